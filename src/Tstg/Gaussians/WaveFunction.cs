@@ -1,0 +1,39 @@
+using System.Numerics;
+using Tstg.Grids;
+
+namespace Tstg.Gaussians;
+
+/// <summary>A wave function given in advance: a packet, a superposition of packets or values on a grid.</summary>
+public abstract class WaveFunction
+{
+    private protected WaveFunction(int dimension, double epsilon)
+    {
+        if (!(epsilon > 0 && double.IsFinite(epsilon)))
+        {
+            throw new ArgumentException($"Epsilon must be positive and finite, not {epsilon}.", nameof(epsilon));
+        }
+
+        (Dimension, Epsilon) = (dimension, epsilon);
+    }
+
+    /// <summary>The number of coordinates.</summary>
+    public int Dimension { get; }
+
+    /// <summary>The semiclassical parameter ε, which is ħ in the units used.</summary>
+    public double Epsilon { get; }
+
+    /// <summary>The L² norm.</summary>
+    public abstract double Norm { get; }
+
+    /// <summary>ψ(x).</summary>
+    public abstract Complex Value(ReadOnlySpan<double> x);
+
+    /// <summary>The function √(Π lengths)·ψ(lengths ∘ x), described with ε = 1.</summary>
+    internal abstract WaveFunction Rescale(IReadOnlyList<double> lengths);
+
+    /// <summary>For ε = 1: a box outside which the amplitude, in position and in momentum, is below this share of its peak.</summary>
+    internal abstract PhaseBox Extent(double level);
+
+    /// <summary>For ε = 1: patches whose sum is the function, down to this share of its peak.</summary>
+    internal abstract IReadOnlyList<Patch> Patches(double level);
+}

@@ -1,0 +1,25 @@
+namespace Tstg.Grids;
+
+/// <summary>The numbers from <paramref name="Min"/> to <paramref name="Max"/>.</summary>
+/// <param name="Min">The lower end.</param>
+/// <param name="Max">The upper end.</param>
+public readonly record struct Interval(double Min, double Max)
+{
+    internal static Interval Empty => new(double.PositiveInfinity, double.NegativeInfinity);
+
+    internal static Interval Everything => new(double.NegativeInfinity, double.PositiveInfinity);
+
+    internal double Length => Max - Min;
+
+    internal double Centre => (Min + Max) / 2;
+
+    internal static Interval Around(double centre, double radius) => new(centre - radius, centre + radius);
+
+    internal Interval Union(Interval other) => new(Math.Min(Min, other.Min), Math.Max(Max, other.Max));
+
+    internal Interval Intersect(Interval other) => new(Math.Max(Min, other.Min), Math.Min(Max, other.Max));
+
+    internal Interval Widen(double margin) => new(Min - margin, Max + margin);
+
+    internal Interval Scale(double factor) => new(Min * factor, Max * factor);
+}

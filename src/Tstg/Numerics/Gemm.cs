@@ -1,0 +1,154 @@
+using System.Runtime.CompilerServices;
+
+namespace Tstg.Numerics;
+
+/// <summary>The complex matrix product C += A·B.</summary>
+internal static unsafe class Gemm
+{
+    // A panel of B this deep stays in the first-level cache while the rows of A pass over it.
+    private const int Depth = 128;
+    private const int RowsPerTask = 48;
+
+    public static Block Multiply(Block a, Block b, Workers workers)
+    {
+        var c = new Block(a.Rows, b.Columns);
+        int rows = (long)a.Rows * a.Columns * b.Columns < 100_000 ? Math.Max(a.Rows, 1) : RowsPerTask;
+        workers.For((a.Rows + rows - 1) / rows, (task, _) =>
+        {
+            int first = task * rows, count = Math.Min(rows, a.Rows - first);
+            Accumulate(a.Slice(first, count, 0, a.Columns), b, c.Slice(first, count, 0, c.Columns));
+        });
+        return c;
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    public static void Accumulate(in Block a, in Block b, in Block c)
+    {
+        if (a.Columns != b.Rows || c.Rows != a.Rows || c.Columns != b.Columns)
+        {
+            throw new ArgumentException("The shapes of the factors and the product do not match.");
+        }
+
+        if (b.Columns == 1 && b.Stride == 1)
+        {
+            for (int row = 0; row < a.Rows; row++)
+            {
+                c[row, 0] += Blas.Dot(a.Slice(row, 1, 0, a.Columns), b.Reshape(1, b.Rows), conjugate: false);
+            }
+
+            return;
+        }
+
+        fixed (double* aRe = a.Re, aIm = a.Im, bRe = b.Re, bIm = b.Im, cRe = c.Re, cIm = c.Im)
+        {
+            var product = new Product(
+                new(aRe + a.Offset, aIm - aRe, a.Stride),
+                new(bRe + b.Offset, bIm - bRe, b.Stride),
+                new(cRe + c.Offset, cIm - cRe, c.Stride),
+                a.Rows,
+                a.Columns,
+                b.Columns);
+            Lanes.Run(ref product);
+        }
+    }
+
+    /// <summary>A pinned matrix; the imaginary parts lie <paramref name="im"/> entries after the real ones.</summary>
+    private readonly struct Pinned(double* re, long im, long stride)
+    {
+        public readonly double* Re = re;
+        public readonly long Im = im;
+        public readonly long Stride = stride;
+
+        [MethodImpl(Lanes.Inline)]
+        public Pinned At(int row, int column) => new(Re + (row * Stride) + column, Im, Stride);
+    }
+
+    private readonly struct Product(Pinned a, Pinned b, Pinned c, int rows, int depth, int columns) : IKernel
+    {
+        [MethodImpl(Lanes.Hot)]
+        public void Run<T>()
+            where T : unmanaged, ILanes<T>
+        {
+            int whole = columns / T.Count * T.Count;
+            Sweep<T>(0, whole);
+            if (whole < columns)
+            {
+                Sweep<Lanes64>(whole, columns);
+            }
+        }
+
+        [MethodImpl(Lanes.Hot)]
+        private static void FourRows<T>(in Pinned a, in Pinned b, in Pinned c, int depth)
+            where T : unmanaged, ILanes<T>
+        {
+            T r0 = default, r1 = default, r2 = default, r3 = default, i0 = default, i1 = default, i2 = default, i3 = default;
+            double* x = a.Re, y = a.Re + a.Im, z = b.Re;
+            long one = a.Stride, three = 3 * one, step = b.Stride, imaginary = b.Im;
+            for (double* end = x + depth; x < end; x++, y++, z += step)
+            {
+                T re = T.Load(z), im = T.Load(z + imaginary), minus = -im;
+                T u = T.All(x[0]), v = T.All(y[0]);
+                (r0, i0) = (T.MulAdd(v, minus, T.MulAdd(u, re, r0)), T.MulAdd(v, re, T.MulAdd(u, im, i0)));
+                (u, v) = (T.All(x[one]), T.All(y[one]));
+                (r1, i1) = (T.MulAdd(v, minus, T.MulAdd(u, re, r1)), T.MulAdd(v, re, T.MulAdd(u, im, i1)));
+                (u, v) = (T.All(x[2 * one]), T.All(y[2 * one]));
+                (r2, i2) = (T.MulAdd(v, minus, T.MulAdd(u, re, r2)), T.MulAdd(v, re, T.MulAdd(u, im, i2)));
+                (u, v) = (T.All(x[three]), T.All(y[three]));
+                (r3, i3) = (T.MulAdd(v, minus, T.MulAdd(u, re, r3)), T.MulAdd(v, re, T.MulAdd(u, im, i3)));
+            }
+
+            AddTo(c.Re, c.Im, r0, i0);
+            AddTo(c.Re + c.Stride, c.Im, r1, i1);
+            AddTo(c.Re + (2 * c.Stride), c.Im, r2, i2);
+            AddTo(c.Re + (3 * c.Stride), c.Im, r3, i3);
+        }
+
+        [MethodImpl(Lanes.Hot)]
+        private static void OneRow<T>(in Pinned a, in Pinned b, in Pinned c, int depth)
+            where T : unmanaged, ILanes<T>
+        {
+            T rr = default, ri = default, ir = default, ii = default;
+            double* x = a.Re, y = a.Re + a.Im, z = b.Re;
+            long step = b.Stride, imaginary = b.Im;
+            for (double* end = x + depth; x < end; x++, y++, z += step)
+            {
+                T re = T.Load(z), im = T.Load(z + imaginary), u = T.All(*x), v = T.All(*y);
+                (rr, ri, ir, ii) = (T.MulAdd(u, re, rr), T.MulAdd(u, im, ri), T.MulAdd(v, re, ir), T.MulAdd(v, im, ii));
+            }
+
+            AddTo(c.Re, c.Im, rr - ii, ri + ir);
+        }
+
+        [MethodImpl(Lanes.Inline)]
+        private static void AddTo<T>(double* target, long imaginary, T re, T im)
+            where T : unmanaged, ILanes<T>
+        {
+            T.Store(target, T.Load(target) + re);
+            T.Store(target + imaginary, T.Load(target + imaginary) + im);
+        }
+
+        [MethodImpl(Lanes.Hot)]
+        private void Sweep<T>(int firstColumn, int endColumn)
+            where T : unmanaged, ILanes<T>
+        {
+            for (int k = 0; k < depth; k += Depth)
+            {
+                int deep = Math.Min(Depth, depth - k);
+                for (int column = firstColumn; column < endColumn; column += T.Count)
+                {
+                    int row = 0;
+                    Pinned panel = b.At(k, column);
+                    for (; row + 4 <= rows; row += 4)
+                    {
+                        FourRows<T>(a.At(row, k), panel, c.At(row, column), deep);
+                    }
+
+                    for (; row < rows; row++)
+                    {
+                        OneRow<T>(a.At(row, k), panel, c.At(row, column), deep);
+                    }
+                }
+            }
+        }
+    }
+}

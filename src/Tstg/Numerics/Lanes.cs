@@ -1,0 +1,69 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Tstg.Numerics;
+
+/// <summary>A computation written once for all vector widths.</summary>
+internal interface IKernel
+{
+    void Run<T>()
+        where T : unmanaged, ILanes<T>;
+}
+
+/// <summary>Runs kernels at the widest vector that the machine accelerates.</summary>
+internal static class Lanes
+{
+    public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+
+    /// <summary>For inner loops: tiered compilation would run them unoptimised for much of a short run.</summary>
+    public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
+
+    /// <summary>Lanes of the widest register. Batches are multiples of it, so kernels need no remainder loop.</summary>
+    public const int Widest = 8;
+
+    [ThreadStatic]
+    private static int _forced;
+
+    /// <summary>The lanes in use on this thread.</summary>
+    public static int Count => _forced > 0 ? _forced
+        : Vector512.IsHardwareAccelerated ? 8
+        : Vector256.IsHardwareAccelerated ? 4
+        : Vector128.IsHardwareAccelerated ? 2 : 1;
+
+    public static int Pad(int count) => (count + Widest - 1) / Widest * Widest;
+
+    public static void Run<TKernel>(ref TKernel kernel)
+        where TKernel : struct, IKernel, allows ref struct
+    {
+        switch (Count)
+        {
+            case 8:
+                kernel.Run<Lanes512>();
+                break;
+            case 4:
+                kernel.Run<Lanes256>();
+                break;
+            case 2:
+                kernel.Run<Lanes128>();
+                break;
+            default:
+                kernel.Run<Lanes64>();
+                break;
+        }
+    }
+
+    /// <summary>Computes with 1, 2, 4 or 8 lanes on this thread, in software where the machine lacks them.</summary>
+    public static TResult With<TResult>(int count, Func<TResult> compute)
+    {
+        int before = _forced;
+        _forced = count;
+        try
+        {
+            return compute();
+        }
+        finally
+        {
+            _forced = before;
+        }
+    }
+}

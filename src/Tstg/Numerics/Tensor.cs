@@ -1,0 +1,43 @@
+namespace Tstg.Numerics;
+
+/// <summary>Dense complex tensors in C order, stored as one column.</summary>
+internal static class Tensor
+{
+    public static int Size(ReadOnlySpan<int> shape)
+    {
+        int size = 1;
+        foreach (int length in shape)
+        {
+            size = checked(size * length);
+        }
+
+        return size;
+    }
+
+    /// <summary>Applies one matrix to each axis: out[i, j, …] = Σ A₀[i, k] A₁[j, l] … in[k, l, …].</summary>
+    public static Block Transform(Block values, IReadOnlyList<Block> matrices, Workers workers)
+    {
+        // Each pass contracts the first axis and moves it last, so every product has long rows.
+        foreach (Block matrix in matrices)
+        {
+            int rest = values.Rows * values.Columns / matrix.Columns;
+            values = Transpose(Gemm.Multiply(matrix, values.Reshape(matrix.Columns, rest), workers));
+        }
+
+        return values.Reshape(values.Rows * values.Columns, 1);
+    }
+
+    public static Block Transpose(Block matrix)
+    {
+        var transposed = new Block(matrix.Columns, matrix.Rows);
+        for (int row = 0; row < matrix.Rows; row++)
+        {
+            for (int column = 0; column < matrix.Columns; column++)
+            {
+                transposed[column, row] = matrix[row, column];
+            }
+        }
+
+        return transposed;
+    }
+}

@@ -1,0 +1,63 @@
+namespace Tstg.Potentials;
+
+/// <summary>A potential energy V(x). It is called from several threads at once.</summary>
+public abstract class Potential
+{
+    /// <summary>The number of coordinates.</summary>
+    public abstract int Dimension { get; }
+
+    /// <summary>V(x).</summary>
+    public abstract double Value(ReadOnlySpan<double> x);
+
+    /// <summary>Returns V(x), and fills in its gradient and its d × d Hessian, row by row.</summary>
+    public abstract double Expand(ReadOnlySpan<double> x, Span<double> gradient, Span<double> hessian);
+
+    /// <summary>Rows of a batch of expansions: the value, the gradient, then the Hessian's upper triangle row by row.</summary>
+    internal static int ExpansionRows(int dimension) => (dimension + 1) * (dimension + 2) / 2;
+
+    /// <summary>The row of ∂²V/∂xᵢ∂xⱼ in a batch of expansions.</summary>
+    internal static int HessianRow(int dimension, int i, int j) =>
+        i > j ? HessianRow(dimension, j, i) : 1 + dimension + (i * dimension) - (i * (i + 1) / 2) + j;
+
+    /// <summary>V at <paramref name="count"/> points, a multiple of Lanes.Widest; x holds one row of that length per coordinate.</summary>
+    internal virtual void Values(ReadOnlySpan<double> x, int count, Span<double> values)
+    {
+        Span<double> point = stackalloc double[Dimension];
+        for (int n = 0; n < count; n++)
+        {
+            values[n] = Value(Gather(x, count, n, point));
+        }
+    }
+
+    /// <summary>As <see cref="Values"/>, filling <see cref="ExpansionRows"/> rows.</summary>
+    internal virtual void Expansions(ReadOnlySpan<double> x, int count, Span<double> rows)
+    {
+        int d = Dimension;
+        Span<double> point = stackalloc double[d], gradient = stackalloc double[d], hessian = stackalloc double[d * d];
+        for (int n = 0; n < count; n++)
+        {
+            rows[n] = Expand(Gather(x, count, n, point), gradient, hessian);
+            for (int i = 0; i < d; i++)
+            {
+                rows[((1 + i) * count) + n] = gradient[i];
+                for (int j = i; j < d; j++)
+                {
+                    rows[(HessianRow(d, i, j) * count) + n] = hessian[(i * d) + j];
+                }
+            }
+        }
+    }
+
+    /// <summary>The potential x ↦ factor · V(lengths ∘ x).</summary>
+    internal virtual Potential Rescale(IReadOnlyList<double> lengths, double factor) => new RescaledPotential(this, [.. lengths], factor);
+
+    private static Span<double> Gather(ReadOnlySpan<double> x, int count, int n, Span<double> point)
+    {
+        for (int i = 0; i < point.Length; i++)
+        {
+            point[i] = x[(i * count) + n];
+        }
+
+        return point;
+    }
+}

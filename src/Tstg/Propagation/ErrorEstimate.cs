@@ -1,0 +1,48 @@
+namespace Tstg.Propagation;
+
+/// <summary>An estimate of the wave function's L² error, by source. A source that a method lacks is zero.</summary>
+public readonly record struct ErrorEstimate
+{
+    /// <summary>From representing the initial state.</summary>
+    public double Initial { get; init; }
+
+    /// <summary>From the thawed Gaussian approximation: the summed defect, or what the correction leaves of it.</summary>
+    public double Thawed { get; init; }
+
+    /// <summary>From the splitting scheme's time step.</summary>
+    public double Integrator { get; init; }
+
+    /// <summary>From the finite density of the lattice, the grid or the local bases.</summary>
+    public double Reexpansion { get; init; }
+
+    /// <summary>What was dropped, truncated or left the box.</summary>
+    public double Lost { get; init; }
+
+    /// <summary>From floating-point arithmetic.</summary>
+    public double Rounding { get; init; }
+
+    /// <summary>The sum of the parts.</summary>
+    public double Total => Initial + Thawed + Integrator + Reexpansion + Lost + Rounding;
+
+    internal static ErrorEstimate FromArray(double[] parts) => new()
+    {
+        Initial = parts[0],
+        Thawed = parts[1],
+        Integrator = parts[2],
+        Reexpansion = parts[3],
+        Lost = parts[4],
+        Rounding = parts[5],
+    };
+
+    internal double[] ToArray() => [Initial, Thawed, Integrator, Reexpansion, Lost, Rounding];
+
+    internal ErrorEstimate Plus(ErrorEstimate other, double factor = 1) => new()
+    {
+        Initial = Initial + (factor * other.Initial),
+        Thawed = Thawed + (factor * other.Thawed),
+        Integrator = Integrator + (factor * other.Integrator),
+        Reexpansion = Reexpansion + (factor * other.Reexpansion),
+        Lost = Lost + (factor * other.Lost),
+        Rounding = Rounding + (factor * other.Rounding),
+    };
+}

@@ -1,0 +1,8 @@
+namespace Tstg.Propagation;
+
+/// <summary>A run cannot start: it is too large or hopeless, or its settings contradict each other.</summary>
+/// <param name="message">The cause and a remedy.</param>
+public sealed class RefusedException(string message) : Exception(message)
+{
+    internal static RefusedException Because(FormattableString message) => new(FormattableString.Invariant(message));
+}

@@ -1,0 +1,42 @@
+using Tstg.Numerics;
+
+namespace Tstg.Propagation;
+
+/// <summary>What the driver and an engine share during one run.</summary>
+internal sealed class RunContext(ScaledProblem problem, OutputTimes times, double? tolerance, RunOptions options)
+{
+    private readonly List<string> _topics = [];
+    private readonly List<string> _warnings = [];
+
+    public ScaledProblem Problem => problem;
+
+    public OutputTimes Times => times;
+
+    /// <summary>Null if the run is done as told.</summary>
+    public double? Tolerance => tolerance;
+
+    public long MemoryLimit => options.MemoryLimit;
+
+    public Workers Workers { get; } = new(options.Threads);
+
+    public CancellationToken Cancellation { get; set; }
+
+    public IReadOnlyList<string> Warnings => _warnings;
+
+    /// <summary>Engines call this often, with the time reached: it reports progress and throws if the run is cancelled.</summary>
+    public void Reached(double time)
+    {
+        Cancellation.ThrowIfCancellationRequested();
+        options.Progress?.Report(time);
+    }
+
+    /// <summary>Records a warning that names the cause and a remedy, unless one on this topic stands already.</summary>
+    public void Warn(string topic, FormattableString message)
+    {
+        if (!_topics.Contains(topic))
+        {
+            _topics.Add(topic);
+            _warnings.Add(FormattableString.Invariant(message));
+        }
+    }
+}

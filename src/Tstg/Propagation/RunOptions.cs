@@ -1,0 +1,14 @@
+namespace Tstg.Propagation;
+
+/// <summary>The resources of a run.</summary>
+public sealed record RunOptions
+{
+    /// <summary>The number of threads; all cores by default. Results do not depend on it.</summary>
+    public int Threads { get; init; } = Environment.ProcessorCount;
+
+    /// <summary>The bytes that the run may use; by default 60 % of what the process may have.</summary>
+    public long MemoryLimit { get; init; } = (long)(0.6 * GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
+
+    /// <summary>Is told the time reached, also between outputs.</summary>
+    public IProgress<double>? Progress { get; init; }
+}

@@ -1,0 +1,152 @@
+namespace Tstg.Propagation;
+
+/// <summary>One run of a method on a problem: the driver that every method shares.</summary>
+public sealed class Simulation
+{
+    private readonly RunContext _run;
+    private readonly IEngine _engine;
+    private double _time;
+    private int _next;
+    private bool _interrupted;
+
+    /// <summary>Validates the problem and chooses the settings, without propagating.</summary>
+    /// <param name="problem">The physics.</param>
+    /// <param name="times">When to take snapshots.</param>
+    /// <param name="method">The numerics.</param>
+    /// <param name="options">Threads, memory and progress.</param>
+    /// <exception cref="RefusedException">The run is too large or hopeless, or the settings contradict each other.</exception>
+    public Simulation(Problem problem, OutputTimes times, Method method, RunOptions? options = null)
+    {
+        options ??= new();
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(options.Threads);
+        if (method.Tolerance is not (null or (> 0 and < 1)))
+        {
+            throw RefusedException.Because($"The tolerance must lie between 0 and 1, not {method.Tolerance}.");
+        }
+
+        _run = new(new ScaledProblem(problem), times, method.Goal, options);
+        _engine = method.Start(_run);
+    }
+
+    /// <summary>The settings in use now.</summary>
+    public Plan Plan => _engine.Plan;
+
+    /// <summary>How far the run has come. It is final once the last snapshot has been handed out.</summary>
+    public RunStatus Status { get; private set; }
+
+    /// <summary>What the user should know, each with its cause and a remedy. The list grows during the run.</summary>
+    public IReadOnlyList<string> Warnings => _run.Warnings;
+
+    /// <summary>Propagates lazily, yielding a snapshot at each output time that is still ahead.</summary>
+    /// <exception cref="OperationCanceledException">The run was cancelled. <see cref="Save"/> still works.</exception>
+    public IEnumerable<Snapshot> Run(CancellationToken cancellation = default)
+    {
+        if (_interrupted)
+        {
+            throw new InvalidOperationException("This run was interrupted. Save it, and restore that into a new simulation.");
+        }
+
+        _run.Cancellation = cancellation;
+        while (Status == RunStatus.Unfinished && Step() is { } snapshot)
+        {
+            yield return snapshot;
+        }
+    }
+
+    /// <summary>The run at the time of its latest snapshot.</summary>
+    public Checkpoint Save()
+    {
+        Dictionary<string, double[]> arrays = [];
+        _engine.Save(arrays);
+        return new(_time, arrays);
+    }
+
+    /// <summary>
+    /// Continues from a checkpoint of the same problem and method; the end time may be later than it was. The first snapshot
+    /// of <see cref="Run"/> is then the one at the checkpoint's time.
+    /// </summary>
+    /// <exception cref="RefusedException">The checkpoint lies beyond the end, or comes from another kind of run.</exception>
+    public void Restore(Checkpoint checkpoint)
+    {
+        if (_next > 0)
+        {
+            throw new InvalidOperationException("A checkpoint can only be restored before the run starts.");
+        }
+
+        if (!(checkpoint.Time >= 0 && checkpoint.Time <= _run.Times.End))
+        {
+            throw RefusedException.Because($"The checkpoint is at t = {checkpoint.Time}, beyond the end {_run.Times.End}. Choose a later end.");
+        }
+
+        try
+        {
+            _engine.Restore(checkpoint.Arrays);
+        }
+        catch (Exception fault) when (fault is KeyNotFoundException or IndexOutOfRangeException or ArgumentException)
+        {
+            throw new RefusedException("The checkpoint does not belong to this problem and method. Start the run afresh.");
+        }
+
+        _time = checkpoint.Time;
+    }
+
+    private Snapshot? Step()
+    {
+        OutputTimes times = _run.Times;
+        try
+        {
+            if (_next > 0)
+            {
+                _interrupted = true;
+                _run.Reached(_time);
+                _engine.Advance(_time, _time == times[_next - 1] ? times.Before(_next) : times[_next] - _time);
+                (_time, _interrupted) = (times[_next], false);
+            }
+
+            Observation seen = _engine.Observe();
+            if (!double.IsFinite(seen.SquaredNorm + seen.Energy + _engine.Error.Total))
+            {
+                throw new CannotContinueException($"The wave function or its energy is no longer finite. Check that the potential is finite wherever the state goes.");
+            }
+
+            while (_next < times.Count && times[_next] <= _time + (1e-13 * times.End))
+            {
+                _next++;
+            }
+
+            Judge();
+            return new(_run.Problem, _time, seen, _engine.Error);
+        }
+        catch (CannotContinueException stop)
+        {
+            Stop(stop.Message);
+        }
+        catch (OutOfMemoryException)
+        {
+            Stop("The memory ran out. Loosen the tolerance or shorten the run.");
+        }
+
+        return null;
+    }
+
+    private void Judge()
+    {
+        double error = _engine.Error.Total;
+        bool missed = error > _run.Tolerance;
+        if (missed)
+        {
+            _run.Warn("tolerance", $"From t = {_time:G6} the error estimate ({error:G2}) exceeds the tolerance ({_run.Tolerance:G2}).");
+        }
+
+        if (_next == _run.Times.Count)
+        {
+            Status = missed ? RunStatus.ToleranceNotMet : RunStatus.Done;
+        }
+    }
+
+    private void Stop(string cause)
+    {
+        (Status, _interrupted) = (RunStatus.Stopped, false);
+        _run.Warn("stopped", $"The run stopped after t = {_time:G6}. {cause}");
+    }
+}

@@ -1,0 +1,95 @@
+using System.Numerics;
+using Tstg.Grids;
+
+namespace Tstg.Propagation;
+
+/// <summary>The wave function at one output time, with its observables. It is never renormalised.</summary>
+public sealed class Snapshot
+{
+    private readonly ScaledProblem _problem;
+    private readonly State _state;
+
+    internal Snapshot(ScaledProblem problem, double time, Observation seen, ErrorEstimate error)
+    {
+        (_problem, _state, Time, Error) = (problem, seen.State, time, error);
+        double weight = seen.SquaredNorm > 0 ? 1 / seen.SquaredNorm : 0;
+        double[] position = new double[problem.Dimension], momentum = new double[problem.Dimension];
+        for (int j = 0; j < problem.Dimension; j++)
+        {
+            position[j] = weight * seen.Position[j] * problem.Lengths[j];
+            momentum[j] = weight * seen.Momentum[j] * problem.Epsilon / problem.Lengths[j];
+        }
+
+        (Norm, Energy) = (Math.Sqrt(seen.SquaredNorm), weight * seen.Energy * problem.Epsilon);
+        (MeanPosition, MeanMomentum) = (position, momentum);
+        (Autocorrelation, Overlaps) = (seen.Overlaps[0], seen.Overlaps[1..]);
+        Probabilities = problem.Regions.Count == 0 ? [] : [.. problem.Regions.Select(_state.Probability)];
+    }
+
+    /// <summary>The time.</summary>
+    public double Time { get; }
+
+    /// <summary>The estimated L² error of the wave function.</summary>
+    public ErrorEstimate Error { get; }
+
+    /// <summary>‖ψ‖.</summary>
+    public double Norm { get; }
+
+    /// <summary>⟨ψ|H|ψ⟩ / ‖ψ‖².</summary>
+    public double Energy { get; }
+
+    /// <summary>⟨ψ|xⱼ|ψ⟩ / ‖ψ‖².</summary>
+    public IReadOnlyList<double> MeanPosition { get; }
+
+    /// <summary>⟨ψ|−iε∂ⱼ|ψ⟩ / ‖ψ‖².</summary>
+    public IReadOnlyList<double> MeanMomentum { get; }
+
+    /// <summary>⟨ψ(0)|ψ⟩.</summary>
+    public Complex Autocorrelation { get; }
+
+    /// <summary>⟨φ|ψ⟩ for each of <see cref="Problem.Overlaps"/>.</summary>
+    public IReadOnlyList<Complex> Overlaps { get; }
+
+    /// <summary>∫|ψ|² over each of <see cref="Problem.Regions"/>.</summary>
+    public IReadOnlyList<double> Probabilities { get; }
+
+    /// <summary>A box that holds the state down to about this share of its peak amplitude.</summary>
+    public PhaseBox Extent(double level = 1e-3) => level is > 0 and < 1
+        ? _problem.Unscale(_state.Extent(level))
+        : throw new ArgumentOutOfRangeException(nameof(level), level, "The level must lie between 0 and 1.");
+
+    /// <summary>ψ(x).</summary>
+    public Complex Value(params IReadOnlyList<double> x) => Sample([.. x.Select(value => new Axis(value, value, 1))])[0];
+
+    /// <summary>ψ on a grid with an axis for each coordinate, in C order.</summary>
+    public Complex[] Sample(params IReadOnlyList<Axis> grid)
+    {
+        if (grid.Count != _problem.Dimension)
+        {
+            throw new ArgumentException($"The state has {_problem.Dimension} coordinates, not {grid.Count}.", nameof(grid));
+        }
+
+        Complex[] values = _state.Sample([.. grid.Select((axis, j) => Scaled(axis, _problem.Lengths[j]).Nodes())]);
+        double factor = 1 / Math.Sqrt(_problem.Lengths.Aggregate((a, b) => a * b));
+        return Array.ConvertAll(values, value => factor * value);
+    }
+
+    /// <summary>The probability density of one coordinate: |ψ|² integrated over all the others.</summary>
+    public double[] Marginal(int coordinate, Axis position)
+    {
+        double length = _problem.Lengths[coordinate];
+        return Array.ConvertAll(_state.Marginal(coordinate, Scaled(position, length)), density => density / length);
+    }
+
+    /// <summary>The phase-space (Husimi) density of one coordinate, for pictures. Position is the slow index.</summary>
+    public double[] Husimi(int coordinate, Axis position, Axis momentum)
+    {
+        double length = _problem.Lengths[coordinate], epsilon = _problem.Epsilon;
+        double[] density = _state.Husimi(coordinate, Scaled(position, length), Scaled(momentum, epsilon / length));
+        return Array.ConvertAll(density, value => value / epsilon);
+    }
+
+    private static Axis Scaled(Axis axis, double unit) => axis.Points > 0 && axis.Min <= axis.Max && double.IsFinite(axis.Max - axis.Min)
+        ? axis.Scale(1 / unit)
+        : throw new ArgumentException($"An axis needs finite, ascending ends and at least one point, not {axis}.", nameof(axis));
+}

@@ -1,0 +1,37 @@
+using Tstg.Gaussians;
+using Tstg.PhaseSpace;
+
+namespace Tstg.Propagation;
+
+/// <summary>
+/// Time-sliced thawed Gaussians: expand in Gaussians on a lattice, move each for one slice, sum, and expand again. The
+/// tolerance defaults to 1e-6; with slice and lattice pinned and no tolerance, the run is done as told.
+/// </summary>
+public sealed record TstgMethod : Method
+{
+    /// <summary>How a slice is applied.</summary>
+    public TstgEngine? Engine { get; init; }
+
+    /// <summary>How each Gaussian moves.</summary>
+    public GaussianKind? Gaussians { get; init; }
+
+    /// <summary>The time τ between re-expansions. It is shortened just enough to divide each output interval.</summary>
+    public double? Slice { get; init; }
+
+    /// <summary>The integrator's step h. It is shortened just enough to divide the slice.</summary>
+    public double? Substep { get; init; }
+
+    /// <summary>The order of the integrator: 2, 4, 6 or 8.</summary>
+    public int? Order { get; init; }
+
+    /// <summary>Whether each slice adds its own defect, which makes it fourth order in τ. On wherever the engine can.</summary>
+    public bool? Correction { get; init; }
+
+    /// <summary>The Gaussians in which the state is expanded.</summary>
+    public Lattice? Lattice { get; init; }
+
+    internal override double? Goal =>
+        Tolerance ?? (Slice is not null && Lattice is { PositionPoints: not null, MomentumPoints: not null } ? null : 1e-6);
+
+    internal override IEngine Start(RunContext run) => throw new NotImplementedException();
+}
