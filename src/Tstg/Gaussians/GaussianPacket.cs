@@ -65,6 +65,9 @@ public sealed class GaussianPacket : WaveFunction
     /// <summary>⟨this|other⟩ in closed form.</summary>
     public Complex Overlap(GaussianPacket other) => new GaussianOverlap(this, other).At(_position, _momentum);
 
+    internal bool HasShapeOf(GaussianPacket other) =>
+        Epsilon == other.Epsilon && _width.Cast<Complex>().SequenceEqual(other._width.Cast<Complex>());
+
     /// <summary>The standard deviations of position and of momentum along each coordinate.</summary>
     internal (double[] Position, double[] Momentum) Deviations()
     {

@@ -52,18 +52,18 @@ internal static unsafe class Gemm
         }
     }
 
-    /// <summary>A pinned matrix; the imaginary parts lie <paramref name="im"/> entries after the real ones.</summary>
-    private readonly struct Pinned(double* re, long im, long stride)
+    /// <summary>A fixed matrix; the imaginary parts lie <paramref name="im"/> entries after the real ones.</summary>
+    private readonly struct Strided(double* re, long im, long stride)
     {
         public readonly double* Re = re;
         public readonly long Im = im;
         public readonly long Stride = stride;
 
         [MethodImpl(Lanes.Inline)]
-        public Pinned At(int row, int column) => new(Re + (row * Stride) + column, Im, Stride);
+        public Strided At(int row, int column) => new(Re + (row * Stride) + column, Im, Stride);
     }
 
-    private readonly struct Product(Pinned a, Pinned b, Pinned c, int rows, int depth, int columns) : IKernel
+    private readonly struct Product(Strided a, Strided b, Strided c, int rows, int depth, int columns) : IKernel
     {
         [MethodImpl(Lanes.Hot)]
         public void Run<T>()
@@ -78,7 +78,7 @@ internal static unsafe class Gemm
         }
 
         [MethodImpl(Lanes.Hot)]
-        private static void FourRows<T>(in Pinned a, in Pinned b, in Pinned c, int depth)
+        private static void FourRows<T>(in Strided a, in Strided b, in Strided c, int depth)
             where T : unmanaged, ILanes<T>
         {
             T r0 = default, r1 = default, r2 = default, r3 = default, i0 = default, i1 = default, i2 = default, i3 = default;
@@ -104,7 +104,7 @@ internal static unsafe class Gemm
         }
 
         [MethodImpl(Lanes.Hot)]
-        private static void OneRow<T>(in Pinned a, in Pinned b, in Pinned c, int depth)
+        private static void OneRow<T>(in Strided a, in Strided b, in Strided c, int depth)
             where T : unmanaged, ILanes<T>
         {
             T rr = default, ri = default, ir = default, ii = default;
@@ -137,7 +137,7 @@ internal static unsafe class Gemm
                 for (int column = firstColumn; column < endColumn; column += T.Count)
                 {
                     int row = 0;
-                    Pinned panel = b.At(k, column);
+                    Strided panel = b.At(k, column);
                     for (; row + 4 <= rows; row += 4)
                     {
                         FourRows<T>(a.At(row, k), panel, c.At(row, column), deep);

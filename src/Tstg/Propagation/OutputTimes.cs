@@ -28,7 +28,7 @@ public sealed record OutputTimes
     public double this[int index] => index == Count - 1 ? End : index * Every;
 
     /// <summary>How many equal steps of at most <paramref name="step"/> fill a span, forgiving the rounding of both.</summary>
-    internal static long Pieces(double span, double step) => (long)Math.Clamp(Math.Ceiling(span / step * (1 - 1e-13)), 1, 1e18);
+    internal static long Pieces(double span, double step) => Numerics.Steps.Count(span, step);
 
     /// <summary>The length of the interval that ends at this index. Whole intervals are equal to the last bit.</summary>
     internal double Before(int index) =>

@@ -14,12 +14,6 @@ internal sealed class ScaledProblem
     {
         Dimension = problem.Potential.Dimension;
         Epsilon = problem.Initial.Epsilon;
-        IReadOnlyList<double> masses = problem.Masses ?? [.. Enumerable.Repeat(1.0, Dimension)];
-        if (masses.Count != Dimension || !masses.All(mass => mass > 0 && double.IsFinite(mass)))
-        {
-            throw new ArgumentException($"The problem needs {Dimension} positive masses, not [{string.Join(", ", masses)}].");
-        }
-
         if (problem.Overlaps.Append(problem.Initial).Any(state => state.Dimension != Dimension || state.Epsilon != Epsilon))
         {
             throw new ArgumentException($"Every state needs the potential's {Dimension} coordinates and epsilon = {Epsilon}.");
@@ -30,7 +24,7 @@ internal sealed class ScaledProblem
             throw new ArgumentException($"Every region needs {Dimension} ranges, each with its minimum below its maximum.");
         }
 
-        Lengths = [.. masses.Select(mass => Math.Sqrt(Epsilon / mass))];
+        Lengths = NaturalUnits.Lengths(problem.Masses, Dimension, Epsilon);
         Potential = problem.Potential.Rescale(Lengths, 1 / Epsilon);
         Initial = problem.Initial.Rescale(Lengths);
         Targets = [Initial, .. problem.Overlaps.Select(state => state.Rescale(Lengths))];
