@@ -6,11 +6,28 @@ public abstract class Potential
     /// <summary>The number of coordinates.</summary>
     public abstract int Dimension { get; }
 
+    /// <summary>The shortest distance over which V changes its shape, within a factor of five. It sets the step of differences.</summary>
+    protected virtual double LengthScale => 1;
+
+    /// <summary>A potential from a function that gives only values. Its derivatives are central differences.</summary>
+    /// <param name="dimension">The number of coordinates.</param>
+    /// <param name="function">V(x), safe to call from several threads at once.</param>
+    /// <param name="lengthScale">The shortest distance over which V changes its shape, within a factor of five.</param>
+    public static Potential FromFunction(int dimension, Func<ReadOnlySpan<double>, double> function, double lengthScale = 1)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(dimension);
+        return double.IsNormal(lengthScale) && lengthScale > 0
+            ? new FunctionPotential(dimension, function, lengthScale)
+            : throw new ArgumentOutOfRangeException(nameof(lengthScale), lengthScale, "The length must be positive and finite.");
+    }
+
     /// <summary>V(x).</summary>
     public abstract double Value(ReadOnlySpan<double> x);
 
     /// <summary>Returns V(x), and fills in its gradient and its d × d Hessian, row by row.</summary>
-    public abstract double Expand(ReadOnlySpan<double> x, Span<double> gradient, Span<double> hessian);
+    /// <remarks>Unless overridden, it takes central differences of order 8, which cost 4d(d + 1) values.</remarks>
+    public virtual double Expand(ReadOnlySpan<double> x, Span<double> gradient, Span<double> hessian) =>
+        CentralDifferences.Expand(this, LengthScale, x, gradient, hessian);
 
     /// <summary>Rows of a batch of expansions: the value, the gradient, then the Hessian's upper triangle row by row.</summary>
     internal static int ExpansionRows(int dimension) => (dimension + 1) * (dimension + 2) / 2;

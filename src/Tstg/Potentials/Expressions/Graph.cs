@@ -1,0 +1,162 @@
+namespace Tstg.Potentials.Expressions;
+
+/// <summary>
+/// Expressions in which equal subexpressions are one node. Operands come before their users, so every pass is a loop and no
+/// length of formula can overflow the stack. Any number of threads may read a graph that no longer grows.
+/// </summary>
+internal sealed class Graph
+{
+    // Constant factors are merged only while their product stays far from overflow and underflow.
+    private const double LargestFactor = 1e150;
+    private const double LargestIntegerPower = 1 << 30;
+    private readonly List<Node> _nodes = [];
+    private readonly Dictionary<Node, int> _indices = [];
+
+    public int Count => _nodes.Count;
+
+    public Node this[int index] => _nodes[index];
+
+    public int Constant(double value) => Intern(new(Operation.Constant, Number: value));
+
+    public int Coordinate(int index) => Intern(new(Operation.Coordinate, Number: index));
+
+    public bool IsConstant(int node) => _nodes[node].Operation == Operation.Constant;
+
+    public bool Is(int node, double value) => IsConstant(node) && _nodes[node].Number == value;
+
+    public int Add(int a, int b) =>
+        IsConstant(a) && IsConstant(b) ? Constant(_nodes[a].Number + _nodes[b].Number)
+        : Is(a, 0) ? b
+        : Is(b, 0) ? a
+        : a == b ? Scale(2, a)
+        : Intern(new(Operation.Add, Math.Min(a, b), Math.Max(a, b)));
+
+    public int Subtract(int a, int b) => Add(a, Scale(-1, b));
+
+    public int Scale(double factor, int a) => Multiply(Constant(factor), a);
+
+    /// <summary>Constant factors move to the front, where they merge and leave more to share.</summary>
+    public int Multiply(int a, int b)
+    {
+        if (IsConstant(a) && IsConstant(b))
+        {
+            return Constant(_nodes[a].Number * _nodes[b].Number);
+        }
+
+        if (Is(a, 0) || Is(b, 0))
+        {
+            return Constant(0);
+        }
+
+        double factor = Factor(a, out int left) * Factor(b, out int right);
+        if (Math.Abs(factor) is not (> 1 / LargestFactor and < LargestFactor))
+        {
+            return Intern(IsConstant(b) ? new(Operation.Multiply, b, a) : new(Operation.Multiply, a, b));
+        }
+
+        int product = left < 0 ? right
+            : right < 0 ? left
+            : Intern(new(Operation.Multiply, Math.Min(left, right), Math.Max(left, right)));
+        return factor == 1 ? product : Intern(new(Operation.Multiply, Constant(factor), product));
+    }
+
+    public int Divide(int a, int b) => IsConstant(a) && IsConstant(b)
+        ? Constant(_nodes[a].Number / _nodes[b].Number)
+        : Multiply(a, Apply(Operation.Reciprocal, b));
+
+    public int Power(int a, int exponent) =>
+        IsConstant(exponent) ? Raise(a, _nodes[exponent].Number) : Apply(Operation.Exp, Multiply(exponent, Apply(Operation.Log, a)));
+
+    public int Raise(int a, double exponent)
+    {
+        if (IsConstant(a) || !double.IsInteger(exponent) || Math.Abs(exponent) > LargestIntegerPower)
+        {
+            return exponent == 0.5 ? Apply(Operation.Sqrt, a) : Apply(new(Operation.Power, a, Number: exponent));
+        }
+
+        int power = Constant(1), square = exponent < 0 ? Apply(Operation.Reciprocal, a) : a;
+        for (int bits = (int)Math.Abs(exponent); bits > 0; bits >>= 1)
+        {
+            power = (bits & 1) == 1 ? Multiply(power, square) : power;
+            square = bits > 1 ? Multiply(square, square) : square;
+        }
+
+        return power;
+    }
+
+    public int Apply(Operation function, int a) => Apply(new(function, a));
+
+    /// <summary>Adds a function of one operand.</summary>
+    public int Apply(Node node) => IsConstant(node.Left) ? Constant(node.Apply(_nodes[node.Left].Number)) : Intern(node);
+
+    /// <summary>The index of a node, or −1.</summary>
+    public int Find(Node node) => _indices.GetValueOrDefault(node, -1);
+
+    /// <summary>The nodes on which these depend, themselves included, in ascending order.</summary>
+    public List<int> Needed(params ReadOnlySpan<int> roots)
+    {
+        HashSet<int> seen = [-1];
+        List<int> needed = [];
+        foreach (int root in roots)
+        {
+            Visit(root);
+        }
+
+        for (int next = 0; next < needed.Count; next++)
+        {
+            Visit(_nodes[needed[next]].Left);
+            Visit(_nodes[needed[next]].Right);
+        }
+
+        needed.Sort();
+        return needed;
+
+        void Visit(int node)
+        {
+            if (seen.Add(node))
+            {
+                needed.Add(node);
+            }
+        }
+    }
+
+    /// <summary>Copies an expression from another graph, putting a node of this one in place of each coordinate.</summary>
+    public int Import(Graph source, int root, Func<int, int> coordinate)
+    {
+        Dictionary<int, int> copies = [];
+        foreach (int index in source.Needed(root))
+        {
+            Node node = source[index];
+            copies[index] = node.Operation switch
+            {
+                Operation.Constant => Constant(node.Number),
+                Operation.Coordinate => coordinate((int)node.Number),
+                Operation.Add => Add(copies[node.Left], copies[node.Right]),
+                Operation.Multiply => Multiply(copies[node.Left], copies[node.Right]),
+                _ => Apply(node with { Left = copies[node.Left] }),
+            };
+        }
+
+        return copies[root];
+    }
+
+    /// <summary>Writes a node as a constant times the rest, which is −1 for a constant.</summary>
+    public double Factor(int index, out int rest)
+    {
+        Node node = _nodes[index];
+        bool scaled = node.Operation == Operation.Multiply && IsConstant(node.Left);
+        rest = scaled ? node.Right : IsConstant(index) ? -1 : index;
+        return scaled ? _nodes[node.Left].Number : rest < 0 ? node.Number : 1;
+    }
+
+    private int Intern(Node node)
+    {
+        if (_indices.TryAdd(node, _nodes.Count))
+        {
+            _nodes.Add(node);
+            return _nodes.Count - 1;
+        }
+
+        return _indices[node];
+    }
+}

@@ -1,0 +1,67 @@
+using System.Runtime.CompilerServices;
+
+namespace Tstg.Potentials.Expressions;
+
+/// <summary>What a node computes. Differences, quotients and integer powers are written with these.</summary>
+internal enum Operation : byte
+{
+    Constant,
+    Coordinate,
+    Add,
+    Multiply,
+    Reciprocal,
+
+    /// <summary>The operand to the power Number, which is no integer.</summary>
+    Power,
+    Sqrt,
+    Exp,
+    Log,
+    Abs,
+    Sign,
+    Sin,
+    Cos,
+    Sinh,
+    Cosh,
+    Tanh,
+    Atan,
+    Erf,
+
+    /// <summary>The derivative of order Number of a tabulated curve.</summary>
+    Table,
+}
+
+/// <summary>One step of an expression. Operands are indices of earlier nodes, or −1.</summary>
+/// <param name="Operation">What is computed.</param>
+/// <param name="Left">The first operand; of a product, the constant if there is one.</param>
+/// <param name="Right">The second operand.</param>
+/// <param name="Number">A constant's value, a coordinate's index, or the operation's parameter.</param>
+/// <param name="Table">The curve of <see cref="Operation.Table"/>.</param>
+internal sealed record Node(Operation Operation, int Left = -1, int Right = -1, double Number = 0, Spline? Table = null)
+{
+    /// <summary>The node's value from those of its operands.</summary>
+    public double Apply(double a, double b = 0) => Operation switch
+    {
+        Operation.Add => a + b,
+        Operation.Multiply => a * b,
+        Operation.Reciprocal => 1 / a,
+        Operation.Power => Math.Pow(a, Number),
+        Operation.Sqrt => Math.Sqrt(a),
+        Operation.Exp => Math.Exp(a),
+        Operation.Log => Math.Log(a),
+        Operation.Abs => Math.Abs(a),
+        Operation.Sign => a < 0 ? -1 : a > 0 ? 1 : 0,
+        Operation.Sin => Math.Sin(a),
+        Operation.Cos => Math.Cos(a),
+        Operation.Sinh => Math.Sinh(a),
+        Operation.Cosh => Math.Cosh(a),
+        Operation.Tanh => Math.Tanh(a),
+        Operation.Atan => Math.Atan(a),
+        Operation.Erf => Erf(a),
+        Operation.Table => Table!.Derivative((int)Number, a),
+        _ => Number,
+    };
+
+    // Apart, so that only formulas that use it load the library.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static double Erf(double a) => MathNet.Numerics.SpecialFunctions.Erf(a);
+}

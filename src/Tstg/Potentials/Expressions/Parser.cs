@@ -1,0 +1,205 @@
+using System.Globalization;
+
+namespace Tstg.Potentials.Expressions;
+
+/// <summary>
+/// Recursive descent over
+/// <code>
+/// terms   = factors {("+" | "-") factors}
+/// factors = signed {("*" | "/") signed}
+/// signed  = {"+" | "-"} atom ["^" signed]
+/// atom    = number | name | name "[" terms "]" | [name] "(" terms ")" | "sum" "(" name "=" terms ".." terms "," terms ")"
+/// </code>
+/// An indexed sum is written out by reading its body once for each value of the index.
+/// </summary>
+internal sealed class Parser(Graph graph, Scope scope, List<Token> tokens)
+{
+    private const int Deepest = 200;
+    private const int MostTokens = 2_000_000;
+    private const int LargestIndex = 1_000_000_000;
+    private const string SumExample = "sum(i = 1..9, x[i]*x[i+1])";
+    private int _next;
+    private int _depth;
+    private int _read;
+
+    private Token Next => tokens[_next];
+
+    public int Parse()
+    {
+        int root = Terms();
+        return Next.Kind == Token.End ? root : throw Unexpected();
+    }
+
+    private int Terms()
+    {
+        int sum = Factors();
+        while (Next.Kind is '+' or '-')
+        {
+            Token sign = Take();
+            sum = Finite(sign, sign.Kind == '+' ? graph.Add(sum, Factors()) : graph.Subtract(sum, Factors()));
+        }
+
+        return sum;
+    }
+
+    private int Factors()
+    {
+        int product = Signed();
+        while (Next.Kind is '*' or '/')
+        {
+            Token sign = Take();
+            int factor = Signed();
+            if (sign.Kind == '/' && graph.Is(factor, 0))
+            {
+                throw sign.Error($"This divides by zero. Check the parameters in the divisor.");
+            }
+
+            product = Finite(sign, sign.Kind == '*' ? graph.Multiply(product, factor) : graph.Divide(product, factor));
+        }
+
+        return product;
+    }
+
+    private int Signed()
+    {
+        if (++_depth > Deepest)
+        {
+            throw Next.Error($"The formula is nested more than {Deepest} levels deep. Remove brackets that are not needed.");
+        }
+
+        double sign = 1;
+        while (Next.Kind is '+' or '-')
+        {
+            sign = Take().Kind == '-' ? -sign : sign;
+        }
+
+        int value = Atom();
+        if (Next.Kind == '^')
+        {
+            Token caret = Take();
+            int exponent = Signed();
+            if (graph.IsConstant(value) && graph[value].Number <= 0 && !graph.IsConstant(exponent))
+            {
+                throw caret.Error($"A power whose exponent varies needs a positive base, not {graph[value].Number}.");
+            }
+
+            value = Finite(caret, graph.Power(value, exponent));
+        }
+
+        _depth--;
+        return graph.Scale(sign, value);
+    }
+
+    private int Atom()
+    {
+        Token token = Take();
+        return token.Kind switch
+        {
+            Token.Numeral => graph.Constant(token.Number),
+            '(' => Closed(token, Terms()),
+            Token.Name when Next.Kind == '(' => Finite(token, Call(token)),
+            Token.Name when Next.Kind == '[' => Finite(token, Indexed(token)),
+            Token.Name => Finite(token, scope.Value(token)),
+            Token.End when tokens.Count == 1 => throw token.Error($"The formula is empty. For a free particle, write 0."),
+            Token.End => throw token.Error($"The formula ends after '{tokens[^2].Text}'. Add what should follow, or remove it."),
+            '[' => throw token.Error($"Square brackets are for indices, as in x[i]. Group with ( and )."),
+            _ => throw token.Error($"A number, a name or '(' is missing before '{token.Text}'."),
+        };
+    }
+
+    private int Call(Token name)
+    {
+        Token open = Take();
+        return scope.HasFunction(name.Text) ? scope.Call(name.Text, Closed(open, Terms()))
+            : name.Text == "sum" ? Closed(open, Sum())
+            : throw scope.UnknownFunction(name);
+    }
+
+    private int Indexed(Token name)
+    {
+        if (scope.HasFunction(name.Text) && !scope.HasValue(name.Text + "1"))
+        {
+            throw Next.Error($"A function takes round brackets: write {name.Text}(...).");
+        }
+
+        Token open = Take();
+        int index = Closed(open, Integer());
+        return scope.Value(name with { Text = name.Text + index.ToString(CultureInfo.InvariantCulture) });
+    }
+
+    private int Sum()
+    {
+        Token index = Expect(Token.Name);
+        Expect('=');
+        if (scope.HasValue(index.Text))
+        {
+            throw index.Error($"The name '{index.Text}' is already in use. Give the index another one.");
+        }
+
+        int first = Integer();
+        Expect(Token.Dots);
+        int last = Integer();
+        Expect(',');
+        int body = _next, sum = graph.Constant(0);
+        for (int value = first; value <= last; value++)
+        {
+            _next = body;
+            scope.Bind(index.Text, value);
+            sum = graph.Add(sum, Terms());
+        }
+
+        // An empty range, as at the end of a sum over pairs, skips its body.
+        for (int open = 0; first > last && Next.Kind != Token.End && (open > 0 || Next.Kind != ')'); Take())
+        {
+            open += Next.Kind == '(' ? 1 : Next.Kind == ')' ? -1 : 0;
+        }
+
+        scope.Unbind(index.Text);
+        return sum;
+    }
+
+    private int Integer()
+    {
+        Token start = Next;
+        int node = Terms();
+        return graph.IsConstant(node) && double.IsInteger(graph[node].Number) && Math.Abs(graph[node].Number) <= LargestIndex
+            ? (int)graph[node].Number
+            : throw start.Error($"An index must be a whole number up to 1e9, made of numbers, parameters and other indices.");
+    }
+
+    private int Closed(Token open, int inside)
+    {
+        char close = open.Kind == '(' ? ')' : ']';
+        if (Next.Kind is Token.End or ')' or ']' && Next.Kind != close)
+        {
+            throw open.Error($"This '{open.Text}' is never closed. Add a '{close}'.");
+        }
+
+        _ = Next.Kind == close ? Take() : throw Unexpected();
+        return inside;
+    }
+
+    private int Finite(Token at, int node) => double.IsFinite(graph.Factor(node, out _))
+        ? node
+        : throw at.Error($"The value at '{at.Text}' is not a finite real number. Check the numbers and parameters it is made of.");
+
+    private Token Expect(char kind) => Next.Kind == kind ? Take() : throw Next.Error($"An indexed sum is written like {SumExample}.");
+
+    private Token Take() => ++_read <= MostTokens
+        ? tokens[Next.Kind == Token.End ? _next : _next++]
+        : throw Next.Error($"With its sums written out, the formula has more than {MostTokens} symbols. Shorten their ranges.");
+
+    private FormulaException Unexpected()
+    {
+        Token before = tokens[_next - 1], token = Next;
+        return token.Kind switch
+        {
+            ')' or ']' => token.Error($"This '{token.Text}' closes nothing. Remove it, or add the opening bracket."),
+            ',' => token.Error($"A comma cannot stand here. Decimals take a point, as in 0.5, and functions take one argument."),
+            '=' => token.Error($"A formula has no '='. Give only the right-hand side."),
+            Token.Dots => token.Error($"A range belongs in an indexed sum, such as {SumExample}."),
+            '[' => token.Error($"Square brackets are for indices, as in x[i]. Group with ( and )."),
+            _ => token.Error($"An operator is missing before '{token.Text}'. For a product, write {before.Text}*{token.Text}."),
+        };
+    }
+}

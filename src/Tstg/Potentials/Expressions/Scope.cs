@@ -1,0 +1,136 @@
+namespace Tstg.Potentials.Expressions;
+
+/// <summary>What the names in a formula mean. The user's names hide the built-in ones.</summary>
+internal sealed class Scope
+{
+    private const int Ambiguous = -1;
+    private const int NamesListed = 12;
+    private static readonly string[] Functions =
+        ["exp", "log", "sqrt", "abs", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sech", "atan", "erf"];
+
+    private readonly Graph _graph;
+    private readonly Dictionary<string, int> _values = [];
+    private readonly Dictionary<string, Spline> _tables = [];
+
+    public Scope(
+        Graph graph, IReadOnlyList<string> coordinates, IReadOnlyDictionary<string, double>? parameters,
+        IReadOnlyDictionary<string, Spline>? tables)
+    {
+        _graph = graph;
+        for (int j = 0; j < coordinates.Count; j++)
+        {
+            Define(coordinates[j], graph.Coordinate(j));
+        }
+
+        foreach (var (name, value) in parameters ?? new Dictionary<string, double>())
+        {
+            Define(name, graph.Constant(value));
+        }
+
+        foreach (var (name, table) in tables ?? new Dictionary<string, Spline>())
+        {
+            _tables[Lexer.Plain(name)] = table;
+        }
+    }
+
+    public bool HasValue(string name) => _values.ContainsKey(name) || name is "pi" or "π";
+
+    public bool HasFunction(string name) => _tables.ContainsKey(name) || Array.IndexOf(Functions, name) >= 0;
+
+    public void Bind(string index, int value) => _values[index] = _graph.Constant(value);
+
+    public void Unbind(string index) => _values.Remove(index);
+
+    public int Value(Token name)
+    {
+        if (!_values.TryGetValue(name.Text, out int node))
+        {
+            return HasValue(name.Text) ? _graph.Constant(Math.PI) : throw UnknownValue(name);
+        }
+
+        return node != Ambiguous
+            ? node
+            : throw name.Error($"'{name.Text}' is defined twice among the coordinates and parameters. Rename one of them.");
+    }
+
+    public int Call(string function, int a) => function switch
+    {
+        _ when _tables.TryGetValue(function, out Spline? table) => _graph.Apply(new(Operation.Table, a, Table: table)),
+        "exp" => _graph.Apply(Operation.Exp, a),
+        "log" => _graph.Apply(Operation.Log, a),
+        "sqrt" => _graph.Apply(Operation.Sqrt, a),
+        "abs" => _graph.Apply(Operation.Abs, a),
+        "sin" => _graph.Apply(Operation.Sin, a),
+        "cos" => _graph.Apply(Operation.Cos, a),
+        "tan" => _graph.Divide(_graph.Apply(Operation.Sin, a), _graph.Apply(Operation.Cos, a)),
+        "sinh" => _graph.Apply(Operation.Sinh, a),
+        "cosh" => _graph.Apply(Operation.Cosh, a),
+        "tanh" => _graph.Apply(Operation.Tanh, a),
+        "sech" => _graph.Raise(_graph.Apply(Operation.Cosh, a), -1),
+        "atan" => _graph.Apply(Operation.Atan, a),
+        _ => _graph.Apply(Operation.Erf, a),
+    };
+
+    public FormulaException UnknownFunction(Token name)
+    {
+        string[] known = [.. _tables.Keys, .. Functions, "sum"];
+        string remedy = name.Text switch
+        {
+            _ when HasValue(name.Text) => $"For a product, write {name.Text}*(...).",
+            "ln" => "The natural logarithm is log.",
+            "log10" => "Write log(x)/log(10).",
+            "pow" => "Write powers with ^, as in x^2.",
+            "arctan" => "Did you mean 'atan'?",
+            _ => Nearest(name.Text, known) is { } near ? $"Did you mean '{near}'?" : $"The functions are {string.Join(", ", known)}.",
+        };
+        return name.Error($"'{name.Text}' is not a function. {remedy}");
+    }
+
+    private static string? Nearest(string name, IEnumerable<string> known)
+    {
+        int allowed = name.Length < 3 ? 0 : name.Length < 6 ? 1 : 2;
+        string? best = known.MinBy(other => Distance(name, other));
+        return best is not null && Distance(name, best) <= allowed ? best : null;
+    }
+
+    // Insertions, deletions, replacements and swaps of neighbours, ignoring case.
+    private static int Distance(string a, string b)
+    {
+        (a, b) = (a.ToUpperInvariant(), b.ToUpperInvariant());
+        var edits = new int[a.Length + 1, b.Length + 1];
+        for (int i = 0; i <= a.Length; i++)
+        {
+            for (int j = 0; j <= b.Length; j++)
+            {
+                edits[i, j] = i == 0 || j == 0 ? i + j
+                    : Math.Min(Math.Min(edits[i - 1, j], edits[i, j - 1]) + 1, edits[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+                {
+                    edits[i, j] = Math.Min(edits[i, j], edits[i - 2, j - 2] + 1);
+                }
+            }
+        }
+
+        return edits[a.Length, b.Length];
+    }
+
+    private FormulaException UnknownValue(Token token)
+    {
+        string name = token.Text;
+        int cut = Enumerable.Range(1, name.Length - 1)
+            .FirstOrDefault(k => HasValue(name[..k]) && (HasValue(name[k..]) || HasFunction(name[k..])));
+        string listed = string.Join(", ", _values.Keys.Take(NamesListed)) + (_values.Count > NamesListed ? ", …" : "");
+        string remedy = HasFunction(name) ? $"It is a function: write {name}(...)."
+            : name == "e" ? "For the exponential function write exp(...); otherwise define it as a parameter."
+            : cut > 0 ? $"For a product, write {name[..cut]}*{name[cut..]}."
+            : !char.IsAsciiDigit(name[^1]) && Nearest(name, _values.Keys.Append("pi")) is { } near ? $"Did you mean '{near}'?"
+            : $"Define it, or use one of {listed}.";
+        return token.Error($"'{name}' is neither a coordinate nor a parameter. {remedy}");
+    }
+
+    private void Define(string name, int node)
+    {
+        name = Lexer.Plain(name);
+        _values[name] = _values.ContainsKey(name) ? Ambiguous : node;
+    }
+}

@@ -1,0 +1,117 @@
+using System.Runtime.CompilerServices;
+using Tstg.Numerics;
+
+namespace Tstg.Potentials.Expressions;
+
+/// <summary>Expressions compiled to a list of instructions, each of which runs over a whole row of points in SIMD lanes.</summary>
+internal sealed unsafe class Tape
+{
+    // Points per pass: enough to hide the cost of decoding, and few enough for the rows to stay in the first-level cache.
+    private const int Chunk = 128;
+    private const int CacheLine = 64;
+
+    [ThreadStatic]
+    private static double[]? _scratch;
+
+    [ThreadStatic]
+    private static LongRange[]? _careful;
+
+    private readonly Graph _graph;
+    private readonly int[] _roots;
+    private readonly List<int> _needed;
+    private readonly Instruction[] _instructions;
+    private readonly double[] _constants;
+    private readonly int _scratchLength;
+    private readonly int _inputs;
+
+    /// <summary>Compiles these roots, which become the rows of the output. The graph must not grow while the tape runs.</summary>
+    public Tape(Graph graph, int inputs, params int[] roots)
+    {
+        (_graph, _inputs, _roots, _needed) = (graph, inputs, roots, graph.Needed(roots));
+        var compiler = new TapeCompiler(graph, roots, _needed);
+        (_instructions, _constants) = (compiler.Instructions.ToArray(), compiler.Constants.ToArray());
+        _scratchLength = (compiler.ScratchRows * Chunk) + Lanes.Widest;
+    }
+
+    /// <summary>Evaluates at <paramref name="count"/> points, a multiple of Lanes.Widest, which is the length of every row.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public void Run(ReadOnlySpan<double> x, int count, Span<double> rows)
+    {
+        if (count % Lanes.Widest != 0 || x.Length < (long)_inputs * count || rows.Length < (long)_roots.Length * count)
+        {
+            throw new ArgumentException("A batch needs whole registers, and a row for each coordinate and each result.");
+        }
+
+        double[] scratch = _scratch is { } kept && kept.Length >= _scratchLength ? kept : _scratch = new double[_scratchLength];
+        fixed (double* input = x, output = rows, constants = _constants, unaligned = scratch)
+        {
+            double** banks = stackalloc double*[] { constants, input, output, (double*)(((long)unaligned + CacheLine - 1) & -CacheLine) };
+            long* strides = stackalloc long[] { Lanes.Widest, count, count, Chunk };
+            for (int first = 0; first < count; first += Chunk)
+            {
+                banks[(int)Bank.Input] = input + first;
+                banks[(int)Bank.Output] = output + first;
+                var kernel = new TapeKernel(_instructions, banks, strides, Math.Min(Chunk, count - first), _roots.Length);
+                Lanes.Run(ref kernel);
+                if (!kernel.AllFinite)
+                {
+                    Repair(x, count, rows, first, Math.Min(first + Chunk, count));
+                }
+            }
+        }
+    }
+
+    /// <summary>Evaluates at one point, with the scalar functions.</summary>
+    public void RunOne(ReadOnlySpan<double> x, Span<double> results)
+    {
+        double[] values = _scratch is { } kept && kept.Length >= _graph.Count ? kept : _scratch = new double[_graph.Count];
+        foreach (int index in _needed)
+        {
+            Node node = _graph[index];
+            values[index] = node.Operation == Operation.Coordinate
+                ? x[(int)node.Number]
+                : node.Apply(values[Math.Max(node.Left, 0)], values[Math.Max(node.Right, 0)]);
+        }
+
+        for (int row = 0; row < _roots.Length; row++)
+        {
+            results[row] = values[_roots[row]];
+        }
+
+        Repair(x, 1, results, 0, 1);
+    }
+
+    private void Repair(ReadOnlySpan<double> x, int count, Span<double> rows, int first, int end)
+    {
+        for (int point = first; point < end; point++)
+        {
+            bool finite = true;
+            for (int row = 0; row < _roots.Length; row++)
+            {
+                finite &= double.IsFinite(rows[(row * count) + point]);
+            }
+
+            if (!finite)
+            {
+                RunInLongRange(x[point..], count, rows[point..]);
+            }
+        }
+    }
+
+    private void RunInLongRange(ReadOnlySpan<double> x, int stride, Span<double> rows)
+    {
+        LongRange[] values = _careful is { } kept && kept.Length >= _graph.Count ? kept : _careful = new LongRange[_graph.Count];
+        foreach (int index in _needed)
+        {
+            Node node = _graph[index];
+            values[index] = node.Operation == Operation.Coordinate
+                ? LongRange.Of(x[(int)node.Number * stride])
+                : LongRange.Apply(node, values[Math.Max(node.Left, 0)], values[Math.Max(node.Right, 0)]);
+        }
+
+        for (int row = 0; row < _roots.Length; row++)
+        {
+            rows[row * stride] = values[_roots[row]].Value;
+        }
+    }
+}
