@@ -1,0 +1,111 @@
+using System.Numerics;
+using Tstg.Grids;
+using Tstg.Numerics;
+
+namespace Tstg.Gaussians;
+
+/// <summary>
+/// A wave function given by its values on a grid of one to three coordinates: band-limited between the points, with momenta
+/// below πε/spacing, and zero beyond the grid.
+/// </summary>
+public sealed class SampledWaveFunction : WaveFunction
+{
+    // The share of an axis, at each end, by whose content the samples are judged.
+    private const int Rim = 32;
+
+    // The golden section: no low harmonic of the grid takes the same values on it and on the grid moved by this share of a cell.
+    internal const double Stagger = 0.3819660112501051;
+
+    /// <summary>The function with these values, in C order and as given: they are not normalised.</summary>
+    public SampledWaveFunction(IReadOnlyList<Axis> grid, Complex[] values, double epsilon)
+        : this(Checked(grid, values), epsilon, null)
+    {
+    }
+
+    /// <summary>The samples of a function, which is also called between the points to find the <see cref="ResolutionError"/>.</summary>
+    public SampledWaveFunction(IReadOnlyList<Axis> grid, Func<ReadOnlySpan<double>, Complex> function, double epsilon)
+        : this(Checked(grid, Tabulate(Bands(grid), function)), epsilon, function)
+    {
+    }
+
+    private SampledWaveFunction(Patch patch, double epsilon, Func<ReadOnlySpan<double>, Complex>? function)
+        : base(patch.Axes.Length, epsilon)
+    {
+        Patch = patch;
+        var (position, momentum) = new Spectrum(patch.Axes).Distributions(patch.Values);
+        (EdgeError, ResolutionError) = (RimNorm(position), RimNorm(momentum));
+        if (function is not null)
+        {
+            Band[] between = [.. patch.Axes.Select(a => a with { Origin = a.Origin + (Stagger * a.Spacing), Points = a.Points - 1 })];
+            Complex[] interpolated = patch.SampleInSlabs([.. between.Select(axis => axis.Nodes())]);
+            double misfit = Blas.Distance(Block.Column(interpolated), Block.Column(Tabulate(between, function)));
+            ResolutionError = Math.Max(ResolutionError, misfit * Math.Sqrt(patch.Cell));
+        }
+    }
+
+    /// <inheritdoc/>
+    public override double Norm => Patch.Norm;
+
+    /// <summary>The L² norm of the outermost samples. If it matters, the grid cuts the state off: widen it.</summary>
+    public double EdgeError { get; private init; }
+
+    /// <summary>The L² norm of the highest momenta that the grid holds. If it matters, the samples are too coarse.</summary>
+    public double ResolutionError { get; private init; }
+
+    internal Patch Patch { get; }
+
+    /// <inheritdoc/>
+    public override Complex Value(ReadOnlySpan<double> x) => x.Length == Dimension
+        ? Patch.Sample([.. x.ToArray().Select(value => new[] { value })])[0, 0]
+        : throw new ArgumentException($"The state has {Dimension} coordinates, not {x.Length}.", nameof(x));
+
+    internal override SampledWaveFunction Rescale(IReadOnlyList<double> lengths)
+    {
+        var patch = new Patch([.. Patch.Axes.Select((a, j) => new Band(a.Origin / lengths[j], a.Spacing / lengths[j], a.Points, 0))]);
+        Blas.Add(Math.Sqrt(lengths.Aggregate((a, b) => a * b)), Patch.Values, patch.Values);
+        return new(patch, 1, null) { EdgeError = EdgeError, ResolutionError = ResolutionError };
+    }
+
+    internal override PhaseBox Extent(double level) => Spectrum.Extent(Patch, level);
+
+    internal override IReadOnlyList<Patch> Patches(double level) => [Patch];
+
+    private static double RimNorm(double[][] distributions) => Math.Sqrt(distributions.Sum(weights =>
+    {
+        int rim = Math.Max(1, weights.Length / Rim);
+        return weights[..rim].Sum() + weights[^rim..].Sum();
+    }));
+
+    private static Band[] Bands(IReadOnlyList<Axis> grid) =>
+        grid.Count is >= 1 and <= 3 && grid.All(axis => axis.Points >= 2 && axis.Spacing > 0 && double.IsFinite(axis.Spacing))
+            ? [.. grid.Select(axis => new Band(axis.Min, axis.Spacing, axis.Points, 0))]
+            : throw new ArgumentException("The grid needs one to three axes, each with ascending ends and two points or more.", nameof(grid));
+
+    private static Patch Checked(IReadOnlyList<Axis> grid, Complex[] values)
+    {
+        Band[] axes = Bands(grid);
+        if (values.Length != axes.Aggregate(1.0, (size, axis) => size * axis.Points))
+        {
+            string shape = string.Join(" × ", axes.Select(axis => axis.Points));
+            throw new ArgumentException($"The grid has {shape} points, but there are {values.Length} values.", nameof(values));
+        }
+
+        var patch = new Patch(axes, Block.Column(values));
+        return patch.Norm > 0 && double.IsFinite(patch.Norm)
+            ? patch
+            : throw new ArgumentException("The values must be finite, and not all zero.", nameof(values));
+    }
+
+    private static Complex[] Tabulate(Band[] axes, Func<ReadOnlySpan<double>, Complex> function)
+    {
+        var values = new Complex[Patch.Size(axes)];
+        Span<double> x = stackalloc double[axes.Length];
+        for (int i = 0; i < values.Length; i++)
+        {
+            Patch.Point(axes, i, x);
+            values[i] = function(x);
+        }
+
+        return values;
+    }
+}

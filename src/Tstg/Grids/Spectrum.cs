@@ -1,0 +1,109 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Tstg.Numerics;
+
+namespace Tstg.Grids;
+
+/// <summary>Finds how functions on one grid are distributed along each axis, in position and in wave number.</summary>
+internal sealed class Spectrum
+{
+    private readonly Band[] _axes;
+    private readonly int[] _points;
+    private readonly int[] _padded;
+    private readonly Fft _fft;
+    private readonly Complex[] _buffer;
+
+    public Spectrum(Band[] axes)
+    {
+        (_axes, _points, _padded) = (axes, new int[axes.Length], new int[axes.Length]);
+        for (int j = 0; j < axes.Length; j++)
+        {
+            (_points[j], _padded[j]) = (axes[j].Points, Fft.Length(axes[j].Points));
+        }
+
+        _fft = new(_padded, Workers.Serial);
+        _buffer = new Complex[_fft.Size];
+    }
+
+    /// <summary>The wave numbers to which <see cref="Distributions"/> refers on this axis, ascending.</summary>
+    public static Band WaveNumbers(Band axis)
+    {
+        int length = Fft.Length(axis.Points);
+        return new(axis.Momentum.Min, axis.Momentum.Length / length, length, 0);
+    }
+
+    /// <summary>A box outside which the marginal amplitudes are below this share of their peaks.</summary>
+    public static PhaseBox Extent(Patch patch, double level)
+    {
+        var (position, momentum) = new Spectrum(patch.Axes).Distributions(patch.Values);
+        return new(
+            [.. patch.Axes.Select((axis, j) => Occupied(position[j], axis, level))],
+            [.. patch.Axes.Select((axis, j) => Occupied(momentum[j], WaveNumbers(axis), level))]);
+    }
+
+    /// <summary>For each axis, the part of ‖ψ‖² at each of its points and at each of its <see cref="WaveNumbers"/>.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public (double[][] Position, double[][] Momentum) Distributions(in Block envelope)
+    {
+        Array.Clear(_buffer);
+        int last = _points[^1];
+        for (int row = 0; row < envelope.Rows / last; row++)
+        {
+            int start = 0, sign = 1;
+            for (int j = _points.Length - 2, rest = row, stride = _padded[^1]; j >= 0; rest /= _points[j], stride *= _padded[j--])
+            {
+                start += rest % _points[j] * stride;
+                sign *= 1 - (2 * (rest % _points[j] % 2));
+            }
+
+            // Alternating signs put the lowest wave number first.
+            for (int i = 0, from = envelope.Offset + (row * last * envelope.Stride); i < last; i++, from += envelope.Stride, sign = -sign)
+            {
+                _buffer[start + i] = new(sign * envelope.Re[from], sign * envelope.Im[from]);
+            }
+        }
+
+        double cell = Patch.CellOf(_axes);
+        double[][] position = Marginals(_points, cell);
+        _fft.Forward(_buffer);
+        return (position, Marginals(_padded, cell / _fft.Size));
+    }
+
+    private static Interval Occupied(double[] weights, Band axis, double level)
+    {
+        double least = weights.Max() * level * level;
+        int first = Array.FindIndex(weights, weight => weight >= least), last = Array.FindLastIndex(weights, weight => weight >= least);
+        return new(axis[first - 1], axis[last + 1]);
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private double[][] Marginals(int[] lengths, double factor)
+    {
+        var marginals = new double[lengths.Length][];
+        for (int j = 0; j < lengths.Length; j++)
+        {
+            marginals[j] = new double[lengths[j]];
+        }
+
+        double[] inner = marginals[^1];
+        for (int row = 0; row < _fft.Size / _padded[^1]; row++)
+        {
+            double sum = 0;
+            ReadOnlySpan<Complex> line = _buffer.AsSpan(row * _padded[^1], inner.Length);
+            for (int i = 0; i < line.Length; i++)
+            {
+                double weight = factor * ((line[i].Real * line[i].Real) + (line[i].Imaginary * line[i].Imaginary));
+                inner[i] += weight;
+                sum += weight;
+            }
+
+            // Rows of padding are zero, and lie beyond the marginals.
+            for (int j = lengths.Length - 2, rest = row; j >= 0 && sum != 0; rest /= _padded[j--])
+            {
+                marginals[j][rest % _padded[j]] += sum;
+            }
+        }
+
+        return marginals;
+    }
+}

@@ -1,0 +1,167 @@
+using System.Numerics;
+using Tstg.Gaussians;
+using Tstg.Grids;
+using Tstg.Numerics;
+
+namespace Tstg.Propagation.Fourier;
+
+/// <summary>Split-step Fourier propagation, leg by leg.</summary>
+internal sealed class FourierEngine : IEngine
+{
+    private const int StepsPerLeg = 8;
+    private const double RoundingFloor = 1e-14;
+
+    // Without a tolerance, the user is told of a grid that causes more error than this.
+    private const double Noticeable = 1e-4;
+
+    private readonly SplitOperatorMethod _method;
+    private readonly RunContext _run;
+    private readonly FourierControl _control;
+    private FourierState _state;
+
+    public FourierEngine(SplitOperatorMethod method, RunContext run)
+    {
+        (_method, _run) = (method, run);
+        Validate();
+        Band[] axes = method.Grid is { } pinned
+            ? GridChoice.Pinned(run, pinned)
+            : GridChoice.Automatic(run, Math.Max(run.Tolerance!.Value / 1000, RoundingFloor));
+        int order = method.Order ?? (method.Step is null ? FourierControl.UsualOrder : SplittingScheme.All[^1].Order);
+        double step = Math.Min(run.Times.Every, method.Step ?? Leg.LongestWatchedStep(axes, SplittingScheme.OfOrder(order)));
+        _state = Begin(new(run, axes), order, step);
+        _control = new(method, run, FourierControl.Work(Patch.Size(axes), order, run.Times.End / step));
+        WarnOfErrors();
+    }
+
+    public Plan Plan => new(
+        _method with
+        {
+            Tolerance = _run.Tolerance,
+            Order = _state.Order,
+            Step = _run.Times.Every / OutputTimes.Pieces(_run.Times.Every, _state.Step) / (_method.Step is null ? 2 : 1),
+            Grid = _method.Grid ?? [.. _state.Grid.Axes.Zip(_run.Problem.Lengths, (a, l) => new Axis(a.Origin, a.Position.Max, a.Points).Scale(l))],
+        },
+        (long)GridChoice.Bytes(_run, _state.Grid.Size),
+        new Dictionary<string, long> { ["grid_points"] = _state.Grid.Size, ["steps"] = _state.Steps });
+
+    public ErrorEstimate Error => _state.Error;
+
+    public void Advance(double start, double span)
+    {
+        FourierState state = _state;
+        long? pinned = _method.Step is { } step ? OutputTimes.Pieces(span, step) : null;
+        for (double left = span; left > 0;)
+        {
+            SplittingScheme scheme = SplittingScheme.OfOrder(state.Order);
+            long count = pinned ?? OutputTimes.Pieces(left, Math.Min(state.Step, 2 * Leg.LongestWatchedStep(state.Grid.Axes, scheme)));
+            int steps = (int)Math.Min(count, StepsPerLeg);
+
+            // Taken as a difference, the legs' lengths add up to the span without rounding.
+            double rest = left * (count - steps) / count, time = left - rest, now = start + span - left;
+            var leg = new Leg(state.Grid, state.Values, scheme, time, steps, keepHalved: pinned is null);
+            (state, bool accepted) = _control.Judge(state, leg, now, time, steps);
+            if (accepted)
+            {
+                (left, pinned) = (rest, pinned - steps);
+                _run.Reached(now + time);
+            }
+        }
+
+        _state = state;
+        WarnOfErrors();
+    }
+
+    public Observation Observe() => _state.Grid.Observe(_state.Values);
+
+    public void Save(IDictionary<string, double[]> arrays) => _state.Write(arrays);
+
+    public void Restore(IReadOnlyDictionary<string, double[]> arrays)
+    {
+        _state = FourierState.Read(_run, arrays);
+        WarnOfErrors();
+    }
+
+    private void Validate()
+    {
+        FormattableString? fault = null;
+        if (_run.Problem.Dimension > 3)
+        {
+            fault = $"The split-operator method takes up to three coordinates, not {_run.Problem.Dimension}. Use the tensor-train method.";
+        }
+        else if (_method.Order is { } order && SplittingScheme.All.All(scheme => scheme.Order != order))
+        {
+            fault = $"The order must be 2, 4, 6 or 8, not {order}.";
+        }
+        else if (_method.Step is { } step && !(double.IsFinite(step) && step > _run.Times.End / 1e12))
+        {
+            fault = $"The step must be finite, positive and above 1e-12 of the end time, not {step}.";
+        }
+        else if (_run.Tolerance < RoundingFloor)
+        {
+            fault = $"The tolerance {_run.Tolerance:G2} is below the rounding floor, {RoundingFloor:G2}. Loosen it.";
+        }
+
+        if (fault is not null)
+        {
+            throw RefusedException.Because(fault);
+        }
+    }
+
+    private FourierState Begin(FourierGrid grid, int order, double step)
+    {
+        var sum = new Patch(grid.Axes);
+        double missed = 0, rounding = 0;
+        foreach (Patch part in _run.Problem.Initial.Patches(GridObserver.Level))
+        {
+            // A difference of squared norms shows only large losses; the rim shows the small ones.
+            Patch held = part.Project(grid.Axes);
+            missed += Math.Sqrt(Math.Max(0, (part.Norm * part.Norm * (1 - 1e-12)) - (held.Norm * held.Norm)));
+            rounding += 4e-16 * part.Norm * part.Axes.Sum(axis => Farthest(axis.Position) * Farthest(axis.Momentum) / 8);
+            Blas.Add(1, held.Values, sum.Values);
+        }
+
+        Complex[] values = sum.Values.ToArray(), spectrum = [.. values];
+        new Fft([.. grid.Axes.Select(axis => axis.Points)], _run.Workers).Forward(spectrum);
+        var watch = new EdgeWatch(grid);
+        watch.SeePoints(values);
+        watch.SeeSpectrum(spectrum);
+        double sampling = _run.Problem.Initial is SampledWaveFunction samples ? samples.EdgeError + samples.ResolutionError : 0;
+        if (sampling > (_run.Tolerance ?? Noticeable))
+        {
+            _run.Warn("samples", $"The initial state's samples are cut off or too coarse, by about {sampling:G2}. Use a wider or finer grid for them.");
+        }
+
+        return new(grid, values, order, step, new() { Initial = missed + sampling, Rounding = rounding })
+        {
+            Wrapped = Leg.Wrapped(watch),
+            Unresolved = Leg.Unresolved(watch),
+        };
+
+        static double Farthest(Interval range) => Math.Max(Math.Abs(range.Min), Math.Abs(range.Max));
+    }
+
+    private void WarnOfErrors()
+    {
+        ErrorEstimate error = Error;
+        double limit = _run.Tolerance / 2 ?? Math.Max(Noticeable, error.Integrator);
+        if (_method.Grid is not null && error.Lost + error.Initial > limit)
+        {
+            _run.Warn("box", $"The state reaches the grid's edge or lies beyond the grid. Widen the grid, or leave it automatic.");
+        }
+
+        if (_method.Grid is not null && error.Reexpansion + error.Initial > limit)
+        {
+            _run.Warn("band", $"The grid may be too coarse for the state's momenta. Use more points, or leave the grid automatic.");
+        }
+
+        if (_method.Step is not null && error.Integrator > _run.Tolerance)
+        {
+            _run.Warn("step", $"The step is too long for the tolerance. Shorten it, raise the order, or leave the step automatic.");
+        }
+
+        if (error.Rounding > _run.Tolerance / 2)
+        {
+            _run.Warn("rounding", $"Rounding alone takes up most of the tolerance over this many steps. Loosen the tolerance.");
+        }
+    }
+}
