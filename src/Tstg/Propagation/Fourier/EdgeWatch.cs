@@ -1,6 +1,8 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Tstg.Gaussians;
 using Tstg.Grids;
+using Tstg.Numerics;
 
 namespace Tstg.Propagation.Fourier;
 
@@ -10,19 +12,32 @@ internal sealed class EdgeWatch(FourierGrid grid)
     /// <summary>An axis is this many times as long as the rim at one of its ends.</summary>
     public const int Rims = 16;
 
-    /// <summary>On the rim in position, for each axis.</summary>
-    public double[] Position { get; } = new double[grid.Axes.Length];
+    // A wave that crosses the rim errs by √2 times its norm, of which the rim holds an eighth once the wave has spread over the
+    // box, and less if it moves fastest there. The rest of the factor allows for the same on earlier, smaller grids.
+    private const double WrapFactor = 10;
 
-    /// <summary>On the rim in wave number, for each axis.</summary>
-    public double[] Momentum { get; } = new double[grid.Axes.Length];
+    // The tail beyond the band, and what aliasing puts in its place, are each at most what the rim holds; earlier grids as above.
+    private const double TailFactor = 4;
+
+    /// <summary>On the rim in position, at the low and the high end of each axis in turn.</summary>
+    public double[] Position { get; } = new double[2 * grid.Axes.Length];
+
+    /// <summary>On the rim in wave number, likewise.</summary>
+    public double[] Momentum { get; } = new double[2 * grid.Axes.Length];
+
+    /// <summary>The error from what left the box or met a potential that is not finite.</summary>
+    public double Wrapped => WrapFactor * Position.Aggregate(Undefined, double.Hypot);
+
+    /// <summary>The error from the wave numbers beyond the grid's.</summary>
+    public double Unresolved => TailFactor * Momentum.Aggregate(double.Hypot);
 
     /// <summary>On the points where the potential is not finite.</summary>
     public double Undefined { get; private set; }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Lanes.Inline)]
     public static double Density(Complex z) => (z.Real * z.Real) + (z.Imaginary * z.Imaginary);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Lanes.Hot)]
     public static double Weight(ReadOnlySpan<Complex> values)
     {
         double sum = 0;
@@ -34,32 +49,16 @@ internal sealed class EdgeWatch(FourierGrid grid)
         return sum;
     }
 
-    /// <summary>Σ |values|² over <paramref name="count"/> layers across an axis.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static double Layers(Complex[] values, Band[] axes, int axis, int first, int count)
-    {
-        int stride = Patch.Size(axes.AsSpan(axis + 1));
-        double sum = 0;
-        for (int start = first * stride; start < values.Length; start += axes[axis].Points * stride)
-        {
-            sum += Weight(values.AsSpan(start, count * stride));
-        }
+    /// <summary>The step in whose drifts no wave on the grid can jump the rim unseen.</summary>
+    public static double LongestStep(Band[] axes, SplittingScheme scheme) =>
+        axes.Min(axis => 2 * axis.Points * axis.Spacing / Rims / (Math.Abs(axis.Carrier) + (Math.PI / axis.Spacing)))
+        / scheme.Drifts.Max(Math.Abs);
 
-        return sum;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Lanes.Hot)]
     public void SeePoints(Complex[] values)
     {
-        Band[] axes = grid.Axes;
-        double cell = Patch.CellOf(axes), undefined = 0;
-        for (int j = 0; j < axes.Length; j++)
-        {
-            int rim = axes[j].Points / Rims;
-            double weight = Layers(values, axes, j, 0, rim) + Layers(values, axes, j, axes[j].Points - rim, rim);
-            Position[j] = Math.Max(Position[j], Math.Sqrt(cell * weight));
-        }
-
+        double cell = Patch.CellOf(grid.Axes), undefined = 0;
+        See(values, cell, Position, 0, Rims - 1);
         foreach (int i in grid.Undefined)
         {
             undefined += Density(values[i]);
@@ -68,15 +67,25 @@ internal sealed class EdgeWatch(FourierGrid grid)
         Undefined = Math.Max(Undefined, Math.Sqrt(cell * undefined));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void SeeSpectrum(Complex[] spectrum)
+    public void SeeSpectrum(Complex[] spectrum) =>
+        See(spectrum, Patch.CellOf(grid.Axes) / spectrum.Length, Momentum, Rims / 2, (Rims / 2) - 1);
+
+    // low and high say which sixteenths of an axis, as it is stored, are its rims.
+    [MethodImpl(Lanes.Hot)]
+    private void See(Complex[] values, double cell, double[] norms, int low, int high)
     {
-        Band[] axes = grid.Axes;
-        for (int j = 0; j < axes.Length; j++)
+        for (int j = 0, period = values.Length; j < grid.Axes.Length; period /= grid.Axes[j++].Points)
         {
-            int rim = axes[j].Points / Rims;
-            double weight = Layers(spectrum, axes, j, (axes[j].Points / 2) - rim, 2 * rim);
-            Momentum[j] = Math.Max(Momentum[j], Math.Sqrt(Patch.CellOf(axes) * weight / spectrum.Length));
+            int rim = period / Rims;
+            double below = 0, above = 0;
+            for (int start = 0; start < values.Length; start += period)
+            {
+                below += Weight(values.AsSpan(start + (low * rim), rim));
+                above += Weight(values.AsSpan(start + (high * rim), rim));
+            }
+
+            norms[2 * j] = Math.Max(norms[2 * j], Math.Sqrt(cell * below));
+            norms[(2 * j) + 1] = Math.Max(norms[(2 * j) + 1], Math.Sqrt(cell * above));
         }
     }
 }

@@ -27,7 +27,7 @@ internal sealed class FourierEngine : IEngine
             ? GridChoice.Pinned(run, pinned)
             : GridChoice.Automatic(run, Math.Max(run.Tolerance!.Value / 1000, RoundingFloor));
         int order = method.Order ?? (method.Step is null ? FourierControl.UsualOrder : SplittingScheme.All[^1].Order);
-        double step = Math.Min(run.Times.Every, method.Step ?? Leg.LongestWatchedStep(axes, SplittingScheme.OfOrder(order)));
+        double step = Math.Min(run.Times.Every, method.Step ?? EdgeWatch.LongestStep(axes, SplittingScheme.OfOrder(order)));
         _state = Begin(new(run, axes), order, step);
         _control = new(method, run, FourierControl.Work(Patch.Size(axes), order, run.Times.End / step));
         WarnOfErrors();
@@ -53,13 +53,13 @@ internal sealed class FourierEngine : IEngine
         for (double left = span; left > 0;)
         {
             SplittingScheme scheme = SplittingScheme.OfOrder(state.Order);
-            long count = pinned ?? OutputTimes.Pieces(left, Math.Min(state.Step, 2 * Leg.LongestWatchedStep(state.Grid.Axes, scheme)));
+            long count = pinned ?? OutputTimes.Pieces(left, Math.Min(state.Step, 2 * EdgeWatch.LongestStep(state.Grid.Axes, scheme)));
             int steps = (int)Math.Min(count, StepsPerLeg);
 
             // Taken as a difference, the legs' lengths add up to the span without rounding.
             double rest = left * (count - steps) / count, time = left - rest, now = start + span - left;
-            var leg = new Leg(state.Grid, state.Values, scheme, time, steps, keepHalved: pinned is null);
-            (state, bool accepted) = _control.Judge(state, leg, now, time, steps);
+            var (after, watch) = state.Advance(time, steps, halve: pinned is null);
+            (state, bool accepted) = _control.Judge(new(state, after, watch, now + time, time, time / steps));
             if (accepted)
             {
                 (left, pinned) = (rest, pinned - steps);
@@ -116,26 +116,22 @@ internal sealed class FourierEngine : IEngine
             // A difference of squared norms shows only large losses; the rim shows the small ones.
             Patch held = part.Project(grid.Axes);
             missed += Math.Sqrt(Math.Max(0, (part.Norm * part.Norm * (1 - 1e-12)) - (held.Norm * held.Norm)));
-            rounding += 4e-16 * part.Norm * part.Axes.Sum(axis => Farthest(axis.Position) * Farthest(axis.Momentum) / 8);
+            rounding += FourierState.RoundingUnit * part.Norm * part.Axes.Sum(axis => Farthest(axis.Position) * Farthest(axis.Momentum));
             Blas.Add(1, held.Values, sum.Values);
         }
 
-        Complex[] values = sum.Values.ToArray(), spectrum = [.. values];
-        new Fft([.. grid.Axes.Select(axis => axis.Points)], _run.Workers).Forward(spectrum);
+        Complex[] values = sum.Values.ToArray();
         var watch = new EdgeWatch(grid);
         watch.SeePoints(values);
-        watch.SeeSpectrum(spectrum);
+        watch.SeeSpectrum(grid.Spectrum(values));
         double sampling = _run.Problem.Initial is SampledWaveFunction samples ? samples.EdgeError + samples.ResolutionError : 0;
         if (sampling > (_run.Tolerance ?? Noticeable))
         {
             _run.Warn("samples", $"The initial state's samples are cut off or too coarse, by about {sampling:G2}. Use a wider or finer grid for them.");
         }
 
-        return new(grid, values, order, step, new() { Initial = missed + sampling, Rounding = rounding })
-        {
-            Wrapped = Leg.Wrapped(watch),
-            Unresolved = Leg.Unresolved(watch),
-        };
+        ErrorEstimate error = new() { Initial = missed + sampling, Lost = watch.Wrapped, Rounding = rounding };
+        return new(grid, values, values, values, order, step, error with { Reexpansion = watch.Unresolved }) { Unresolved = watch.Unresolved };
 
         static double Farthest(Interval range) => Math.Max(Math.Abs(range.Min), Math.Abs(range.Max));
     }

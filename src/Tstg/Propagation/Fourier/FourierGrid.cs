@@ -13,7 +13,6 @@ namespace Tstg.Propagation.Fourier;
 internal sealed class FourierGrid
 {
     private readonly RunContext _run;
-    private readonly Fft _fft;
     private readonly double[] _potential;
     private readonly double[] _staggeredPotential;
     private readonly double[] _kinetic;
@@ -22,7 +21,7 @@ internal sealed class FourierGrid
 
     public FourierGrid(RunContext run, Band[] axes)
     {
-        (_run, Axes, _fft) = (run, axes, new([.. axes.Select(axis => axis.Points)], run.Workers));
+        (_run, Axes, Fft) = (run, axes, new([.. axes.Select(axis => axis.Points)], run.Workers));
         _potential = GridObserver.Tabulate(run.Problem.Potential, axes);
         _staggeredPotential = GridObserver.Tabulate(
             run.Problem.Potential, [.. axes.Select(axis => axis with { Origin = axis.Origin + (SampledWaveFunction.Stagger * axis.Spacing) })]);
@@ -38,7 +37,9 @@ internal sealed class FourierGrid
 
     public Band[] Axes { get; }
 
-    public int Size => _fft.Size;
+    public Fft Fft { get; }
+
+    public int Size => Fft.Size;
 
     /// <summary>The points where V is not finite. They get no kick, so the state must vanish there.</summary>
     public int[] Undefined { get; }
@@ -46,6 +47,13 @@ internal sealed class FourierGrid
     public IReadOnlyList<double> Potential => _potential;
 
     public Observation Observe(Complex[] values) => (_observer ??= new(_run.Problem, Axes)).Observe(Block.Column(values));
+
+    public Complex[] Spectrum(Complex[] values)
+    {
+        Complex[] spectrum = [.. values];
+        Fft.Forward(spectrum);
+        return spectrum;
+    }
 
     /// <summary>The state after some equal steps. The watch, if any, sees it at every kick and drift.</summary>
     public Complex[] Evolve(Complex[] start, SplittingScheme scheme, double time, int steps, EdgeWatch? watch = null) =>
@@ -57,16 +65,14 @@ internal sealed class FourierGrid
     /// </summary>
     public (Complex[] Values, double Rate) EvolveStaggered(Complex[] start, SplittingScheme scheme, double time, int steps)
     {
-        Complex[] values = [.. start];
-        double rate = Mean(values, _potential);
-        _fft.Forward(values);
-        rate += Mean(values, _kinetic);
+        Complex[] values = Spectrum(start);
+        double rate = Mean(start, _potential) + Mean(values, _kinetic);
         Turn(values, _shift, 1);
-        _fft.Inverse(values);
+        Fft.Inverse(values);
         Split(values, _staggeredPotential, scheme, time / steps, steps, null);
-        _fft.Forward(values);
+        Fft.Forward(values);
         Turn(values, _shift, -1);
-        _fft.Inverse(values);
+        Fft.Inverse(values);
         return (values, rate);
     }
 
@@ -81,6 +87,14 @@ internal sealed class FourierGrid
 
         return Math.Sqrt(sum * Patch.CellOf(Axes));
     }
+
+    /// <summary>The point where the fourth difference of V along some axis, weighted by the state, is largest.</summary>
+    public int Roughest(Complex[] values) => Enumerable.Range(0, Size).MaxBy(i => values[i].Magnitude * Axes.Select((axis, j) =>
+    {
+        int stride = Patch.Size(Axes.AsSpan(j + 1)), along = i / stride % axis.Points;
+        double Pair(int offset) => _potential[i - (offset * stride)] + _potential[i + (offset * stride)];
+        return along < 2 || along >= axis.Points - 2 ? 0 : Math.Abs(Pair(2) - (4 * Pair(1)) + (3 * Pair(0)));
+    }).Max());
 
     // Noise on a high wall would outweigh the state, so faint points are left out.
     [MethodImpl(Lanes.Hot)]
@@ -106,10 +120,10 @@ internal sealed class FourierGrid
             for (int stage = 1; stage <= drifts.Length; stage++)
             {
                 _run.Cancellation.ThrowIfCancellationRequested();
-                _fft.Forward(values);
+                Fft.Forward(values);
                 watch?.SeeSpectrum(values);
                 Turn(values, _kinetic, -h * drifts[stage - 1]);
-                _fft.Inverse(values);
+                Fft.Inverse(values);
                 watch?.SeePoints(values);
                 Turn(values, potential, -h * (kicks[stage] + (stage == drifts.Length && step < steps ? kicks[0] : 0)));
             }

@@ -6,8 +6,8 @@ namespace Tstg.Propagation.Fourier;
 /// <summary>The grid on which a split-step run starts.</summary>
 internal static class GridChoice
 {
-    // A leg's four states and the last output's, four real tables, the observer's copies and the garbage of the leg before.
-    private const int BytesPerPoint = 240;
+    // Three runs at the last output and at both ends of a leg, four real tables, the observer's copies, and garbage.
+    private const int BytesPerPoint = 320;
     private const int LeastPoints = 32;
     private const double MostPoints = 1 << 28;
 
