@@ -1,1 +1,3 @@
-return 1;
+using Tstg.Cli.Commands;
+
+return Tool.Run(args, new Terminal(Console.Out, Console.Error, interactive: !Console.IsErrorRedirected));

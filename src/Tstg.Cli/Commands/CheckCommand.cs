@@ -1,0 +1,99 @@
+using System.CommandLine;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Tstg.Cli.Input;
+using Tstg.Cli.Input.Units;
+using Tstg.Gaussians;
+using Tstg.Propagation;
+
+namespace Tstg.Cli.Commands;
+
+/// <summary>tstg check.</summary>
+internal static class CheckCommand
+{
+    private const int ItemsShown = 12;
+
+    public static Command Create(Terminal terminal)
+    {
+        Command command = new("check", "Show a problem as understood, with the chosen settings and the expected memory.");
+        JobOptions shared = new(command);
+        command.SetAction(parsed =>
+        {
+            Job job = shared.Job(parsed);
+            RunOptions options = shared.Resources(parsed);
+            Warnings warnings = new(job, terminal);
+            Simulation simulation = new(job.Problem, job.Times, job.Method, options);
+            Plan plan = simulation.Plan;
+
+            // The first snapshot is the initial state: nothing is propagated.
+            Snapshot? start = simulation.Run().FirstOrDefault();
+            Print(terminal, "Problem", [.. Problem(job), .. start is null ? [] : State(job, start)]);
+            Print(terminal, "Method", Settings(job, MethodKeys.Describe(plan.Method), ""));
+            Print(terminal, "Size", [
+                .. plan.Sizes.Select(size => (size.Key, $"{size.Value}")),
+                ("expected memory", $"{Size(plan.ExpectedBytes)} of {Size(options.MemoryLimit)} allowed")]);
+            warnings.Follow(simulation);
+            if (start is not null)
+            {
+                warnings.WatchTables(start);
+            }
+
+            return start is null ? ExitCode.ToleranceNotMet : ExitCode.Done;
+        });
+        return command;
+    }
+
+    private static IEnumerable<(string, string)> Problem(Job job) =>
+    [
+        ("coordinates", List(job.Coordinates)),
+        ("potential", job.PotentialText.Length > 400 ? job.PotentialText[..400] + " ..." : job.PotentialText.Replace('\n', ' ')),
+        .. job.Parameters.Select(parameter => ($"  {parameter.Key}", job.Show(parameter.Value, Kind.Number))),
+        .. job.Tables.Select(table => ($"  {table.Key}()", $"tabulated from {job.Show(table.Value.Range, Kind.Length)}")),
+        ("epsilon", $"{job.Epsilon}"),
+        ("mass", List(job, job.Problem.Masses ?? [1], Kind.Mass)),
+        ("time", $"0 to {job.Show(job.Times.End, Kind.Time)}, every {job.Show(job.Times.Every, Kind.Time)} ({job.Times.Count} rows)"),
+        ("overlaps", List(job.Overlaps)),
+        ("regions", List(job.Regions)),
+        ("initial state", job.Problem.Initial switch
+        {
+            GaussianPacket => "a Gaussian packet",
+            Superposition sum => $"a sum of {sum.Terms.Count} Gaussian packet(s)",
+            _ => "sampled on a grid",
+        }),
+    ];
+
+    private static IEnumerable<(string, string)> State(Job job, Snapshot start) =>
+    [
+        ("  mean position", List(job, start.MeanPosition, Kind.Length)),
+        ("  mean momentum", List(job, start.MeanMomentum, Kind.Momentum)),
+        ("  energy", job.Show(start.Energy, Kind.Energy)),
+    ];
+
+    private static IEnumerable<(string, string)> Settings(Job job, JsonObject settings, string prefix) =>
+        settings.Where(setting => setting.Value is not null).SelectMany(setting => setting.Value is JsonObject inner
+            ? Settings(job, inner, $"{setting.Key}.")
+            : [(prefix + setting.Key, Show(job, setting.Value!, MethodKeys.KindOf(setting.Key)))]);
+
+    private static string Show(Job job, JsonNode value, Kind? kind) => value switch
+    {
+        JsonArray list => $"[{List([.. list.Select(item => Show(job, item!, kind))])}]",
+        _ when kind is not null => job.Show(value.GetValue<double>(), kind),
+        _ => value.GetValueKind() == JsonValueKind.String ? value.GetValue<string>() : value.ToJsonString().Replace('E', 'e'),
+    };
+
+    private static string List(Job job, IReadOnlyList<double> values, Kind kind) => List([.. values.Select(value => job.Show(value, kind))]);
+
+    private static string List(string[] items) =>
+        string.Join(", ", items.Length <= ItemsShown ? items : [.. items[..(ItemsShown - 1)], "...", $"{items[^1]} ({items.Length} in all)"]);
+
+    private static string Size(long bytes) => bytes >= 1e9 ? $"{bytes / 1e9:0.0} GB" : $"{Math.Max(0.1, bytes / 1e6):0.0} MB";
+
+    private static void Print(Terminal terminal, string title, IEnumerable<(string Name, string Value)> lines)
+    {
+        terminal.Output.WriteLine(title);
+        foreach (var (name, value) in lines.Where(line => line.Value.Length > 0))
+        {
+            terminal.Output.WriteLine(Terminal.Printable($"  {name,-24} {value}"));
+        }
+    }
+}

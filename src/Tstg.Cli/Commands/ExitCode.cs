@@ -1,0 +1,11 @@
+namespace Tstg.Cli.Commands;
+
+/// <summary>What the process tells a script.</summary>
+internal static class ExitCode
+{
+    public const int Done = 0;
+    public const int Failed = 1;
+    public const int BadInput = 2;
+    public const int ToleranceNotMet = 3;
+    public const int Interrupted = 130;
+}

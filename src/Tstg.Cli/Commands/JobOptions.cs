@@ -1,0 +1,72 @@
+using System.CommandLine;
+using Tstg.Cli.Input;
+using Tstg.Propagation;
+
+namespace Tstg.Cli.Commands;
+
+/// <summary>The arguments that "run" and "check" share: the problem, changes to it, and the resources.</summary>
+internal sealed class JobOptions
+{
+    private const int MostThreads = 1024;
+
+    private readonly Argument<string> _file = new("FILE") { Description = "The problem file (TOML)." };
+
+    private readonly Option<string[]> _set = new("--set")
+    {
+        HelpName = "KEY=VALUE",
+        Description = "Change or add a key of the problem file, as in time.end=20. May be repeated.",
+    };
+
+    private readonly Option<string> _threads = new("--threads") { HelpName = "N", Description = "Threads to use. Default: all cores." };
+
+    private readonly Option<string> _memory = new("--memory")
+    {
+        HelpName = "SIZE",
+        Description = "Memory that the propagation may use, as in 500MB or 8GB. Default: 60 % of the machine's.",
+    };
+
+    public JobOptions(Command command)
+    {
+        command.Add(_file);
+        command.Add(_set);
+        command.Add(_threads);
+        command.Add(_memory);
+    }
+
+    public string File(ParseResult parsed) => parsed.GetRequiredValue(_file);
+
+    public Job Job(ParseResult parsed) => JobReader.Read(File(parsed), parsed.GetValue(_set) ?? []);
+
+    public RunOptions Resources(ParseResult parsed)
+    {
+        RunOptions options = new();
+        if (parsed.GetValue(_threads) is { } threads)
+        {
+            options = int.TryParse(threads, out int count) && count is >= 1 and <= MostThreads
+                ? options with { Threads = count }
+                : throw new InputException($"--threads must be a whole number from 1 to {MostThreads}, not '{threads}'.");
+        }
+
+        return parsed.GetValue(_memory) is { } memory ? options with { MemoryLimit = Bytes(memory) } : options;
+    }
+
+    private static long Bytes(string size)
+    {
+        string number = size.AsSpan().TrimEnd("kKmMgGtTiIbB ").ToString();
+        double unit = size[number.Length..].Trim().ToUpperInvariant() switch
+        {
+            "KB" or "K" => 1e3,
+            "MB" or "M" => 1e6,
+            "GB" or "G" => 1e9,
+            "TB" or "T" => 1e12,
+            "KIB" => 1L << 10,
+            "MIB" => 1L << 20,
+            "GIB" => 1L << 30,
+            "TIB" => 1L << 40,
+            _ => 0,
+        };
+        return Typography.Number(number) * unit is >= 1 and < 1e18 and double bytes
+            ? (long)bytes
+            : throw new InputException($"--memory must be a size with its unit, as in 500MB or 8GB, not '{size}'.");
+    }
+}

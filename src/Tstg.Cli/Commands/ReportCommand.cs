@@ -1,0 +1,64 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using Tstg.Cli.Input;
+using Tstg.Cli.Output;
+using Tstg.Cli.Plots;
+
+namespace Tstg.Cli.Commands;
+
+/// <summary>tstg report. It reads the published files only, so the checkpoint may have been deleted.</summary>
+internal static class ReportCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        Argument<string> directory = new("DIR") { Description = "The output folder of a run." };
+        Command command = new("report", "Draw report.html from the results of a run.") { directory };
+        command.SetAction(parsed =>
+        {
+            string path = parsed.GetRequiredValue(directory);
+            string[] needed = [ResultFolder.Summary, ResultFolder.Problem, ResultFolder.Observables, ResultFolder.Errors];
+            if (needed.FirstOrDefault(name => !File.Exists(Path.Combine(path, name))) is { } missing)
+            {
+                throw new InputException($"'{path}' has no {missing}. Name the output folder of a run.");
+            }
+
+            using ResultFolder folder = new(path);
+            byte[] page = Draw(folder);
+            folder.Stage(ResultFolder.Report, stream => stream.Write(page));
+            folder.Publish();
+            terminal.Say($"Wrote '{folder.PathOf(ResultFolder.Report)}'.");
+        });
+        return command;
+    }
+
+    private static byte[] Draw(ResultFolder folder)
+    {
+        Job job = JobReader.Read(folder.PathOf(ResultFolder.Problem), []);
+        FrameLayout layout = new(job);
+        int width = Rows.Observables(job).Length + Rows.ErrorParts.Length;
+        string frames = folder.PathOf(ResultFolder.Frames);
+        try
+        {
+            JsonObject summary = JsonNode.Parse(File.ReadAllBytes(folder.PathOf(ResultFolder.Summary)))!.AsObject();
+            if ((int)summary["format_version"]! > Summary.FormatVersion)
+            {
+                throw new InputException($"'{folder.Root}' comes from a later version of tstg. Update the tool.");
+            }
+
+            IEnumerable<double[]> rows = Csv.Read(folder.PathOf(ResultFolder.Observables))
+                .Zip(Csv.Read(folder.PathOf(ResultFolder.Errors)), (row, parts) => (double[])[.. row, .. parts[1..]])
+                .Select(row => row.Length == width ? row : throw new FormatException("A row has the wrong number of columns."));
+            Results results = new(job, layout, rows, File.Exists(frames) ? FramesFile.Read(frames, layout) : []);
+            using MemoryStream page = new();
+            summary.Remove("timings");
+            ReportPage.Write(page, folder.Root, results, results.Spectrum(), summary);
+            return page.ToArray();
+        }
+        catch (Exception fault) when (fault is not InputException)
+        {
+            // PureHDF reports a damaged file with exceptions of many types, the base type among them.
+            throw new InputException($"The results in '{folder.Root}' are damaged or were edited: {fault.Message} "
+                + "Write them again with: tstg run FILE --resume");
+        }
+    }
+}

@@ -1,0 +1,98 @@
+using Tstg.Cli.Input;
+using Tstg.Cli.Input.Units;
+using Tstg.Cli.Output;
+using Tstg.Propagation;
+
+namespace Tstg.Cli.Commands;
+
+/// <summary>Gathers the warnings of a run from all their sources, and prints each as soon as it appears.</summary>
+internal sealed class Warnings
+{
+    private readonly Job _job;
+    private readonly Terminal _terminal;
+    private readonly List<string> _all = [];
+    private readonly HashSet<string> _inherited = [];
+    private readonly HashSet<string> _tablesExceeded = [];
+    private readonly Lock _gate = new();
+    private int _followed;
+
+    public Warnings(Job job, Terminal terminal)
+    {
+        (_job, _terminal) = (job, terminal);
+        if (job.MethodImplied)
+        {
+            terminal.Say($"With {job.Dimension} coordinates the method is \"tensor-train\".");
+        }
+
+        foreach (string warning in job.Warnings)
+        {
+            Add(warning);
+        }
+    }
+
+    public IReadOnlyList<string> All => _all;
+
+    /// <summary>Takes over an earlier run's warnings. They are not given again with other numbers.</summary>
+    public void Inherit(IReadOnlyList<string> earlier)
+    {
+        foreach (string warning in earlier)
+        {
+            Add(warning);
+        }
+
+        _inherited.UnionWith(earlier.Select(Topic));
+    }
+
+    /// <summary>Takes up what is new. The simulation is null while it is still choosing its settings.</summary>
+    public void Follow(Simulation? simulation)
+    {
+        lock (_gate)
+        {
+            while (_followed < simulation?.Warnings.Count)
+            {
+                Add(simulation.Warnings[_followed++]);
+            }
+        }
+    }
+
+    public void WatchTables(Snapshot snapshot)
+    {
+        if (_tablesExceeded.Count == _job.Tables.Count)
+        {
+            return;
+        }
+
+        foreach (var (name, reach) in _job.Formula.TablesExceeded(snapshot.Extent().Position))
+        {
+            if (_tablesExceeded.Add(name))
+            {
+                Add($"From t = {_job.Show(snapshot.Time, Kind.Time)} the state reaches beyond the table '{name}': it spans "
+                    + $"{_job.Show(reach, Kind.Length)}, the table {_job.Show(_job.Tables[name].Range, Kind.Length)}. "
+                    + "Outside, the curve merely levels off. Extend the table.");
+            }
+        }
+    }
+
+    public void Judge(Spectrum? spectrum)
+    {
+        if (spectrum is { IsAliased: true })
+        {
+            Add($"The spectrum is aliased: output_every = {_job.Show(_job.Every, Kind.Time)} resolves a band of "
+                + $"{_job.Show(spectrum.Band, Kind.Energy)}, too narrow for this state. Shorten it if you need the spectrum; "
+                + "the other results are not affected.");
+        }
+    }
+
+    // The text without its numbers; names in quotes keep their digits.
+    private static string Topic(string warning) => string.Concat(warning.Split('\'')
+        .Select((part, i) => i % 2 == 1 ? part : string.Concat(part.Where(c => char.IsLetter(c) && c is not ('e' or 'E')))));
+
+    private void Add(string warning)
+    {
+        if (!_all.Contains(warning) && !_inherited.Contains(Topic(warning)))
+        {
+            _all.Add(warning);
+            _terminal.Warn(warning);
+        }
+    }
+}

@@ -1,0 +1,59 @@
+using System.Text.Json.Nodes;
+using Tstg.Cli.Input.Toml;
+using Tstg.Cli.Input.Units;
+using Tstg.Grids;
+
+namespace Tstg.Cli.Input;
+
+/// <summary>Boxes and grids, which are always written as min, max and points.</summary>
+internal static class GridKeys
+{
+    public static Axis[] Read(Entry grid, int dimension, Quantities units)
+    {
+        if (dimension > Limits.GridCoordinates)
+        {
+            throw grid.Error($"is a grid, which can have at most {Limits.GridCoordinates} coordinates. Remove it.");
+        }
+
+        Entry counts = grid.Only("min", "max", "points").Required("points", "points = 101");
+        int[] points = counts.PerCoordinate(dimension, item => item.Integer(1, Limits.GridPoints));
+        return points.Aggregate(1.0, (product, count) => product * count) <= Limits.GridPoints
+            ? Axes(grid, points, units)
+            : throw counts.Error($"makes more than the limit of {Limits.GridPoints} points. Use fewer.");
+    }
+
+    /// <summary>Axes from min to max. A single point, where the two are equal, makes a cut.</summary>
+    public static Axis[] Axes(Entry table, int[] points, Quantities units)
+    {
+        Entry upper = table.Required("max", "max = 5");
+        double[] min = units.PerCoordinate(table.Required("min", "min = -5"), points.Length, Kind.Length);
+        double[] max = units.PerCoordinate(upper, points.Length, Kind.Length);
+        return [.. points.Select((count, j) => (count == 1 ? min[j] == max[j] : min[j] < max[j]) && double.IsFinite(max[j] - min[j])
+            ? new Axis(min[j], max[j], count)
+            : throw upper.Error($"must exceed min, or equal it for a single point; see entry {j + 1}."))];
+    }
+
+    /// <summary>A box whose ends may be infinite or left out.</summary>
+    public static Interval[] Region(Entry region, int dimension, Quantities units)
+    {
+        if (region.Only("min", "max").Members.Count == 0)
+        {
+            throw region.Error("is empty. Give min, max or both.");
+        }
+
+        return [.. Ends("min", double.NegativeInfinity).Zip(Ends("max", double.PositiveInfinity), (min, max) => min < max
+            ? new Interval(min, max)
+            : throw region.Error("must have min below max in every coordinate. Write -inf or inf for an open side."))];
+
+        double[] Ends(string key, double open) =>
+            region[key]?.PerCoordinate(dimension, end => end.Value is double x && double.IsInfinity(x) ? x : units.Read(end, Kind.Length))
+            ?? [.. Enumerable.Repeat(open, dimension)];
+    }
+
+    public static JsonObject Describe(IReadOnlyList<Axis> grid) => new()
+    {
+        ["min"] = Json.List(grid, axis => axis.Min),
+        ["max"] = Json.List(grid, axis => axis.Max),
+        ["points"] = Json.List(grid, axis => axis.Points),
+    };
+}

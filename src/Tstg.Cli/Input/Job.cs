@@ -1,0 +1,63 @@
+using Tstg.Cli.Input.Units;
+using Tstg.Grids;
+using Tstg.Potentials;
+using Tstg.Propagation;
+
+namespace Tstg.Cli.Input;
+
+/// <summary>A problem file as understood. All numbers are in atomic units.</summary>
+internal sealed record Job
+{
+    /// <summary>The input as run: with overrides applied, and naming the copies in <see cref="Attachments"/>.</summary>
+    public required string Text { get; init; }
+
+    /// <summary>The files that the problem names, by their path in the output folder.</summary>
+    public required IReadOnlyDictionary<string, byte[]> Attachments { get; init; }
+
+    /// <summary>Every key and value that must stay the same for a run to be resumed.</summary>
+    public required IReadOnlyDictionary<string, string> Identity { get; init; }
+
+    public required string[] Coordinates { get; init; }
+
+    public required string PotentialText { get; init; }
+
+    public required IReadOnlyDictionary<string, double> Parameters { get; init; }
+
+    public required IReadOnlyDictionary<string, Spline> Tables { get; init; }
+
+    public required Formula Formula { get; init; }
+
+    public required Problem Problem { get; init; }
+
+    public required string[] Overlaps { get; init; }
+
+    public required string[] Regions { get; init; }
+
+    public required OutputTimes Times { get; init; }
+
+    /// <summary>The output interval as typed, which may exceed the end.</summary>
+    public required double Every { get; init; }
+
+    public required Method Method { get; init; }
+
+    /// <summary>Whether the method was chosen for the number of coordinates.</summary>
+    public required bool MethodImplied { get; init; }
+
+    public required OutputSettings Output { get; init; }
+
+    public required Quantities Units { get; init; }
+
+    public required IReadOnlyList<string> Warnings { get; init; }
+
+    public int Dimension => Coordinates.Length;
+
+    public double Epsilon => Problem.Initial.Epsilon;
+
+    /// <summary>n if the time is n output intervals; null for an end that falls between them.</summary>
+    public int? IndexOf(double time) =>
+        Math.Round(time / Every) is var index && Math.Abs(time - (index * Every)) <= 1e-13 * time ? (int)index : null;
+
+    public string Show(double value, Kind kind) => Units.Shown(kind).Show(value);
+
+    public string Show(Interval range, Kind kind) => $"{Show(range.Min, kind)} to {Show(range.Max, kind)}";
+}

@@ -1,0 +1,169 @@
+using Tstg.Cli.Input.Toml;
+using Tstg.Cli.Input.Units;
+using Tstg.Potentials;
+using Tstg.Propagation;
+
+namespace Tstg.Cli.Input;
+
+/// <summary>Turns a problem file into a job, refusing whatever it does not understand.</summary>
+internal sealed class JobReader
+{
+    private const int DefaultIntervals = 100;
+    private readonly List<string> _warnings;
+    private readonly Entry _root;
+    private readonly Entry _system;
+    private readonly Attachments _files;
+    private readonly double _epsilon;
+    private readonly Quantities _units;
+
+    private JobReader(string path, Entry root, List<string> warnings)
+    {
+        (_warnings, _files) = (warnings, new(path));
+        _root = root.Only("system", "parameters", "tables", "initial", "time", "method", "overlaps", "regions", "output");
+        _system = root.Required("system", "[system]").Only("coordinates", "potential", "epsilon", "mass");
+        _epsilon = _system["epsilon"]?.Number ?? 1;
+        _units = _epsilon > 0 ? new(_epsilon) : throw _system["epsilon"]!.Error("must be greater than zero.");
+    }
+
+    public static Job Read(string path, IReadOnlyList<string> overrides)
+    {
+        List<string> warnings = [];
+        string text = InputFile.Read(path, Limits.ProblemBytes).Text(warnings.Add);
+        Entry root = TomlReader.Read(path, text);
+        foreach (string assignment in overrides)
+        {
+            Overrides.Apply(root, assignment);
+        }
+
+        return new JobReader(path, root, warnings).Read(overrides.Count == 0 ? text : null);
+    }
+
+    private Job Read(string? typed)
+    {
+        string[] coordinates = Names.Coordinates(_system.Required("coordinates", "coordinates = [\"x\"]"));
+        int d = coordinates.Length;
+        Entry potential = _system.Required("potential", "potential = \"x^2/2\"");
+        StateReader states = new(d, _epsilon, _units, _files, _warnings.Add);
+        var initial = states.Read(_root.Required("initial", "[initial]"));
+        var parameters = Definitions("parameters", potential, entry => _units.Read(entry, null));
+        var tables = Definitions("tables", potential, Table);
+        Formula formula = Parse(potential, coordinates, parameters, tables);
+        var (times, every) = Times(_root.Required("time", "[time]").Only("end", "output_every"));
+        var (overlaps, regions) = (Names.Members(_root["overlaps"]), Names.Members(_root["regions"]));
+        Problem problem = new(formula, initial)
+        {
+            Masses = _system["mass"]?.PerCoordinate(d, mass => _units.Positive(mass, Kind.Mass)),
+            Overlaps = [.. overlaps.Select(overlap => states.Read(overlap.Entry))],
+            Regions = [.. regions.Select(region => GridKeys.Region(region.Entry, d, _units))],
+        };
+        Entry method = _root["method"] ?? Entry.Table("method", _root.Place);
+        OutputSettings output = OutputSettings.Read(_root["output"], d, _units);
+        return new()
+        {
+            Text = typed is not null && _files.Copies.Count == 0 ? typed : TomlWriter.Document(_root),
+            Attachments = _files.Copies,
+            Identity = Identity(every, output),
+            Coordinates = coordinates,
+            PotentialText = potential.Text,
+            Parameters = parameters,
+            Tables = tables,
+            Formula = formula,
+            Problem = problem,
+            Overlaps = [.. overlaps.Select(overlap => overlap.Name)],
+            Regions = [.. regions.Select(region => region.Name)],
+            Times = times,
+            Every = every,
+            Method = new MethodKeys(method, d, _units).Read(),
+            MethodImplied = method["name"] is null && d > Limits.GridCoordinates,
+            Output = output,
+            Units = _units,
+            Warnings = _warnings,
+        };
+    }
+
+    private static Formula Parse(Entry potential, string[] coordinates, Dictionary<string, double> parameters, Dictionary<string, Spline> tables)
+    {
+        try
+        {
+            return Formula.Parse(Typography.Plain(potential.Text), coordinates, parameters, tables);
+        }
+        catch (FormulaException fault)
+        {
+            throw potential.Within(fault.Position).Error(fault.Message);
+        }
+        catch (ArgumentException fault)
+        {
+            throw potential.Error($"cannot be used. {Faults.Text(fault)}");
+        }
+    }
+
+    private Dictionary<string, T> Definitions<T>(string section, Entry potential, Func<Entry, T> read)
+    {
+        HashSet<string> words = [.. string.Concat(potential.Text.Select(c => char.IsLetterOrDigit(c) || c == '_' ? c : ' ')).Split(' ')];
+        Dictionary<string, T> definitions = [];
+        foreach (var (name, entry) in Names.Members(_root[section]))
+        {
+            definitions[name] = read(entry);
+
+            // An indexed sum reaches k1, k2, … through the stem alone.
+            if (!words.Contains(name) && !words.Contains(name.AsSpan().TrimEnd("0123456789").ToString()))
+            {
+                _warnings.Add($"'{entry.Path}' has no effect, because the potential does not use it. Check its spelling or remove it.");
+            }
+        }
+
+        return definitions;
+    }
+
+    private Spline Table(Entry table)
+    {
+        table.Only("file", "units", "columns");
+        double[] scale = Pair(table["units"], "[\"angstrom\", \"eV\"]", (unit, i) => _units.ReadUnit(unit, i == 0 ? Kind.Length : null).Size)
+            ?? [1, 1];
+        int[]? columns = Pair(table["columns"], "[1, 3]", (column, _) => column.Integer(1, short.MaxValue));
+        InputFile file = _files.Take(table, ".txt", Limits.TableBytes);
+        var (x, y) = TableFile.Read(file.Path, file.Text(_warnings.Add), _warnings.Add, columns);
+        try
+        {
+            return new([.. x.Select(value => value * scale[0])], [.. y.Select(value => value * scale[1])]);
+        }
+        catch (ArgumentException fault)
+        {
+            throw table.Error($"cannot be interpolated. {Faults.Text(fault)}");
+        }
+
+        static T[]? Pair<T>(Entry? entry, string example, Func<Entry, int, T> read) => entry is null ? null
+            : entry.Items.Count == 2 ? [.. entry.Items.Select(read)]
+            : throw entry.Error($"needs two entries, for the abscissa and the value, as in {example}.");
+    }
+
+    private (OutputTimes Times, double Every) Times(Entry time)
+    {
+        double end = _units.Positive(time.Required("end", "end = 10"), Kind.Time);
+        double every = time["output_every"] is { } entry ? _units.Positive(entry, Kind.Time) : end / DefaultIntervals;
+        return end / every <= Limits.OutputIntervals * (1 + 1e-13)
+            ? (new(end, every), every)
+            : throw (time["output_every"] ?? time).Error(
+                $"makes {end / every:G3} output intervals; the limit is {Limits.OutputIntervals}. Write less often.");
+    }
+
+    private Dictionary<string, string> Identity(double every, OutputSettings output)
+    {
+        Dictionary<string, string> identity = [];
+        foreach (var (key, value) in TomlWriter.Leaves(_root))
+        {
+            if (key != "time.end" && !(output.Follow && key.StartsWith("output.grid.", StringComparison.Ordinal)))
+            {
+                identity[key] = value;
+            }
+        }
+
+        identity["time.output_every"] = $"{every}";
+        foreach (var (name, content) in _files.Copies)
+        {
+            identity[name] = $"{Checksum.Of(content)}";
+        }
+
+        return identity;
+    }
+}

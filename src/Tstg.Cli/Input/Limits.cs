@@ -1,0 +1,19 @@
+namespace Tstg.Cli.Input;
+
+/// <summary>Sizes far above real use, beyond which input is refused at once.</summary>
+internal static class Limits
+{
+    public const int ProblemBytes = 4 << 20;
+    public const int TableBytes = 16 << 20;
+    public const int Nesting = 16;
+    public const int UnitLength = 200;
+    public const int Coordinates = 1000;
+    public const int Packets = 1000;
+    public const int OutputIntervals = 1_000_000;
+    public const int GridPoints = 1 << 25;
+    public const int ArrayBytes = (16 * GridPoints) + (1 << 16);
+    public const int Frames = 100_000;
+
+    /// <summary>The most coordinates for which a wave function is held on a grid.</summary>
+    public const int GridCoordinates = 3;
+}

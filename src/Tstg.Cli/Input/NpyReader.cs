@@ -1,0 +1,80 @@
+using System.Numerics;
+using System.Text;
+using static System.Buffers.Binary.BinaryPrimitives;
+
+namespace Tstg.Cli.Input;
+
+/// <summary>Reads NumPy's .npy format: real or complex numbers, single or double, in either byte order and either layout.</summary>
+internal static class NpyReader
+{
+    /// <summary>The shape, and the values in C order.</summary>
+    public static (int[] Shape, Complex[] Values) Read(InputFile file, Place? namedAt = null)
+    {
+        byte[] bytes = file.Bytes;
+        if (bytes is not [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y', >= 1 and <= 3, _, _, _, _, _, ..])
+        {
+            throw Bad("is not a .npy file. Write it with numpy.save");
+        }
+
+        int start = bytes[6] == 1 ? 10 : 12;
+        long length = bytes[6] == 1 ? ReadUInt16LittleEndian(bytes.AsSpan(8)) : ReadUInt32LittleEndian(bytes.AsSpan(8));
+        string header = start + length <= bytes.Length ? Encoding.Latin1.GetString(bytes, start, (int)length) : throw Damaged();
+        header = header.Replace(" ", "").Replace('"', '\'');
+        string type = Field("'descr':'", '\'');
+        if (type is not ['<' or '>', .. "f4" or "f8" or "c8" or "c16"])
+        {
+            throw Bad($"holds numbers of type '{type}'. Save it after .astype(complex)");
+        }
+
+        int[] shape = [.. Field("'shape':(", ')').Split(',', StringSplitOptions.RemoveEmptyEntries)
+            .Select(size => int.TryParse(size, out int points) && points >= 0 ? points : throw Damaged())];
+        double count = shape.Aggregate(1.0, (product, points) => product * points);
+        if (shape.Length is 0 or > Limits.GridCoordinates || shape.Min() < 2 || count > Limits.GridPoints)
+        {
+            throw Bad($"has the shape ({string.Join(", ", shape)}). It needs 1 to {Limits.GridCoordinates} axes of at least 2 points, "
+                + $"and at most {Limits.GridPoints} values");
+        }
+
+        int parts = type[1] == 'c' ? 2 : 1, size = type[1..] is "f4" or "c8" ? 4 : 8, data = start + (int)length;
+        bool fortran = header.Contains("'fortran_order':True");
+        if (bytes.Length - data != count * parts * size || !(fortran || header.Contains("'fortran_order':False")))
+        {
+            throw Damaged();
+        }
+
+        var values = new Complex[(int)count];
+        for (int i = 0; i < values.Length; i++)
+        {
+            Complex value = new(Real(i * parts), parts == 2 ? Real((2 * i) + 1) : 0);
+            values[fortran ? Transposed(i, shape) : i] = Complex.IsFinite(value) ? value : throw Bad("holds NaN or infinity. Remove them");
+        }
+
+        return (shape, values);
+
+        double Real(int index)
+        {
+            ReadOnlySpan<byte> at = bytes.AsSpan(data + (index * size));
+            return type[0] == '<'
+                ? size == 8 ? ReadDoubleLittleEndian(at) : ReadSingleLittleEndian(at)
+                : size == 8 ? ReadDoubleBigEndian(at) : ReadSingleBigEndian(at);
+        }
+
+        string Field(string opening, char closing) =>
+            header.Split(opening, 2) is [_, var rest] && rest.Split(closing, 2) is [var field, _] ? field : throw Damaged();
+
+        InputException Damaged() => Bad("is damaged, cut short or not a plain array. Write it again with numpy.save");
+
+        InputException Bad(string predicate) => new($"'{file.Path}' {predicate}.", namedAt);
+    }
+
+    private static int Transposed(int fortranIndex, int[] shape)
+    {
+        int index = 0;
+        foreach (int points in shape)
+        {
+            (index, fortranIndex) = ((index * points) + (fortranIndex % points), fortranIndex / points);
+        }
+
+        return index;
+    }
+}

@@ -1,0 +1,164 @@
+using System.Numerics;
+using System.Text.Json;
+using Tstg.Cli.Input.Toml;
+using Tstg.Cli.Input.Units;
+using Tstg.Gaussians;
+using Tstg.Grids;
+
+namespace Tstg.Cli.Input;
+
+/// <summary>Reads [initial] and [overlaps.NAME]: a packet, a sum of packets or a sampled function, always with unit norm.</summary>
+internal sealed class StateReader(int dimension, double epsilon, Quantities units, Attachments files, Action<string> warn)
+{
+    private const double NoticeableNormDefect = 1e-3;
+
+    public WaveFunction Read(Entry state)
+    {
+        try
+        {
+            return state.Items switch
+            {
+                [] => throw state.Error("is empty. Give it a position."),
+                [var only] when only["file"] is not null => Sampled(only),
+                [var only] when only["amplitude"] is null => Packet(only),
+                { Count: > Limits.Packets } => throw state.Error($"has more than the limit of {Limits.Packets} packets."),
+                var terms => new Superposition([.. terms.Select(term => (Amplitude(term["amplitude"]), Packet(term)))]).Normalised(),
+            };
+        }
+        catch (Exception fault) when (fault is ArgumentException or InvalidOperationException)
+        {
+            throw state.Error($"cannot be used. {Faults.Text(fault)}");
+        }
+    }
+
+    private static Complex Amplitude(Entry? entry) => entry?.Items switch
+    {
+        null => 1,
+        [var real] => real.Number,
+        [var real, var imaginary] => new Complex(real.Number, imaginary.Number),
+        _ => throw entry.Error("must be [re, im], as in [1, 0]."),
+    };
+
+    private GaussianPacket Packet(Entry packet)
+    {
+        if (packet["file"] is { } file)
+        {
+            throw file.Error("cannot be one term of a sum. Add the states up in one file.");
+        }
+
+        packet.Only("position", "momentum", "im_c", "re_c", "sigma", "amplitude", "file");
+        double[] position = units.PerCoordinate(packet.Required("position", "position = 0"), dimension, Kind.Length);
+        double[] momentum = packet["momentum"] is { } given ? units.PerCoordinate(given, dimension, Kind.Momentum) : new double[dimension];
+        double[][] real = Matrix(packet["re_c"], 0), imaginary = Matrix(packet["im_c"], 1);
+        if (packet["sigma"] is { } sigma)
+        {
+            imaginary = packet["im_c"] is null
+                ? Diagonal(sigma.PerCoordinate(dimension, item => epsilon / (2 * Math.Pow(units.Positive(item, Kind.Length), 2))))
+                : throw sigma.Error("and im_c both give the width. Keep one of the two.");
+        }
+
+        var width = new Complex[dimension, dimension];
+        for (int i = 0; i < dimension; i++)
+        {
+            for (int j = 0; j < dimension; j++)
+            {
+                width[i, j] = new(real[i][j], imaginary[i][j]);
+            }
+        }
+
+        try
+        {
+            return new(position, momentum, width, epsilon);
+        }
+        catch (ArgumentException fault)
+        {
+            throw (packet["im_c"] ?? packet["sigma"] ?? packet).Error(
+                $"cannot be used. {Faults.Text(fault)} Give positive numbers, or a symmetric matrix with positive eigenvalues.");
+        }
+    }
+
+    private double[][] Matrix(Entry? entry, double otherwise)
+    {
+        if (entry is null || entry.Items.All(row => row.Value is not List<Entry>))
+        {
+            return Diagonal(entry is null ? [.. Enumerable.Repeat(otherwise, dimension)] : units.PerCoordinate(entry, dimension, Kind.Width));
+        }
+
+        double[][] rows = entry.PerCoordinate(dimension, row => row.Value is List<Entry>
+            ? units.PerCoordinate(row, dimension, Kind.Width)
+            : throw row.Error("mixes numbers and rows. Put every row of the matrix in brackets."));
+        for (int i = 0; i < dimension; i++)
+        {
+            for (int j = 0; j < i; j++)
+            {
+                if (Math.Abs(rows[i][j] - rows[j][i]) > 1e-9 * (Math.Abs(rows[i][i]) + Math.Abs(rows[j][j]) + Math.Abs(rows[i][j])))
+                {
+                    throw entry.Items[i].Items[j].Error($"must be symmetric. Make this entry equal to the one in row {j + 1}, column {i + 1}.");
+                }
+            }
+        }
+
+        return rows;
+    }
+
+    private double[][] Diagonal(double[] entries) => [.. entries.Select((value, i) =>
+    {
+        var row = new double[dimension];
+        row[i] = value;
+        return row;
+    })];
+
+    private SampledWaveFunction Sampled(Entry state)
+    {
+        Entry named = state.Only("file", "min", "max")["file"]!;
+        InputFile file = files.Take(state, ".npy", Limits.ArrayBytes);
+        var (shape, values) = NpyReader.Read(file, named.Place);
+        if (shape.Length != dimension)
+        {
+            throw named.Error($"has {shape.Length} axes for {dimension} coordinate(s). Save an array with an axis for each.");
+        }
+
+        if (state["min"] is null && state["max"] is null && Path.GetFileName(file.Path) == "psi.npy")
+        {
+            AdoptGrid(state, Path.Combine(Path.GetDirectoryName(file.Path)!, "summary.json"));
+        }
+
+        Axis[] grid = GridKeys.Axes(state, shape, units);
+        double norm = Math.Sqrt(grid.Aggregate(values.Sum(value => value.Magnitude * value.Magnitude), (sum, axis) => sum * axis.Spacing));
+        if (!double.IsNormal(norm))
+        {
+            throw named.Error($"has the norm {norm}, so it cannot be normalised. Check the values in the file.");
+        }
+
+        if (Math.Abs(norm - 1) > NoticeableNormDefect)
+        {
+            warn($"'{file.Path}' has the norm {norm:G4} and was normalised. If it should be 1, check min, max and their unit.");
+        }
+
+        return new(grid, Array.ConvertAll(values, value => value / norm), epsilon);
+    }
+
+    /// <summary>Takes min and max from the summary of the run that wrote the file, if there is one to read.</summary>
+    private static void AdoptGrid(Entry state, string summary)
+    {
+        if (!File.Exists(summary))
+        {
+            return;
+        }
+
+        try
+        {
+            using JsonDocument document = JsonDocument.Parse(InputFile.Read(summary, Limits.ProblemBytes).Bytes);
+            foreach (string end in (string[])["min", "max"])
+            {
+                List<Entry> numbers = [.. document.RootElement.GetProperty("psi").GetProperty(end).EnumerateArray()
+                    .Select(number => new Entry(state.PathOf(end), state.Key, state.Place, number.GetDouble()))];
+                state.Members[end] = new(state.PathOf(end), state.Key, state.Place, numbers);
+            }
+        }
+        catch (Exception fault) when (fault is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
+        {
+            throw state.Error($"needs min and max, which '{summary}' does not give. Add them.");
+        }
+    }
+}

@@ -1,0 +1,22 @@
+using System.Globalization;
+
+namespace Tstg.Cli.Input;
+
+/// <summary>Numbers and signs as word processors, spreadsheets and Fortran write them.</summary>
+internal static class Typography
+{
+    /// <summary>The ASCII character that a typographic dash or space stands for.</summary>
+    public static char Plain(char c) => c switch
+    {
+        '\u2212' or '\u2010' or '\u2011' or '\u2013' => '-',
+        '\u00A0' or '\u2009' or '\u202F' or '\u200B' or '\uFEFF' => ' ',
+        _ => c,
+    };
+
+    public static string Plain(string text) => new(Array.ConvertAll(text.ToCharArray(), Plain));
+
+    /// <summary>A finite number with a decimal point and an exponent marked E or D, or null.</summary>
+    public static double? Number(string text) =>
+        double.TryParse(text.Replace('d', 'e').Replace('D', 'e'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        && double.IsFinite(value) ? value : null;
+}

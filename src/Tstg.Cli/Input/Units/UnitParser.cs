@@ -1,0 +1,140 @@
+namespace Tstg.Cli.Input.Units;
+
+/// <summary>Reads products, quotients and powers of units: kcal/mol/Å^2, amu*bohr/fs, cm-1, 1/cm, eV Å⁻².</summary>
+internal sealed class UnitParser
+{
+    private const string Superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
+    private readonly string _text;
+    private int _at;
+
+    private UnitParser(string text) => _text = text;
+
+    private char Next => _at < _text.Length ? _text[_at] : '\0';
+
+    /// <exception cref="FormatException">The message says what is wrong.</exception>
+    public static Unit Parse(string text)
+    {
+        if (text.Length > Limits.UnitLength)
+        {
+            throw new FormatException($"A unit may have at most {Limits.UnitLength} characters.");
+        }
+
+        string plain = string.Concat(Typography.Plain(text).Select(c => Superscripts.IndexOf(c) is >= 0 and int i ? "0123456789-"[i] : c))
+            .Replace("**", "^").Replace('·', '*').Replace('⋅', '*').Replace("electron masses", "m_e").Replace("electron mass", "m_e").Trim();
+        if (Unit.Named(plain) is { } simple)
+        {
+            return simple;
+        }
+
+        UnitParser parser = new(plain.StartsWith('/') ? "1" + plain : plain);
+        Unit unit = parser.Product();
+        return parser._at < parser._text.Length ? throw parser.Unexpected()
+            : double.IsNormal(unit.Size) ? unit with { Name = text.Trim() }
+            : throw new FormatException("The powers in the unit are too large.");
+    }
+
+    /// <summary>A number followed by a unit, as its value in atomic units and that unit.</summary>
+    /// <exception cref="FormatException">The message says what is wrong.</exception>
+    public static (double Value, Unit Unit) Quantity(string text)
+    {
+        string plain = Typography.Plain(text).Trim();
+        int end = plain.Length - plain.AsSpan().TrimStart("0123456789+-.eEdD").Length;
+        end = plain.AsSpan(0, end).TrimEnd("eEdD").Length;
+        string rest = plain[end..].Trim();
+        if (Typography.Number(plain[..end]) is not { } number || rest.StartsWith(','))
+        {
+            throw new FormatException("Write a number with a decimal point and then its unit, as in \"1.5 eV\".");
+        }
+
+        Unit unit = rest.Length == 0 ? Unit.None : Parse(rest);
+        return double.IsFinite(number * unit.Size) ? (number * unit.Size, unit) : throw new FormatException("The number is too large.");
+    }
+
+    private static Unit Combine(Unit left, Unit right, double power) => new(
+        "",
+        left.Size * Math.Pow(right.Size, power),
+        left.Kind is not null && right.Kind is not null
+            ? left.Kind.Times(right.Kind, power)
+            : throw new FormatException("'au' cannot be combined with other units. Name the unit: hartree, bohr or m_e."));
+
+    private Unit Product()
+    {
+        Unit unit = Power();
+        for (bool divided = false; SkipSpaces() is not ('\0' or ')');)
+        {
+            bool divides = Take('/');
+            if (!divides && !Take('*') && divided)
+            {
+                throw new FormatException("It is unclear what follows the '/'. Use brackets, as in kJ/(mol nm), or a second '/'.");
+            }
+
+            unit = Combine(unit, Power(), divides ? -1 : 1);
+            divided |= divides;
+        }
+
+        return unit;
+    }
+
+    private Unit Power()
+    {
+        Unit unit = Atom();
+        if (!Take('^') && !(Next == '-' || char.IsAsciiDigit(Next)))
+        {
+            return unit;
+        }
+
+        bool bracketed = Take('(') || Take('{');
+        double power = Exponent();
+        power /= bracketed && Take('/') ? Exponent() : 1;
+        return !bracketed || Take(')') || Take('}') ? Combine(new("", 1, Kind.Number), unit, power) : throw Unexpected();
+    }
+
+    private double Exponent() => Typography.Number(TakeWhile(c => char.IsAsciiDigit(c) || c is '-' or '+' or '.')) ?? throw Unexpected();
+
+    private Unit Atom()
+    {
+        SkipSpaces();
+        if (Take('('))
+        {
+            Unit inner = Product();
+            return Take(')') ? inner : throw Unexpected();
+        }
+
+        if (Take('1'))
+        {
+            return SkipSpaces() == '/' ? new("", 1, Kind.Number) : throw Unexpected();
+        }
+
+        string name = TakeWhile(c => char.IsLetter(c) || c is '_' or '0' or '₀' or '\u030A');
+        return Unit.Named(name) ?? throw (name.Length == 0
+            ? Unexpected()
+            : new FormatException($"'{name}' is not a known unit. {Spelling.Advice(name, Unit.Names)}"));
+    }
+
+    private bool Take(char c)
+    {
+        bool found = Next == c;
+        _at += found ? 1 : 0;
+        return found;
+    }
+
+    private string TakeWhile(Func<char, bool> belongs)
+    {
+        int start = _at;
+        while (belongs(Next))
+        {
+            _at++;
+        }
+
+        return _text[start.._at];
+    }
+
+    private char SkipSpaces()
+    {
+        TakeWhile(char.IsWhiteSpace);
+        return Next;
+    }
+
+    private FormatException Unexpected() => new(
+        $"The unit {(_at < _text.Length ? $"cannot go on with '{_text[_at..]}'" : "ends too early")}. Write it like eV/angstrom^2.");
+}

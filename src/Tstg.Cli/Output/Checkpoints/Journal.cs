@@ -1,0 +1,129 @@
+using Tstg.Cli.Input;
+using Tstg.Propagation;
+
+namespace Tstg.Cli.Output.Checkpoints;
+
+/// <summary>
+/// A run's record in the folder "checkpoint": spools of rows and frames, and a state file that says how much of them counts.
+/// It holds only what a longer run would hold too; the closing row and frame are added when the results are written.
+/// </summary>
+internal sealed class Journal : IDisposable
+{
+    private const string Folder = "checkpoint", StateFile = $"{Folder}/state.bin", UnfinishedFile = $"{Folder}/unfinished";
+    private readonly ResultFolder _folder;
+    private readonly Job _job;
+    private readonly FrameLayout _layout;
+    private readonly int _generation;
+    private readonly Spool _rows;
+    private readonly Spool _frames;
+    private bool _saved;
+
+    /// <summary>Goes on from a saved run, or starts new spools beside those of any earlier one.</summary>
+    public Journal(ResultFolder folder, Job job, SavedRun? earlier)
+    {
+        (_folder, _job, _layout, _saved) = (folder, job, new(job), earlier is not null);
+        Directory.CreateDirectory(folder.PathOf(Folder));
+        _generation = earlier?.Generation ?? 1;
+        while (earlier is null && File.Exists(SpoolPath("rows")))
+        {
+            _generation++;
+        }
+
+        try
+        {
+            _rows = new(SpoolPath("rows"), Rows.Observables(job).Length + Rows.ErrorParts.Length, earlier?.Rows ?? new(0, 0));
+            _frames = new(SpoolPath("frames"), _layout.Length, earlier?.Frames ?? new(0, 0));
+        }
+        catch (Exception fault) when (fault is InvalidDataException or EndOfStreamException or FileNotFoundException)
+        {
+            _rows?.Dispose();
+            throw Damaged(folder);
+        }
+    }
+
+    public static bool IsUnfinished(ResultFolder folder) => File.Exists(folder.PathOf(UnfinishedFile));
+
+    /// <summary>The folder's checkpoint, once it is known to be whole and to belong to this job; null if there is none.</summary>
+    public static SavedRun? Load(ResultFolder folder, Job job)
+    {
+        try
+        {
+            SavedRun? saved = File.Exists(folder.PathOf(StateFile)) ? SavedRun.Read(folder.PathOf(StateFile)) : null;
+            string? changed = saved?.Identity.Keys.Concat(job.Identity.Keys)
+                .FirstOrDefault(key => saved.Identity.GetValueOrDefault(key) != job.Identity.GetValueOrDefault(key));
+            return changed is null ? saved : throw new InputException(
+                $"'{changed}' differs from the run in '{folder.Root}', and only time.end and output.grid may change. "
+                + "Undo the change, or start afresh in another folder with --out.");
+        }
+        catch (InvalidDataException)
+        {
+            throw Damaged(folder);
+        }
+    }
+
+    public void Record(Snapshot snapshot)
+    {
+        // A resumed run repeats the snapshot at its checkpoint.
+        if (_job.IndexOf(snapshot.Time) >= _rows.End.Count)
+        {
+            _rows.Append(Rows.Of(snapshot));
+            if (_layout.IsDue(snapshot.Time))
+            {
+                _frames.Append(_layout.Capture(snapshot));
+            }
+        }
+    }
+
+    /// <summary>Replaces the checkpoint atomically. The run counts as unfinished until <see cref="Finish"/>.</summary>
+    public void Save(Checkpoint state, IReadOnlyList<string> warnings)
+    {
+        _rows.Flush(toDisk: true);
+        _frames.Flush(toDisk: true);
+        _folder.Stage(StateFile, new SavedRun(_job.Identity, warnings, _generation, _rows.End, _frames.End, state).Write);
+        _folder.Publish();
+        _saved = true;
+        File.WriteAllBytes(_folder.PathOf(UnfinishedFile), []);
+        foreach (string path in Directory.GetFiles(_folder.PathOf(Folder), "*.spool").Except([_rows.Path, _frames.Path]))
+        {
+            File.Delete(path);
+        }
+    }
+
+    public void Finish() => File.Delete(_folder.PathOf(UnfinishedFile));
+
+    /// <summary>Everything recorded, ending with this snapshot.</summary>
+    public Results Close(Snapshot? last)
+    {
+        _rows.Flush(toDisk: false);
+        _frames.Flush(toDisk: false);
+        IEnumerable<double[]> rows = _rows.Records(), frames = _frames.Records().Where(frame => _layout.IsDue(_layout.Time.In(frame)[0]));
+        if (last is not null && _job.IndexOf(last.Time) is null)
+        {
+            rows = rows.Append(Rows.Of(last));
+        }
+
+        if (last is not null && _job.Output.Frames > 0 && !_layout.IsDue(last.Time))
+        {
+            frames = frames.Append(_layout.Capture(last));
+        }
+
+        return new(_job, _layout, rows, frames);
+    }
+
+    public void Dispose()
+    {
+        foreach (Spool spool in (Spool[])[_rows, _frames])
+        {
+            spool.Dispose();
+            if (!_saved)
+            {
+                File.Delete(spool.Path);
+            }
+        }
+    }
+
+    private static InputException Damaged(ResultFolder folder) =>
+        new($"The checkpoint in '{folder.Root}' is damaged. Restore it from a copy, or start afresh with --overwrite.");
+
+    private string SpoolPath(string name) => Path.Combine(_folder.PathOf(Folder), $"{name}-{_generation}.spool");
+}

@@ -1,0 +1,88 @@
+using System.Runtime.InteropServices;
+using PureHDF;
+using PureHDF.Selections;
+using Tstg.Cli.Input;
+using Field = Tstg.Cli.Output.FrameLayout.Field;
+
+namespace Tstg.Cli.Output;
+
+/// <summary>frames.h5: a dataset for each field, with the frame as its first index. Only one frame is in memory at a time.</summary>
+internal static class FramesFile
+{
+    public static void Write(Stream stream, Job job, FrameLayout layout, IEnumerable<double[]> frames, int count)
+    {
+        H5File file = new()
+        {
+            Attributes = { ["format_version"] = Summary.FormatVersion, ["epsilon"] = job.Epsilon, ["coordinates"] = job.Coordinates },
+        };
+        List<H5Dataset> datasets = [.. layout.Fields.Select(field => Declare(file, field, count))];
+        using H5NativeWriter writer = file.BeginWrite(stream);
+        int index = 0;
+        foreach (double[] frame in frames)
+        {
+            for (int i = 0; i < datasets.Count; i++)
+            {
+                Field field = layout.Fields[i];
+                if (datasets[i] is H5Dataset<Pair[]> complex)
+                {
+                    writer.Write(complex, MemoryMarshal.Cast<double, Pair>(field.In(frame)).ToArray(), fileSelection: Slab(field, index));
+                }
+                else
+                {
+                    writer.Write((H5Dataset<double[]>)datasets[i], field.In(frame).ToArray(), fileSelection: Slab(field, index));
+                }
+            }
+
+            index++;
+        }
+    }
+
+    public static IEnumerable<double[]> Read(string path, FrameLayout layout)
+    {
+        using var file = H5File.OpenRead(path);
+        int count = (int)file.Dataset(layout.Time.Name).Space.Dimensions[0];
+        for (int index = 0; index < count; index++)
+        {
+            var frame = new double[layout.Length];
+            foreach (Field field in layout.Fields)
+            {
+                IH5Dataset dataset = file.Dataset(field.Name);
+                Span<double> values = field.IsComplex
+                    ? MemoryMarshal.Cast<Pair, double>(dataset.Read<Pair[]>(Slab(field, index)).AsSpan())
+                    : dataset.Read<double[]>(Slab(field, index));
+                values.CopyTo(field.In(frame));
+            }
+
+            yield return frame;
+        }
+    }
+
+    private static H5Dataset Declare(H5Group root, Field field, int count)
+    {
+        ulong[] shape = Shape(field, count);
+        H5Dataset dataset = field.IsComplex ? new H5Dataset<Pair[]>(shape) : new H5Dataset<double[]>(shape);
+        dataset.Attributes["units"] = field.Unit;
+        if (field.Name.Split('/') is [var group, var name])
+        {
+            root.TryAdd(group, new H5Group());
+            ((H5Group)root[group])[name] = dataset;
+        }
+        else
+        {
+            root[field.Name] = dataset;
+        }
+
+        return dataset;
+    }
+
+    private static ulong[] Shape(Field field, int frames) => [(ulong)frames, .. Array.ConvertAll(field.Shape, points => (ulong)points)];
+
+    private static HyperslabSelection Slab(Field field, int index) =>
+        new(field.Shape.Length + 1, [(ulong)index, .. new ulong[field.Shape.Length]], Shape(field, 1));
+
+    /// <summary>h5py reads a compound of exactly these two names as complex128.</summary>
+    private struct Pair(double real, double imaginary)
+    {
+        public double r = real, i = imaginary;
+    }
+}

@@ -1,0 +1,39 @@
+using System.Text.Json.Nodes;
+using Tstg.Cli.Input;
+using Tstg.Grids;
+
+namespace Tstg.Cli.Output;
+
+/// <summary>Stages the data files of a run.</summary>
+internal static class ResultWriter
+{
+    /// <summary>Returns the summary, which the caller completes and stages last.</summary>
+    public static JsonObject Stage(ResultFolder folder, Results results, Outcome outcome, Spectrum? spectrum)
+    {
+        Job job = results.Job;
+        string[] observables = Rows.Observables(job);
+        folder.StageInputs(job);
+        folder.Stage(ResultFolder.Observables, stream => Csv.Write(stream, observables, results.Rows));
+        folder.Stage(ResultFolder.Errors, stream => Csv.Write(
+            stream, ["t", .. Rows.ErrorParts], results.Rows.Select(row => (double[])[row[Rows.Time], .. row.AsSpan(observables.Length)])));
+        if (spectrum is not null)
+        {
+            folder.Stage(ResultFolder.Spectrum, stream => Csv.Write(
+                stream, ["energy", "intensity"], spectrum.Intensity.Select((intensity, k) => (double[])[spectrum.Energy(k), intensity])));
+        }
+
+        Axis[]? grid = null;
+        if (outcome.Last is { } last && job.Dimension <= Limits.GridCoordinates)
+        {
+            grid = job.Output.Grid ?? Views.Grid(last, job.Epsilon);
+            folder.Stage(ResultFolder.Psi, stream => NpyWriter.Write(stream, Array.ConvertAll(grid, axis => axis.Points), last.Sample(grid)));
+        }
+
+        if (results.Frames.Count() is > 0 and int count)
+        {
+            folder.Stage(ResultFolder.Frames, stream => FramesFile.Write(stream, job, results.Layout, results.Frames, count));
+        }
+
+        return Summary.Of(job, outcome, grid, spectrum);
+    }
+}

@@ -1,0 +1,127 @@
+using System.Numerics;
+using FftFlat;
+
+namespace Tstg.Cli.Output;
+
+/// <summary>
+/// S(E) = 1/(πε) Re ∫₀ᵀ w(t/T) C(t) exp(iEt/ε) dt for the autocorrelation C and the falling half w of the four-term
+/// Blackman–Harris window. Each level is a line whose area is its weight in the initial state.
+/// </summary>
+internal sealed class Spectrum
+{
+    public const string Window = "blackman-harris";
+
+    /// <summary>A line's full width at half height, in units of πε/T.</summary>
+    private const double LineWidth = 2.666;
+
+    /// <summary>The window's mean, by which a line's height gives its area.</summary>
+    private const double WindowMean = 0.35875;
+
+    /// <summary>Peaks are listed down to this share of the tallest, well above the window's side lobes of 2.5e-5.</summary>
+    private const double FaintestPeak = 1e-3;
+
+    /// <summary>The share of the weight that may be folded back unreported.</summary>
+    private const double NegligibleWeight = 1e-3;
+
+    private const int FewestPoints = 1024, MostPeaks = 200;
+
+    /// <summary>From C at 0, Δt, 2Δt, …, with at least two samples. The band of width 2πε/Δt is laid round the mean energy.</summary>
+    public Spectrum(IReadOnlyList<Complex> autocorrelation, double interval, double epsilon, double meanEnergy)
+    {
+        int last = autocorrelation.Count - 1, points = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(FewestPoints, 4 * last));
+        (Band, Resolution) = (2 * Math.PI * epsilon / interval, LineWidth * Math.PI * epsilon / (last * interval));
+        Spacing = Band / points;
+
+        // The conjugate signal lets the forward transform supply exp(+iEt/ε). Index 0 is the mean energy.
+        var signal = new Complex[points];
+        for (int n = 0; n <= last; n++)
+        {
+            double weight = (n == 0 ? 0.5 : 1) * Taper((double)n / last) * interval / (Math.PI * epsilon);
+            signal[n] = Complex.Conjugate(autocorrelation[n] * Complex.FromPolarCoordinates(weight, meanEnergy * n * interval / epsilon));
+        }
+
+        new FastFourierTransform(points).Forward(signal);
+        var (gap, weightInGap) = Gap(signal, Math.Clamp(Resolution / Band, 1.0 / 16, 0.5));
+        (Lowest, Intensity) = (meanEnergy + ((gap - points) * Spacing), new double[points]);
+        double drift = 0;
+        for (int k = 0; k < points; k++)
+        {
+            Intensity[k] = signal[(gap + k) % points].Real;
+            drift += (Energy(k) - meanEnergy) * Intensity[k] * Spacing;
+        }
+
+        // Weight folded into the band fills its gap, or else moves the first moment, which is ⟨H⟩, by a whole band.
+        IsAliased = Math.Max(weightInGap * Spacing, Math.Abs(drift) / Band) > NegligibleWeight;
+        Peaks = FindPeaks(Math.PI * epsilon / (WindowMean * last * interval));
+    }
+
+    public double Lowest { get; }
+
+    public double Spacing { get; }
+
+    /// <summary>The range of energies that the output interval can tell apart.</summary>
+    public double Band { get; }
+
+    /// <summary>The full width of a line at half its height.</summary>
+    public double Resolution { get; }
+
+    public double[] Intensity { get; }
+
+    public bool IsAliased { get; }
+
+    /// <summary>The local maxima by rising energy, each with the weight that a lone line of its height has.</summary>
+    public IReadOnlyList<Peak> Peaks { get; }
+
+    public double Energy(double index) => Lowest + (index * Spacing);
+
+    private static double Taper(double s) =>
+        WindowMean + (0.48829 * Math.Cos(Math.PI * s)) + (0.14128 * Math.Cos(2 * Math.PI * s)) + (0.01168 * Math.Cos(3 * Math.PI * s));
+
+    /// <summary>The middle of the emptiest stretch of this share of the band, and the sum over it: the place to cut the circle.</summary>
+    private static (int Middle, double Sum) Gap(Complex[] circle, double share)
+    {
+        int points = circle.Length, half = (int)(share * points / 2), best = points / 2;
+        var running = new double[points + 1];
+        for (int k = 0; k < points; k++)
+        {
+            running[k + 1] = running[k] + Math.Abs(circle[k].Real);
+        }
+
+        // Starting opposite the mean, move only for a clear gain.
+        for (int distance = 1; distance <= (points / 2) - half && Sum(best) > 1e-5 * running[points]; distance++)
+        {
+            best = Sum((points / 2) + distance) < Sum(best) ? (points / 2) + distance : best;
+            best = Sum((points / 2) - distance) < Sum(best) ? (points / 2) - distance : best;
+        }
+
+        return (best, Sum(best));
+
+        double Sum(int middle) => running[middle + half] - running[middle - half];
+    }
+
+    private List<Peak> FindPeaks(double areaPerHeight)
+    {
+        double floor = FaintestPeak * Intensity.Max();
+        List<Peak> peaks = [];
+        for (int k = 1; k < Intensity.Length - 1; k++)
+        {
+            var (left, top, right) = (Intensity[k - 1], Intensity[k], Intensity[k + 1]);
+            if (top > floor && top > left && top >= right && Math.Min(left, right) > 0)
+            {
+                // A line is nearly Gaussian, so its logarithm is nearly a parabola.
+                double fall = Math.Log(left / top), rise = Math.Log(right / top), offset = (fall - rise) / (2 * (fall + rise));
+                peaks.Add(new(Energy(k + offset), areaPerHeight * top * Math.Exp((rise - fall) * offset / 4)));
+            }
+        }
+
+        if (peaks.Count > MostPeaks)
+        {
+            double faintest = peaks.Select(peak => peak.Weight).OrderDescending().ElementAt(MostPeaks);
+            peaks.RemoveAll(peak => peak.Weight <= faintest);
+        }
+
+        return peaks;
+    }
+
+    internal sealed record Peak(double Energy, double Weight);
+}

@@ -1,0 +1,88 @@
+using System.Reflection;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Tstg.Cli.Input;
+using Tstg.Grids;
+using Tstg.Propagation;
+
+namespace Tstg.Cli.Output;
+
+/// <summary>summary.json.</summary>
+internal static class Summary
+{
+    public const int FormatVersion = 1;
+
+    public static string ToolVersion =>
+        typeof(Summary).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
+
+    public static JsonObject Of(Job job, Outcome outcome, Axis[]? grid, Spectrum? spectrum) => new()
+    {
+        ["format_version"] = FormatVersion,
+        ["tool_version"] = ToolVersion,
+        ["status"] = outcome.Status switch
+        {
+            RunStatus.Done => "done",
+            RunStatus.ToleranceNotMet => "tolerance_not_met",
+            RunStatus.Stopped => "stopped",
+            _ => "interrupted",
+        },
+        ["end"] = job.Times.End,
+        ["time_reached"] = outcome.Last?.Time,
+        ["error_estimate"] = outcome.Last?.Error.Total,
+        ["error_parts"] = outcome.Last is { } last ? Members(Rows.ErrorParts, Rows.Parts(last.Error)) : null,
+        ["warnings"] = Json.List(outcome.Warnings, warning => warning),
+        ["settings"] = MethodKeys.Describe(outcome.Plan.Method),
+        ["sizes"] = Sizes(outcome.Plan),
+        ["psi"] = grid is null ? null : Psi(grid, outcome.Last!.Time),
+        ["spectrum"] = spectrum is null ? null : new JsonObject
+        {
+            ["window"] = Spectrum.Window,
+            ["resolution"] = spectrum.Resolution,
+            ["aliased"] = spectrum.IsAliased,
+            ["peaks"] = Json.List(spectrum.Peaks, peak => Members(["energy", "weight"], [peak.Energy, peak.Weight])),
+        },
+        ["threads"] = outcome.Options.Threads,
+        ["memory_limit"] = outcome.Options.MemoryLimit,
+        ["resumed_from"] = outcome.ResumedFrom,
+    };
+
+    public static JsonObject Members(string[] names, double[] values)
+    {
+        JsonObject members = [];
+        for (int i = 0; i < names.Length; i++)
+        {
+            members[names[i]] = values[i];
+        }
+
+        return members;
+    }
+
+    public static void Write(Stream stream, JsonObject summary)
+    {
+        using (Utf8JsonWriter writer = new(stream, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        {
+            summary.WriteTo(writer);
+        }
+
+        stream.WriteByte((byte)'\n');
+    }
+
+    private static JsonObject Psi(Axis[] grid, double time)
+    {
+        JsonObject psi = GridKeys.Describe(grid);
+        psi.Insert(0, "time", time);
+        return psi;
+    }
+
+    private static JsonObject Sizes(Plan plan)
+    {
+        JsonObject sizes = new() { ["expected_bytes"] = plan.ExpectedBytes };
+        foreach (var (name, size) in plan.Sizes)
+        {
+            sizes[name] = size;
+        }
+
+        return sizes;
+    }
+}

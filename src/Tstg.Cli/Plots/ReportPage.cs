@@ -1,0 +1,93 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Tstg.Cli.Input;
+using Tstg.Cli.Input.Units;
+using Tstg.Cli.Output;
+
+namespace Tstg.Cli.Plots;
+
+/// <summary>report.html: the page in Page/ with its style, scripts and data inlined. The browser does the drawing.</summary>
+internal static class ReportPage
+{
+    private const int MostRows = 4096, MostNumbers = 400_000, MostSpectrumPoints = 8192;
+
+    public static void Write(Stream stream, string folder, Results results, Spectrum? spectrum, JsonObject summary)
+    {
+        // The template alternates between markup and the {{names}} of what to insert.
+        string[] parts = Encoding.UTF8.GetString(Resources.Read("page/report.html")).Split(["{{", "}}"], StringSplitOptions.None);
+        for (int i = 0; i < parts.Length; i++)
+        {
+            if (parts[i] == "data")
+            {
+                // The default encoder escapes < > & and quotes, so no user's text can leave the script element.
+                using Utf8JsonWriter json = new(stream);
+                Data(json, folder, results, spectrum, summary);
+            }
+            else
+            {
+                stream.Write(i % 2 == 0 ? Encoding.UTF8.GetBytes(parts[i]) : Resources.Read($"page/{parts[i]}"));
+            }
+        }
+    }
+
+    private static void Data(Utf8JsonWriter json, string folder, Results results, Spectrum? spectrum, JsonObject summary)
+    {
+        Job job = results.Job;
+        JsonObject data = new()
+        {
+            ["title"] = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))),
+            ["problem"] = job.Text,
+            ["potential"] = job.PotentialText,
+            ["coordinates"] = Json.List(job.Coordinates, name => name),
+            ["overlaps"] = Json.List(job.Overlaps, name => name),
+            ["regions"] = Json.List(job.Regions, name => name),
+            ["units"] = new JsonObject
+            {
+                ["time"] = Shown(Kind.Time),
+                ["length"] = Shown(Kind.Length),
+                ["momentum"] = Shown(Kind.Momentum),
+                ["energy"] = Shown(Kind.Energy),
+            },
+            ["summary"] = summary.DeepClone(),
+            ["columns"] = Json.List([.. Rows.Observables(job), .. Rows.ErrorParts], name => name),
+            ["rows"] = Table(results),
+            ["spectrum"] = spectrum is null ? null : Curve(spectrum),
+            ["movie"] = Movie.Of(results),
+        };
+        data.WriteTo(json);
+
+        JsonObject Shown(Kind kind) => new() { ["name"] = job.Units.Shown(kind).Name, ["size"] = job.Units.Shown(kind).Size };
+    }
+
+    private static string Table(Results results)
+    {
+        int most = Math.Clamp(MostNumbers / Rows.Observables(results.Job).Length, 2, MostRows);
+        List<double> numbers = [];
+        foreach (double[] row in Packing.Thinned(results.Rows, most))
+        {
+            numbers.AddRange(row);
+        }
+
+        return Packing.Doubles([.. numbers]);
+    }
+
+    /// <summary>The part of the spectrum that can be seen. A long one keeps the greatest value of each bin, so no line is lost.</summary>
+    private static JsonObject Curve(Spectrum spectrum)
+    {
+        double[] all = spectrum.Intensity;
+        double floor = 1e-3 * all.Max();
+        int first = Math.Max(0, Array.FindIndex(all, value => value > floor)), last = Array.FindLastIndex(all, value => value > floor);
+        int margin = 4 + ((last - first) / 16);
+        (first, last) = (Math.Max(0, first - margin), Math.Min(all.Length - 1, last + margin));
+        int bin = 1 + ((last - first) / MostSpectrumPoints);
+        var shown = new double[(last - first + 1) / bin];
+        for (int k = 0; k < shown.Length * bin; k++)
+        {
+            shown[k / bin] = Math.Max(shown[k / bin], all[first + k]);
+        }
+
+        double start = first + ((bin - 1) / 2.0);
+        return Packing.Field([new(spectrum.Energy(start), spectrum.Energy(start + ((shown.Length - 1) * bin)), shown.Length)], shown);
+    }
+}
