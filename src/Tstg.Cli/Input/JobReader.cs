@@ -56,7 +56,7 @@ internal sealed class JobReader
             Overlaps = [.. overlaps.Select(overlap => states.Read(overlap.Entry))],
             Regions = [.. regions.Select(region => GridKeys.Region(region.Entry, d, _units))],
         };
-        Entry method = _root["method"] ?? Entry.Table("method", _root.Place);
+        MethodKeys method = new(_root["method"] ?? Entry.Table("method", _root.Place), d, _units);
         OutputSettings output = OutputSettings.Read(_root["output"], d, _units);
         return new()
         {
@@ -73,8 +73,8 @@ internal sealed class JobReader
             Regions = [.. regions.Select(region => region.Name)],
             Times = times,
             Every = every,
-            Method = new MethodKeys(method, d, _units).Read(),
-            MethodImplied = method["name"] is null && d > Limits.GridCoordinates,
+            Method = method.Read(),
+            MethodImplied = method.IsImplied,
             Output = output,
             Units = _units,
             Warnings = _warnings,

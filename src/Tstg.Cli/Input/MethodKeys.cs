@@ -11,14 +11,18 @@ namespace Tstg.Cli.Input;
 /// <summary>The [method] section, read into a method and written back under the same keys.</summary>
 internal sealed class MethodKeys(Entry section, int dimension, Quantities units)
 {
-    private const string Tstg = "tstg", SplitOperator = "split-operator";
-    private const int MostLatticePoints = 1 << 20;
+    private const string Tstg = "tstg", SplitOperator = "split-operator", TensorTrain = "tensor-train";
+    private const int MostLatticePoints = 1 << 20, LargestRank = 1 << 16;
 
     private static readonly Dictionary<string, string[]> Keys = new()
     {
         [Tstg] = ["engine", "gaussians", "slice", "substep", "order", "correction", "lattice"],
         [SplitOperator] = ["substep", "order", "grid"],
+        [TensorTrain] = ["substep", "order", "max_rank"],
     };
+
+    /// <summary>Whether the number of coordinates, rather than the user, chooses the tensor train.</summary>
+    public bool IsImplied => section["name"] is null && dimension > Limits.GridCoordinates;
 
     public static JsonObject Describe(Method method)
     {
@@ -42,6 +46,13 @@ internal sealed class MethodKeys(Entry section, int dimension, Quantities units)
                 ["order"] = split.Order,
                 ["grid"] = split.Grid is { } grid ? GridKeys.Describe(grid) : null,
             },
+            TensorTrainMethod train => new()
+            {
+                ["name"] = TensorTrain,
+                ["substep"] = train.Step,
+                ["order"] = train.Order,
+                ["max_rank"] = train.MaxRank,
+            },
             _ => throw new ArgumentException($"{method.GetType().Name} has no keys.", nameof(method)),
         };
         keys.Insert(1, "tolerance", method.Tolerance);
@@ -60,7 +71,7 @@ internal sealed class MethodKeys(Entry section, int dimension, Quantities units)
 
     public Method Read()
     {
-        string name = section["name"]?.OneOf([.. Keys.Keys]) ?? Tstg;
+        string name = section["name"]?.OneOf([.. Keys.Keys]) ?? (IsImplied ? TensorTrain : Tstg);
         RefuseForeignKeys(name);
         Method method = name switch
         {
@@ -73,6 +84,12 @@ internal sealed class MethodKeys(Entry section, int dimension, Quantities units)
                 Order = Order(),
                 Correction = section["correction"]?.Flag,
                 Lattice = section["lattice"] is { } lattice ? ReadLattice(lattice) : null,
+            },
+            TensorTrain => new TensorTrainMethod
+            {
+                Step = Duration("substep"),
+                Order = Order(),
+                MaxRank = section["max_rank"]?.Integer(1, LargestRank),
             },
             _ => new SplitOperatorMethod
             {

@@ -8,7 +8,7 @@ internal static class Spelling
         string? nearest = known
             .Where(candidate => Math.Abs(candidate.Length - word.Length) <= 2)
             .MinBy(candidate => Distance(word, candidate));
-        return nearest is not null && Distance(word, nearest) <= Math.Min(2, word.Length / 2)
+        return nearest is not null && Distance(word, nearest) <= Math.Min(2, (word.Length + 1) / 2)
             ? $"Did you mean '{nearest}'?"
             : $"Choose from: {string.Join(", ", known)}.";
     }

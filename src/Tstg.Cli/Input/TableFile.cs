@@ -12,7 +12,8 @@ internal static class TableFile
     public static (double[] X, double[] Y) Read(string source, string text, Action<string> warn, int[]? columns = null)
     {
         List<Row> rows = Rows(new(source, text, 0));
-        Row? sample = rows.FindLast(row => row.StartsWithNumber) ?? rows.LastOrDefault();
+        List<Row> data = rows.FindAll(row => row.StartsWithNumber);
+        Row? sample = data.Count > 0 ? data[data.Count / 2] : rows.LastOrDefault();
         char separator = sample is null ? ' ' : Separator(sample.Text);
         List<Point> points = [];
         Place? doubtful = null;
@@ -43,7 +44,7 @@ internal static class TableFile
             warn($"Line {doubtful.Line} of '{source}' holds a number but was skipped as a title. Correct it, or start it with #.");
         }
 
-        RefuseThousands(rows.Where(row => row.StartsWithNumber), separator);
+        RefuseThousands(data, separator);
         return Ascending(source, points);
     }
 
@@ -100,7 +101,7 @@ internal static class TableFile
     private static double? Number(string cell) => Typography.Number(cell.Replace(',', '.'));
 
     // Beside 0.5, the cell 1,234 may be a thousand and more; so may 1.234 beside 0,5.
-    private static void RefuseThousands(IEnumerable<Row> rows, char separator)
+    private static void RefuseThousands(List<Row> rows, char separator)
     {
         bool point = false, comma = false;
         foreach (Row row in rows)

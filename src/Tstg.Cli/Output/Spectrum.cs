@@ -41,17 +41,13 @@ internal sealed class Spectrum
         }
 
         new FastFourierTransform(points).Forward(signal);
-        var (gap, weightInGap) = Gap(signal, Math.Clamp(Resolution / Band, 1.0 / 16, 0.5));
-        (Lowest, Intensity) = (meanEnergy + ((gap - points) * Spacing), new double[points]);
-        double drift = 0;
+        var (cut, misfit) = Cut(signal, Math.Clamp(Resolution / Band, 1.0 / 16, 0.5));
+        (Lowest, Intensity, IsAliased) = (meanEnergy + ((cut - points) * Spacing), new double[points], misfit > NegligibleWeight);
         for (int k = 0; k < points; k++)
         {
-            Intensity[k] = signal[(gap + k) % points].Real;
-            drift += (Energy(k) - meanEnergy) * Intensity[k] * Spacing;
+            Intensity[k] = signal[(cut + k) % points].Real;
         }
 
-        // Weight folded into the band fills its gap, or else moves the first moment, which is ⟨H⟩, by a whole band.
-        IsAliased = Math.Max(weightInGap * Spacing, Math.Abs(drift) / Band) > NegligibleWeight;
         Peaks = FindPeaks(Math.PI * epsilon / (WindowMean * last * interval));
     }
 
@@ -77,26 +73,31 @@ internal sealed class Spectrum
     private static double Taper(double s) =>
         WindowMean + (0.48829 * Math.Cos(Math.PI * s)) + (0.14128 * Math.Cos(2 * Math.PI * s)) + (0.01168 * Math.Cos(3 * Math.PI * s));
 
-    /// <summary>The middle of the emptiest stretch of this share of the band, and the sum over it: the place to cut the circle.</summary>
-    private static (int Middle, double Sum) Gap(Complex[] circle, double share)
+    /// <summary>
+    /// Sampling wraps the energies round a circle. The right place to cut it lies in an empty stretch and makes the first moment
+    /// ⟨H⟩, which any weight on the wrong side moves by a whole band. The misfit is the weight by which the best cut fails either.
+    /// </summary>
+    private (int Index, double Misfit) Cut(Complex[] circle, double emptyShare)
     {
-        int points = circle.Length, half = (int)(share * points / 2), best = points / 2;
-        var running = new double[points + 1];
+        int points = circle.Length, half = (int)(emptyShare * points / 2), best = points / 2;
+        double moment = 0;
+        var below = new double[points + 1];
         for (int k = 0; k < points; k++)
         {
-            running[k + 1] = running[k] + Math.Abs(circle[k].Real);
+            below[k + 1] = below[k] + (circle[k].Real * Spacing);
+            moment += circle[k].Real * Spacing * k / points;
         }
 
-        // Starting opposite the mean, move only for a clear gain.
-        for (int distance = 1; distance <= (points / 2) - half && Sum(best) > 1e-5 * running[points]; distance++)
+        // The search starts opposite the mean, and ends as soon as a cut is clearly right.
+        for (int distance = 1; distance <= (points / 2) - half && Misfit(best) > NegligibleWeight / 100; distance++)
         {
-            best = Sum((points / 2) + distance) < Sum(best) ? (points / 2) + distance : best;
-            best = Sum((points / 2) - distance) < Sum(best) ? (points / 2) - distance : best;
+            best = Misfit((points / 2) + distance) < Misfit(best) ? (points / 2) + distance : best;
+            best = Misfit((points / 2) - distance) < Misfit(best) ? (points / 2) - distance : best;
         }
 
-        return (best, Sum(best));
+        return (best, Misfit(best));
 
-        double Sum(int middle) => running[middle + half] - running[middle - half];
+        double Misfit(int cut) => Math.Max(Math.Abs(below[cut + half] - below[cut - half]), Math.Abs(moment - below[points] + below[cut]));
     }
 
     private List<Peak> FindPeaks(double areaPerHeight)

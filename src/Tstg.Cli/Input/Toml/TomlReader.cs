@@ -56,6 +56,11 @@ internal sealed class TomlReader
         {
             throw Invalid(fault.Diagnostics);
         }
+        catch (ArgumentOutOfRangeException)
+        {
+            // Tomlyn fails while wording its message about an escape that is no character.
+            throw _start.Plus(_start.Text.LastIndexOf('\\')).Error("This is not valid TOML. Check the escapes, and close all quotes.");
+        }
     }
 
     private InputException Invalid(DiagnosticsBag diagnostics)

@@ -50,7 +50,7 @@ class Plot {
     [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
     pen.scale(devicePixelRatio, devicePixelRatio);
     pen.font = "12px system-ui, sans-serif";
-    const rows = ticks(y.range, height / 45, y.log ? 1 : 0).map(at => [at, y.log ? `1e${at}` : show(at, 13)]);
+    const rows = ticks(y.range, height / (y.log ? 32 : 45), y.log ? 1 : 0).map(at => [at, y.log ? `1e${at}` : show(at, 13)]);
     const left = Math.max(54, ...rows.map(([, text]) => 26 + pen.measureText(text).width));
     const right = width - 14, top = 6, bottom = height - 36;
     this.box = { left, right, top, bottom };
