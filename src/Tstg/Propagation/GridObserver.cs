@@ -19,7 +19,6 @@ internal sealed class GridObserver
     private readonly Spectrum _spectrum;
     private readonly Block[] _targets;
     private readonly double[] _potential;
-    private readonly double _ceiling;
 
     public GridObserver(ScaledProblem problem, Band[] axes)
     {
@@ -30,8 +29,11 @@ internal sealed class GridObserver
             _targets[n] = Patch.Sum(problem.Targets[n].Patches(Level), axes).Values;
         }
 
-        _ceiling = Ceiling();
+        Ceiling = FindCeiling();
     }
+
+    /// <summary>A value of V far above any that the state can reach, at which higher ones are cut.</summary>
+    public double Ceiling { get; }
 
     /// <summary>V at every point of a grid, in C order.</summary>
     public static double[] Tabulate(Potential potential, Band[] axes)
@@ -103,7 +105,7 @@ internal sealed class GridObserver
             double density = (re[i] * re[i]) + (im[i] * im[i]), v = potential[i];
             if (double.IsFinite(v))
             {
-                sum += density * (v < _ceiling ? v : _ceiling);
+                sum += density * (v < Ceiling ? v : Ceiling);
             }
             else
             {
@@ -116,7 +118,7 @@ internal sealed class GridObserver
 
     // Energy is conserved, so the state cannot climb far above the highest V that it starts on plus the highest kinetic energy
     // of the grid. What lies there is noise, which an exponential wall would otherwise magnify beyond the energy itself.
-    private double Ceiling()
+    private double FindCeiling()
     {
         const double Present = 1e-24, Headroom = 100;
         double highest = double.NegativeInfinity, kinetic = 0, cell = Patch.CellOf(_axes);

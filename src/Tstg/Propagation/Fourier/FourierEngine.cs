@@ -25,7 +25,7 @@ internal sealed class FourierEngine : IEngine
         Validate();
         Band[] axes = method.Grid is { } pinned
             ? GridChoice.Pinned(run, pinned)
-            : GridChoice.Automatic(run, Math.Max(run.Tolerance!.Value / 1000, RoundingFloor));
+            : GridChoice.Automatic(run, Math.Max(run.Tolerance!.Value / 100, RoundingFloor));
         int order = method.Order ?? (method.Step is null ? FourierControl.UsualOrder : SplittingScheme.All[^1].Order);
         double step = Math.Min(run.Times.Every, method.Step ?? EdgeWatch.LongestStep(axes, SplittingScheme.OfOrder(order)));
         _state = Begin(new(run, axes), order, step);

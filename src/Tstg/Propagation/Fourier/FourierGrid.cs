@@ -17,7 +17,7 @@ internal sealed class FourierGrid
     private readonly double[] _staggeredPotential;
     private readonly double[] _kinetic;
     private readonly double[] _shift;
-    private GridObserver? _observer;
+    private readonly GridObserver _observer;
 
     public FourierGrid(RunContext run, Band[] axes)
     {
@@ -26,9 +26,12 @@ internal sealed class FourierGrid
         _staggeredPotential = GridObserver.Tabulate(
             run.Problem.Potential, [.. axes.Select(axis => axis with { Origin = axis.Origin + (SampledWaveFunction.Stagger * axis.Spacing) })]);
         Undefined = [.. Enumerable.Range(0, Size).Where(i => !double.IsFinite(_potential[i] + _staggeredPotential[i]))];
-        foreach (int i in Undefined)
+        _observer = new(run.Problem, axes);
+        for (int i = 0; i < Size; i++)
         {
-            _potential[i] = _staggeredPotential[i] = 0;
+            (_potential[i], _staggeredPotential[i]) = double.IsFinite(_potential[i] + _staggeredPotential[i])
+                ? (Math.Min(_potential[i], _observer.Ceiling), Math.Min(_staggeredPotential[i], _observer.Ceiling))
+                : (0, 0);
         }
 
         _kinetic = OverWaveNumbers((axis, k) => (axis.Carrier + k) * (axis.Carrier + k) / 2);
@@ -46,7 +49,7 @@ internal sealed class FourierGrid
 
     public IReadOnlyList<double> Potential => _potential;
 
-    public Observation Observe(Complex[] values) => (_observer ??= new(_run.Problem, Axes)).Observe(Block.Column(values));
+    public Observation Observe(Complex[] values) => _observer.Observe(Block.Column(values));
 
     public Complex[] Spectrum(Complex[] values)
     {

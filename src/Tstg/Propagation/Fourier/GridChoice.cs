@@ -1,5 +1,4 @@
 using Tstg.Grids;
-using Tstg.Potentials;
 
 namespace Tstg.Propagation.Fourier;
 
@@ -10,6 +9,9 @@ internal static class GridChoice
     private const int BytesPerPoint = 320;
     private const int LeastPoints = 32;
     private const double MostPoints = 1 << 28;
+
+    // An axis over the part of it between the rims.
+    private const double Room = EdgeWatch.Rims / (EdgeWatch.Rims - 2.0);
 
     public static double Bytes(RunContext run, double points) => points * (BytesPerPoint + (16 * run.Problem.Targets.Count));
 
@@ -32,15 +34,24 @@ internal static class GridChoice
         return [.. grid.Zip(run.Problem.Lengths, (axis, length) => new Band(axis.Min / length, axis.Spacing / length, axis.Points, 0))];
     }
 
-    /// <summary>Holds the initial state down to this level, wherever the classical paths of its parts take it.</summary>
+    /// <summary>
+    /// Holds the initial state down to this level, wherever the classical paths of its parts take it. Room for the paths of
+    /// their tails is made too, unless they go so far that it is cheaper to grow the grid on the way.
+    /// </summary>
     public static Band[] Automatic(RunContext run, double level)
     {
-        const double Room = 1.25;
-        PhaseBox box = run.Problem.Initial.Patches(level)
-            .Select(patch => Swept(run.Problem.Potential, Spectrum.Extent(patch, level), run.Times.End))
-            .Aggregate((a, b) => a.Union(b));
-        double[] least = [.. box.Position.Zip(box.Momentum, (q, p) => Room * q.Length * Room * p.Length / Math.Tau)];
-        double[] points = Array.ConvertAll(least, count => Math.Max(LeastPoints, Math.Pow(2, Math.Ceiling(Math.Log2(count)))));
+        const double TailAllowance = 4;
+        PhaseBox[] parts = [.. run.Problem.Initial.Patches(level).Select(patch => Spectrum.Extent(patch, level))];
+        var paths = new ClassicalPaths(run.Problem.Potential, run.Times.End);
+        PhaseBox box = parts.Select(paths.OfBox).Aggregate((a, b) => a.Union(b));
+        PhaseBox withTails = parts.SelectMany(paths.OfTails).Aggregate(box, (a, b) => a.Union(b));
+        if (Needed(withTails).Zip(Needed(box)).All(pair => pair.First <= TailAllowance * pair.Second)
+            && Fits(run, Needed(withTails).Aggregate(1.0, (size, count) => size * RoundUp(count))))
+        {
+            box = withTails;
+        }
+
+        double[] least = Needed(box), points = Array.ConvertAll(least, RoundUp);
         Require(run, points, "The tstg method needs no such grid. If the potential is unbounded below, shorten the run.");
         return [.. points.Select((count, j) =>
         {
@@ -61,53 +72,7 @@ internal static class GridChoice
         }
     }
 
-    /// <summary>What a box covers as it follows its centre, for as long as Verlet steps can trace that path.</summary>
-    private static PhaseBox Swept(Potential potential, PhaseBox start, double end)
-    {
-        const int MostSteps = 20_000;
-        const double Turn = 0.1, StepsPerBox = 16;
-        int d = potential.Dimension;
-        double[] q = [.. start.Position.Select(side => side.Centre)], p = [.. start.Momentum.Select(side => side.Centre)];
-        double[] gradient = new double[d], hessian = new double[d * d];
-        Interval[] position = [.. start.Position], momentum = [.. start.Momentum];
-        double energy = potential.Expand(q, gradient, hessian) + Kinetic(p), spread = Kinetic([.. momentum.Select(side => side.Length / 2)]);
-        for (double time = 0, step = 0; time < end && step < MostSteps; step++)
-        {
-            double h = Math.Min(end / StepsPerBox, Turn / Math.Sqrt(hessian.Max(Math.Abs)));
-            for (int j = 0; j < d; j++)
-            {
-                double reach = start.Position[j].Length / StepsPerBox;
-                h = Math.Min(h, Math.Min(reach / Math.Abs(p[j]), Math.Sqrt(reach / Math.Abs(gradient[j]))));
-            }
+    private static double[] Needed(PhaseBox box) => [.. box.Position.Zip(box.Momentum, (q, p) => Room * q.Length * Room * p.Length / Math.Tau)];
 
-            h = Math.Min(h, end - time);
-            time += h;
-            Move(p, gradient, -h / 2);
-            Move(q, p, h);
-            double value = potential.Expand(q, gradient, hessian);
-            Move(p, gradient, -h / 2);
-            if (!(Math.Abs(value + Kinetic(p) - energy) <= Turn * (Kinetic(p) + spread)))
-            {
-                break;
-            }
-
-            for (int j = 0; j < d; j++)
-            {
-                position[j] = position[j].Union(Interval.Around(q[j], start.Position[j].Length / 2));
-                momentum[j] = momentum[j].Union(Interval.Around(p[j], start.Momentum[j].Length / 2));
-            }
-        }
-
-        return new(position, momentum);
-    }
-
-    private static double Kinetic(double[] p) => p.Sum(value => value * value) / 2;
-
-    private static void Move(double[] x, double[] rate, double time)
-    {
-        for (int j = 0; j < x.Length; j++)
-        {
-            x[j] += time * rate[j];
-        }
-    }
+    private static double RoundUp(double points) => Math.Max(LeastPoints, Math.Pow(2, Math.Ceiling(Math.Log2(points))));
 }
