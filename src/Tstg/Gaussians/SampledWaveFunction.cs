@@ -24,7 +24,7 @@ public sealed class SampledWaveFunction : WaveFunction
 
     /// <summary>The samples of a function, which is also called between the points to find the <see cref="ResolutionError"/>.</summary>
     public SampledWaveFunction(IReadOnlyList<Axis> grid, Func<ReadOnlySpan<double>, Complex> function, double epsilon)
-        : this(Checked(grid, Tabulate(Bands(grid), function)), epsilon, function)
+        : this(Checked(grid, PatchSampling.Tabulate(Bands(grid), function)), epsilon, function)
     {
     }
 
@@ -38,7 +38,7 @@ public sealed class SampledWaveFunction : WaveFunction
         {
             Band[] between = [.. patch.Axes.Select(a => a with { Origin = a.Origin + (Stagger * a.Spacing), Points = a.Points - 1 })];
             Complex[] interpolated = patch.SampleInSlabs([.. between.Select(axis => axis.Nodes())]);
-            double misfit = Blas.Distance(Block.Column(interpolated), Block.Column(Tabulate(between, function)));
+            double misfit = Blas.Distance(Block.Column(interpolated), Block.Column(PatchSampling.Tabulate(between, function)));
             ResolutionError = Math.Max(ResolutionError, misfit * Math.Sqrt(patch.Cell));
         }
     }
@@ -94,18 +94,5 @@ public sealed class SampledWaveFunction : WaveFunction
         return patch.Norm > 0 && double.IsFinite(patch.Norm)
             ? patch
             : throw new ArgumentException("The values must be finite, and not all zero.", nameof(values));
-    }
-
-    private static Complex[] Tabulate(Band[] axes, Func<ReadOnlySpan<double>, Complex> function)
-    {
-        var values = new Complex[Patch.Size(axes)];
-        Span<double> x = stackalloc double[axes.Length];
-        for (int i = 0; i < values.Length; i++)
-        {
-            Patch.Point(axes, i, x);
-            values[i] = function(x);
-        }
-
-        return values;
     }
 }

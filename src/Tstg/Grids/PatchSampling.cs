@@ -2,7 +2,7 @@ using System.Numerics;
 
 namespace Tstg.Grids;
 
-/// <summary>Sampling whose memory stays bounded on long axes.</summary>
+/// <summary>From functions to values on a grid.</summary>
 internal static class PatchSampling
 {
     private const int LargestMatrix = 1 << 20;
@@ -13,4 +13,18 @@ internal static class PatchSampling
         .. nodes[0].Chunk(Math.Max(1, LargestMatrix / patch.Axes[0].Points))
             .SelectMany(slab => patch.Sample([slab, .. nodes.Skip(1)]).ToArray()),
     ];
+
+    /// <summary>A function's values at the points of a grid, in C order.</summary>
+    public static Complex[] Tabulate(Band[] axes, Func<ReadOnlySpan<double>, Complex> function)
+    {
+        var values = new Complex[Patch.Size(axes)];
+        Span<double> x = stackalloc double[axes.Length];
+        for (int i = 0; i < values.Length; i++)
+        {
+            Patch.Point(axes, i, x);
+            values[i] = function(x);
+        }
+
+        return values;
+    }
 }

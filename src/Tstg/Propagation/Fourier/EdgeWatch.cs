@@ -28,11 +28,14 @@ internal sealed class EdgeWatch(FourierGrid grid)
     /// <summary>The error from what left the box or met a potential that is not finite.</summary>
     public double Wrapped => WrapFactor * Position.Aggregate(Undefined, double.Hypot);
 
-    /// <summary>The error from the wave numbers beyond the grid's.</summary>
-    public double Unresolved => TailFactor * Momentum.Aggregate(double.Hypot);
+    /// <summary>The error from wave numbers and detail finer than the grid.</summary>
+    public double Unresolved => (TailFactor * Momentum.Aggregate(double.Hypot)) + (WrapFactor * Hidden);
 
     /// <summary>On the points where the potential is not finite.</summary>
     public double Undefined { get; private set; }
+
+    /// <summary>On the cells with hidden detail.</summary>
+    public double Hidden { get; private set; }
 
     [MethodImpl(Lanes.Inline)]
     public static double Density(Complex z) => (z.Real * z.Real) + (z.Imaginary * z.Imaginary);
@@ -57,14 +60,19 @@ internal sealed class EdgeWatch(FourierGrid grid)
     [MethodImpl(Lanes.Hot)]
     public void SeePoints(Complex[] values)
     {
-        double cell = Patch.CellOf(grid.Axes), undefined = 0;
+        double cell = Patch.CellOf(grid.Axes), undefined = 0, hidden = 0;
         See(values, cell, Position, 0, Rims - 1);
         foreach (int i in grid.Undefined)
         {
             undefined += Density(values[i]);
         }
 
-        Undefined = Math.Max(Undefined, Math.Sqrt(cell * undefined));
+        foreach (var (i, share) in grid.Hidden)
+        {
+            hidden += Density(share * values[i]);
+        }
+
+        (Undefined, Hidden) = (Math.Max(Undefined, Math.Sqrt(cell * undefined)), Math.Max(Hidden, Math.Sqrt(cell * hidden)));
     }
 
     public void SeeSpectrum(Complex[] spectrum) =>

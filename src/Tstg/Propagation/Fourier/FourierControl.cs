@@ -108,7 +108,7 @@ internal sealed class FourierControl(SplitOperatorMethod method, RunContext run,
     {
         // Aliasing that leaves the rim empty comes from detail finer than the grid, along an axis that is not known.
         RequireMemory(leg, spreading: false);
-        bool onRim = leg.Watch.Unresolved > (leg.After.Aliasing - leg.Before.Aliasing) / 100;
+        bool onRim = leg.Watch.Momentum.Max() > (leg.Watch.Hidden + leg.After.Aliasing - leg.Before.Aliasing) / 100;
         int axis = onRim ? Largest(leg.Watch.Momentum) / 2 : Largest([.. leg.Before.Grid.Axes.Select(band => band.Spacing)]);
         return GridGrowth.Refine(run, leg.Before, axis, leg.Watch.Momentum);
     }

@@ -122,16 +122,17 @@ internal sealed class FourierEngine : IEngine
 
         Complex[] values = sum.Values.ToArray();
         var watch = new EdgeWatch(grid);
-        watch.SeePoints(values);
         watch.SeeSpectrum(grid.Spectrum(values));
+        double unresolved = watch.Unresolved;
+        watch.SeePoints(values);
         double sampling = _run.Problem.Initial is SampledWaveFunction samples ? samples.EdgeError + samples.ResolutionError : 0;
         if (sampling > (_run.Tolerance ?? Noticeable))
         {
             _run.Warn("samples", $"The initial state's samples are cut off or too coarse, by about {sampling:G2}. Use a wider or finer grid for them.");
         }
 
-        ErrorEstimate error = new() { Initial = missed + sampling, Lost = watch.Wrapped, Rounding = rounding };
-        return new(grid, values, values, values, order, step, error with { Reexpansion = watch.Unresolved }) { Unresolved = watch.Unresolved };
+        ErrorEstimate error = new() { Initial = missed + sampling, Lost = watch.Wrapped, Reexpansion = unresolved, Rounding = rounding };
+        return new(grid, values, values, values, order, step, error) { Unresolved = unresolved };
 
         static double Farthest(Interval range) => Math.Max(Math.Abs(range.Min), Math.Abs(range.Max));
     }

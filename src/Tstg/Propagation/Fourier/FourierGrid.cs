@@ -34,6 +34,8 @@ internal sealed class FourierGrid
                 : (0, 0);
         }
 
+        Hidden = [.. HiddenDetail.Find(run.Problem.Potential, axes, _potential, _staggeredPotential, _observer.Ceiling)
+            .Select(detail => (detail.Cell, Math.Min(1, detail.Height * run.Times.End)))];
         _kinetic = OverWaveNumbers((axis, k) => (axis.Carrier + k) * (axis.Carrier + k) / 2);
         _shift = OverWaveNumbers((axis, k) => k * axis.Spacing * SampledWaveFunction.Stagger);
     }
@@ -46,6 +48,9 @@ internal sealed class FourierGrid
 
     /// <summary>The points where V is not finite. They get no kick, so the state must vanish there.</summary>
     public int[] Undefined { get; }
+
+    /// <summary>The cells with detail that neither grid sees, each with the share of the amplitude there that it may scatter.</summary>
+    public (int Cell, double Share)[] Hidden { get; }
 
     public IReadOnlyList<double> Potential => _potential;
 
