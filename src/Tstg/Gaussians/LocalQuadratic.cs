@@ -45,7 +45,7 @@ internal sealed unsafe class LocalQuadratic
         }
     }
 
-    /// <summary>The largest |V − U| at this many standard deviations from each centre, along the Gaussian's axes.</summary>
+    /// <summary>The largest |V − U| at this many standard deviations from each centre, in 2d directions.</summary>
     [MethodImpl(Lanes.Hot)]
     public void Misfit<T>(double deviations, double* misfit)
         where T : unmanaged, ILanes<T>
@@ -55,8 +55,13 @@ internal sealed unsafe class LocalQuadratic
         Span<double> node = stackalloc double[_d];
         for (int probe = 0; probe < 2 * _d; probe++)
         {
-            node.Clear();
-            node[probe / 2] = probe % 2 == 0 ? deviations : -deviations;
+            // The axes are reflected in an oblique plane, since couplings such as x²y vanish along the axes themselves.
+            for (int i = 0, k = probe / 2; i < _d; i++)
+            {
+                double reflection = 12.0 * (i + 1) * (k + 1) / (_d * (_d + 1) * ((2 * _d) + 1));
+                node[i] = (probe % 2 == 0 ? deviations : -deviations) * ((i == k ? 1 : 0) - reflection);
+            }
+
             Place<T>(node);
             _motion.Potential.Values(new(Points, _d * _count), _count, new(Samples, _count));
             for (int n = 0; n < _count; n += T.Count)

@@ -78,6 +78,15 @@ internal sealed unsafe class ThawedBatch
         FollowRoot<T>(0);
     }
 
+    /// <summary>A leapfrog step of the centres alone, for a rough look ahead. <see cref="Launch"/> must follow.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public void Coast<T>(double kick, double drift)
+        where T : unmanaged, ILanes<T>
+    {
+        Blas.Axpy<T>(-kick, Rows.Quadratic + Rows.Count, Rows.Momentum(0), Rows.Dimension * Rows.Count);
+        Blas.Axpy<T>(drift, Rows.Momentum(0), Rows.Position(0), Rows.Dimension * Rows.Count);
+    }
+
     /// <summary>One lane at the start: Q = L⁻ᵀ for Im C = L·Lᵀ, so that det Q is positive, and P = CQ.</summary>
     private static double[] StartingColumn(GaussianPacket shape)
     {

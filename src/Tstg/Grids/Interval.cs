@@ -15,7 +15,7 @@ public readonly record struct Interval(double Min, double Max)
 
     internal static Interval Around(double centre, double radius) => new(centre - radius, centre + radius);
 
-    internal Interval Union(Interval other) => new(Math.Min(Min, other.Min), Math.Max(Max, other.Max));
+    internal Interval Union(Interval other) => new(double.MinNative(Min, other.Min), double.MaxNative(Max, other.Max));
 
     internal Interval Intersect(Interval other) => new(Math.Max(Min, other.Min), Math.Min(Max, other.Max));
 

@@ -33,8 +33,9 @@ public abstract class Potential
     internal static int ExpansionRows(int dimension) => (dimension + 1) * (dimension + 2) / 2;
 
     /// <summary>The row of ∂²V/∂xᵢ∂xⱼ in a batch of expansions.</summary>
+    [System.Runtime.CompilerServices.MethodImpl(Numerics.Lanes.Inline)]
     internal static int HessianRow(int dimension, int i, int j) =>
-        i > j ? HessianRow(dimension, j, i) : 1 + dimension + (i * dimension) - (i * (i + 1) / 2) + j;
+        1 + dimension + Math.Max(i, j) + (Math.Min(i, j) * ((2 * dimension) - 1 - Math.Min(i, j)) / 2);
 
     /// <summary>V at <paramref name="count"/> points, a multiple of Lanes.Widest; x holds one row of that length per coordinate.</summary>
     internal virtual void Values(ReadOnlySpan<double> x, int count, Span<double> values)

@@ -33,5 +33,5 @@ public sealed record TstgMethod : Method
     internal override double? Goal =>
         Tolerance ?? (Slice is not null && Lattice is { PositionPoints: not null, MomentumPoints: not null } ? null : 1e-6);
 
-    internal override IEngine Start(RunContext run) => throw new NotImplementedException();
+    internal override IEngine Start(RunContext run) => new Slicing.SlicedEngine(run, this, new Steppers(run));
 }

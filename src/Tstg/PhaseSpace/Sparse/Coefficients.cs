@@ -1,0 +1,153 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Tstg.Grids;
+using Tstg.Numerics;
+
+namespace Tstg.PhaseSpace.Sparse;
+
+/// <summary>
+/// The live coefficients cₖ = w⟨gₖ|ψ⟩ on a frame. They come in runs of one SIMD register along the last momentum, so the
+/// Gaussians of a run move together. A run's key is (q₀, p₀, q₁, p₁, …), with the last index a multiple of the run's length.
+/// </summary>
+internal sealed class Coefficients(Frame frame)
+{
+    private int[] _keys = [];
+    private double[] _values = [];
+
+    public Frame Frame { get; private set; } = frame;
+
+    public int RunLength { get; } = Lanes.Count;
+
+    public int Runs { get; private set; }
+
+    public long Count => (long)Runs * RunLength;
+
+    public long Bytes => (4L * _keys.Length) + (8L * _values.Length);
+
+    private int KeyLength => 2 * Frame.Dimension;
+
+    public Complex this[int run, int lane] => new(Values(run)[lane], Values(run)[RunLength + lane]);
+
+    /// <summary>The first index of the run that holds this index.</summary>
+    public static int RunStart(int index, int runLength) => index & -runLength;
+
+    public void Reset(Frame frame) => (Frame, Runs) = (frame, 0);
+
+    public Coefficients Copy() =>
+        new(Frame) { _keys = _keys[..(Runs * KeyLength)], _values = _values[..(2 * Runs * RunLength)], Runs = Runs };
+
+    [MethodImpl(Lanes.Inline)]
+    public Span<int> Key(int run) => _keys.AsSpan(run * KeyLength, KeyLength);
+
+    /// <summary>The real parts, then the imaginary parts.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public Span<double> Values(int run) => _values.AsSpan(2 * run * RunLength, 2 * RunLength);
+
+    /// <summary>Appends a run of zeros, and returns them.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public Span<double> Add(ReadOnlySpan<int> key)
+    {
+        if ((Runs + 1L) * KeyLength > _keys.Length || 2L * (Runs + 1) * RunLength > _values.Length)
+        {
+            Growth.Reserve(ref _keys, 2L * (Runs + 1) * KeyLength);
+            Growth.Reserve(ref _values, 4L * (Runs + 1) * RunLength);
+        }
+
+        Span<int> target = Key(Runs);
+        for (int j = 0; j < key.Length; j++)
+        {
+            target[j] = key[j];
+        }
+
+        Span<double> values = Values(Runs++);
+        values.Clear();
+        return values;
+    }
+
+    [MethodImpl(Lanes.Inline)]
+    public double Position(int run, int axis) => Frame.Axes[axis].Position[_keys[(run * KeyLength) + (2 * axis)]];
+
+    [MethodImpl(Lanes.Inline)]
+    public double Momentum(int run, int lane, int axis) =>
+        Frame.Axes[axis].Momentum[_keys[(run * KeyLength) + (2 * axis) + 1] + (axis == Frame.Dimension - 1 ? lane : 0)];
+
+    /// <summary>|c|²/w: the probability that one Gaussian carries. It sums to ‖ψ‖², as the frame is nearly tight.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public double Mass(int run, int lane)
+    {
+        double re = _values[(2 * run * RunLength) + lane], im = _values[(((2 * run) + 1) * RunLength) + lane];
+        return ((re * re) + (im * im)) / Frame.Weight;
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    public double Mass(int run)
+    {
+        double sum = 0;
+        foreach (double part in Values(run))
+        {
+            sum += part * part;
+        }
+
+        return sum / Frame.Weight;
+    }
+
+    /// <summary>The largest overlap |⟨gₖ|ψ⟩|.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public double Peak()
+    {
+        double peak = 0;
+        for (int run = 0; run < Runs; run++)
+        {
+            for (int lane = 0; lane < RunLength; lane++)
+            {
+                peak = double.MaxNative(peak, Mass(run, lane));
+            }
+        }
+
+        return Math.Sqrt(peak / Frame.Weight);
+    }
+
+    /// <summary>The mass at each lattice point (q, p) of one coordinate, summed over the others.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public (IndexTable Points, double[] Masses) Marginal(int axis)
+    {
+        var points = new IndexTable(2);
+        double[] masses = [];
+        Span<int> key = stackalloc int[2];
+        bool last = axis == Frame.Dimension - 1;
+        for (int run = 0; run < Runs; run++)
+        {
+            for (int lane = 0; lane < (last ? RunLength : 1); lane++)
+            {
+                (key[0], key[1]) = (Key(run)[2 * axis], Key(run)[(2 * axis) + 1] + lane);
+                int point = points.Add(key);
+                Growth.Reserve(ref masses, points.Count);
+                masses[point] += last ? Mass(run, lane) : Mass(run);
+            }
+        }
+
+        return (points, masses);
+    }
+
+    /// <summary>The box of the centres whose overlap |⟨gₖ|ψ⟩| exceeds the level; its ranges are empty if there is none.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public PhaseBox Extent(double level)
+    {
+        Interval[] position = new Interval[Frame.Dimension], momentum = new Interval[Frame.Dimension];
+        Array.Fill(position, Interval.Empty);
+        Array.Fill(momentum, Interval.Empty);
+        for (int run = 0; run < Runs; run++)
+        {
+            for (int lane = 0; lane < RunLength; lane++)
+            {
+                for (int j = 0; j < position.Length && Mass(run, lane) > level * level * Frame.Weight; j++)
+                {
+                    position[j] = position[j].Union(Interval.Around(Position(run, j), 0));
+                    momentum[j] = momentum[j].Union(Interval.Around(Momentum(run, lane, j), 0));
+                }
+            }
+        }
+
+        return new(position, momentum);
+    }
+}

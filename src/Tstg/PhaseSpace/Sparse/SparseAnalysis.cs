@@ -1,0 +1,227 @@
+using System.Runtime.CompilerServices;
+using Tstg.Grids;
+using Tstg.Numerics;
+
+namespace Tstg.PhaseSpace.Sparse;
+
+/// <summary>The norms of what an analysis kept and left out.</summary>
+/// <param name="Kept">The norm of the live coefficients.</param>
+/// <param name="Dropped">What was too small to keep.</param>
+/// <param name="Aliased">What reached the edge of a patch's band.</param>
+/// <param name="Outside">What fell beyond the frame's bounds.</param>
+internal readonly record struct Tally(double Kept, double Dropped, double Aliased, double Outside);
+
+/// <summary>
+/// The analysis operator cₖ = w⟨gₖ|f⟩ for a sum of patches. It keeps the fewest coefficients that a given loss allows. Each
+/// task owns a slab of the lattice, so no two threads add to one coefficient.
+/// </summary>
+internal sealed class SparseAnalysis
+{
+    // The shares of the allowed loss that go to cutting the window, and of its square to skipping ahead of the transform.
+    private const double WindowShare = 0.05;
+    private const double SkipShare = 0.5;
+
+    // A mass is binned by its exponent and the first two bits of its mantissa.
+    private const int BinShift = 50;
+
+    private readonly Workers _workers;
+    private readonly int _slabWidth;
+    private readonly PatchAnalyser[] _analysers;
+    private readonly List<WindowedTransform[]> _transforms = [];
+    private readonly IndexTable _slabs = new(1);
+    private readonly int[] _bins = new int[1 << (63 - BinShift)];
+    private readonly Action<int, int> _tabulate;
+    private readonly Action<int, int> _analyse;
+    private Slab[] _results = [];
+    private IReadOnlyList<Patch> _patches = [];
+    private Frame _frame;
+    private double _floor;
+
+    public SparseAnalysis(Frame frame, Workers workers)
+    {
+        (_frame, _workers, _slabWidth) = (frame, workers, frame.Dimension == 1 ? 32 : 1);
+        _analysers = new PatchAnalyser[workers.Count];
+        for (int worker = 0; worker < workers.Count; worker++)
+        {
+            _analysers[worker] = new(frame);
+        }
+
+        (_tabulate, _analyse) = (Tabulate, Analyse);
+    }
+
+    /// <summary>How far down the window must be followed for this loss, as an exponent.</summary>
+    public static double WindowDepth(double loss) => -Math.Log(Math.Clamp(WindowShare * loss, 1e-17, 1e-3));
+
+    /// <summary>Analyses a function whose norm is at most about one, dropping no more than <paramref name="loss"/> of it.</summary>
+    public Tally Run(IReadOnlyList<Patch> patches, Frame frame, double loss, Coefficients result)
+    {
+        (_patches, _frame) = (patches, frame);
+        double allowed = Math.Pow((1 - WindowShare) * loss, 2);
+        _floor = SkipShare * allowed / Math.Max(Measure(WindowDepth(loss), result.RunLength), 1);
+        _workers.For(patches.Count, _tabulate);
+        foreach (PatchAnalyser analyser in _analysers)
+        {
+            analyser.Output.Reset(frame);
+        }
+
+        Growth.Reserve(ref _results, _slabs.Count);
+        _workers.For(_slabs.Count, _analyse);
+        double skipped = 0, atEdge = 0;
+        foreach (Slab slab in _results.AsSpan(0, _slabs.Count))
+        {
+            (skipped, atEdge) = (skipped + slab.Skipped, atEdge + slab.AtEdge);
+        }
+
+        result.Reset(frame);
+        var (kept, dropped, outside) = Select(Threshold(allowed - skipped), result);
+        return new(Math.Sqrt(kept), Math.Sqrt(dropped + skipped) + (WindowShare * loss), Math.Sqrt(atEdge), Math.Sqrt(outside));
+    }
+
+    private static double RunsOf(WindowedTransform[] axes)
+    {
+        double runs = 1.0 / Lanes.Count;
+        foreach (WindowedTransform axis in axes)
+        {
+            runs *= (double)axis.Positions * axis.Momenta;
+        }
+
+        return runs;
+    }
+
+    /// <summary>Finds each patch's ranges and the slabs that they touch. Returns the number of runs within those ranges.</summary>
+    private double Measure(double depth, int runLength)
+    {
+        int d = _frame.Dimension;
+        double runs = 0;
+        _slabs.Clear();
+        for (int i = 0; i < _patches.Count; i++)
+        {
+            if (i == _transforms.Count)
+            {
+                _transforms.Add([.. Enumerable.Range(0, _frame.Dimension).Select(_ => new WindowedTransform())]);
+            }
+
+            WindowedTransform[] axes = _transforms[i];
+            for (int j = 0; j < d; j++)
+            {
+                axes[j].Measure(_patches[i].Axes[j], _frame.Axes[j], depth, j == d - 1 ? runLength : 0);
+            }
+
+            runs += RunsOf(axes);
+            for (int q = axes[0].FirstPosition & -_slabWidth; q < axes[0].FirstPosition + axes[0].Positions; q += _slabWidth)
+            {
+                _slabs.Add(new(in q));
+            }
+        }
+
+        return runs;
+    }
+
+    private void Tabulate(int patch, int worker)
+    {
+        for (int j = 0; j < _frame.Dimension; j++)
+        {
+            _transforms[patch][j].Tabulate(_patches[patch].Axes[j], _frame.Axes[j], j == _frame.Dimension - 1);
+        }
+    }
+
+    private void Analyse(int slab, int worker)
+    {
+        PatchAnalyser analyser = _analysers[worker];
+        int firstRun = analyser.Output.Runs;
+        var task = new SlabTask(this, analyser, _slabs[slab][0]);
+        Lanes.Run(ref task);
+        _results[slab] = new(analyser.Output, firstRun, analyser.Output.Runs, analyser.Skipped, analyser.AtEdge);
+    }
+
+    /// <summary>The largest mass such that the runs below it weigh less than the allowance. Counts, unlike sums, have no order.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private double Threshold(double allowance)
+    {
+        int lowest = (int)(BitConverter.DoubleToInt64Bits(_floor / 16) >> BinShift);
+        int highest = Math.Max(lowest, (int)(BitConverter.DoubleToInt64Bits(Math.Abs(allowance)) >> BinShift));
+        _bins.AsSpan(lowest, highest + 1 - lowest).Clear();
+        foreach (PatchAnalyser analyser in _analysers)
+        {
+            for (int run = 0; run < analyser.Output.Runs; run++)
+            {
+                _bins[Math.Clamp(BitConverter.DoubleToInt64Bits(analyser.Output.Mass(run)) >> BinShift, lowest, highest)]++;
+            }
+        }
+
+        long bin = lowest;
+        while (bin < highest && (allowance -= _bins[bin] * BitConverter.Int64BitsToDouble((bin + 1) << BinShift)) >= 0)
+        {
+            bin++;
+        }
+
+        return bin == lowest ? 0 : BitConverter.Int64BitsToDouble(bin << BinShift);
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private (double Kept, double Dropped, double Outside) Select(double threshold, Coefficients result)
+    {
+        double kept = 0, dropped = 0, outside = 0;
+        foreach (Slab slab in _results.AsSpan(0, _slabs.Count))
+        {
+            for (int run = slab.FirstRun; run < slab.EndRun; run++)
+            {
+                outside += _frame.IsBounded ? Clip(slab.Output, run) : 0;
+                double mass = slab.Output.Mass(run);
+                if (mass < threshold || mass == 0)
+                {
+                    dropped += mass;
+                }
+                else
+                {
+                    kept += mass;
+                    slab.Output.Values(run).CopyTo(result.Add(slab.Output.Key(run)));
+                }
+            }
+        }
+
+        return (kept, dropped, outside);
+    }
+
+    /// <summary>Zeroes the coefficients beyond the frame's bounds, and returns their mass.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private double Clip(Coefficients coefficients, int run)
+    {
+        double outside = 0;
+        ReadOnlySpan<int> key = coefficients.Key(run);
+        for (int lane = 0; lane < coefficients.RunLength; lane++)
+        {
+            for (int j = 0; j < _frame.Dimension; j++)
+            {
+                FrameAxis axis = _frame.Axes[j];
+                if (!axis.Position.Holds(key[2 * j]) || !axis.Momentum.Holds(key[(2 * j) + 1] + (j == _frame.Dimension - 1 ? lane : 0)))
+                {
+                    outside += coefficients.Mass(run, lane);
+                    coefficients.Values(run)[lane] = coefficients.Values(run)[coefficients.RunLength + lane] = 0;
+                }
+            }
+        }
+
+        return outside;
+    }
+
+    private readonly record struct Slab(Coefficients Output, int FirstRun, int EndRun, double Skipped, double AtEdge);
+
+    private readonly struct SlabTask(SparseAnalysis owner, PatchAnalyser analyser, int first) : IKernel
+    {
+        public void Run<T>()
+            where T : unmanaged, ILanes<T>
+        {
+            int end = first + owner._slabWidth;
+            analyser.Begin(first, end, owner._floor);
+            for (int i = 0; i < owner._patches.Count; i++)
+            {
+                WindowedTransform[] axes = owner._transforms[i];
+                if (axes[0].FirstPosition < end && first < axes[0].FirstPosition + axes[0].Positions && axes[0].Positions > 0)
+                {
+                    analyser.Add<T>(owner._patches[i], axes, RunsOf(axes));
+                }
+            }
+        }
+    }
+}

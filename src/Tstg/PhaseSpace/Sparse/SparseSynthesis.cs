@@ -1,0 +1,202 @@
+using System.Runtime.CompilerServices;
+using Tstg.Grids;
+using Tstg.Numerics;
+using Tstg.Potentials;
+
+namespace Tstg.PhaseSpace.Sparse;
+
+/// <summary>
+/// Sums a flock into one patch per tile, with the tile's mean momentum divided out. Tiles are summed in shares whose bounds
+/// do not depend on the number of threads, and the shares are added in order.
+/// </summary>
+internal sealed unsafe class SparseSynthesis
+{
+    private const int SharesPerFlock = 32;
+    private const int SmallestShare = 96;
+    private const int LargestShare = 4096;
+
+    private readonly int _dimension;
+    private readonly Workers _workers;
+    private readonly Tiling _tiling;
+    private readonly Arena _arena = new();
+    private readonly Pinned[] _sums;
+    private readonly List<Share> _shares = [];
+    private readonly List<(Block Potential, int FirstShare, int EndShare)> _tiles = [];
+    private readonly Action<int, int> _bound;
+    private readonly Action<int, int> _prepare;
+    private readonly Action<int, int> _sum;
+    private readonly Action<int, int> _collect;
+    private Interval[] _ranges = [];
+    private (Flock Flock, Potential? Potential, bool DefectOnly, Field Result) _job;
+
+    public SparseSynthesis(int dimension, Workers workers)
+    {
+        (_dimension, _workers, _tiling) = (dimension, workers, new(dimension));
+        _sums = [.. Enumerable.Range(0, workers.Count).Select(_ => new Pinned())];
+        (_bound, _prepare, _sum, _collect) = (Bound, Prepare, Sum, Collect);
+    }
+
+    /// <summary>The momenta, in Gaussian widths, that every grid resolves beyond those of its Gaussians.</summary>
+    public double Margin { get; set; } = 1;
+
+    /// <summary>The most grid points that all shares may have together.</summary>
+    public long MostPoints { get; init; } = Array.MaxLength / 2;
+
+    public long Bytes => _arena.Bytes + (8 * _sums[0].Length * _sums.Length);
+
+    /// <summary>Replaces the result by the flock's sum. The potential may be null if no defect has any weight.</summary>
+    /// <exception cref="InsufficientMemoryException">The grids need more than <see cref="MostPoints"/>.</exception>
+    public void Run(Flock flock, Frame frame, Potential? potential, bool defectOnly, Field result)
+    {
+        _job = (flock, potential, defectOnly, result);
+        _tiling.Sort(flock, frame);
+        _shares.Clear();
+        int most = Math.Clamp(flock.Runs / SharesPerFlock, SmallestShare, LargestShare);
+        for (int tile = 0; tile < _tiling.Count; tile++)
+        {
+            long runs = _tiling.Runs(tile).Length, pieces = (runs + most - 1) / most;
+            for (long piece = 0; piece < pieces; piece++)
+            {
+                _shares.Add(new(tile, (int)(runs * piece / pieces), (int)(runs * (piece + 1) / pieces), default, default));
+            }
+        }
+
+        Growth.Reserve(ref _ranges, 2L * _dimension * _shares.Count);
+        _workers.For(_shares.Count, _bound);
+        LayOut(frame, result);
+        _workers.For(_tiles.Count, _prepare);
+        _workers.For(_shares.Count, _sum);
+        _workers.For(_tiles.Count, _collect);
+    }
+
+    /// <summary>A share's ranges in position, then in momentum.</summary>
+    private Span<Interval> Ranges(int share) => _ranges.AsSpan(2 * _dimension * share, 2 * _dimension);
+
+    private ReadOnlySpan<int> Runs(in Share share) => _tiling.Runs(share.Tile)[share.First..share.End];
+
+    [MethodImpl(Lanes.Hot)]
+    private void Bound(int share, int worker)
+    {
+        Span<Interval> ranges = Ranges(share);
+        ranges.Fill(Interval.Empty);
+        foreach (int run in Runs(_shares[share]))
+        {
+            ReadOnlySpan<Landing> landings = _job.Flock.Landings(run);
+            for (int j = 0; j < _dimension; j++)
+            {
+                ranges[j] = ranges[j].Union(landings[j].Position);
+                ranges[_dimension + j] = ranges[_dimension + j].Union(_tiling.Count == 1 ? landings[j].JointMomentum : landings[j].Momentum);
+            }
+        }
+    }
+
+    private void LayOut(Frame frame, Field result)
+    {
+        Span<Band> grid = stackalloc Band[_dimension];
+        double points = 0;
+        result.Clear();
+        _arena.Reset();
+        _tiles.Clear();
+        for (int first = 0, end; first < _shares.Count; first = end)
+        {
+            for (end = first; end < _shares.Count && _shares[end].Tile == _shares[first].Tile;)
+            {
+                end++;
+            }
+
+            double size = 1;
+            for (int j = 0; j < _dimension; j++)
+            {
+                Interval position = Interval.Empty, momentum = Interval.Empty;
+                for (int share = first; share < end; share++)
+                {
+                    (position, momentum) = (position.Union(Ranges(share)[j]), momentum.Union(Ranges(share)[_dimension + j]));
+                }
+
+                grid[j] = Band.Covering(position, momentum.Widen(Margin * Math.Sqrt(frame.Axes[j].Width)));
+                size *= grid[j].Points;
+            }
+
+            points += size * (2 + end - first);
+            if (points > MostPoints)
+            {
+                throw new InsufficientMemoryException();
+            }
+
+            result.Add(grid);
+            _tiles.Add((_arena.Take(1, (int)size), first, end));
+            for (int share = first; share < end; share++)
+            {
+                IndexBox box = IndexBox.Covering(grid, Ranges(share));
+                _shares[share] = _shares[share] with { Box = box, Values = _arena.Take(box.Count[0] * box.Count[1], box.Count[2]) };
+            }
+        }
+    }
+
+    private void Prepare(int tile, int worker)
+    {
+        Span<double> values = _tiles[tile].Potential.RealRow(0);
+        if (_job.Potential is null)
+        {
+            values.Clear();
+        }
+        else
+        {
+            GridPotential.Fill(_job.Potential, _job.Result[tile].Axes, values);
+        }
+    }
+
+    private void Sum(int share, int worker)
+    {
+        var task = new ShareTask(this, _shares[share], _sums[worker]);
+        Lanes.Run(ref task);
+    }
+
+    private void Collect(int tile, int worker)
+    {
+        Patch patch = _job.Result[tile];
+        int rows = _dimension > 1 ? patch.Axes[^2].Points : 1, columns = patch.Axes[^1].Points;
+        Block whole = patch.Values.Reshape(patch.Values.Rows / columns, columns);
+        for (int share = _tiles[tile].FirstShare; share < _tiles[tile].EndShare; share++)
+        {
+            IndexBox box = _shares[share].Box;
+            for (int i = 0; i < box.Count[0]; i++)
+            {
+                Blas.Add(
+                    1,
+                    _shares[share].Values.Slice(i * box.Count[1], box.Count[1], 0, box.Count[2]),
+                    whole.Slice(((box.First[0] + i) * rows) + box.First[1], box.Count[1], box.First[2], box.Count[2]));
+            }
+        }
+    }
+
+    private readonly record struct Share(int Tile, int First, int End, IndexBox Box, Block Values);
+
+    private readonly struct ShareTask(SparseSynthesis owner, Share share, Pinned sums) : IKernel
+    {
+        [MethodImpl(Lanes.Hot)]
+        public void Run<T>()
+            where T : unmanaged, ILanes<T>
+        {
+            long size = share.Box.Size;
+            sums.Reserve(size * 2 * T.Count);
+            sums.Span(0, (int)(size * 2 * T.Count)).Clear();
+            fixed (double* potential = owner._tiles[share.Tile].Potential.RealRow(0))
+            {
+                var raster = new Raster<T>(owner._job.Result[share.Tile].Axes, share.Box, 2 * T.Count, T.Count, potential, owner._job.DefectOnly);
+                foreach (int run in owner.Runs(share))
+                {
+                    raster.Add(owner._job.Flock, run, sums.Start);
+                }
+            }
+
+            Block values = share.Values.Lines();
+            Span<double> re = values.RealRow(0), im = values.ImaginaryRow(0);
+            double* sum = sums.Start;
+            for (int i = 0; i < re.Length; i++, sum += 2 * T.Count)
+            {
+                (re[i], im[i]) = (T.Sum(T.Load(sum)), T.Sum(T.Load(sum + T.Count)));
+            }
+        }
+    }
+}

@@ -1,0 +1,140 @@
+using Tstg.Grids;
+using Tstg.PhaseSpace.Sparse;
+using Tstg.Propagation.Slicing;
+
+namespace Tstg.Propagation.Adaptive;
+
+/// <summary>
+/// The adaptive engine. Between slices the state is a field of small patches with their own carriers, and within a slice it is
+/// the live coefficients, so the cost follows the phase space that the state fills. A corrected step is done again with slices
+/// of another length, and the difference gives its error.
+/// </summary>
+internal sealed class AdaptiveStepper : IStepper
+{
+    private const double SmallestLoss = 2e-15;
+    private const double WidestMargin = 16;
+
+    private readonly RunContext _run;
+    private readonly Settings _settings;
+    private readonly LiveSlices _slices;
+    private readonly LiveMeter _meter;
+    private readonly FieldObserver _observer;
+    private readonly Coefficients _spare;
+    private readonly Field _between;
+    private readonly Field _other;
+    private Field _state;
+    private Field _next;
+    private IReadOnlyList<Patch>? _frozen;
+    private long _gaussians;
+    private long _mostGaussians;
+    private double _loss;
+
+    public AdaptiveStepper(RunContext run, Settings settings, double expectedGaussians)
+    {
+        int d = run.Problem.Dimension;
+        (_run, _settings, _slices, _meter, _observer) = (run, settings, new(run, settings), new(run, settings), new(run));
+        (_spare, _between, _other, _state, _next) = (new(settings.Frame), new(d), new(d), new(d), new(d));
+        _gaussians = (long)expectedGaussians;
+        Errors shares = default;
+        ReadOnlySpan<double> parts = [0.02, 0.05, 0.45, 0.02, 0.06, 0.1, 0.3, 0.01];
+        parts.CopyTo(shares);
+        Shares = shares;
+    }
+
+    public TstgEngine Engine => TstgEngine.Adaptive;
+
+    public Errors Shares { get; }
+
+    public PhaseBox Box => _state.Count > 0 ? _state.Patches.Select(patch => patch.Box).Aggregate((a, b) => a.Union(b)) : _run.Problem.Initial.Extent(0.1);
+
+    public long Bytes => LiveSlices.BytesFor(_gaussians, _run.Problem.Dimension);
+
+    public Dictionary<string, long> Sizes => new() { ["gaussians"] = Math.Max(_gaussians, _mostGaussians), ["patches"] = _state.Count };
+
+    public IReadOnlyList<Patch> Freeze() => _frozen ??= _state.Freeze();
+
+    public double Load(IReadOnlyList<Patch> state, double allowed)
+    {
+        _loss = Math.Max(30 * allowed, SmallestLoss);
+        Set([.. state.Select(patch => patch.Project(_settings.Frame.Oversample(patch.Axes, -Math.Log(_loss))))]);
+        return _settings.Frame.IsBounded ? _settings.Frame.Aliasing : 0;
+    }
+
+    public long Stride(double slice, long left) => _settings.Correction ? Math.Min(left, 2) : 1;
+
+    public Errors Attempt(Step step)
+    {
+        _loss = Math.Max(Shares.Of(Cause.Dropped) * step.Allowed / step.Slices, SmallestLoss);
+        _slices.Losses = default;
+        _slices.Begin(_state, step.Slice, _loss);
+        _gaussians = _slices.Live.Count;
+        _meter.Measure(_slices.Live, step, ref _slices.Losses);
+        if (!_settings.Correction)
+        {
+            double defect = _slices.DefectIntegral(step.Slice, _loss, _spare);
+            _slices.Losses.Add(Cause.Thawed, defect);
+        }
+
+        Complete(_next, step.Slice, step.Slices, _loss);
+        Errors errors = _slices.Losses;
+        if (_settings.Correction)
+        {
+            bool coarser = step.Slices == 2;
+            double slice = coarser ? step.Length : step.Length / 2, loss = coarser ? 2 * _loss : _loss / 2;
+            _slices.Begin(_state, slice, loss);
+            Complete(_other, slice, coarser ? 1 : 2, loss);
+            _other.Add(_next.Patches, -1);
+            double share = coarser ? DefectRules.ShareOfCoarserDifference : DefectRules.ShareOfFinerDifference;
+            errors.Add(Cause.Thawed, share * _slices.Norm(_other, _loss, _spare));
+        }
+
+        return errors;
+    }
+
+    public void Accept() => (_state, _next, _frozen, _mostGaussians) = (_next, _state, null, Math.Max(_mostGaussians, _gaussians));
+
+    public Enlargement Enlarge()
+    {
+        if (_slices.Synthesis.Margin >= WidestMargin || (_settings.Frame.IsBounded && _slices.Synthesis.Margin >= 4))
+        {
+            return Enlargement.Impossible;
+        }
+
+        _slices.Synthesis.Margin *= 2;
+        Narrowed([]);
+        return Enlargement.Done;
+    }
+
+    public Rough Roughness(int axis, double refinement) => _meter.Roughness(axis, refinement);
+
+    public void Narrowed(IReadOnlyList<double> factors) => Load(Freeze(), _loss / 30);
+
+    public Observation Observe() => _settings.Frame.IsBounded
+        ? _observer.OfSum(_state.Patches, _settings, _loss)
+        : _observer.Of(Freeze(), _settings.Frame, _loss);
+
+    public double[] Save() => [_loss, _slices.Synthesis.Margin, _gaussians, _mostGaussians];
+
+    public void Restore(double[] saved, IReadOnlyList<Patch> state)
+    {
+        (_loss, _slices.Synthesis.Margin, _gaussians, _mostGaussians) = (saved[0], saved[1], (long)saved[2], (long)saved[3]);
+        Set(state);
+    }
+
+    private void Set(IReadOnlyList<Patch> state)
+    {
+        _state.Set(state);
+        _frozen = state;
+    }
+
+    /// <summary>Finishes the slice that has been begun, and adds a second if asked.</summary>
+    private void Complete(Field target, double slice, long slices, double loss)
+    {
+        _slices.Finish(slices == 1 ? target : _between, slice, loss);
+        if (slices > 1)
+        {
+            _slices.Begin(_between, slice, loss);
+            _slices.Finish(target, slice, loss);
+        }
+    }
+}

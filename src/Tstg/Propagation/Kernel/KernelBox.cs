@@ -1,0 +1,51 @@
+using Tstg.Grids;
+using Tstg.Numerics;
+using Tstg.PhaseSpace.Sparse;
+
+namespace Tstg.Propagation.Kernel;
+
+/// <summary>The rules by which a kernel's box is chosen and grown. Beyond a pinned lattice it needs only the Gaussians' tails.</summary>
+internal static class KernelBox
+{
+    private const double TailDepth = 30;
+
+    // The zone, in widths, in which a face absorbs, and the least by which it moves out.
+    private const double Zone = 4;
+    private const double Growth = 0.3;
+
+    public static Band[] Grid(PhaseBox box) =>
+        [.. box.Position.Select((range, j) => Band.Covering(range, box.Momentum[j], j == box.Position.Count - 1 ? Lanes.Widest : 1))];
+
+    /// <summary>A box for a state that is expected in this one, with the copies of it that a coarse lattice makes.</summary>
+    public static PhaseBox Around(PhaseBox expected, Frame frame) => Limit(frame, new(
+        [.. frame.Axes.Select((axis, j) => expected.Position[j].Widen(Ghost(axis.MomentumAliasing, axis.Momentum)))],
+        [.. frame.Axes.Select((axis, j) => expected.Momentum[j].Widen(Ghost(axis.PositionAliasing, axis.Position) + (KernelBuilder.Gap * Math.Sqrt(axis.Width))))]));
+
+    public static PhaseBox Limit(Frame frame, PhaseBox box) => new(
+        [.. frame.Axes.Select((axis, j) => Clamp(box.Position[j], axis.Position.Bounds.Widen(axis.Radius(TailDepth))))],
+        [.. frame.Axes.Select((axis, j) => Clamp(box.Momentum[j], axis.Momentum.Bounds.Widen(axis.MomentumRadius(TailDepth))))]);
+
+    /// <summary>The box with every face moved out at which the state's overlap with a Gaussian exceeds the level; null if none can.</summary>
+    public static PhaseBox? Grow(PhaseBox box, Patch state, Frame frame, double level)
+    {
+        Frame probe = Frame.Balanced(frame.Axes.Select(axis => axis.Width), redundancy: 4);
+        var coefficients = new Coefficients(probe);
+        new SparseAnalysis(probe, Workers.Serial).Run([state], probe, level, coefficients);
+        PhaseBox filled = coefficients.Extent(level);
+        PhaseBox grown = Limit(frame, new(
+            [.. frame.Axes.Select((axis, j) => Push(box.Position[j], filled.Position[j], Zone / Math.Sqrt(axis.Width)))],
+            [.. frame.Axes.Select((axis, j) => Push(box.Momentum[j], filled.Momentum[j], Zone * Math.Sqrt(axis.Width)))]));
+        return grown.Position.SequenceEqual(box.Position) && grown.Momentum.SequenceEqual(box.Momentum) ? null : grown;
+    }
+
+    private static double Ghost(double aliasing, Comb comb) => aliasing > 1e-13 && comb.Bounds != Interval.Everything ? 2 * Math.PI / comb.Spacing : 0;
+
+    /// <summary>A state that lies wholly beyond the limits still gets a box, so that its loss can be measured.</summary>
+    private static Interval Clamp(Interval range, Interval limits) => range.Intersect(limits) is { Length: > 0 } inside ? inside : limits;
+
+    private static Interval Push(Interval side, Interval filled, double zone)
+    {
+        double step = Math.Max(zone, Growth * side.Length);
+        return new(filled.Min < side.Min + zone ? side.Min - step : side.Min, filled.Max > side.Max - zone ? side.Max + step : side.Max);
+    }
+}

@@ -1,0 +1,213 @@
+using Tstg.Grids;
+using Tstg.Numerics;
+using Tstg.Propagation.Slicing;
+
+namespace Tstg.Propagation.Kernel;
+
+/// <summary>
+/// The kernel engine. The state is φ = (TA)ⁿψ(0) on one grid, which grows when the state reaches its edge, and a step is a
+/// product with a power of the kernel. What is observed is SAφ, as in the paper.
+/// </summary>
+internal sealed class KernelStepper : IStepper
+{
+    // A step's errors are read at its two ends, so the fastest Gaussians may move only this many widths in it.
+    private const double WidthsPerStep = 8;
+
+    // The part of ‖(1 − SA)φ‖ that is rounding, and the rounding of a phase.
+    private const double RoundingPerSlice = 4e-15;
+    private const double RoundingPerRadian = 2e-16;
+
+    // On a pinned lattice the grid leaves out only what is below this level. That is checked at first, and then now and again.
+    private const double PinnedLevel = 1e-12;
+    private const int StepsBetweenChecks = 32;
+
+    private readonly RunContext _run;
+    private readonly Settings _settings;
+    private readonly double _energy;
+    private Band[] _grid;
+    private Patch _state;
+    private Patch _next;
+    private KernelSlices? _kernels;
+    private KernelStep? _step;
+    private GridRoughness[]? _roughness;
+    private GridObserver? _observer;
+    private Reading? _atStart;
+    private Reading? _atEnd;
+    private Block? _seen;
+    private double _regridding;
+    private long _steps;
+
+    public KernelStepper(RunContext run, Settings settings, PhaseBox box, double energy)
+    {
+        (_run, _settings, _energy, Box, _grid) = (run, settings, energy, box, KernelBox.Grid(box));
+        Errors shares = default;
+        ReadOnlySpan<double> parts = [0.03, 0.05, 0.85, 0.02, 0.04, 0.003, 0.01, 0.01];
+        parts.CopyTo(shares);
+        Shares = shares;
+    }
+
+    public TstgEngine Engine => TstgEngine.Kernel;
+
+    public Errors Shares { get; }
+
+    public PhaseBox Box { get; private set; }
+
+    public long Bytes => (long)BytesFor(Box);
+
+    public Dictionary<string, long> Sizes =>
+        new() { ["gaussians"] = _kernels?.Gaussians ?? (long)(Box.Cells / _settings.Frame.Weight), ["grid_points"] = Patch.Size(_grid) };
+
+    public static double BytesFor(PhaseBox box) => 16.0 * KernelStep.Matrices * Math.Pow(KernelBox.Grid(box).Aggregate(1.0, (size, axis) => size * axis.Points), 2);
+
+    /// <summary>The longest step in a box.</summary>
+    public static double LongestStep(PhaseBox box, Settings settings)
+    {
+        double speed = 0;
+        for (int j = 0; j < box.Momentum.Count; j++)
+        {
+            speed = Math.Max(speed, Math.Max(-box.Momentum[j].Min, box.Momentum[j].Max) * Math.Sqrt(settings.Frame.Axes[j].Width));
+        }
+
+        return WidthsPerStep / speed;
+    }
+
+    public IReadOnlyList<Patch> Freeze() => [_state];
+
+    public double Load(IReadOnlyList<Patch> state, double allowed)
+    {
+        Patch[] parts = [.. state.Select(patch => patch.Project(_grid))];
+        _state = new(_grid);
+        double lost = 0;
+        for (int i = 0; i < parts.Length; i++)
+        {
+            Blas.Add(1, parts[i].Values, _state.Values);
+            lost += Math.Sqrt(state[i].Cell) * Blas.Distance(parts[i].Project(state[i].Axes).Values, state[i].Values);
+        }
+
+        (_next, _atStart, _seen) = (_state, null, null);
+        return lost;
+    }
+
+    public long Stride(double slice, long left)
+    {
+        long most = 2 * (long)Math.Clamp(LongestStep(Box, _settings) / (2 * slice), 1, 1e17), steps = (left + most - 1) / most;
+
+        // Equal steps share one power of the kernel, so a divisor is worth a few more steps.
+        for (long count = steps; count <= 2 * steps && count < steps + 64; count++)
+        {
+            if (left % (count * (count == 1 || !_settings.Correction ? 1 : 2)) == 0)
+            {
+                return left / count;
+            }
+        }
+
+        return Math.Min(left, most);
+    }
+
+    public Errors Attempt(Step step)
+    {
+        do
+        {
+            Prepare(step.Slice);
+            _next = new(_grid, _step!.Advance(_state.Values, step.Slices));
+        }
+        while (_settings.Frame.IsBounded && (_steps < StepsBetweenChecks || _steps % StepsBetweenChecks == 0) && Grow(PinnedLevel));
+
+        Reading start = _atStart ??= Read(_state), end = _atEnd = Read(_next);
+        double leak = Math.Max(start.Leak, end.Leak), rounding = Math.Min(leak, RoundingPerSlice);
+        double aliasing = Math.Min(leak - rounding, _settings.Frame.Aliasing), slices = step.Slices + (_steps == 0 ? 1 : 0);
+        double phases = RoundingPerRadian * (_energy * step.Slice);
+        Errors errors = default;
+        errors.Add(Cause.Thawed, Math.Sqrt(_state.Cell) * _step.Doubling(_state.Values, _next.Values, step.Slices));
+        errors.Add(Cause.Thawed, step.Slices * Math.Max(start.Defect, end.Defect));
+        errors.Add(Cause.Integrator, step.Slices * Math.Max(0, Math.Max(start.Integrator, end.Integrator) - phases - RoundingPerSlice));
+        errors.Add(Cause.Roughness, step.Length * Math.Max(start.Roughness, end.Roughness));
+        errors.Add(Cause.Edge, slices * (leak - rounding - aliasing));
+        errors.Add(Cause.Lattice, slices * aliasing);
+        errors.Add(Cause.Rounding, slices * (rounding + phases));
+        errors.Add(Cause.Dropped, _regridding);
+        return errors;
+    }
+
+    public void Accept() => (_state, _atStart, _seen, _regridding, _steps) = (_next, _atEnd, _atEnd!.Sum, 0, _steps + 1);
+
+    public Enlargement Enlarge() => Grow(Math.Max(0.3 * Math.Max(_atStart!.Leak, _atEnd!.Leak), 1e-15)) ? Enlargement.Done
+        : _step!.LosesWild ? Enlargement.NeedsShorterSlice : Enlargement.Impossible;
+
+    public Rough Roughness(int axis, double refinement)
+    {
+        var table = new GridRoughness(_run.Problem.Potential, _grid, axis, refinement);
+        return new[] { table.Locate(_state), table.Locate(_next) }.MaxBy(rough => rough.Rate);
+    }
+
+    public void Narrowed(IReadOnlyList<double> factors) => Move(new(
+        Box.Position, [.. Box.Momentum.Select((range, j) => Interval.Around(range.Centre, Math.Sqrt(factors[j]) * range.Length / 2))]));
+
+    public Observation Observe() => (_observer ??= new(_run.Problem, _grid)).Observe(_seen ?? _state.Values);
+
+    public double[] Save() =>
+        [_steps, .. Box.Position.Concat(Box.Momentum).SelectMany(range => new[] { range.Min, range.Max }), .. _seen?.Re ?? [], .. _seen?.Im ?? []];
+
+    public void Restore(double[] saved, IReadOnlyList<Patch> state)
+    {
+        int d = _grid.Length, size = state[0].Values.Rows, first = 1 + (4 * d);
+        Interval[] ranges = [.. saved[1..first].Chunk(2).Select(ends => new Interval(ends[0], ends[1]))];
+        (_steps, Box, _grid, _state) = ((long)saved[0], new(ranges[..d], ranges[d..]), state[0].Axes, state[0]);
+        _seen = saved.Length > first ? new Block(saved[first..(first + size)], saved[(first + size)..], 0, size, 1, 1) : null;
+    }
+
+    private bool Grow(double level)
+    {
+        PhaseBox? grown = KernelBox.Grow(Box, _next, _settings.Frame, level) ?? KernelBox.Grow(Box, _state, _settings.Frame, level);
+        bool fits = grown is not null && (BytesFor(grown) < _run.MemoryLimit || _settings.Pins.Method.Engine is null);
+        if (fits)
+        {
+            Move(grown!);
+        }
+
+        return fits;
+    }
+
+    private void Move(PhaseBox box)
+    {
+        (Box, _grid, _kernels, _step, _roughness, _observer) = (box, KernelBox.Grid(box), null, null, null, null);
+        _regridding += Load([_state], 0);
+    }
+
+    private void Prepare(double slice)
+    {
+        if (!ReferenceEquals(_kernels?.Motion, _settings.Motion))
+        {
+            if (Bytes > _run.MemoryLimit)
+            {
+                throw new CannotContinueException(
+                    $"The kernel now needs {Bytes / 1e6:F0} MB, more than the memory allows. Use the adaptive engine or allow more memory.");
+            }
+
+            (_kernels, _step) = (new(_grid, _settings.Frame, _settings.Motion, _settings.Correction, KernelSlices.Strict, _run.Workers), null);
+            _roughness ??= [.. _grid.Select((_, j) => new GridRoughness(_run.Problem.Potential, _grid, j, 1))];
+        }
+
+        if (_step is null || _step.Slice != slice || _step.Substep != _settings.SubstepIn(slice))
+        {
+            (_step, _atStart) = (null, null);
+            _step = new(_run, _kernels!, _settings, slice);
+        }
+    }
+
+    private Reading Read(Patch state)
+    {
+        double scale = Math.Sqrt(state.Cell), roughness = 0;
+        Block sum = _step!.Frame.Apply(state.Values, _run.Workers);
+        var (defect, integrator) = _step.Rates(state.Values);
+        foreach (GridRoughness axis in _roughness!)
+        {
+            roughness += axis.Under(state).Rate;
+        }
+
+        return new(sum, scale * Blas.Distance(sum, state.Values), scale * defect, scale * integrator, roughness);
+    }
+
+    /// <summary>SAφ, and the errors that φ meets: per slice, except the roughness, which is per unit time.</summary>
+    private sealed record Reading(Block Sum, double Leak, double Defect, double Integrator, double Roughness);
+}

@@ -1,0 +1,98 @@
+using Tstg.Grids;
+using Tstg.PhaseSpace;
+using Tstg.PhaseSpace.Sparse;
+
+namespace Tstg.Propagation.Slicing;
+
+/// <summary>The settings that the user fixed, checked and in scaled coordinates. Frames are built around them.</summary>
+internal sealed class Pins
+{
+    private readonly ScaledProblem _problem;
+    private readonly Lattice _lattice;
+
+    public Pins(TstgMethod method, ScaledProblem problem)
+    {
+        (Method, _problem, _lattice) = (method, problem, method.Lattice ?? new());
+        Require(problem.Dimension <= 3, $"TSTG's lattices serve up to three coordinates, not {problem.Dimension}. Use the tensor-train method.");
+        Require(method.Slice is null or (> 0 and < double.MaxValue), $"The slice must be positive, not {method.Slice}.");
+        Require(method.Substep is null or (> 0 and < double.MaxValue), $"The substep must be positive, not {method.Substep}.");
+        Require(method.Order is null or 2 or 4 or 6 or 8, $"The order must be 2, 4, 6 or 8, not {method.Order}.");
+        Require(
+            method is not { Engine: TstgEngine.Kernel } || problem.Dimension < 3,
+            $"The kernel engine serves one or two coordinates. Use the adaptive engine, or leave the choice open.");
+        Require(
+            method is not { Engine: TstgEngine.Literal, Correction: true },
+            $"The literal engine has only closed-form overlaps, which cannot hold the correction. Turn it off, or use another engine.");
+        Require(
+            method.Engine != TstgEngine.Literal || (HasPositionPoints && HasMomentumPoints),
+            $"The literal engine needs a finite lattice. Give its ranges and points, or use another engine.");
+        Check(_lattice.ImC, "im_c", width => width is > 0 and < double.MaxValue, "positive");
+        Check(_lattice.PositionRange, "position_range", IsRange, "finite and ascending");
+        Check(_lattice.MomentumRange, "momentum_range", IsRange, "finite and ascending");
+        Check(_lattice.PositionPoints, "position_points", points => points > 0, "positive");
+        Check(_lattice.MomentumPoints, "momentum_points", points => points > 0, "positive");
+        Require(!HasPositionPoints || _lattice.PositionRange is not null, $"The lattice's position_points need a position_range to divide.");
+        Require(!HasMomentumPoints || _lattice.MomentumRange is not null, $"The lattice's momentum_points need a momentum_range to divide.");
+    }
+
+    public TstgMethod Method { get; }
+
+    public bool HasPositionPoints => _lattice.PositionPoints is not null;
+
+    public bool HasMomentumPoints => _lattice.MomentumPoints is not null;
+
+    public bool HasSpacing => HasPositionPoints || HasMomentumPoints;
+
+    public bool HasWidths => _lattice.ImC is not null;
+
+    /// <summary>The lattice of these widths and this redundancy, as far as the pins leave them open.</summary>
+    public Frame Frame(IReadOnlyList<double> widths, double redundancy) => new([.. widths.Select((width, j) =>
+    {
+        double length = _problem.Lengths[j], unit = _problem.Epsilon / length, cell = 2 * Math.PI / redundancy;
+        Interval positions = _lattice.PositionRange?[j].Scale(1 / length) ?? Interval.Everything;
+        Interval momenta = _lattice.MomentumRange?[j].Scale(1 / unit) ?? Interval.Everything;
+        double? dq = positions.Length / _lattice.PositionPoints?[j], dp = momenta.Length / _lattice.MomentumPoints?[j];
+        width = _lattice.ImC?[j] * length / unit ?? dp / dq ?? Math.Clamp(width, (dp * dp / cell) ?? 0, (cell / (dq * dq)) ?? double.MaxValue);
+        FrameAxis free = FrameAxis.Balanced(width, redundancy);
+        return new FrameAxis(width, Comb(dq, positions, free.Position), Comb(dp, momenta, free.Momentum));
+    })]);
+
+    /// <summary>A frame in the user's terms, with the cells that lie in a box.</summary>
+    public Lattice Describe(Frame frame, PhaseBox box)
+    {
+        var positions = frame.Axes.Select((axis, j) => Cells(axis.Position, box.Position[j])).ToArray();
+        var momenta = frame.Axes.Select((axis, j) => Cells(axis.Momentum, box.Momentum[j])).ToArray();
+        PhaseBox cells = _problem.Unscale(new([.. positions.Select(side => side.Range)], [.. momenta.Select(side => side.Range)]));
+        return new()
+        {
+            ImC = _lattice.ImC ?? [.. frame.Axes.Select((axis, j) => axis.Width * _problem.Epsilon / Math.Pow(_problem.Lengths[j], 2))],
+            PositionRange = _lattice.PositionRange ?? cells.Position,
+            MomentumRange = _lattice.MomentumRange ?? cells.Momentum,
+            PositionPoints = _lattice.PositionPoints ?? [.. positions.Select(side => side.Points)],
+            MomentumPoints = _lattice.MomentumPoints ?? [.. momenta.Select(side => side.Points)],
+        };
+    }
+
+    private static (Interval Range, int Points) Cells(Comb comb, Interval range)
+    {
+        var (first, count) = comb.Within(comb.Bounds == Interval.Everything ? range : comb.Bounds);
+        return (new Interval(comb[first], comb[first + count - 1]).Widen(comb.Spacing / 2), count);
+    }
+
+    private static Comb Comb(double? spacing, Interval bounds, Comb free) =>
+        spacing is { } step ? new(bounds.Min + (step / 2), step, bounds) : free with { Bounds = bounds };
+
+    private static bool IsRange(Interval range) => range.Length is > 0 and < double.MaxValue;
+
+    private static void Require(bool holds, FormattableString otherwise)
+    {
+        if (!holds)
+        {
+            throw RefusedException.Because(otherwise);
+        }
+    }
+
+    private void Check<T>(IReadOnlyList<T>? list, string name, Func<T, bool> valid, string rule) => Require(
+        list is null || (list.Count == _problem.Dimension && list.All(valid)),
+        $"The lattice's {name} needs an entry for each of the {_problem.Dimension} coordinates, all {rule}.");
+}

@@ -1,0 +1,81 @@
+using System.Runtime.CompilerServices;
+using Tstg.Numerics;
+using Tstg.Potentials;
+
+namespace Tstg.Propagation.Slicing;
+
+/// <summary>‖rψ‖ for the unresolved part r of the potential: an error per unit time.</summary>
+/// <param name="Rate">That norm.</param>
+/// <param name="Worst">The point that adds most to it.</param>
+internal readonly record struct Rough(double Rate, double[] Worst);
+
+/// <summary>
+/// Finds what a grid misses of the potential: kinks, poles and narrow features. The central difference of order 32, divided by
+/// 2³², passes a wave of number k with the factor sin³²(kh/2), so it is blind to whatever the spacing h resolves well.
+/// </summary>
+internal sealed class PotentialRoughness(Potential potential)
+{
+    private const int Order = 32;
+    private const int Batch = Scouts.Count;
+
+    // Each spacing is also blind at the multiples of 2π/h, so several unrelated ones are used.
+    private static readonly double[] Spacings = [1, 0.79, 0.57, 0.37];
+
+    private readonly double[] _points = new double[potential.Dimension * Batch];
+    private readonly double[] _values = new double[Batch];
+    private readonly double[] _sums = new double[Batch];
+    private readonly double[] _sizes = new double[Batch];
+
+    /// <summary>r² at a batch of points, along one axis. The shuffle, in [0, 1), shifts the stencils.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public void Squares(ReadOnlySpan<double> points, int axis, double spacing, double shuffle, Span<double> squares)
+    {
+        // No potential can scatter more out of a grid than the grid's own highest energy.
+        double ceiling = Math.Pow(Math.PI / spacing, 2) / 2;
+        points.CopyTo(_points);
+        squares.Clear();
+        Span<double> moved = _points.AsSpan(axis * Batch, Batch), sums = _sums, sizes = _sizes, values = _values;
+        ReadOnlySpan<double> centres = points.Slice(axis * Batch, Batch);
+        foreach (double share in Spacings)
+        {
+            sums.Clear();
+            sizes.Clear();
+            double weight = Math.ScaleB(1, -Order);
+            for (int k = 0; k <= Order; weight *= -(Order - k) / (k + 1.0), k++)
+            {
+                for (int n = 0; n < Batch; n++)
+                {
+                    moved[n] = centres[n] + (share * spacing * (k - (Order / 2) - 0.5 + shuffle + (n / (double)Batch) - 0.5));
+                }
+
+                potential.Values(_points, Batch, values);
+                for (int n = 0; n < Batch; n++)
+                {
+                    (sums[n], sizes[n]) = (sums[n] + (weight * values[n]), sizes[n] + Math.Abs(weight * values[n]));
+                }
+            }
+
+            for (int n = 0; n < Batch; n++)
+            {
+                double rough = Math.Max(Math.Abs(sums[n]) - (1e-15 * sizes[n]), 0);
+                squares[n] += rough < ceiling ? rough * rough : ceiling * ceiling;
+            }
+        }
+    }
+
+    /// <summary>‖rψ‖ for the state that the scouts stand for; the index of the worst scout comes with it.</summary>
+    public (double Rate, int Worst) Under(Scouts scouts, int axis, double spacing, double shuffle)
+    {
+        Span<double> squares = stackalloc double[Batch];
+        Squares(scouts.Positions, axis, spacing, shuffle, squares);
+        double sum = 0;
+        int worst = 0;
+        for (int n = 0; n < Batch; n++)
+        {
+            sum += squares[n] *= scouts.Weights[n];
+            worst = squares[n] > squares[worst] ? n : worst;
+        }
+
+        return (Math.Sqrt(sum), worst);
+    }
+}

@@ -1,0 +1,73 @@
+using Tstg.Grids;
+using Tstg.Propagation.Adaptive;
+using Tstg.Propagation.Kernel;
+using Tstg.Propagation.Slicing;
+
+namespace Tstg.Propagation;
+
+/// <summary>
+/// Chooses among TSTG's engines by predicted cost. Costs are in processor cycles with four lanes, fitted to the benchmarks; they
+/// are the same on every machine, so that the choice is too.
+/// </summary>
+internal sealed class Steppers(RunContext run) : IStepperChoice
+{
+    private const double ExpectedBuilds = 2.5;
+
+    // For one corrected slice of one Gaussian, with its share of the estimate, in one, two and three coordinates.
+    private static readonly double[] CyclesPerGaussian = [2500, 7000, 25000];
+
+    public IStepper First(Forecast forecast)
+    {
+        TstgEngine engine = forecast.Settings.Pins.Method.Engine
+            ?? (PrefersKernel(KernelBox.Around(forecast.Box(), forecast.Settings.Frame), forecast, 0, 1) ? TstgEngine.Kernel : TstgEngine.Adaptive);
+        double bytes = engine switch
+        {
+            TstgEngine.Kernel => KernelStepper.BytesFor(KernelBox.Around(forecast.Box(), forecast.Settings.Frame)),
+            TstgEngine.Adaptive => LiveSlices.BytesFor(forecast.Gaussians(atStart: true), run.Problem.Dimension),
+            _ => 0,
+        };
+        string remedy = engine == TstgEngine.Adaptive ? "Loosen the tolerance" : "Use the adaptive engine or a smaller lattice";
+        return bytes <= run.MemoryLimit ? Create(engine, forecast) : throw RefusedException.Because(
+            $"The {engine.ToString().ToLowerInvariant()} engine would need {bytes / 1e6:F0} MB of memory, and {run.MemoryLimit / 1e6:F0} MB are allowed. {remedy}, or allow more memory.");
+    }
+
+    // The forecast has proved too small by now, for the live Gaussians too: hence the leaning towards the kernel.
+    public IStepper? Better(IStepper current, Forecast forecast, double time) =>
+        current.Engine == TstgEngine.Kernel && forecast.Settings.Pins.Method.Engine is null && !PrefersKernel(current.Box, forecast, time, 3)
+            ? Create(TstgEngine.Adaptive, forecast)
+            : null;
+
+    public IStepper Create(TstgEngine engine, Forecast forecast) => engine switch
+    {
+        TstgEngine.Kernel => new KernelStepper(run, forecast.Settings, KernelBox.Around(forecast.Box(), forecast.Settings.Frame), forecast.Survey.Energy),
+        TstgEngine.Adaptive => new AdaptiveStepper(run, forecast.Settings, forecast.Gaussians()),
+        _ => throw new NotImplementedException(),
+    };
+
+    private bool PrefersKernel(PhaseBox box, Forecast forecast, double time, double leaning)
+    {
+        int d = run.Problem.Dimension;
+        if (d > 2 || KernelStepper.BytesFor(box) > run.MemoryLimit)
+        {
+            return false;
+        }
+
+        Settings settings = forecast.Settings;
+        double left = 1 - (time / run.Times.End), slices = left * forecast.Slices, points = box.Cells;
+        double steps = Math.Min(slices, left * run.Times.End / Math.Min(run.Times.Every, KernelStepper.LongestStep(box, settings)));
+
+        // The points under one Gaussian, along each axis and in all.
+        double[] under = [.. KernelBox.Grid(box).Select((band, j) => Math.Min(band.Points, 17 / (band.Spacing * Math.Sqrt(settings.Frame.Axes[j].Width))))];
+        double window = under.Aggregate((a, b) => a * b), band = Math.Min(points, 1.5 * window);
+        double build = 8 * points / settings.Frame.Weight * (500 + (window * (2 + (d * under[^1] * 0.7))));
+        double products = (2 + (2 * Math.Log2(1 + (slices / steps)))) * 0.7 * points * band * Math.Min(points, 2 * band);
+        double kernel = (ExpectedBuilds * (build + products)) + (steps * 4 * 2 * points * band);
+        double adaptive = slices * CyclesPerGaussian[d - 1] * (forecast.Gaussians() + 300) * (settings.Correction ? 1 : 2);
+        if (Tuning.Trace)
+        {
+            Console.Error.WriteLine($"cost kernel {kernel / 3e9:G2} (N={points:F0}) adaptive {adaptive / 3e9:G2} (K={forecast.Gaussians():F0}, slices {slices:F0}) misfit {forecast.Survey.Misfit:G2}");
+        }
+
+        return kernel < leaning * adaptive;
+    }
+}
