@@ -17,6 +17,9 @@ internal sealed class Runner : IProgress<double>
     /// <summary>Checkpoints are spaced so that writing them takes at most this share of the time.</summary>
     private const double CheckpointShare = 0.01;
 
+    /// <summary>A frame that waits to be drawn holds on to its snapshot.</summary>
+    private const long WaitingBytes = 256 << 20, MostFramesWaiting = 32;
+
     private const long ProgressMilliseconds = 50;
     private readonly Job _job;
     private readonly RunOptions _options;
@@ -32,6 +35,11 @@ internal sealed class Runner : IProgress<double>
     public Runner(Job job, RunOptions options, Terminal terminal, Timings timings)
     {
         (_job, _options, _terminal, _timings, _warnings) = (job, options, terminal, timings, new(job, terminal));
+        if (options.Threads > 1 && job.Output.Frames > 0)
+        {
+            Task.Run(() => FramesFile.WarmUp(job));
+        }
+
         timings.Setup.Start();
         _simulation = new(job.Problem, job.Times, job.Method, options with { Progress = this });
         timings.Setup.Stop();
@@ -39,7 +47,8 @@ internal sealed class Runner : IProgress<double>
 
     public int Run(ResultFolder folder, SavedRun? earlier, bool report, CancellationToken cancellation)
     {
-        using Journal journal = new(folder, _job, earlier);
+        long framesWaiting = Math.Clamp(WaitingBytes / (1 + _simulation.Plan.ExpectedBytes), 1, MostFramesWaiting);
+        using Journal journal = new(folder, _job, earlier, _options.Threads > 1 ? (int)framesWaiting : 0);
         if (earlier is not null)
         {
             _simulation.Restore(earlier.State);
@@ -123,6 +132,8 @@ internal sealed class Runner : IProgress<double>
 
     private void Publish(ResultFolder folder, Results results, double? resumedFrom, bool report)
     {
+        using Backstage backstage = new(_options.Threads - 1);
+        backstage.Do(() => ResultWriter.StageFrames(folder, results));
         Spectrum? spectrum = results.Spectrum();
         _warnings.Judge(spectrum);
         Outcome outcome = new(_simulation.Status, _last, _simulation.Plan, _options, resumedFrom, _warnings.All);
@@ -132,6 +143,7 @@ internal sealed class Runner : IProgress<double>
             folder.Stage(ResultFolder.Report, stream => ReportPage.Write(stream, folder.Root, results, spectrum, summary));
         }
 
+        backstage.Finish();
         summary["timings"] = _timings.Seconds();
         folder.Stage(ResultFolder.Summary, stream => Summary.Write(stream, summary));
         folder.Publish();

@@ -44,9 +44,18 @@ internal static class TableFile
             warn($"Line {doubtful.Line} of '{source}' holds a number but was skipped as a title. Correct it, or start it with #.");
         }
 
+        if (columns is null && IsOrdered(points, point => point.Y) && !IsOrdered(points, point => point.X))
+        {
+            warn($"In '{source}' the second column is in order and the first is not. If the abscissa comes second, set "
+                + "columns = [2, 1]; if not, columns = [1, 2].");
+        }
+
         RefuseThousands(data, separator);
         return Ascending(source, points);
     }
+
+    private static bool IsOrdered(List<Point> points, Func<Point, double> column) =>
+        points.Zip(points.Skip(1), (a, b) => column(a).CompareTo(column(b))).Distinct().Count() == 1;
 
     // "2 Sigma state of OH" starts with a number, but no damaged row of data looks like it.
     private static bool IsTitle(double?[] values) => values.Length > 2 && values[1] is null;

@@ -9,7 +9,7 @@ namespace Tstg.Cli.Output;
 /// <summary>What a frame holds. A frame is one flat array of numbers; each field is a stretch of it, and a dataset of frames.h5.</summary>
 internal sealed class FrameLayout
 {
-    private const int HusimiPoints = 48;
+    private const int HusimiPoints = 40;
 
     /// <summary>Frames reach to where the density is a ten-thousandth of its peak.</summary>
     private const double VisibleAmplitude = 1e-2;
@@ -22,7 +22,7 @@ internal sealed class FrameLayout
     {
         _job = job;
         _points = job.Output.Follow
-            ? [.. job.Coordinates.Select(_ => job.Dimension switch { 1 => 512, 2 => 64, _ => 96 })]
+            ? [.. job.Coordinates.Select(_ => job.Dimension switch { 1 => 320, 2 => 64, _ => 96 })]
             : [.. job.Output.Grid!.Select(axis => axis.Points)];
         Time = Add("t", [], "hbar/hartree");
         Axes = [.. job.Coordinates.Select((name, j) => Add($"axes/{name}", [_points[j]], "bohr"))];

@@ -9,20 +9,24 @@ namespace Tstg.Cli.Output;
 /// <summary>frames.h5: a dataset for each field, with the frame as its first index. Only one frame is in memory at a time.</summary>
 internal static class FramesFile
 {
-    public static void Write(Stream stream, Job job, FrameLayout layout, IEnumerable<double[]> frames, int count)
+    /// <summary>PureHDF prepares its encoders on first use, which takes longer than writing a small run's frames.</summary>
+    public static void WarmUp(Job job) =>
+        Write(new MemoryStream(), job, [new("a/b", [2], "", IsComplex: false, 0, 2), new("c", [1], "", IsComplex: true, 0, 2)], [[0, 0]], 1);
+
+    public static void Write(Stream stream, Job job, IReadOnlyList<Field> fields, IEnumerable<double[]> frames, int count)
     {
         H5File file = new()
         {
             Attributes = { ["format_version"] = Summary.FormatVersion, ["epsilon"] = job.Epsilon, ["coordinates"] = job.Coordinates },
         };
-        List<H5Dataset> datasets = [.. layout.Fields.Select(field => Declare(file, field, count))];
+        List<H5Dataset> datasets = [.. fields.Select(field => Declare(file, field, count))];
         using H5NativeWriter writer = file.BeginWrite(stream);
         int index = 0;
         foreach (double[] frame in frames)
         {
             for (int i = 0; i < datasets.Count; i++)
             {
-                Field field = layout.Fields[i];
+                Field field = fields[i];
                 if (datasets[i] is H5Dataset<Pair[]> complex)
                 {
                     writer.Write(complex, MemoryMarshal.Cast<double, Pair>(field.In(frame)).ToArray(), fileSelection: Slab(field, index));

@@ -57,8 +57,13 @@ internal sealed class ResultFolder : IDisposable
     public void Stage(string name, Action<Stream> write)
     {
         Directory.CreateDirectory(Staging);
-        string path = Path.Combine(Staging, $"{_staged.Count}");
-        _staged.Add(name);
+        string path;
+        lock (_staged)
+        {
+            path = Path.Combine(Staging, $"{_staged.Count}");
+            _staged.Add(name);
+        }
+
         using (FileStream stream = new(path, FileMode.Create, FileAccess.ReadWrite, FileShare.Read, BufferBytes))
         {
             write(stream);

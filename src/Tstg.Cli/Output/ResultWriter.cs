@@ -29,11 +29,14 @@ internal static class ResultWriter
             folder.Stage(ResultFolder.Psi, stream => NpyWriter.Write(stream, Array.ConvertAll(grid, axis => axis.Points), last.Sample(grid)));
         }
 
+        return Summary.Of(job, outcome, grid, spectrum);
+    }
+
+    public static void StageFrames(ResultFolder folder, Results results)
+    {
         if (results.Frames.Count() is > 0 and int count)
         {
-            folder.Stage(ResultFolder.Frames, stream => FramesFile.Write(stream, job, results.Layout, results.Frames, count));
+            folder.Stage(ResultFolder.Frames, stream => FramesFile.Write(stream, results.Job, results.Layout.Fields, results.Frames, count));
         }
-
-        return Summary.Of(job, outcome, grid, spectrum);
     }
 }

@@ -16,12 +16,13 @@ internal sealed class Journal : IDisposable
     private readonly int _generation;
     private readonly Spool _rows;
     private readonly Spool _frames;
+    private readonly Backstage _backstage;
     private bool _saved;
 
     /// <summary>Goes on from a saved run, or starts new spools beside those of any earlier one.</summary>
-    public Journal(ResultFolder folder, Job job, SavedRun? earlier)
+    public Journal(ResultFolder folder, Job job, SavedRun? earlier, int framesWaiting)
     {
-        (_folder, _job, _layout, _saved) = (folder, job, new(job), earlier is not null);
+        (_folder, _job, _layout, _saved, _backstage) = (folder, job, new(job), earlier is not null, new(framesWaiting));
         Directory.CreateDirectory(folder.PathOf(Folder));
         _generation = earlier?.Generation ?? 1;
         while (earlier is null && File.Exists(SpoolPath("rows")))
@@ -69,7 +70,7 @@ internal sealed class Journal : IDisposable
             _rows.Append(Rows.Of(snapshot));
             if (_layout.IsDue(snapshot.Time))
             {
-                _frames.Append(_layout.Capture(snapshot));
+                _backstage.Do(() => _frames.Append(_layout.Capture(snapshot)));
             }
         }
     }
@@ -77,8 +78,7 @@ internal sealed class Journal : IDisposable
     /// <summary>Replaces the checkpoint atomically. The run counts as unfinished until <see cref="Finish"/>.</summary>
     public void Save(Checkpoint state, IReadOnlyList<string> warnings)
     {
-        _rows.Flush(toDisk: true);
-        _frames.Flush(toDisk: true);
+        Flush(toDisk: true);
         _folder.Stage(StateFile, new SavedRun(_job.Identity, warnings, _generation, _rows.End, _frames.End, state).Write);
         _folder.Publish();
         _saved = true;
@@ -94,8 +94,7 @@ internal sealed class Journal : IDisposable
     /// <summary>Everything recorded, ending with this snapshot.</summary>
     public Results Close(Snapshot? last)
     {
-        _rows.Flush(toDisk: false);
-        _frames.Flush(toDisk: false);
+        Flush(toDisk: false);
         IEnumerable<double[]> rows = _rows.Records(), frames = _frames.Records().Where(frame => _layout.IsDue(_layout.Time.In(frame)[0]));
         if (last is not null && _job.IndexOf(last.Time) is null)
         {
@@ -112,6 +111,7 @@ internal sealed class Journal : IDisposable
 
     public void Dispose()
     {
+        _backstage.Dispose();
         foreach (Spool spool in (Spool[])[_rows, _frames])
         {
             spool.Dispose();
@@ -124,6 +124,13 @@ internal sealed class Journal : IDisposable
 
     private static InputException Damaged(ResultFolder folder) =>
         new($"The checkpoint in '{folder.Root}' is damaged. Restore it from a copy, or start afresh with --overwrite.");
+
+    private void Flush(bool toDisk)
+    {
+        _backstage.Finish();
+        _rows.Flush(toDisk);
+        _frames.Flush(toDisk);
+    }
 
     private string SpoolPath(string name) => Path.Combine(_folder.PathOf(Folder), $"{name}-{_generation}.spool");
 }
