@@ -11,6 +11,9 @@ internal sealed class ClassicalPaths(Potential potential, double end)
     private const double StepsPerBox = 16;
     private const double EnergyDrift = 0.1;
 
+    // A path whose steps shrink by this much runs into a singularity or to infinity, and says nothing about the grid.
+    private const double BlowUp = 1e4;
+
     /// <summary>What a box covers as it follows its centre.</summary>
     public PhaseBox OfBox(PhaseBox box)
     {
@@ -43,15 +46,23 @@ internal sealed class ClassicalPaths(Potential potential, double end)
         Interval[] position = [.. q.Select(x => new Interval(x, x))], momentum = [.. p.Select(k => new Interval(k, k))];
         double energy = potential.Expand(q, gradient, hessian) + Kinetic(p);
         double spread = Kinetic([.. scale.Momentum.Select(side => side.Length / 2)]);
-        for (double time = 0, step = 0; time < end && step < MostSteps; step++)
+        PhaseBox unmoved = new([.. position], [.. momentum]);
+        for (double time = 0, step = 0, longest = 0; time < end && step < MostSteps; step++)
         {
-            double h = Math.Min(end - time, RadiansPerStep / Math.Sqrt(hessian.Max(Math.Abs)));
+            double h = Math.Min(end, RadiansPerStep / Math.Sqrt(hessian.Max(Math.Abs)));
             for (int j = 0; j < d; j++)
             {
                 double reach = scale.Position[j].Length / StepsPerBox;
                 h = Math.Min(h, Math.Min(reach / Math.Abs(p[j]), Math.Sqrt(reach / Math.Abs(gradient[j]))));
             }
 
+            longest = Math.Max(longest, h);
+            if (h < longest / BlowUp)
+            {
+                return unmoved;
+            }
+
+            h = Math.Min(h, end - time);
             time += h;
             Move(p, gradient, -h / 2);
             Move(q, p, h);

@@ -116,7 +116,7 @@ internal sealed class FourierEngine : IEngine
             // A difference of squared norms shows only large losses; the rim shows the small ones.
             Patch held = part.Project(grid.Axes);
             missed += Math.Sqrt(Math.Max(0, (part.Norm * part.Norm * (1 - 1e-12)) - (held.Norm * held.Norm)));
-            rounding += FourierState.RoundingUnit * part.Norm * part.Axes.Sum(axis => Farthest(axis.Position) * Farthest(axis.Momentum));
+            rounding += 2 * FourierState.RoundingUnit * part.Norm * part.Axes.Sum(axis => Farthest(axis.Position) * Farthest(axis.Momentum));
             Blas.Add(1, held.Values, sum.Values);
         }
 

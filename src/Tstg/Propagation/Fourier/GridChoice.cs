@@ -52,7 +52,7 @@ internal static class GridChoice
         }
 
         double[] least = Needed(box), points = Array.ConvertAll(least, RoundUp);
-        Require(run, points, "The tstg method needs no such grid. If the potential is unbounded below, shorten the run.");
+        Require(run, points, "The tstg method needs no such grid.");
         return [.. points.Select((count, j) =>
         {
             // What rounding up to a power of two adds is shared equally between position and momentum.
