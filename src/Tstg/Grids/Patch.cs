@@ -61,6 +61,12 @@ internal readonly record struct Patch(Band[] Axes, Block Values)
     /// <summary>The part of the function that another grid can hold. What lies outside it is cut, never aliased.</summary>
     public Patch Project(Band[] axes)
     {
+        if (axes is [var line] && line.Spacing == Axes[0].Spacing && line.Carrier == Axes[0].Carrier
+            && (Axes[0].Origin - line.Origin) / line.Spacing is var shift && Math.Abs(shift - Math.Round(shift)) < 1e-11)
+        {
+            return Shifted(line, (int)Math.Round(shift));
+        }
+
         var matrices = new Block[axes.Length];
         for (int j = 0; j < axes.Length; j++)
         {
@@ -88,5 +94,18 @@ internal readonly record struct Patch(Band[] Axes, Block Values)
         }
 
         return sum;
+    }
+
+    /// <summary>The same samples on a line that starts this many points earlier: no interpolation, whose cost is quadratic.</summary>
+    private Patch Shifted(Band line, int shift)
+    {
+        var values = new Block(line.Points, 1);
+        Complex turn = Complex.FromPolarCoordinates(1, -line.Carrier * shift * line.Spacing);
+        for (int i = Math.Max(shift, 0); i < Math.Min(line.Points, Values.Rows + shift); i++)
+        {
+            values[i, 0] = turn * Values[i - shift, 0];
+        }
+
+        return new([line], values);
     }
 }

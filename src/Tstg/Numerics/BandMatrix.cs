@@ -1,53 +1,104 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Tstg.Numerics;
 
-/// <summary>A square complex matrix that knows, for each group of rows, the columns beyond which its entries are negligible.</summary>
+/// <summary>
+/// A square complex matrix whose entries vanish far from the diagonal. Only the band is stored: each row starts one place less
+/// far on than its length, so that within the band the storage reads like a full matrix.
+/// </summary>
 internal sealed class BandMatrix
 {
     private const int RowsPerGroup = 8;
 
+    // Groups of rows and whole registers read this far beyond a row's own band.
+    private const int Overhang = RowsPerGroup + Lanes.Widest;
+
     // The entries of the matrices used here are at most about one.
     private const double Negligible = 1e-18;
 
+    private readonly int _room;
     private readonly (int First, int End)[] _columns;
+    private int _reach;
 
-    /// <summary>Takes over these entries.</summary>
-    [MethodImpl(Lanes.Hot)]
-    public BandMatrix(Block entries)
+    /// <summary>A zero matrix with room for entries this far from the diagonal. Fill it in, then <see cref="Trim"/> it.</summary>
+    public BandMatrix(int size, int reach)
     {
-        Entries = entries;
-        _columns = new (int, int)[(Size + RowsPerGroup - 1) / RowsPerGroup];
+        _room = Math.Min(reach, size);
+        int stride = Math.Min(2 * (_room + Overhang), size), length = checked((size * stride) + (stride < size ? size : 0));
+        Entries = new(new double[length], new double[length], 0, size, size, stride);
+        _columns = new (int, int)[(size + RowsPerGroup - 1) / RowsPerGroup];
+    }
+
+    /// <summary>Only the entries within the band may be touched.</summary>
+    public Block Entries { get; }
+
+    public int Size => Entries.Rows;
+
+    /// <summary>The entries that a product must read.</summary>
+    public long Stored { get; private set; }
+
+    /// <summary>Clears the negligible entries, and finds the columns that each group of rows still needs.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public BandMatrix Trim()
+    {
+        (Stored, _reach) = (0, 0);
         for (int group = 0; group < _columns.Length; group++)
         {
             int first = Size, end = 0;
             for (int row = group * RowsPerGroup; row < Math.Min(Size, (group + 1) * RowsPerGroup); row++)
             {
-                Span<double> re = entries.RealRow(row), im = entries.ImaginaryRow(row);
-                for (int column = 0; column < re.Length; column++)
+                Span<double> re = Entries.RealRow(row), im = Entries.ImaginaryRow(row);
+                int low = Math.Max(row - _room, 0), high = Math.Min(row + _room, Size - 1);
+                for (; low <= high && Math.Abs(re[low]) + Math.Abs(im[low]) < Negligible; low++)
                 {
-                    if (Math.Abs(re[column]) + Math.Abs(im[column]) < Negligible)
-                    {
-                        re[column] = im[column] = 0;
-                    }
-                    else
-                    {
-                        (first, end) = (Math.Min(first, column), Math.Max(end, column + 1));
-                    }
+                    re[low] = im[low] = 0;
+                }
+
+                for (; low <= high && Math.Abs(re[high]) + Math.Abs(im[high]) < Negligible; high--)
+                {
+                    re[high] = im[high] = 0;
+                }
+
+                if (low <= high)
+                {
+                    (first, end, _reach) = (Math.Min(first, low), Math.Max(end, high + 1), Math.Max(_reach, Math.Max(row - low, high - row)));
                 }
             }
 
             _columns[group] = first < end ? (first / Lanes.Widest * Lanes.Widest, Math.Min(Lanes.Pad(end), Size)) : (0, 0);
             Stored += (long)RowsPerGroup * (_columns[group].End - _columns[group].First);
         }
+
+        return this;
     }
 
-    public Block Entries { get; }
+    /// <summary>This matrix plus a multiple of another, with each column then multiplied by its factor, if there are any.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public BandMatrix Combine(double multiple, BandMatrix? other, Block? factors = null)
+    {
+        var sum = new BandMatrix(Size, Math.Max(_reach, other?._reach ?? 0));
+        AddTo(sum.Entries, 1);
+        other?.AddTo(sum.Entries, multiple);
+        for (int row = 0; row < Size && factors is { } scale; row++)
+        {
+            Span<double> re = sum.Entries.RealRow(row), im = sum.Entries.ImaginaryRow(row);
+            for (int column = Math.Max(row - sum._room, 0); column < Math.Min(row + sum._room + 1, Size); column++)
+            {
+                Complex entry = new Complex(re[column], im[column]) * scale[column, 0];
+                (re[column], im[column]) = (entry.Real, entry.Imaginary);
+            }
+        }
 
-    public int Size => Entries.Rows;
+        return sum.Trim();
+    }
 
-    /// <summary>The entries that a product must read.</summary>
-    public long Stored { get; }
+    public Block ToDense()
+    {
+        var dense = new Block(Size, Size);
+        AddTo(dense, 1);
+        return dense;
+    }
 
     [MethodImpl(Lanes.Hot)]
     public Block Apply(Block vector, Workers workers)
@@ -56,10 +107,7 @@ internal sealed class BandMatrix
         var result = new Block(Size, 1);
         if (Stored < SerialUpTo)
         {
-            for (int group = 0; group < _columns.Length; group++)
-            {
-                AddProduct(group, vector, result, (0, 1));
-            }
+            Apply(0, _columns.Length, vector, result);
         }
         else
         {
@@ -71,19 +119,9 @@ internal sealed class BandMatrix
 
     public BandMatrix Times(BandMatrix other, Workers workers)
     {
-        var product = new Block(Size, Size);
-        workers.For(_columns.Length, (group, _) =>
-        {
-            int first = Size, end = 0;
-            for (int k = _columns[group].First / RowsPerGroup; k * RowsPerGroup < _columns[group].End; k++)
-            {
-                (int from, int to) = other._columns[k];
-                (first, end) = from < to ? (Math.Min(first, from), Math.Max(end, to)) : (first, end);
-            }
-
-            AddProduct(group, other.Entries, product, (first, end));
-        });
-        return new(product);
+        var product = new BandMatrix(Size, _reach + other._reach + (2 * Overhang));
+        workers.For(_columns.Length, (group, _) => MultiplyGroup(group, other, product.Entries));
+        return product.Trim();
     }
 
     /// <summary>By repeated squaring.</summary>
@@ -100,20 +138,56 @@ internal sealed class BandMatrix
         return exponent % 2 == 0 ? even : Times(even, workers);
     }
 
-    private void ApplyInParallel(Block vector, Block result, Workers workers) =>
-        workers.For(_columns.Length, (group, _) => AddProduct(group, vector, result, (0, 1)));
+    private int RowsIn(int group) => Math.Min(RowsPerGroup, Size - (group * RowsPerGroup));
+
+    [MethodImpl(Lanes.Inline)]
+    private Block Part(in Block matrix, int group) =>
+        matrix.Slice(group * RowsPerGroup, RowsIn(group), _columns[group].First, _columns[group].End - _columns[group].First);
 
     [MethodImpl(Lanes.Hot)]
-    private void AddProduct(int group, in Block right, in Block product, (int First, int End) columns)
+    private void AddTo(in Block target, double factor)
     {
-        int row = group * RowsPerGroup, rows = Math.Min(RowsPerGroup, Size - row), width = columns.End - columns.First;
-        var (first, end) = _columns[group];
-        if (first < end && width > 0)
+        for (int group = 0; group < _columns.Length; group++)
         {
-            Gemm.Accumulate(
-                Entries.Slice(row, rows, first, end - first),
-                right.Slice(first, end - first, columns.First, width),
-                product.Slice(row, rows, columns.First, width));
+            Blas.Add(factor, Part(Entries, group), Part(target, group));
+        }
+    }
+
+    private void ApplyInParallel(Block vector, Block result, Workers workers)
+    {
+        const int GroupsPerTask = 8;
+        workers.For(
+            (_columns.Length + GroupsPerTask - 1) / GroupsPerTask,
+            (task, _) => Apply(task * GroupsPerTask, Math.Min((task + 1) * GroupsPerTask, _columns.Length), vector, result));
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private void Apply(int firstGroup, int endGroup, in Block vector, in Block result)
+    {
+        for (int group = firstGroup; group < endGroup; group++)
+        {
+            Block part = Part(Entries, group);
+            Gemm.Accumulate(part, vector.Slice(_columns[group].First, part.Columns, 0, 1), result.Slice(group * RowsPerGroup, part.Rows, 0, 1));
+        }
+    }
+
+    /// <summary>The other matrix is read group by group, since each of its groups has columns of its own.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private void MultiplyGroup(int group, BandMatrix other, in Block product)
+    {
+        bool full = other.Entries.Stride == Size && 2 * other.Stored > (long)Size * Size;
+        int row = group * RowsPerGroup, rows = RowsIn(group);
+        var (first, end) = _columns[group];
+        if (full && product.Stride == Size)
+        {
+            Gemm.Accumulate(Part(Entries, group), other.Entries.Slice(first, end - first, 0, Size), product.Slice(row, rows, 0, Size));
+            return;
+        }
+
+        for (int k = first / RowsPerGroup; k * RowsPerGroup < end; k++)
+        {
+            Block right = other.Part(other.Entries, k);
+            Gemm.Accumulate(Entries.Slice(row, rows, k * RowsPerGroup, right.Rows), right, product.Slice(row, rows, other._columns[k].First, right.Columns));
         }
     }
 }

@@ -29,16 +29,6 @@ internal static unsafe class Gemm
             throw new ArgumentException("The shapes of the factors and the product do not match.");
         }
 
-        if (b.Columns == 1 && b.Stride == 1)
-        {
-            for (int row = 0; row < a.Rows; row++)
-            {
-                c[row, 0] += Blas.Dot(a.Slice(row, 1, 0, a.Columns), b.Reshape(1, b.Rows), conjugate: false);
-            }
-
-            return;
-        }
-
         fixed (double* aRe = a.Re, aIm = a.Im, bRe = b.Re, bIm = b.Im, cRe = c.Re, cIm = c.Im)
         {
             var product = new Product(
@@ -69,6 +59,12 @@ internal static unsafe class Gemm
         public void Run<T>()
             where T : unmanaged, ILanes<T>
         {
+            if (columns == 1 && b.Stride == 1)
+            {
+                TimesVector<T>();
+                return;
+            }
+
             int whole = columns / T.Count * T.Count;
             Sweep<T>(0, whole);
             if (whole < columns)
@@ -125,6 +121,33 @@ internal static unsafe class Gemm
         {
             T.Store(target, T.Load(target) + re);
             T.Store(target + imaginary, T.Load(target + imaginary) + im);
+        }
+
+        /// <summary>With a vector on the right, the lanes run along the rows of A instead.</summary>
+        [MethodImpl(Lanes.Hot)]
+        private void TimesVector<T>()
+            where T : unmanaged, ILanes<T>
+        {
+            double* re = b.Re, im = b.Re + b.Im;
+            long whole = depth / T.Count * T.Count;
+            for (int row = 0; row < rows; row++)
+            {
+                double* x = a.Re + (row * a.Stride), y = x + a.Im, target = c.Re + (row * c.Stride);
+                T rr = default, ri = default, ir = default, ii = default;
+                for (long k = 0; k < whole; k += T.Count)
+                {
+                    T u = T.Load(x + k), v = T.Load(y + k), real = T.Load(re + k), imaginary = T.Load(im + k);
+                    (rr, ri, ir, ii) = (T.MulAdd(u, real, rr), T.MulAdd(u, imaginary, ri), T.MulAdd(v, real, ir), T.MulAdd(v, imaginary, ii));
+                }
+
+                double sumRe = T.Sum(rr - ii), sumIm = T.Sum(ri + ir);
+                for (long k = whole; k < depth; k++)
+                {
+                    (sumRe, sumIm) = (sumRe + (x[k] * re[k]) - (y[k] * im[k]), sumIm + (x[k] * im[k]) + (y[k] * re[k]));
+                }
+
+                (target[0], target[c.Im]) = (target[0] + sumRe, target[c.Im] + sumIm);
+            }
         }
 
         [MethodImpl(Lanes.Hot)]

@@ -22,7 +22,7 @@ internal sealed class Steppers(RunContext run) : IStepperChoice
             ?? (PrefersKernel(KernelBox.Around(forecast.Box(), forecast.Settings.Frame), forecast, 0, 1) ? TstgEngine.Kernel : TstgEngine.Adaptive);
         double bytes = engine switch
         {
-            TstgEngine.Kernel => KernelStepper.BytesFor(KernelBox.Around(forecast.Box(), forecast.Settings.Frame)),
+            TstgEngine.Kernel => KernelBox.Bytes(KernelBox.Around(forecast.Box(), forecast.Settings.Frame), forecast.Settings.Frame),
             TstgEngine.Adaptive => LiveSlices.BytesFor(forecast.Gaussians(atStart: true), run.Problem.Dimension),
             _ => 0,
         };
@@ -47,7 +47,7 @@ internal sealed class Steppers(RunContext run) : IStepperChoice
     private bool PrefersKernel(PhaseBox box, Forecast forecast, double time, double leaning)
     {
         int d = run.Problem.Dimension;
-        if (d > 2 || KernelStepper.BytesFor(box) > run.MemoryLimit)
+        if (d > 2 || KernelBox.Bytes(box, forecast.Settings.Frame) > run.MemoryLimit)
         {
             return false;
         }
@@ -56,8 +56,7 @@ internal sealed class Steppers(RunContext run) : IStepperChoice
         double left = 1 - (time / run.Times.End), slices = left * forecast.Slices, points = box.Cells;
         double steps = Math.Min(slices, left * run.Times.End / Math.Min(run.Times.Every, KernelStepper.LongestStep(box, settings)));
 
-        // The points under one Gaussian, along each axis and in all.
-        double[] under = [.. KernelBox.Grid(box).Select((band, j) => Math.Min(band.Points, 17 / (band.Spacing * Math.Sqrt(settings.Frame.Axes[j].Width))))];
+        double[] under = KernelBox.Window(KernelBox.Grid(box), settings.Frame);
         double window = under.Aggregate((a, b) => a * b), band = Math.Min(points, 1.5 * window);
         double build = 8 * points / settings.Frame.Weight * (500 + (window * (2 + (d * under[^1] * 0.7))));
         double products = (2 + (2 * Math.Log2(1 + (slices / steps)))) * 0.7 * points * band * Math.Min(points, 2 * band);
@@ -65,7 +64,7 @@ internal sealed class Steppers(RunContext run) : IStepperChoice
         double adaptive = slices * CyclesPerGaussian[d - 1] * (forecast.Gaussians() + 300) * (settings.Correction ? 1 : 2);
         if (Tuning.Trace)
         {
-            Console.Error.WriteLine($"cost kernel {kernel / 3e9:G2} (N={points:F0}) adaptive {adaptive / 3e9:G2} (K={forecast.Gaussians():F0}, slices {slices:F0}) misfit {forecast.Survey.Misfit:G2}");
+            Console.Error.WriteLine($"cost kernel {kernel / 3e9:G2} (N={points:F0}) adaptive {adaptive / 3e9:G2} (K={forecast.Gaussians():F0}, slices {slices:F0}) misfit {forecast.Survey.Misfit:G2} box {box.Position[0].Min:G3} {box.Position[0].Max:G3} {box.Momentum[0].Min:G3} {box.Momentum[0].Max:G3}");
         }
 
         return kernel < leaning * adaptive;

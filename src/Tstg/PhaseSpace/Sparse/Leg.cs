@@ -10,7 +10,15 @@ namespace Tstg.PhaseSpace.Sparse;
 /// <param name="DefectWeight">β.</param>
 /// <param name="DefectOnly">Whether α is 0 rather than 1.</param>
 /// <param name="Cut">The norm of the tail that each Gaussian may lose; 0 keeps each down to rounding.</param>
-internal readonly record struct Leg(double Duration, long Steps, Flock Target, double DefectWeight, bool DefectOnly, double Cut);
+internal readonly record struct Leg(double Duration, long Steps, Flock Target, double DefectWeight, bool DefectOnly, double Cut)
+{
+    /// <summary>
+    /// The cut at which the sum loses no more than this norm. Cut tails add like random vectors: K of them, at the cut η, come to
+    /// 0.25, 0.75 and 2 times η·√K in one, two and three coordinates. The model allows half as much again.
+    /// </summary>
+    public static double CutFor(double loss, Coefficients live) =>
+        loss / (0.4 * Math.Pow(2.9, live.Frame.Dimension - 1) * Math.Sqrt(Math.Max(live.Count, 1)));
+}
 
 /// <summary>A Gaussian beyond these limits has run wild: it is left out, and its coefficient counts as lost.</summary>
 /// <param name="Spread">The factor by which its variance may grow, in position or momentum.</param>

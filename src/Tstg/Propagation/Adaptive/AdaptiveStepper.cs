@@ -9,7 +9,7 @@ namespace Tstg.Propagation.Adaptive;
 /// the live coefficients, so the cost follows the phase space that the state fills. A corrected step is done again with slices
 /// of another length, and the difference gives its error.
 /// </summary>
-internal sealed class AdaptiveStepper : IStepper
+internal sealed class AdaptiveStepper : IPairStepper
 {
     private const double SmallestLoss = 2e-15;
     private const double WidestMargin = 16;
@@ -36,7 +36,7 @@ internal sealed class AdaptiveStepper : IStepper
         (_spare, _between, _other, _state, _next) = (new(settings.Frame), new(d), new(d), new(d), new(d));
         _gaussians = (long)expectedGaussians;
         Errors shares = default;
-        ReadOnlySpan<double> parts = [0.02, 0.05, 0.45, 0.02, 0.06, 0.1, 0.3, 0.01];
+        ReadOnlySpan<double> parts = [0.02, 0.05, 0.4, 0.02, 0.1, 0.16, 0.33, 0.01];
         parts.CopyTo(shares);
         Shares = shares;
     }
@@ -109,9 +109,9 @@ internal sealed class AdaptiveStepper : IStepper
 
     public void Narrowed(IReadOnlyList<double> factors) => Load(Freeze(), _loss / 30);
 
-    public Observation Observe() => _settings.Frame.IsBounded
-        ? _observer.OfSum(_state.Patches, _settings, _loss)
-        : _observer.Of(Freeze(), _settings.Frame, _loss);
+    public Observation Observe() => Observe(Freeze());
+
+    public Observation ObserveMidway() => Observe(_between.Freeze());
 
     public double[] Save() => [_loss, _slices.Synthesis.Margin, _gaussians, _mostGaussians];
 
@@ -120,6 +120,9 @@ internal sealed class AdaptiveStepper : IStepper
         (_loss, _slices.Synthesis.Margin, _gaussians, _mostGaussians) = (saved[0], saved[1], (long)saved[2], (long)saved[3]);
         Set(state);
     }
+
+    private Observation Observe(IReadOnlyList<Patch> state) =>
+        _settings.Frame.IsBounded ? _observer.OfSum(state, _settings, _loss) : _observer.Of(state, _settings.Frame, _loss);
 
     private void Set(IReadOnlyList<Patch> state)
     {

@@ -12,9 +12,9 @@ namespace Tstg.Propagation.Adaptive;
 internal sealed class LiveSlices
 {
     // How a slice's allowance for dropping is divided.
-    private const double ShareOfAnalysis = 0.6;
-    private const double ShareOfInnerAnalysis = 0.2;
-    private const double ShareOfEachSum = 0.07;
+    private const double ShareOfAnalysis = 0.5;
+    private const double ShareOfInnerAnalysis = 0.14;
+    private const double ShareOfEachSum = 0.12;
 
     // Flocks, coefficients and the garbage that their growth leaves, per Gaussian of one flock.
     private const int CopiesPerGaussian = 4;
@@ -137,12 +137,11 @@ internal sealed class LiveSlices
         _starts[worker]!.Apply(_scratch[patch], _weighing.Weight, _weighing.Depth);
     }
 
-    /// <summary>Tails of norm η on each of K Gaussians sum to no more than about η·√(K/w), as the frame is nearly tight.</summary>
     private Leg Leg(double duration, Flock flock, double weight, bool defectOnly, double loss)
     {
         Losses.Add(Cause.Dropped, ShareOfEachSum * loss);
-        double cut = ShareOfEachSum * loss * Math.Sqrt(_settings.Frame.Weight / Math.Max(Live.Count, 1));
-        return new(duration, Steps.Count(duration, _settings.Substep), flock, weight, defectOnly, Tuning.Get("CUT", 1) * cut);
+        double cut = PhaseSpace.Sparse.Leg.CutFor(ShareOfEachSum * loss, Live);
+        return new(duration, Steps.Count(duration, _settings.Substep), flock, weight, defectOnly, cut);
     }
 
     private void Fly(params ReadOnlySpan<Leg> legs) => Losses.Add(Cause.Wild, _flight.Run(Live, _settings.Motion, legs));

@@ -13,8 +13,25 @@ internal static class KernelBox
     private const double Zone = 4;
     private const double Growth = 0.3;
 
-    public static Band[] Grid(PhaseBox box) =>
-        [.. box.Position.Select((range, j) => Band.Covering(range, box.Momentum[j], j == box.Position.Count - 1 ? Lanes.Widest : 1))];
+    /// <summary>The points are multiples of the spacing, so a box that grows in position keeps those that it has.</summary>
+    public static Band[] Grid(PhaseBox box) => [.. box.Position.Select((range, j) =>
+    {
+        Band band = Band.Covering(range, box.Momentum[j], j == box.Position.Count - 1 ? Lanes.Widest : 1);
+        return band with { Origin = Math.Round(band.Origin / band.Spacing) * band.Spacing };
+    })];
+
+    /// <summary>The points under one Gaussian along each axis.</summary>
+    public static double[] Window(Band[] grid, Frame frame) =>
+        [.. grid.Select((band, j) => Math.Min(band.Points, 2 * frame.Axes[j].Radius(TailDepth) / band.Spacing))];
+
+    /// <summary>The memory that the kernels in a box need.</summary>
+    public static double Bytes(PhaseBox box, Frame frame)
+    {
+        const int Matrices = 14;
+        Band[] grid = Grid(box);
+        double points = grid.Aggregate(1.0, (size, axis) => size * axis.Points), band = Math.Min(1, 4 * Window(grid, frame)[0] / grid[0].Points);
+        return (16.0 * Matrices * points * points * band) + (3 * Flock.BytesPerGaussian(grid.Length) * points / frame.Weight);
+    }
 
     /// <summary>A box for a state that is expected in this one, with the copies of it that a coarse lattice makes.</summary>
     public static PhaseBox Around(PhaseBox expected, Frame frame) => Limit(frame, new(

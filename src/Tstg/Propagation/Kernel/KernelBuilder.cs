@@ -19,8 +19,7 @@ internal sealed unsafe class KernelBuilder
     /// </summary>
     public const double Gap = 1.5;
 
-    private const double WindowDepth = 36;
-
+    private readonly double _depth;
     private readonly Band[] _grid;
     private readonly Frame _frame;
     private readonly WindowedTransform[] _axes;
@@ -29,13 +28,15 @@ internal sealed unsafe class KernelBuilder
 
     public KernelBuilder(Potentials.Potential potential, Band[] grid, Frame frame)
     {
+        // The Gaussians' tails are followed to well below the lattice's own error; a pinned lattice is followed to rounding.
+        _depth = frame.IsBounded ? 36 : Math.Min(2 - Math.Log(frame.Aliasing), 36);
         (_grid, _frame, _lattice, _potential) = (grid, frame, new(frame), new double[Patch.Size(grid)]);
         _axes = new WindowedTransform[grid.Length];
         for (int j = 0; j < grid.Length; j++)
         {
             // The last axis multiplies from the right and the first from the left, the reverse of an analysis.
             _axes[j] = new();
-            _axes[j].Measure(grid[j], frame.Axes[j], WindowDepth, j == grid.Length - 1 ? _lattice.RunLength : 0);
+            _axes[j].Measure(grid[j], frame.Axes[j], _depth, j == grid.Length - 1 ? _lattice.RunLength : 0);
             _axes[j].Tabulate(grid[j], frame.Axes[j], transposed: j < grid.Length - 1);
         }
 
@@ -47,38 +48,56 @@ internal sealed unsafe class KernelBuilder
 
     public long Gaussians => _lattice.Count;
 
-    /// <summary>The kernel after a leg of flight, whose target is ignored. Returns whether any Gaussian ran wild as well.</summary>
+    /// <summary>The kernel after a leg of flight, whose flock is scratch space. Returns whether any Gaussian ran wild as well.</summary>
     /// <param name="motion">How the Gaussians move.</param>
     /// <param name="limits">Which of them are left out.</param>
     /// <param name="leg">How long they move, and the weight of their defect.</param>
     /// <param name="unmoved">Whether to sum the Gaussians that survive the leg as they were at the start, which gives SA.</param>
     /// <param name="cancellation">Is checked for each position.</param>
-    public (Block Kernel, bool Wild) Build(ThawedMotion motion, WildLimits limits, Leg leg, bool unmoved, CancellationToken cancellation)
+    public (BandMatrix Kernel, bool Wild) Build(ThawedMotion motion, WildLimits limits, Leg leg, bool unmoved, CancellationToken cancellation)
     {
-        var (flight, column, kernel) = (new Flight(Workers.Serial, limits), new Coefficients(_frame), new Block(Size, Size));
-        var (scratch, wild) = (new Arena(), false);
-        for (int first = 0, end; first < _lattice.Runs; first = end)
+        var (flight, survivors, scratch) = (new Flight(Workers.Serial, limits), _lattice.Copy(), new Arena());
+        leg = leg with { Cut = _frame.Weight * Math.Exp(-_depth) };
+        leg.Target.Clear();
+        bool wild = flight.Run(survivors, motion, leg) > 0;
+        if (unmoved)
+        {
+            leg.Target.Clear();
+            flight.Run(survivors, motion, leg with { Duration = 0, DefectWeight = 0 });
+        }
+
+        var kernel = new BandMatrix(Size, Reach(leg.Target));
+        for (int first = 0, end = 0; first < _lattice.Runs; first = end)
         {
             cancellation.ThrowIfCancellationRequested();
-            column.Reset(_frame);
-            for (end = first; end < _lattice.Runs && SamePosition(first, end); end++)
+            while (end < _lattice.Runs && SamePosition(first, end))
             {
-                _lattice.Values(end).CopyTo(column.Add(_lattice.Key(end)));
+                end++;
             }
 
-            leg.Target.Clear();
-            wild |= flight.Run(column, motion, leg) > 0;
-            if (unmoved)
-            {
-                leg.Target.Clear();
-                flight.Run(column, motion, leg with { Duration = 0, DefectWeight = 0 });
-            }
-
-            var add = new ColumnKernel(this, column, leg, scratch, kernel);
+            var add = new ColumnKernel(this, first, end, leg, scratch, kernel.Entries);
             Lanes.Run(ref add);
         }
 
-        return (kernel, wild);
+        return (kernel.Trim(), wild);
+    }
+
+    /// <summary>How far from the diagonal a Gaussian's points and its window's can meet. With two axes, whole lines count.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private int Reach(Flock flock)
+    {
+        double farthest = 0;
+        for (int run = 0; run < flock.Runs; run++)
+        {
+            if (Reaches(flock, run))
+            {
+                Interval reached = flock.Landings(run)[0].Position;
+                farthest = Math.Max(farthest, Math.Max(reached.Max - _lattice.Position(run, 0), _lattice.Position(run, 0) - reached.Min));
+            }
+        }
+
+        // A window at the grid's edge is pushed inwards, and reaches its whole length from its centre.
+        return (int)Math.Min(((farthest / _grid[0].Spacing) + _axes[0].WindowLength + 3) * (Size / _grid[0].Points), Size);
     }
 
     private bool SamePosition(int run, int other) =>
@@ -130,11 +149,11 @@ internal sealed unsafe class KernelBuilder
     }
 
     [MethodImpl(Lanes.Hot)]
-    private void AddColumn<T>(Coefficients column, Leg leg, Arena scratch, Block kernel)
+    private void AddColumn<T>(int first, int end, Leg leg, Arena scratch, Block kernel)
         where T : unmanaged, ILanes<T>
     {
         Span<Interval> ranges = [Interval.Empty, Interval.Empty];
-        for (int run = 0; run < column.Runs; run++)
+        for (int run = first; run < end; run++)
         {
             for (int j = 0; j < _grid.Length && Reaches(leg.Target, run); j++)
             {
@@ -149,7 +168,7 @@ internal sealed unsafe class KernelBuilder
 
         IndexBox box = IndexBox.Covering(_grid, ranges);
         WindowedTransform last = _axes[^1];
-        int outer = _grid.Length == 2 ? _axes[0].Momenta : 1, lowest = column.Key(0)[^1], inner = column.Key(column.Runs - 1)[^1] + T.Count - lowest;
+        int outer = _grid.Length == 2 ? _axes[0].Momenta : 1, lowest = _lattice.Key(first)[^1], inner = _lattice.Key(end - 1)[^1] + T.Count - lowest;
         scratch.Reset();
         Block moved = scratch.Take((int)box.Size * outer, inner), summed = scratch.Take(moved.Rows, last.WindowLength);
         moved.Clear();
@@ -157,18 +176,18 @@ internal sealed unsafe class KernelBuilder
         fixed (double* re = &moved.Re[moved.Offset], im = &moved.Im[moved.Offset], potential = _potential)
         {
             var raster = new Raster<T>(_grid, box, outer * inner, im - re, potential, leg.DefectOnly);
-            for (int run = 0; run < column.Runs; run++)
+            for (int run = first; run < end; run++)
             {
                 if (Reaches(leg.Target, run))
                 {
-                    ReadOnlySpan<int> key = column.Key(run);
+                    ReadOnlySpan<int> key = _lattice.Key(run);
                     raster.Add(leg.Target, run, re + (_grid.Length == 2 ? (key[1] - _axes[0].FirstMomentum) * inner : 0) + key[^1] - lowest);
                 }
             }
         }
 
         Gemm.Accumulate(moved, last.Waves.Slice(lowest - last.FirstMomentum, inner, 0, last.WindowLength), summed);
-        Scatter<T>(summed, box, column.Key(0), scratch, kernel);
+        Scatter<T>(summed, box, _lattice.Key(first), scratch, kernel);
     }
 
     /// <summary>Sums over the first axis's momenta, if there are two axes, and adds the result under the window of y.</summary>
@@ -222,9 +241,9 @@ internal sealed unsafe class KernelBuilder
         }
     }
 
-    private readonly struct ColumnKernel(KernelBuilder owner, Coefficients column, Leg leg, Arena scratch, Block kernel) : IKernel
+    private readonly struct ColumnKernel(KernelBuilder owner, int first, int end, Leg leg, Arena scratch, Block kernel) : IKernel
     {
         public void Run<T>()
-            where T : unmanaged, ILanes<T> => owner.AddColumn<T>(column, leg, scratch, kernel);
+            where T : unmanaged, ILanes<T> => owner.AddColumn<T>(first, end, leg, scratch, kernel);
     }
 }

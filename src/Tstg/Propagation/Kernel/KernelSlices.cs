@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
@@ -20,6 +19,7 @@ internal sealed class KernelSlices(Band[] grid, Frame frame, ThawedMotion motion
     public static readonly WildLimits Strict = new(Spread: 1e4, Defect: 3);
 
     private readonly KernelBuilder _builder = new(motion.Potential, grid, frame);
+    private readonly Flock?[] _flocks = new Flock[workers.Count];
 
     public ThawedMotion Motion => motion;
 
@@ -37,45 +37,37 @@ internal sealed class KernelSlices(Band[] grid, Frame frame, ThawedMotion motion
             : [new(slice, Steps.Count(slice, substep))];
     }
 
-    public Block[] Build(Term[] terms, CancellationToken cancellation)
+    public BandMatrix[] Build(Term[] terms, CancellationToken cancellation)
     {
-        var built = new (Block Kernel, bool Wild)[terms.Length];
-        workers.For(terms.Length, (i, _) =>
+        var built = new (BandMatrix Kernel, bool Wild)[terms.Length];
+        workers.For(terms.Length, (i, worker) =>
         {
             Term term = terms[i];
-            var leg = new Leg(term.Duration, term.Steps, new(grid.Length), term.DefectWeight, term.DefectOnly, 1e-18);
+            var leg = new Leg(term.Duration, term.Steps, _flocks[worker] ??= new(grid.Length), term.DefectWeight, term.DefectOnly, 0);
             built[i] = _builder.Build(motion, limits, leg, term.Unmoved, cancellation);
         });
         LostWild = built[0].Wild;
         return Array.ConvertAll(built, one => one.Kernel);
     }
 
-    /// <summary>The slice from the kernels of its <see cref="Terms"/>, which it uses up.</summary>
-    public BandMatrix Compose(double slice, ReadOnlySpan<Block> kernels)
+    /// <summary>The slice from the kernels of its <see cref="Terms"/>.</summary>
+    public BandMatrix Compose(double slice, ReadOnlySpan<BandMatrix> kernels)
     {
-        if (correction)
+        if (!correction)
         {
-            WeighColumns(kernels[2], DefectRules.InnerEnds * slice);
-            Blas.Add(1, new BandMatrix(kernels[2]).Times(new(kernels[1]), workers).Entries, kernels[0]);
-            WeighColumns(kernels[0], DefectRules.Ends * slice);
+            return kernels[0];
         }
 
-        return new(kernels[0]);
+        BandMatrix inner = kernels[2].Combine(0, null, StartFactors(DefectRules.InnerEnds * slice));
+        return kernels[0].Combine(1, inner.Times(kernels[1], workers), StartFactors(DefectRules.Ends * slice));
     }
 
-    /// <summary>Multiplies by (1 − weight·D(0))⁻¹ from the right.</summary>
-    [MethodImpl(Lanes.Hot)]
-    private void WeighColumns(Block kernel, double weight)
+    /// <summary>(1 − weight·D(0))⁻¹ on the grid.</summary>
+    private Block StartFactors(double weight)
     {
         var factors = new Patch(grid);
         Array.Fill(factors.Values.Re, 1);
         new StartingDefect(motion, frame).Apply(factors, weight, depth: 36);
-        for (int row = 0; row < kernel.Rows; row++)
-        {
-            for (int column = 0; column < kernel.Columns; column++)
-            {
-                kernel[row, column] *= factors.Values[column, 0];
-            }
-        }
+        return factors.Values;
     }
 }

@@ -29,19 +29,15 @@ internal sealed class KernelStep
         (_run, _kernels, Slice, Substep) = (run, kernels, slice, settings.SubstepIn(slice));
         Term[] own = kernels.Terms(slice, Substep);
         Term[] others = settings.Correction ? kernels.Terms(2 * slice, Substep) : [Defect(DefectRules.GaussNode), Defect(1 - DefectRules.GaussNode)];
-        Block[] built = kernels.Build([own[0] with { Unmoved = true }, own[0] with { Steps = 2 * own[0].Steps }, .. own, .. others], run.Cancellation);
+        BandMatrix[] built = kernels.Build([own[0] with { Unmoved = true }, own[0] with { Steps = 2 * own[0].Steps }, .. own, .. others], run.Cancellation);
         LosesWild = kernels.LostWild;
-        Blas.Add(-1, built[2], built[1]);
-        (Frame, _integrator) = (new(built[0]), new(built[1]));
+        (Frame, _integrator) = (built[0], built[1].Combine(-1, built[2]));
         _slice = kernels.Compose(slice, built.AsSpan(2, own.Length));
         _coarser = settings.Correction ? kernels.Compose(2 * slice, built.AsSpan(2 + own.Length)) : null;
-        _defects = settings.Correction ? [] : [new(built[^2]), new(built[^1])];
+        _defects = settings.Correction ? [] : built[^2..];
 
         Term Defect(double node) => new(node * slice, Steps.Count(node * slice, Substep), DefectRules.GaussWeight * slice, DefectOnly: true);
     }
-
-    /// <summary>How many matrices of the grid's size are alive at once, at most.</summary>
-    public static int Matrices => 14;
 
     public double Slice { get; }
 
@@ -88,7 +84,7 @@ internal sealed class KernelStep
     /// <summary>Applies a matrix many times, through its power if the run is long enough to repay the squaring.</summary>
     private Block Repeat(BandMatrix matrix, long times, double length, Block state)
     {
-        double products = Math.Log2(times) * 1.3 * matrix.Stored * matrix.Size / SpeedOfProducts, uses = _run.Times.End / length;
+        double products = Math.Log2(times) * 1.3 * matrix.Stored * Math.Min(matrix.Size, 2.0 * matrix.Stored / matrix.Size) / SpeedOfProducts, uses = _run.Times.End / length;
         if (times > 1 && products < uses * matrix.Stored * (1 - (1.0 / times)))
         {
             if (!_powers.TryGetValue((matrix, times), out BandMatrix? power))

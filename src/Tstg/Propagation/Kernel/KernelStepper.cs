@@ -52,12 +52,10 @@ internal sealed class KernelStepper : IStepper
 
     public PhaseBox Box { get; private set; }
 
-    public long Bytes => (long)BytesFor(Box);
+    public long Bytes => (long)KernelBox.Bytes(Box, _settings.Frame);
 
     public Dictionary<string, long> Sizes =>
         new() { ["gaussians"] = _kernels?.Gaussians ?? (long)(Box.Cells / _settings.Frame.Weight), ["grid_points"] = Patch.Size(_grid) };
-
-    public static double BytesFor(PhaseBox box) => 16.0 * KernelStep.Matrices * Math.Pow(KernelBox.Grid(box).Aggregate(1.0, (size, axis) => size * axis.Points), 2);
 
     /// <summary>The longest step in a box.</summary>
     public static double LongestStep(PhaseBox box, Settings settings)
@@ -75,13 +73,13 @@ internal sealed class KernelStepper : IStepper
 
     public double Load(IReadOnlyList<Patch> state, double allowed)
     {
-        Patch[] parts = [.. state.Select(patch => patch.Project(_grid))];
         _state = new(_grid);
         double lost = 0;
-        for (int i = 0; i < parts.Length; i++)
+        foreach (Patch patch in state)
         {
-            Blas.Add(1, parts[i].Values, _state.Values);
-            lost += Math.Sqrt(state[i].Cell) * Blas.Distance(parts[i].Project(state[i].Axes).Values, state[i].Values);
+            Patch part = patch.Project(_grid);
+            Blas.Add(1, part.Values, _state.Values);
+            lost += Math.Sqrt(patch.Cell) * Blas.Distance(part.Project(patch.Axes).Values, patch.Values);
         }
 
         (_next, _atStart, _seen) = (_state, null, null);
@@ -159,7 +157,7 @@ internal sealed class KernelStepper : IStepper
     private bool Grow(double level)
     {
         PhaseBox? grown = KernelBox.Grow(Box, _next, _settings.Frame, level) ?? KernelBox.Grow(Box, _state, _settings.Frame, level);
-        bool fits = grown is not null && (BytesFor(grown) < _run.MemoryLimit || _settings.Pins.Method.Engine is null);
+        bool fits = grown is not null && (KernelBox.Bytes(grown, _settings.Frame) < _run.MemoryLimit || _settings.Pins.Method.Engine is null);
         if (fits)
         {
             Move(grown!);

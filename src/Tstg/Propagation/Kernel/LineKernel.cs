@@ -22,7 +22,7 @@ internal static class LineKernel
         var motion = new ThawedMotion(scaledOneDimensional, GaussianKind.Classical, Cubature.DegreeFive(1), frame.Shape, SplittingScheme.OfOrder(6));
         var kernels = new KernelSlices([grid], frame, motion, correction: true, KernelSlices.Strict, Workers.Serial);
         double slice = duration / slices;
-        Block[] terms = kernels.Build(kernels.Terms(slice, 0.1 / imC), CancellationToken.None);
-        return kernels.Compose(slice, terms).Power(slices, Workers.Serial, CancellationToken.None).Entries;
+        BandMatrix[] terms = kernels.Build(kernels.Terms(slice, 0.1 / imC), CancellationToken.None);
+        return kernels.Compose(slice, terms).Power(slices, Workers.Serial, CancellationToken.None).ToDense();
     }
 }

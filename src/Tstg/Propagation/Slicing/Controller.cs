@@ -44,9 +44,9 @@ internal sealed class Controller
         double allowed = stepper.Shares.Of(Cause.Lattice) * step.Allowed / step.Slices;
         double needed = Frame.RedundancyFor(Math.Clamp(allowed, 1e-16, 1e-3), _settings.Frame.Dimension);
         bool free = stepper.Engine == TstgEngine.Adaptive, open = !(_settings.Pins.HasPositionPoints && _settings.Pins.HasMomentumPoints);
-        if (open && (needed > _settings.Redundancy || (free && needed < _settings.Redundancy - 1)))
+        if (open && (needed > _settings.Redundancy || (free && needed < _settings.Redundancy - 0.5)))
         {
-            _settings.SetLattice(_settings.Widths(), needed + (free ? 0.25 : 3));
+            _settings.SetLattice(_settings.Widths(), needed + (free ? 0.1 : 1.5));
         }
     }
 

@@ -31,7 +31,7 @@ internal sealed class Forecast
         double[] widths = [.. Survey.Frequencies.Zip(_initialWidths, (frequency, initial) =>
             Math.Max(Tuning.Get("KAPPA", 1.0) * frequency, Math.Min(initial, Math.Sqrt(initial / run.Times.End))))];
         Settings = new(pins, problem.Potential, widths, 16);
-        Settings.Slice = pins.Method.Slice ?? Math.Min(FirstSlice(), run.Times.Every / (Settings.Correction ? 2 : 1));
+        Settings.Slice = pins.Method.Slice ?? Math.Min(FirstSlice(), run.Times.Every);
         Settings.Substep = pins.Method.Substep ?? Tuning.Get("H0", 0.25) / Settings.Frequency;
         Settings.SetLattice(widths, Frame.RedundancyFor(0.1 * Tolerance / Slices, problem.Dimension));
     }
@@ -107,7 +107,7 @@ internal sealed class Forecast
     {
         double frequency = Settings.Frequency, misfit = Survey.Misfit * Math.Pow(_initialWidths.Min() / Settings.Widths().Min(), 1.5);
         double share = Tolerance * frequency / (_run.Times.End * misfit * misfit);
-        return Math.Clamp(Settings.Correction ? Tuning.Get("T0", 0.5) * Math.Pow(share, 0.25) : share / 20, 1e-4, 0.5) / frequency;
+        return Math.Clamp(Settings.Correction ? Tuning.Get("T0", 0.5) * Math.Pow(share, 0.25) : share / 20, 1e-4, 0.75) / frequency;
     }
 }
 

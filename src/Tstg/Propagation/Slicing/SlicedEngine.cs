@@ -19,6 +19,7 @@ internal sealed class SlicedEngine : IEngine
     private readonly Controller _controller;
     private readonly Advice _advice;
     private IStepper _stepper;
+    private (double Start, double Span)? _midway;
     private (double Slices, double Retries, double LastSlice, double Work) _tally;
     private (Dictionary<string, double[]> Arrays, IReadOnlyList<Patch> State) _lastOutput;
 
@@ -59,8 +60,30 @@ internal sealed class SlicedEngine : IEngine
 
     public void Advance(double start, double span)
     {
+        if (_midway is { } pair)
+        {
+            // The pair's second half leads to the next output, unless a checkpoint was restored with other output times.
+            _midway = null;
+            if (span != pair.Span)
+            {
+                Restore(Saved());
+                (start, span) = (pair.Start, pair.Span + span);
+            }
+            else
+            {
+                Remember();
+                return;
+            }
+        }
+
         try
         {
+            if (SpansTwoOutputs(start, span))
+            {
+                _midway = (start, span);
+                return;
+            }
+
             for (double left = span; left > 0;)
             {
                 left = Proceed(start + span, left);
@@ -74,16 +97,17 @@ internal sealed class SlicedEngine : IEngine
         Remember();
     }
 
-    public Observation Observe() => _stepper.Observe();
+    public Observation Observe() => _midway is not null && _stepper is IPairStepper pairs ? pairs.ObserveMidway() : _stepper.Observe();
 
+    /// <summary>Midway through a pair of slices, the checkpoint holds the pair's start, and restoring it repeats the pair.</summary>
     public void Save(IDictionary<string, double[]> arrays)
     {
-        foreach (var (name, values) in _lastOutput.Arrays)
+        foreach (var (name, values) in Saved())
         {
             arrays[name] = values;
         }
 
-        (arrays["grids"], arrays["values"]) = PatchStore.Pack(_lastOutput.State);
+        arrays["midway"] = _midway is { } pair ? [pair.Start, pair.Span] : [];
     }
 
     public void Restore(IReadOnlyDictionary<string, double[]> arrays)
@@ -96,7 +120,25 @@ internal sealed class SlicedEngine : IEngine
         _stepper = _choice.Create((TstgEngine)tally[0], _forecast);
         _stepper.Restore(arrays["stepper"], PatchStore.Unpack(arrays["grids"], arrays["values"], _run.Problem.Dimension));
         Remember();
+        if (arrays["midway"] is [var start, var span])
+        {
+            Advance(start, span);
+        }
     }
+
+    private Dictionary<string, double[]> Saved()
+    {
+        var (grids, values) = PatchStore.Pack(_lastOutput.State);
+        return new(_lastOutput.Arrays) { ["grids"] = grids, ["values"] = values, ["midway"] = [] };
+    }
+
+    /// <summary>
+    /// Where a slice may be as long as the interval between outputs, one pair covers two intervals. Its whole error is charged
+    /// at once. Returns whether that succeeded.
+    /// </summary>
+    private bool SpansTwoOutputs(double start, double span) =>
+        _stepper is IPairStepper && _settings.Correction && _settings.Pins.Method.Slice is null && span == _run.Times.Every
+        && _settings.Slice >= span && start + (2 * span) <= _run.Times.End * (1 + 1e-15) && Try(start, span, 2);
 
     /// <summary>A corrected run estimates its error from slices of twice the length, so it prefers an even number.</summary>
     private long SlicesIn(double span) => _settings.Correction && _settings.Pins.Method.Slice is null
@@ -110,34 +152,40 @@ internal sealed class SlicedEngine : IEngine
         double slice = span / left, planned = _settings.Slice;
         while (left > 0 && _settings.Slice == planned)
         {
-            double start = end - (left * slice);
-            _run.Reached(start);
             long slices = _stepper.Stride(slice, left);
-            var step = new Step(start, slice, slices, _budget.Allowed(start, slices * slice));
-            _controller.Prepare(_stepper, step);
-            Errors errors = _stepper.Attempt(step);
-            if (Tuning.Trace)
-            {
-                Console.Error.WriteLine($"{_stepper.Engine} t={start:G5} tau={slice:G3} x{slices} h={_settings.SubstepIn(slice):G3} a={_settings.Frequency:G3} rho={_settings.Redundancy:F1} allow={step.Allowed:G2} " + string.Join(" ", Enum.GetValues<Cause>().Select(c => $"{c.ToString()[..4]}={errors.Of(c) / step.Allowed:G2}")) + " " + string.Join(" ", _stepper.Sizes.Select(s => s.Value)));
-            }
-
-            if (_controller.Review(_stepper, step, errors))
-            {
-                _stepper.Accept();
-                _budget.Spend(errors);
-                (left, _tally.Slices, _tally.LastSlice) = (left - slices, _tally.Slices + slices, slice);
-                _advice.Consider(_stepper, step, errors);
-            }
-            else
-            {
-                _tally.Retries++;
-                Reconsider(start);
-            }
-
-            WatchWork(start, slice);
+            left -= Try(end - (left * slice), slice, slices) ? slices : 0;
         }
 
         return left == all ? span : left * slice;
+    }
+
+    private bool Try(double start, double slice, long slices)
+    {
+        _run.Reached(start);
+        var step = new Step(start, slice, slices, _budget.Allowed(start, slices * slice));
+        _controller.Prepare(_stepper, step);
+        Errors errors = _stepper.Attempt(step);
+        if (Tuning.Trace)
+        {
+            Console.Error.WriteLine($"{_stepper.Engine} t={start:G5} tau={slice:G3} x{slices} h={_settings.SubstepIn(slice):G3} a={_settings.Frequency:G3} rho={_settings.Redundancy:F1} allow={step.Allowed:G2} " + string.Join(" ", Enum.GetValues<Cause>().Select(c => $"{c.ToString()[..4]}={errors.Of(c) / step.Allowed:G2}")) + " " + string.Join(" ", _stepper.Sizes.Select(s => s.Value)));
+        }
+
+        bool stands = _controller.Review(_stepper, step, errors);
+        if (stands)
+        {
+            _stepper.Accept();
+            _budget.Spend(errors);
+            (_tally.Slices, _tally.LastSlice) = (_tally.Slices + slices, slice);
+            _advice.Consider(_stepper, step, errors);
+        }
+        else
+        {
+            _tally.Retries++;
+            Reconsider(start);
+        }
+
+        WatchWork(start, slice);
+        return stands;
     }
 
     private void Reconsider(double time)
