@@ -71,6 +71,7 @@ internal static class FigureFiles
                     LegendPosition = LegendPosition.BottomCenter,
                     LegendOrientation = LegendOrientation.Horizontal,
                     LegendSymbolLength = 24,
+                    LegendMaxWidth = Width - 100,
                 },
             },
         };
@@ -90,7 +91,7 @@ internal static class FigureFiles
             model.Series.Add(series);
         }
 
-        return SvgExporter.ExportToString(model, Width, Height, isDocument: false);
+        return SvgExporter.ExportToString(model, Width, Height, isDocument: false, new TextSizes());
     }
 
     private static Axis Scale(AxisPosition position, string title, bool logarithmic)
@@ -99,5 +100,12 @@ internal static class FigureFiles
         (axis.Position, axis.Title, axis.MajorGridlineStyle, axis.MajorGridlineColor) = (position, title, LineStyle.Solid, OxyColors.Gainsboro);
         axis.MinimumPadding = axis.MaximumPadding = logarithmic || position == AxisPosition.Left ? 0.03 : 0;
         return axis;
+    }
+
+    /// <summary>OxyPlot's own measure has no widths for Greek letters and is too narrow for a browser's fonts.</summary>
+    private sealed class TextSizes() : PdfRenderContext(Width, Height, OxyColors.White)
+    {
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
+            new(0.58 * fontSize * text.Length, 1.2 * fontSize);
     }
 }

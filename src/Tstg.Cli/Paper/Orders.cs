@@ -1,6 +1,7 @@
 using MathNet.Numerics;
 using Tstg.Gaussians;
 using Tstg.Grids;
+using Tstg.PhaseSpace;
 using Tstg.Potentials;
 using Tstg.Propagation;
 
@@ -10,7 +11,6 @@ namespace Tstg.Cli.Paper;
 internal static class Orders
 {
     private const double End = 2;
-    private const double Redundancy = 22;
     private const double ReferenceTolerance = 1e-11;
 
     private static readonly GaussianKind[] Kinds = [GaussianKind.Variational, GaussianKind.Classical];
@@ -18,16 +18,25 @@ internal static class Orders
 
     public static Panel[] Panels(Laboratory lab) =>
     [
-        Sweep(lab, "V = 1 − cos x, ε = 0.05, t = 2", "slice τ", [0.5, 0.25, 0.125, 0.0625, 0.03125], slice => (0.05, slice)),
-        Sweep(lab, "V = 1 − cos x, τ = 0.25, t = 2", "ε", [0.05, 0.025, 0.0125, 0.00625], epsilon => (epsilon, 0.25)),
+        Sweep(lab, "Double well, t = 2", "slice τ", [0.1, 0.05, 0.025, 0.0125], slice => (Setups.DoubleWell, Setups.Box(4, 10, 28, 72, 56), slice)),
+        Sweep(lab, "V = 1 − cos x, τ = 0.25, t = 2", "ε", [0.02, 0.01, 0.005, 0.0025], Torsion),
     ];
 
-    private static Panel Sweep(Laboratory lab, string title, string name, double[] values, Func<double, (double Epsilon, double Slice)> at)
+    private static (Problem, Lattice, double) Torsion(double epsilon)
+    {
+        const double Redundancy = 18;
+        double side = 1 + (12 * Math.Sqrt(epsilon));
+        int points = (int)(2 * side / Math.Sqrt(Math.Tau * epsilon / Redundancy));
+        Problem problem = new(Formula.Parse("1 - cos(x)", ["x"]), new GaussianPacket([1], [0], 1, epsilon));
+        return (problem, Setups.Box(1, side, side, points, points), 0.25);
+    }
+
+    private static Panel Sweep(Laboratory lab, string title, string name, double[] values, Func<double, (Problem, Lattice, double)> at)
     {
         IEnumerable<Curve> curves =
             from kind in Kinds
             from correction in Corrections
-            let errors = values.Select(value => Error(lab, at(value).Epsilon, at(value).Slice, kind, correction)).ToArray()
+            let errors = values.Select(value => Error(lab, at(value), kind, correction)).ToArray()
             let order = Fit.Line([.. values.Select(value => Math.Log(value))], [.. errors.Select(error => Math.Log(error))]).B
             select new Curve(
                 $"{kind.ToString().ToLowerInvariant()}{(correction ? ", corrected" : "")}: order {Math.Round(order, 2) + 0:F2}",
@@ -37,22 +46,20 @@ internal static class Orders
         return new(title, name, "L² error", [.. curves]) { LogX = true };
     }
 
-    private static double Error(Laboratory lab, double epsilon, double slice, GaussianKind kind, bool correction)
+    private static double Error(Laboratory lab, (Problem, Lattice, double) setup, GaussianKind kind, bool correction)
     {
-        Problem problem = new(Formula.Parse("1 - cos(x)", ["x"]), new GaussianPacket([1], [0], 1, epsilon));
-        double side = 1 + (14 * Math.Sqrt(epsilon));
-        int points = (int)(2 * side / Math.Sqrt(Math.Tau * epsilon / Redundancy));
+        var (problem, lattice, slice) = setup;
         TstgMethod method = new()
         {
             Gaussians = kind,
             Slice = slice,
-            Substep = slice / 4,
+            Substep = slice / 2,
             Order = 8,
             Correction = correction,
-            Lattice = Setups.Box(1, side, side, points, points),
+            Lattice = lattice,
         };
         OutputTimes times = new(End, End);
-        Axis axis = new(-side, side, 4 * points);
+        Axis axis = new(lattice.PositionRange![0].Min, lattice.PositionRange[0].Max, 4 * lattice.PositionPoints![0]);
         return Laboratory.Distance(
             lab.Run(problem, times, method)[^1].Sample(axis), lab.Reference(problem, times, ReferenceTolerance)[^1].Sample(axis), axis);
     }

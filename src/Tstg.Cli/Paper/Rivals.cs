@@ -48,7 +48,7 @@ internal static class Rivals
                 new($"Galerkin, {GaussiansPerSide}² Gaussians", Errors((_, time) => gaussian.At(time)), 6, Stroke.Dashed),
             ]),
             new("Galerkin's Gram matrix", "Gaussians on ±6 × ±7, C = i", "condition number",
-                [new("n × n lattice", [.. Enumerable.Range(4, 7).Select(n => ((double)n * n, InGaussians(n).Condition))], 6, Stroke.Marked)]),
+                [new("n × n lattice", [.. Enumerable.Range(3, 6).Select(n => ((double)n * n, InGaussians(n).Condition))], 6, Stroke.Marked)]),
         ];
 
         Galerkin InGaussians(int side) => Galerkin.Gaussian(problem, Line, PhaseSpaceRule.Midpoint(Setups.Box(1, 6, 7, side, side), 1).Basis);
