@@ -40,7 +40,7 @@ internal static class Expansions
         lab.ThrowIfCancelled();
         GaussianPacket packet = Setups.InLeftWell(epsilon);
         PhaseSpaceRule rule = PhaseSpaceRule.Midpoint(lattice, epsilon);
-        Axis axis = new(lattice.PositionRange![0].Min, lattice.PositionRange[0].Max, 400);
+        Axis axis = new(lattice.PositionRange![0].Min, lattice.PositionRange[0].Max, 256);
         Complex[] rebuilt = new SynthesisOperator(rule).Sample(new AnalysisOperator(rule).Apply(packet), axis);
         return rebuilt.Zip(Laboratory.Sample(packet, axis), (a, b) => (a - b).Magnitude).Max();
     }

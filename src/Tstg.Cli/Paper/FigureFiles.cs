@@ -82,7 +82,7 @@ internal static class FigureFiles
                 Title = curve.Label,
                 Color = Colours[curve.Colour],
                 StrokeThickness = 1.5,
-                LineStyle = curve.Stroke switch { Stroke.Dashed => LineStyle.Dash, Stroke.Dotted => LineStyle.Dot, _ => LineStyle.Solid },
+                Dashes = curve.Stroke switch { Stroke.Dashed => [5, 3], Stroke.Dotted => [1, 2], _ => null },
                 MarkerType = curve.Stroke == Stroke.Marked ? MarkerType.Circle : MarkerType.None,
                 MarkerFill = Colours[curve.Colour],
                 EdgeRenderingMode = EdgeRenderingMode.PreferGeometricAccuracy,

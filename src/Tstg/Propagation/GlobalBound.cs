@@ -62,19 +62,21 @@ public sealed class GlobalBound
     {
         ArgumentOutOfRangeException.ThrowIfNegative(slices);
         var workers = new Workers(Environment.ProcessorCount);
-        Block first = Block.Column(new AnalysisOperator(_rule).Apply(initial)), state = Gemm.Multiply(_propagated, first, workers);
+        Block first = Block.Column(new AnalysisOperator(_rule).Apply(initial));
         List<double> increments = [_rule.ReconstructionError(initial), .. Charges(first, 0)];
-        var states = new Block(state.Rows, SlicesAtOnce);
-        (int First, int Count)[] supports = [.. Enumerable.Range(0, (_rule.Count + NodesPerTask - 1) / NodesPerTask).Select(Support)];
-        while (increments.Count <= slices)
-        {
-            for (int l = 0; l < SlicesAtOnce; l++, state = Gemm.Multiply(_kernel, state, workers))
-            {
-                Block column = states.Slice(0, states.Rows, l, 1);
-                column.Clear();
-                Blas.Add(1, state, column);
-            }
 
+        // The states of consecutive slices stand side by side, and a power of the kernel moves them all at once.
+        Block states = new(_kernel.Rows, SlicesAtOnce), power = _kernel;
+        Block Columns(int from, int count) => states.Slice(0, states.Rows, from, count);
+        Gemm.Accumulate(_propagated, first, Columns(0, 1));
+        for (int known = 1; known < SlicesAtOnce; known *= 2, power = Gemm.Multiply(power, power, workers))
+        {
+            Gemm.Accumulate(power, Columns(0, known), Columns(known, known));
+        }
+
+        (int First, int Count)[] supports = [.. Enumerable.Range(0, (_rule.Count + NodesPerTask - 1) / NodesPerTask).Select(Support)];
+        for (; increments.Count <= slices; states = Gemm.Multiply(power, states, workers))
+        {
             var charges = new double[supports.Length][];
             workers.For(supports.Length, (task, _) =>
             {

@@ -14,6 +14,7 @@ internal sealed class GridObserver
 
     // With more probability than this where V is not finite, the energy is not a number.
     private const double Vanishing = 1e-6;
+    private const int LargestBatch = 256;
 
     private readonly Band[] _axes;
     private readonly Spectrum _spectrum;
@@ -38,22 +39,22 @@ internal sealed class GridObserver
     /// <summary>V at every point of a grid, in C order.</summary>
     public static double[] Tabulate(Potential potential, Band[] axes)
     {
-        const int Batch = 256;
         var values = new double[Patch.Size(axes)];
-        double[] point = new double[axes.Length], x = new double[axes.Length * Batch], batch = new double[Batch];
-        for (int first = 0; first < values.Length; first += Batch)
+        int count = Math.Min(LargestBatch, Lanes.Pad(values.Length));
+        double[] point = new double[axes.Length], x = new double[axes.Length * count], batch = new double[count];
+        for (int first = 0; first < values.Length; first += count)
         {
-            for (int n = 0; n < Batch; n++)
+            for (int n = 0; n < count; n++)
             {
                 Patch.Point(axes, Math.Min(first + n, values.Length - 1), point);
                 for (int j = 0; j < axes.Length; j++)
                 {
-                    x[(j * Batch) + n] = point[j];
+                    x[(j * count) + n] = point[j];
                 }
             }
 
-            potential.Values(x, Batch, batch);
-            Array.Copy(batch, 0, values, first, Math.Min(Batch, values.Length - first));
+            potential.Values(x, count, batch);
+            Array.Copy(batch, 0, values, first, Math.Min(count, values.Length - first));
         }
 
         return values;
