@@ -51,7 +51,8 @@ internal static class CheckCommand
         .. job.Tables.Select(table => ($"  {table.Key}()", $"tabulated from {job.Show(table.Value.Range, Kind.Length)}")),
         ("epsilon", $"{job.Epsilon}"),
         ("mass", List(job, job.Problem.Masses ?? [1], Kind.Mass)),
-        ("time", $"0 to {job.Show(job.Times.End, Kind.Time)}, every {job.Show(job.Times.Every, Kind.Time)} ({job.Times.Count} rows)"),
+        ("time", $"0 to {job.Show(job.Times.End, Kind.Time)}, every {job.Show(job.Times.Every, Kind.Time)}"),
+        ("rows", $"{job.Times.Count}"),
         ("overlaps", List(job.Overlaps)),
         ("regions", List(job.Regions)),
         ("initial state", job.Problem.Initial switch
@@ -81,10 +82,12 @@ internal static class CheckCommand
         _ => value.GetValueKind() == JsonValueKind.String ? value.GetValue<string>() : value.ToJsonString().Replace('E', 'e'),
     };
 
-    private static string List(Job job, IReadOnlyList<double> values, Kind kind) => List([.. values.Select(value => job.Show(value, kind))]);
+    private static string List(Job job, IReadOnlyList<double> values, Kind kind) =>
+        List([.. values.Select(value => job.Show(value, kind))]);
 
     private static string List(string[] items) =>
-        string.Join(", ", items.Length <= ItemsShown ? items : [.. items[..(ItemsShown - 1)], "...", $"{items[^1]} ({items.Length} in all)"]);
+        string.Join(", ",
+            items.Length <= ItemsShown ? items : [.. items[..(ItemsShown - 1)], "...", $"{items[^1]} ({items.Length} in all)"]);
 
     private static string Size(long bytes) => bytes >= 1e9 ? $"{bytes / 1e9:0.0} GB" : $"{Math.Max(0.1, bytes / 1e6):0.0} MB";
 

@@ -17,7 +17,8 @@ internal sealed class JobOptions
         Description = "Change or add a key of the problem file, as in time.end=20. May be repeated.",
     };
 
-    private readonly Option<string> _threads = new("--threads") { HelpName = "N", Description = "Threads to use. Default: all cores." };
+    private readonly Option<string> _threads =
+        new("--threads") { HelpName = "N", Description = "Threads to use. Default: all cores." };
 
     private readonly Option<string> _memory = new("--memory")
     {

@@ -12,7 +12,8 @@ internal static class NewCommand
 
     public static Command Create(Terminal terminal)
     {
-        Argument<string?> example = new("EXAMPLE") { Arity = ArgumentArity.ZeroOrOne, Description = "Leave it out to list the examples." };
+        Argument<string?> example =
+            new("EXAMPLE") { Arity = ArgumentArity.ZeroOrOne, Description = "Leave it out to list the examples." };
         Command command = new("new", "Write a commented example problem into the current folder.") { example };
         command.SetAction(parsed =>
         {
@@ -25,7 +26,8 @@ internal static class NewCommand
 
             foreach (string known in Examples())
             {
-                string title = Encoding.UTF8.GetString(Resources.Read($"{Folder}{known}.toml")).Split('\n')[0].Trim('#', ' ', '\r');
+                string title = Encoding.UTF8.GetString(Resources.Read($"{Folder}{known}.toml"))
+                    .Split('\n')[0].Trim('#', ' ', '\r');
                 terminal.Output.WriteLine($"{known,-18} {title}");
             }
 
@@ -34,7 +36,8 @@ internal static class NewCommand
         return command;
     }
 
-    public static string[] Examples() => [.. Files().Where(file => Path.GetExtension(file) == ".toml").Select(file => file[..^5])];
+    public static string[] Examples() =>
+        [.. Files().Where(file => Path.GetExtension(file) == ".toml").Select(file => file[..^5])];
 
     public static string[] Write(string example, string folder)
     {
@@ -54,5 +57,6 @@ internal static class NewCommand
     }
 
     private static IEnumerable<string> Files() =>
-        Resources.Names.Where(name => name.StartsWith(Folder, StringComparison.Ordinal)).Select(name => name[Folder.Length..]).Order();
+        Resources.Names.Where(name => name.StartsWith(Folder, StringComparison.Ordinal)).Select(name => name[Folder.Length..])
+            .Order();
 }

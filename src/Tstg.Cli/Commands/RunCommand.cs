@@ -12,7 +12,7 @@ internal static class RunCommand
     {
         Command command = new("run", "Propagate a problem and write the results to a folder.");
         JobOptions shared = new(command);
-        Option<string> output = new("--out") { HelpName = "DIR", Description = "The folder for the results. Default: FILE's name with .out." };
+        Option<string> output = new("--out") { HelpName = "DIR", Description = "The folder for the results. Default: NAME.out." };
         Option<bool> resume = new("--resume") { Description = "Go on from the folder's checkpoint, also to a later end." };
         Option<bool> overwrite = new("--overwrite") { Description = "Replace other results in the folder." };
         Option<bool> noReport = new("--no-report") { Description = "Do not draw report.html." };
@@ -55,13 +55,16 @@ internal static class RunCommand
     {
         if (!resume && Journal.IsUnfinished(folder))
         {
-            throw new InputException($"'{folder.Root}' holds an unfinished run. Go on with --resume, or discard it with --overwrite.");
+            throw new InputException(
+                $"'{folder.Root}' holds an unfinished run. Go on with --resume, or discard it with --overwrite.");
         }
 
         if (folder.HoldsOtherThan(job))
         {
-            throw new InputException($"'{folder.Root}' holds the files of another problem. Choose another folder with --out, "
-                + (resume ? "or use --overwrite: there is no checkpoint to resume." : "replace them with --overwrite, or go on to a later end with --resume."));
+            string remedy = resume
+                ? "or use --overwrite: there is no checkpoint to resume"
+                : "replace them with --overwrite, or go on to a later end with --resume";
+            throw new InputException($"'{folder.Root}' holds another problem. Choose another folder with --out, {remedy}.");
         }
     }
 }

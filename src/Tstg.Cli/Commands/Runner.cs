@@ -151,13 +151,14 @@ internal sealed class Runner : IProgress<double>
 
     private int Conclude(ResultFolder folder)
     {
-        string time = _job.Show(_last?.Time ?? 0, Kind.Time), estimate = $"error estimate {_last?.Error.Total:0.0e+0}";
+        string time = _job.Show(_last?.Time ?? 0, Kind.Time);
+        string results = $"t = {time}, error estimate {_last?.Error.Total:0.0e+0}. Results are in '{folder.Root}'";
         var (code, message) = _simulation.Status switch
         {
-            RunStatus.Done => (ExitCode.Done, $"Done in {_timings.Total:0.00} s: t = {time}, {estimate}. Results are in '{folder.Root}'."),
-            RunStatus.ToleranceNotMet =>
-                (ExitCode.ToleranceNotMet, $"Tolerance not met: t = {time}, {estimate}. Results are in '{folder.Root}', marked as such."),
-            RunStatus.Stopped => (ExitCode.ToleranceNotMet, $"Stopped at t = {time}. The results so far are in '{folder.Root}', marked as such."),
+            RunStatus.Done => (ExitCode.Done, $"Done in {_timings.Total:0.00} s: {results}."),
+            RunStatus.ToleranceNotMet => (ExitCode.ToleranceNotMet, $"Tolerance not met: {results}, marked as such."),
+            RunStatus.Stopped when _last is null => (ExitCode.ToleranceNotMet, "Stopped before the first output time."),
+            RunStatus.Stopped => (ExitCode.ToleranceNotMet, $"Stopped at {results}, marked as incomplete."),
             _ => (ExitCode.Interrupted, $"Interrupted at t = {time}. To go on, repeat the command with --resume."),
         };
         _terminal.Say(message);

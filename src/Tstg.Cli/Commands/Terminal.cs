@@ -35,7 +35,8 @@ internal sealed class Terminal(TextWriter output, TextWriter messages, bool inte
     // A method of its own, so that Spectre is loaded only for a terminal.
     private void WithBar(Action<Action<double, string>?> work)
     {
-        IAnsiConsole console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(messages), Interactive = InteractionSupport.Yes });
+        IAnsiConsole console =
+            AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(messages), Interactive = InteractionSupport.Yes });
         _aboveBar = console.WriteLine;
         try
         {

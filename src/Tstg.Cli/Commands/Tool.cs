@@ -19,12 +19,14 @@ internal static class Tool
             new System.CommandLine.Help.HelpOption(),
             new VersionOption(),
         };
-        ParseResult parsed = tool.Parse(arguments.Length == 0 ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
+        ParseResult parsed =
+            tool.Parse(arguments.Length == 0 ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
         if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
         {
             Command command = parsed.CommandResult.Command;
             string remedy = command == tool ? "tstg --help" : $"tstg {command.Name} --help";
-            return Fail(terminal, ExitCode.BadInput, $"{string.Join(' ', parsed.Errors.Select(error => error.Message))} See: {remedy}");
+            return Fail(
+                terminal, ExitCode.BadInput, $"{string.Join(' ', parsed.Errors.Select(error => error.Message))} See: {remedy}");
         }
 
         try
@@ -48,16 +50,18 @@ internal static class Tool
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {
-            return Fail(terminal, ExitCode.Failed, $"Cannot write: {fault.Message.TrimEnd('.')}. Free some space, check the permissions "
-                + "or choose another folder. Earlier results are unchanged.");
+            return Fail(terminal, ExitCode.Failed, $"Cannot write: {fault.Message.TrimEnd('.')}. "
+                + "Free some space, check the permissions or choose another folder. Earlier results are unchanged.");
         }
         catch (OutOfMemoryException)
         {
-            return Fail(terminal, ExitCode.Failed, "The memory ran out. Use a smaller output grid, or leave more room with a lower --memory.");
+            return Fail(terminal, ExitCode.Failed,
+                "The memory ran out. Use a smaller output grid, or leave more room with a lower --memory.");
         }
         catch (Exception fault)
         {
-            string detail = Environment.GetEnvironmentVariable("TSTG_TRACE") is null ? $"{fault.GetType().Name}: {fault.Message}" : $"{fault}";
+            bool trace = Environment.GetEnvironmentVariable("TSTG_TRACE") is not null;
+            string detail = trace ? $"{fault}" : $"{fault.GetType().Name}: {fault.Message}";
             return Fail(terminal, ExitCode.Failed, $"{detail}\nThis is a fault in tstg. Please report it with the problem file; "
                 + "set TSTG_TRACE=1 to see where it arose.");
         }

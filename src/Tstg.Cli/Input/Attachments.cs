@@ -2,7 +2,9 @@ using Tstg.Cli.Input.Toml;
 
 namespace Tstg.Cli.Input;
 
-/// <summary>The files that a problem names. They are copied beside the results, so that a run can be redone from its folder.</summary>
+/// <summary>
+/// The files that a problem names. They are copied beside the results, so that a run can be redone from its folder.
+/// </summary>
 internal sealed class Attachments(string problemFile)
 {
     public const string Folder = "inputs";

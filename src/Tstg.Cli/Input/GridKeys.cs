@@ -28,7 +28,8 @@ internal static class GridKeys
         Entry upper = table.Required("max", "max = 5");
         double[] min = units.PerCoordinate(table.Required("min", "min = -5"), points.Length, Kind.Length);
         double[] max = units.PerCoordinate(upper, points.Length, Kind.Length);
-        return [.. points.Select((count, j) => (count == 1 ? min[j] == max[j] : min[j] < max[j]) && double.IsFinite(max[j] - min[j])
+        bool Fits(int j) => double.IsFinite(max[j] - min[j]) && (points[j] == 1 ? min[j] == max[j] : min[j] < max[j]);
+        return [.. points.Select((count, j) => Fits(j)
             ? new Axis(min[j], max[j], count)
             : throw upper.Error($"must exceed min, or equal it for a single point; see entry {j + 1}."))];
     }
@@ -46,7 +47,8 @@ internal static class GridKeys
             : throw region.Error("must have min below max in every coordinate. Write -inf or inf for an open side."))];
 
         double[] Ends(string key, double open) =>
-            region[key]?.PerCoordinate(dimension, end => end.Value is double x && double.IsInfinity(x) ? x : units.Read(end, Kind.Length))
+            region[key]?.PerCoordinate(
+                dimension, end => end.Value is double x && double.IsInfinity(x) ? x : units.Read(end, Kind.Length))
             ?? [.. Enumerable.Repeat(open, dimension)];
     }
 

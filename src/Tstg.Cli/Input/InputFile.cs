@@ -19,7 +19,8 @@ internal sealed record InputFile(string Path, byte[] Bytes)
             {
                 if ((stream.CanSeek && stream.Length > limit) || content.Length + count > limit)
                 {
-                    throw new InputException($"'{path}' is larger than the limit of {limit >> 20} MiB. Is it the right file?", namedAt);
+                    throw new InputException(
+                        $"'{path}' is larger than the limit of {limit >> 20} MiB. Is it the right file?", namedAt);
                 }
 
                 content.Write(buffer, 0, count);

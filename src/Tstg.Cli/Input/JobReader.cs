@@ -81,7 +81,8 @@ internal sealed class JobReader
         };
     }
 
-    private static Formula Parse(Entry potential, string[] coordinates, Dictionary<string, double> parameters, Dictionary<string, Spline> tables)
+    private static Formula Parse(
+        Entry potential, string[] coordinates, Dictionary<string, double> parameters, Dictionary<string, Spline> tables)
     {
         try
         {
@@ -99,7 +100,8 @@ internal sealed class JobReader
 
     private Dictionary<string, T> Definitions<T>(string section, Entry potential, Func<Entry, T> read)
     {
-        HashSet<string> words = [.. string.Concat(potential.Text.Select(c => char.IsLetterOrDigit(c) || c == '_' ? c : ' ')).Split(' ')];
+        HashSet<string> words =
+            [.. string.Concat(potential.Text.Select(c => char.IsLetterOrDigit(c) || c == '_' ? c : ' ')).Split(' ')];
         Dictionary<string, T> definitions = [];
         foreach (var (name, entry) in Names.Members(_root[section]))
         {
@@ -108,7 +110,8 @@ internal sealed class JobReader
             // An indexed sum reaches k1, k2, … through the stem alone.
             if (!words.Contains(name) && !words.Contains(name.AsSpan().TrimEnd("0123456789").ToString()))
             {
-                _warnings.Add($"'{entry.Path}' has no effect, because the potential does not use it. Check its spelling or remove it.");
+                _warnings.Add(
+                    $"'{entry.Path}' has no effect, because the potential does not use it. Check its spelling or remove it.");
             }
         }
 
@@ -118,7 +121,8 @@ internal sealed class JobReader
     private Spline Table(Entry table)
     {
         table.Only("file", "units", "columns");
-        double[] scale = Pair(table["units"], "[\"angstrom\", \"eV\"]", (unit, i) => _units.ReadUnit(unit, i == 0 ? Kind.Length : null).Size)
+        double[] scale =
+            Pair(table["units"], "[\"angstrom\", \"eV\"]", (unit, i) => _units.ReadUnit(unit, i == 0 ? Kind.Length : null).Size)
             ?? [1, 1];
         int[]? columns = Pair(table["columns"], "[1, 3]", (column, _) => column.Integer(1, short.MaxValue));
         InputFile file = _files.Take(table, ".txt", Limits.TableBytes);

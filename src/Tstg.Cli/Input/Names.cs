@@ -48,6 +48,6 @@ internal static class Names
         return int.TryParse(first.AsSpan(stem.Length), out int from) && first == stem + from
             && last.StartsWith(stem, StringComparison.Ordinal) && int.TryParse(last.AsSpan(stem.Length), out int to) && from <= to
             ? Enumerable.Range(from, Math.Min(to - from, Limits.Coordinates) + 1).Select(index => stem + index)
-            : throw item.Error($"has the broken range '{item.Text}'. Write the same name at both ends and count upward, as in \"x1..x40\".");
+            : throw item.Error($"has the broken range '{item.Text}'. Count upward under one name, as in \"x1..x40\".");
     }
 }

@@ -4,7 +4,9 @@ using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace Tstg.Cli.Input;
 
-/// <summary>Reads NumPy's .npy format: real or complex numbers, single or double, in either byte order and either layout.</summary>
+/// <summary>
+/// Reads NumPy's .npy format: real or complex numbers, single or double, in either byte order and either layout.
+/// </summary>
 internal static class NpyReader
 {
     /// <summary>The shape, and the values in C order.</summary>
@@ -31,8 +33,8 @@ internal static class NpyReader
         double count = shape.Aggregate(1.0, (product, points) => product * points);
         if (shape.Length is 0 or > Limits.GridCoordinates || shape.Min() < 2 || count > Limits.GridPoints)
         {
-            throw Bad($"has the shape ({string.Join(", ", shape)}). It needs 1 to {Limits.GridCoordinates} axes of at least 2 points, "
-                + $"and at most {Limits.GridPoints} values");
+            throw Bad($"has the shape ({string.Join(", ", shape)}). It needs 1 to {Limits.GridCoordinates} axes "
+                + $"of at least 2 points, and at most {Limits.GridPoints} values");
         }
 
         int parts = type[1] == 'c' ? 2 : 1, size = type[1..] is "f4" or "c8" ? 4 : 8, data = start + (int)length;
@@ -46,7 +48,8 @@ internal static class NpyReader
         for (int i = 0; i < values.Length; i++)
         {
             Complex value = new(Real(i * parts), parts == 2 ? Real((2 * i) + 1) : 0);
-            values[fortran ? Transposed(i, shape) : i] = Complex.IsFinite(value) ? value : throw Bad("holds NaN or infinity. Remove them");
+            values[fortran ? Transposed(i, shape) : i] =
+                Complex.IsFinite(value) ? value : throw Bad("holds NaN or infinity. Remove them");
         }
 
         return (shape, values);

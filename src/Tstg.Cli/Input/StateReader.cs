@@ -7,7 +7,9 @@ using Tstg.Grids;
 
 namespace Tstg.Cli.Input;
 
-/// <summary>Reads [initial] and [overlaps.NAME]: a packet, a sum of packets or a sampled function, always with unit norm.</summary>
+/// <summary>
+/// Reads [initial] and [overlaps.NAME]: a packet, a sum of packets or a sampled function, always with unit norm.
+/// </summary>
 internal sealed class StateReader(int dimension, double epsilon, Quantities units, Attachments files, Action<string> warn)
 {
     private const double NoticeableNormDefect = 1e-3;
@@ -22,7 +24,8 @@ internal sealed class StateReader(int dimension, double epsilon, Quantities unit
                 [var only] when only["file"] is not null => Sampled(only),
                 [var only] when only["amplitude"] is null => Packet(only),
                 { Count: > Limits.Packets } => throw state.Error($"has more than the limit of {Limits.Packets} packets."),
-                var terms => new Superposition([.. terms.Select(term => (Amplitude(term["amplitude"]), Packet(term)))]).Normalised(),
+                var terms =>
+                    new Superposition([.. terms.Select(term => (Amplitude(term["amplitude"]), Packet(term)))]).Normalised(),
             };
         }
         catch (Exception fault) when (fault is ArgumentException or InvalidOperationException)
@@ -48,7 +51,9 @@ internal sealed class StateReader(int dimension, double epsilon, Quantities unit
 
         packet.Only("position", "momentum", "im_c", "re_c", "sigma", "amplitude", "file");
         double[] position = units.PerCoordinate(packet.Required("position", "position = 0"), dimension, Kind.Length);
-        double[] momentum = packet["momentum"] is { } given ? units.PerCoordinate(given, dimension, Kind.Momentum) : new double[dimension];
+        double[] momentum = packet["momentum"] is { } given
+            ? units.PerCoordinate(given, dimension, Kind.Momentum)
+            : new double[dimension];
         double[][] real = Matrix(packet["re_c"], 0), imaginary = Matrix(packet["im_c"], 1);
         if (packet["sigma"] is { } sigma)
         {
@@ -81,7 +86,8 @@ internal sealed class StateReader(int dimension, double epsilon, Quantities unit
     {
         if (entry is null || entry.Items.All(row => row.Value is not List<Entry>))
         {
-            return Diagonal(entry is null ? [.. Enumerable.Repeat(otherwise, dimension)] : units.PerCoordinate(entry, dimension, Kind.Width));
+            return Diagonal(
+                entry is null ? [.. Enumerable.Repeat(otherwise, dimension)] : units.PerCoordinate(entry, dimension, Kind.Width));
         }
 
         double[][] rows = entry.PerCoordinate(dimension, row => row.Value is List<Entry>
@@ -91,9 +97,10 @@ internal sealed class StateReader(int dimension, double epsilon, Quantities unit
         {
             for (int j = 0; j < i; j++)
             {
-                if (Math.Abs(rows[i][j] - rows[j][i]) > 1e-9 * (Math.Abs(rows[i][i]) + Math.Abs(rows[j][j]) + Math.Abs(rows[i][j])))
+                double scale = Math.Abs(rows[i][i]) + Math.Abs(rows[j][j]) + Math.Abs(rows[i][j]);
+                if (Math.Abs(rows[i][j] - rows[j][i]) > 1e-9 * scale)
                 {
-                    throw entry.Items[i].Items[j].Error($"must be symmetric. Make this entry equal to the one in row {j + 1}, column {i + 1}.");
+                    throw entry.Items[i].Items[j].Error($"must be symmetric. This differs from row {j + 1}, column {i + 1}.");
                 }
             }
         }
@@ -124,7 +131,8 @@ internal sealed class StateReader(int dimension, double epsilon, Quantities unit
         }
 
         Axis[] grid = GridKeys.Axes(state, shape, units);
-        double norm = Math.Sqrt(grid.Aggregate(values.Sum(value => value.Magnitude * value.Magnitude), (sum, axis) => sum * axis.Spacing));
+        double cell = grid.Aggregate(1.0, (volume, axis) => volume * axis.Spacing);
+        double norm = Math.Sqrt(cell * values.Sum(value => value.Magnitude * value.Magnitude));
         if (!double.IsNormal(norm))
         {
             throw named.Error($"has the norm {norm}, so it cannot be normalised. Check the values in the file.");
@@ -156,7 +164,7 @@ internal sealed class StateReader(int dimension, double epsilon, Quantities unit
                 state.Members[end] = new(state.PathOf(end), state.Key, state.Place, numbers);
             }
         }
-        catch (Exception fault) when (fault is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
+        catch (Exception fault) when (fault is not InputException)
         {
             throw state.Error($"needs min and max, which '{summary}' does not give. Add them.");
         }

@@ -41,7 +41,7 @@ internal static class TableFile
 
         if (doubtful is not null)
         {
-            warn($"Line {doubtful.Line} of '{source}' holds a number but was skipped as a title. Correct it, or start it with #.");
+            warn($"Line {doubtful.Line} of '{source}' holds a number but was skipped as a title. Correct it or add a #.");
         }
 
         if (columns is null && IsOrdered(points, point => point.Y) && !IsOrdered(points, point => point.X))
@@ -120,23 +120,28 @@ internal static class TableFile
             comma |= numbers.Exists(cell => cell.Contains(','));
             if (point && comma)
             {
-                throw row.Place.Error("The table has both points and commas in its numbers. Save it without thousands separators.");
+                throw row.Place.Error(
+                    "The table has both points and commas in its numbers. Save it without thousands separators.");
             }
         }
     }
 
-    private static string Fault(List<string> cells, int[] used, int width) =>
-        used.Select(column => cells.ElementAtOrDefault(column - 1)).FirstOrDefault(cell => cell is [_, ..] && Number(cell) is null) is { } bad
-            ? $"'{bad}' is not a finite number. Correct it (no units or thousands separators), or start the line with # to skip it."
-            : width == 0 && used.Length > 2
-                ? $"The table has {used.Length} columns. Choose two, as in columns = [1, 2]; with decimal commas, separate by semicolons."
-                : "This row has a value too few or too many. Correct it, or start the line with # to skip it.";
+    private static string Fault(List<string> cells, int[] used, int width)
+    {
+        const string Remedy = "Correct it, or start the line with # to skip it.";
+        string? bad = used.Select(column => cells.ElementAtOrDefault(column - 1))
+            .FirstOrDefault(cell => cell is [_, ..] && Number(cell) is null);
+        return bad is not null ? $"'{bad}' is not a finite number without unit or thousands separator. {Remedy}"
+            : width > 0 || used.Length <= 2 ? $"This row has a value too few or too many. {Remedy}"
+            : $"The table has {used.Length} columns. Choose two, as in columns = [1, 2]. Decimal commas need semicolons between.";
+    }
 
     private static (double[] X, double[] Y) Ascending(string source, List<Point> points)
     {
         if (points.Count < FewestPoints)
         {
-            throw new InputException($"'{source}' has {points.Count} rows of two numbers. A curve needs at least {FewestPoints}.");
+            throw new InputException(
+                $"'{source}' has {points.Count} rows of two numbers. A curve needs at least {FewestPoints}.");
         }
 
         Point[] sorted = [.. points.OrderBy(point => point.X)];
@@ -144,7 +149,8 @@ internal static class TableFile
         {
             if (first.X == second.X)
             {
-                throw second.Place.Error($"The abscissa {first.X} is already on line {first.Place.Line}. Keep one of the two rows.");
+                throw second.Place.Error(
+                    $"The abscissa {first.X} is already on line {first.Place.Line}. Keep one of the two rows.");
             }
         }
 
@@ -155,6 +161,7 @@ internal static class TableFile
 
     private sealed record Row(string Text, Place Place)
     {
-        public bool StartsWithNumber => Text.TrimStart(' ', '\t', ',', ';', '|', '"', '\'', '+', '-', '.') is [>= '0' and <= '9', ..];
+        public bool StartsWithNumber =>
+            Text.TrimStart(' ', '\t', ',', ';', '|', '"', '\'', '+', '-', '.') is [>= '0' and <= '9', ..];
     }
 }

@@ -17,6 +17,7 @@ internal static class Typography
 
     /// <summary>A finite number with a decimal point and an exponent marked E or D, or null.</summary>
     public static double? Number(string text) =>
-        double.TryParse(text.Replace('d', 'e').Replace('D', 'e'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        double.TryParse(
+            text.Replace('d', 'e').Replace('D', 'e'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
         && double.IsFinite(value) ? value : null;
 }

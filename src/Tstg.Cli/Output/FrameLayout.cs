@@ -6,7 +6,9 @@ using Tstg.Propagation;
 
 namespace Tstg.Cli.Output;
 
-/// <summary>What a frame holds. A frame is one flat array of numbers; each field is a stretch of it, and a dataset of frames.h5.</summary>
+/// <summary>
+/// What a frame holds. A frame is one flat array of numbers; each field is a stretch of it, and a dataset of frames.h5.
+/// </summary>
 internal sealed class FrameLayout
 {
     private const int HusimiPoints = 40;
@@ -27,7 +29,9 @@ internal sealed class FrameLayout
         Time = Add("t", [], "hbar/hartree");
         Axes = [.. job.Coordinates.Select((name, j) => Add($"axes/{name}", [_points[j]], "bohr"))];
         Psi = job.Dimension <= 2 || !job.Output.Follow ? Add("psi", _points, $"bohr^(-{job.Dimension}/2)", complex: true) : null;
-        Marginals = job.Dimension > 2 ? [.. job.Coordinates.Select((name, j) => Add($"marginals/{name}", [_points[j]], "1/bohr"))] : [];
+        Marginals = job.Dimension > 2
+            ? [.. job.Coordinates.Select((name, j) => Add($"marginals/{name}", [_points[j]], "1/bohr"))]
+            : [];
         HusimiPosition = Add("husimi/position", [HusimiPoints], "bohr");
         HusimiMomentum = Add("husimi/momentum", [HusimiPoints], "hbar/bohr");
         Husimi = Add("husimi/density", [HusimiPoints, HusimiPoints], "1/hbar");
@@ -67,7 +71,9 @@ internal sealed class FrameLayout
     {
         var frame = new double[Length];
         PhaseBox box = snapshot.Extent(VisibleAmplitude);
-        Axis[] grid = _job.Output.Follow ? [.. _points.Select((points, j) => Views.Around(box.Position[j], points))] : _job.Output.Grid!;
+        Axis[] grid = _job.Output.Follow
+            ? [.. _points.Select((points, j) => Views.Around(box.Position[j], points))]
+            : _job.Output.Grid!;
         Time.In(frame)[0] = snapshot.Time;
         for (int j = 0; j < grid.Length; j++)
         {
@@ -105,7 +111,8 @@ internal sealed class FrameLayout
 
     private Field Add(string name, int[] shape, string unit, bool complex = false)
     {
-        Field field = new(name, shape, unit, complex, Length, shape.Aggregate(complex ? 2 : 1, (product, points) => product * points));
+        Field field =
+            new(name, shape, unit, complex, Length, shape.Aggregate(complex ? 2 : 1, (product, points) => product * points));
         _fields.Add(field);
         Length += field.Length;
         return field;

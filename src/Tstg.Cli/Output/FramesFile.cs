@@ -6,18 +6,28 @@ using Field = Tstg.Cli.Output.FrameLayout.Field;
 
 namespace Tstg.Cli.Output;
 
-/// <summary>frames.h5: a dataset for each field, with the frame as its first index. Only one frame is in memory at a time.</summary>
+/// <summary>
+/// frames.h5: a dataset for each field, with the frame as its first index. Only one frame is in memory at a time.
+/// </summary>
 internal static class FramesFile
 {
     /// <summary>PureHDF prepares its encoders on first use, which takes longer than writing a small run's frames.</summary>
-    public static void WarmUp(Job job) =>
-        Write(new MemoryStream(), job, [new("a/b", [2], "", IsComplex: false, 0, 2), new("c", [1], "", IsComplex: true, 0, 2)], [[0, 0]], 1);
+    public static void WarmUp(Job job)
+    {
+        Field[] fields = [new("group/real", [2], "", IsComplex: false, 0, 2), new("complex", [1], "", IsComplex: true, 0, 2)];
+        Write(new MemoryStream(), job, fields, [[0, 0]], 1);
+    }
 
     public static void Write(Stream stream, Job job, IReadOnlyList<Field> fields, IEnumerable<double[]> frames, int count)
     {
         H5File file = new()
         {
-            Attributes = { ["format_version"] = Summary.FormatVersion, ["epsilon"] = job.Epsilon, ["coordinates"] = job.Coordinates },
+            Attributes =
+            {
+                ["format_version"] = Summary.FormatVersion,
+                ["epsilon"] = job.Epsilon,
+                ["coordinates"] = job.Coordinates,
+            },
         };
         List<H5Dataset> datasets = [.. fields.Select(field => Declare(file, field, count))];
         using H5NativeWriter writer = file.BeginWrite(stream);
@@ -29,7 +39,8 @@ internal static class FramesFile
                 Field field = fields[i];
                 if (datasets[i] is H5Dataset<Pair[]> complex)
                 {
-                    writer.Write(complex, MemoryMarshal.Cast<double, Pair>(field.In(frame)).ToArray(), fileSelection: Slab(field, index));
+                    writer.Write(
+                        complex, MemoryMarshal.Cast<double, Pair>(field.In(frame)).ToArray(), fileSelection: Slab(field, index));
                 }
                 else
                 {
@@ -79,7 +90,8 @@ internal static class FramesFile
         return dataset;
     }
 
-    private static ulong[] Shape(Field field, int frames) => [(ulong)frames, .. Array.ConvertAll(field.Shape, points => (ulong)points)];
+    private static ulong[] Shape(Field field, int frames) =>
+        [(ulong)frames, .. Array.ConvertAll(field.Shape, points => (ulong)points)];
 
     private static HyperslabSelection Slab(Field field, int index) =>
         new(field.Shape.Length + 1, [(ulong)index, .. new ulong[field.Shape.Length]], Shape(field, 1));

@@ -74,7 +74,9 @@ internal sealed class ResultFolder : IDisposable
         RandomAccess.FlushToDisk(written);
     }
 
-    /// <summary>Gives the staged files their names, in the order of staging. A new summary also retires all older results.</summary>
+    /// <summary>
+    /// Gives the staged files their names, in the order of staging. A new summary also retires all older results.
+    /// </summary>
     public void Publish()
     {
         if (_staged.Find(name => Directory.Exists(PathOf(name))) is { } blocked)
@@ -119,7 +121,8 @@ internal sealed class ResultFolder : IDisposable
         }
     }
 
-    private static Dictionary<string, byte[]> Inputs(Job job) => new(job.Attachments) { [Problem] = Encoding.UTF8.GetBytes(job.Text) };
+    private static Dictionary<string, byte[]> Inputs(Job job) =>
+        new(job.Attachments) { [Problem] = Encoding.UTF8.GetBytes(job.Text) };
 
     private bool Holds(string name, byte[] content) =>
         new FileInfo(PathOf(name)) is { Exists: true } file && file.Length == content.Length

@@ -14,19 +14,20 @@ internal static class ResultWriter
         string[] observables = Rows.Observables(job);
         folder.StageInputs(job);
         folder.Stage(ResultFolder.Observables, stream => Csv.Write(stream, observables, results.Rows));
-        folder.Stage(ResultFolder.Errors, stream => Csv.Write(
-            stream, ["t", .. Rows.ErrorParts], results.Rows.Select(row => (double[])[row[Rows.Time], .. row.AsSpan(observables.Length)])));
+        var errors = results.Rows.Select(row => (double[])[row[Rows.Time], .. row.AsSpan(observables.Length)]);
+        folder.Stage(ResultFolder.Errors, stream => Csv.Write(stream, ["t", .. Rows.ErrorParts], errors));
         if (spectrum is not null)
         {
-            folder.Stage(ResultFolder.Spectrum, stream => Csv.Write(
-                stream, ["energy", "intensity"], spectrum.Intensity.Select((intensity, k) => (double[])[spectrum.Energy(k), intensity])));
+            var lines = spectrum.Intensity.Select((intensity, k) => (double[])[spectrum.Energy(k), intensity]);
+            folder.Stage(ResultFolder.Spectrum, stream => Csv.Write(stream, ["energy", "intensity"], lines));
         }
 
         Axis[]? grid = null;
         if (outcome.Last is { } last && job.Dimension <= Limits.GridCoordinates)
         {
             grid = job.Output.Grid ?? Views.Grid(last, job.Epsilon);
-            folder.Stage(ResultFolder.Psi, stream => NpyWriter.Write(stream, Array.ConvertAll(grid, axis => axis.Points), last.Sample(grid)));
+            folder.Stage(ResultFolder.Psi,
+                stream => NpyWriter.Write(stream, Array.ConvertAll(grid, axis => axis.Points), last.Sample(grid)));
         }
 
         return Summary.Of(job, outcome, grid, spectrum);
@@ -36,7 +37,8 @@ internal static class ResultWriter
     {
         if (results.Frames.Count() is > 0 and int count)
         {
-            folder.Stage(ResultFolder.Frames, stream => FramesFile.Write(stream, results.Job, results.Layout.Fields, results.Frames, count));
+            folder.Stage(ResultFolder.Frames,
+                stream => FramesFile.Write(stream, results.Job, results.Layout.Fields, results.Frames, count));
         }
     }
 }

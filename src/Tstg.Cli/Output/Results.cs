@@ -6,7 +6,8 @@ namespace Tstg.Cli.Output;
 /// <summary>What a run recorded. Rows and frames stream from disk, and can be read any number of times.</summary>
 internal sealed record Results(Job Job, FrameLayout Layout, IEnumerable<double[]> Rows, IEnumerable<double[]> Frames)
 {
-    private const int FewestIntervalsForSpectrum = 2;
+    /// <summary>With fewer output intervals, a single line fills most of the band.</summary>
+    private const int FewestIntervalsForSpectrum = 8;
 
     /// <summary>The spectrum from the equally spaced rows; null if they are too few.</summary>
     public Spectrum? Spectrum()
@@ -19,6 +20,8 @@ internal sealed record Results(Job Job, FrameLayout Layout, IEnumerable<double[]
             autocorrelation.Add(new(row[Output.Rows.AutocorrelationRe], row[Output.Rows.AutocorrelationIm]));
         }
 
-        return autocorrelation.Count > FewestIntervalsForSpectrum ? new(autocorrelation, Job.Every, Job.Epsilon, energy!.Value) : null;
+        return autocorrelation.Count > FewestIntervalsForSpectrum
+            ? new(autocorrelation, Job.Every, Job.Epsilon, energy!.Value)
+            : null;
     }
 }

@@ -25,7 +25,8 @@ internal static class Rows
 
     public static double[] Of(Snapshot snapshot)
     {
-        List<double> row = [snapshot.Time, snapshot.Norm, snapshot.Energy, snapshot.Autocorrelation.Real, snapshot.Autocorrelation.Imaginary];
+        List<double> row =
+            [snapshot.Time, snapshot.Norm, snapshot.Energy, snapshot.Autocorrelation.Real, snapshot.Autocorrelation.Imaginary];
         for (int j = 0; j < snapshot.MeanPosition.Count; j++)
         {
             row.Add(snapshot.MeanPosition[j]);

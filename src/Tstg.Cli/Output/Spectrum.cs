@@ -25,10 +25,13 @@ internal sealed class Spectrum
 
     private const int FewestPoints = 1024, MostPeaks = 200;
 
-    /// <summary>From C at 0, Δt, 2Δt, …, with at least two samples. The band of width 2πε/Δt is laid round the mean energy.</summary>
+    /// <summary>
+    /// From C at 0, Δt, 2Δt, …, with at least two samples. The band of width 2πε/Δt is laid round the mean energy.
+    /// </summary>
     public Spectrum(IReadOnlyList<Complex> autocorrelation, double interval, double epsilon, double meanEnergy)
     {
-        int last = autocorrelation.Count - 1, points = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(FewestPoints, 4 * last));
+        int last = autocorrelation.Count - 1;
+        int points = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(FewestPoints, 4 * last));
         (Band, Resolution) = (2 * Math.PI * epsilon / interval, LineWidth * Math.PI * epsilon / (last * interval));
         Spacing = Band / points;
 
@@ -37,7 +40,8 @@ internal sealed class Spectrum
         for (int n = 0; n <= last; n++)
         {
             double weight = (n == 0 ? 0.5 : 1) * Taper((double)n / last) * interval / (Math.PI * epsilon);
-            signal[n] = Complex.Conjugate(autocorrelation[n] * Complex.FromPolarCoordinates(weight, meanEnergy * n * interval / epsilon));
+            signal[n] =
+                Complex.Conjugate(autocorrelation[n] * Complex.FromPolarCoordinates(weight, meanEnergy * n * interval / epsilon));
         }
 
         new FastFourierTransform(points).Forward(signal);
@@ -71,11 +75,12 @@ internal sealed class Spectrum
     public double Energy(double index) => Lowest + (index * Spacing);
 
     private static double Taper(double s) =>
-        WindowMean + (0.48829 * Math.Cos(Math.PI * s)) + (0.14128 * Math.Cos(2 * Math.PI * s)) + (0.01168 * Math.Cos(3 * Math.PI * s));
+        WindowMean + (0.48829 * Math.Cos(Math.PI * s)) + (0.14128 * Math.Cos(2 * Math.PI * s))
+        + (0.01168 * Math.Cos(3 * Math.PI * s));
 
     /// <summary>
     /// Sampling wraps the energies round a circle. The right place to cut it lies in an empty stretch and makes the first moment
-    /// ⟨H⟩, which any weight on the wrong side moves by a whole band. The misfit is the weight by which the best cut fails either.
+    /// ⟨H⟩, which any weight on the wrong side moves by a whole band. The misfit is the weight by which a cut fails either.
     /// </summary>
     private (int Index, double Misfit) Cut(Complex[] circle, double emptyShare)
     {
@@ -97,7 +102,8 @@ internal sealed class Spectrum
 
         return (best, Misfit(best));
 
-        double Misfit(int cut) => Math.Max(Math.Abs(below[cut + half] - below[cut - half]), Math.Abs(moment - below[points] + below[cut]));
+        double Misfit(int cut) =>
+            Math.Max(Math.Abs(below[cut + half] - below[cut - half]), Math.Abs(moment - below[points] + below[cut]));
     }
 
     private List<Peak> FindPeaks(double areaPerHeight)

@@ -60,7 +60,9 @@ internal static class Summary
 
     public static void Write(Stream stream, JsonObject summary)
     {
-        using (Utf8JsonWriter writer = new(stream, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        JsonWriterOptions style =
+            new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+        using (Utf8JsonWriter writer = new(stream, style))
         {
             summary.WriteTo(writer);
         }

@@ -23,6 +23,7 @@ internal sealed class Timings
     {
         double total = Total, setup = Setup.Elapsed.TotalSeconds, propagation = Propagation.Elapsed.TotalSeconds;
         return Summary.Members(
-            ["input", "setup", "propagation", "output", "total"], [_reading, setup, propagation, total - _reading - setup - propagation, total]);
+            ["input", "setup", "propagation", "output", "total"],
+            [_reading, setup, propagation, total - _reading - setup - propagation, total]);
     }
 }

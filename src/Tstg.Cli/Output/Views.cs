@@ -26,7 +26,8 @@ internal static class Views
     }
 
     /// <summary>An axis a little wider than the range. A state that has vanished has no range, and gets any axis.</summary>
-    public static Axis Around(Interval range, int points) => range.Max - range.Min is > 0 and < double.PositiveInfinity and var length
-        ? new(range.Min - (Margin * length), range.Max + (Margin * length), points)
-        : new(-1, 1, points);
+    public static Axis Around(Interval range, int points) =>
+        range.Max - range.Min is > 0 and < double.PositiveInfinity and var length
+            ? new(range.Min - (Margin * length), range.Max + (Margin * length), points)
+            : new(-1, 1, points);
 }

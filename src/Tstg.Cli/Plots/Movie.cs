@@ -36,7 +36,8 @@ internal static class Movie
                     ? new JsonArray(Density(grid, layout.Psi!.In(frame)))
                     : Json.List(scenes, scene => Packing.Field([grid[scene[0]]], layout.Marginals[scene[0]].In(frame).ToArray())),
                 ["husimi"] = Packing.Field(
-                    [AxisOf(layout.HusimiPosition, frame), AxisOf(layout.HusimiMomentum, frame)], layout.Husimi.In(frame).ToArray()),
+                    [AxisOf(layout.HusimiPosition, frame), AxisOf(layout.HusimiMomentum, frame)],
+                    layout.Husimi.In(frame).ToArray()),
             });
         }
 
@@ -46,7 +47,8 @@ internal static class Movie
         }
 
         double[] first = results.Rows.First();
-        return new() { ["frames"] = frames, ["potentials"] = Json.List(scenes, scene => Potential(results.Job, first, scene, reach)) };
+        JsonArray potentials = Json.List(scenes, scene => Potential(results.Job, first, scene, reach));
+        return new() { ["frames"] = frames, ["potentials"] = potentials };
     }
 
     private static Axis AxisOf(Field field, double[] frame) => new(field.In(frame)[0], field.In(frame)[^1], field.Length);

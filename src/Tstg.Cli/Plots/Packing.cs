@@ -10,7 +10,9 @@ internal static class Packing
 {
     public static string Doubles(double[] values) => Convert.ToBase64String(MemoryMarshal.AsBytes(values.AsSpan()));
 
-    /// <summary>A density on a grid, as its peak and the square root of each value's share: 16 bits for a curve, 8 for an image.</summary>
+    /// <summary>
+    /// A density on a grid, as its peak and the square root of each value's share: 16 bits for a curve, 8 for an image.
+    /// </summary>
     public static JsonObject Field(Axis[] grid, double[] density)
     {
         double peak = Math.Max(density.Max(), double.Epsilon);

@@ -72,12 +72,15 @@ internal static class ReportPage
         return Packing.Doubles([.. numbers]);
     }
 
-    /// <summary>The part of the spectrum that can be seen. A long one keeps the greatest value of each bin, so no line is lost.</summary>
+    /// <summary>
+    /// The part of the spectrum that can be seen. A long one keeps the greatest value of each bin, so no line is lost.
+    /// </summary>
     private static JsonObject Curve(Spectrum spectrum)
     {
         double[] all = spectrum.Intensity;
         double floor = 1e-3 * all.Max();
-        int first = Math.Max(0, Array.FindIndex(all, value => value > floor)), last = Array.FindLastIndex(all, value => value > floor);
+        int first = Math.Max(0, Array.FindIndex(all, value => value > floor));
+        int last = Array.FindLastIndex(all, value => value > floor);
         int margin = 4 + ((last - first) / 16);
         (first, last) = (Math.Max(0, first - margin), Math.Min(all.Length - 1, last + margin));
         int bin = 1 + ((last - first) / MostSpectrumPoints);
@@ -88,6 +91,7 @@ internal static class ReportPage
         }
 
         double start = first + ((bin - 1) / 2.0);
-        return Packing.Field([new(spectrum.Energy(start), spectrum.Energy(start + ((shown.Length - 1) * bin)), shown.Length)], shown);
+        return Packing.Field(
+            [new(spectrum.Energy(start), spectrum.Energy(start + ((shown.Length - 1) * bin)), shown.Length)], shown);
     }
 }

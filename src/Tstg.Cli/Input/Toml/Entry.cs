@@ -78,6 +78,6 @@ internal sealed class Entry(string path, Place key, Place place, object value)
         IReadOnlyList<Entry> items = value as List<Entry> ?? [.. Enumerable.Repeat(this, count)];
         return items.Count == count
             ? [.. items.Select(read)]
-            : throw Error($"has {items.Count} entries for {count} coordinate(s). Give one for each, or a single number without brackets.");
+            : throw Error($"has {items.Count} entries for {count} coordinate(s). Give one each, or one number without brackets.");
     }
 }

@@ -1,6 +1,8 @@
 namespace Tstg.Cli.Input.Toml;
 
-/// <summary>Applies <c>--set KEY=VALUE</c>. The value is TOML; what is not is taken as text, so <c>2 ps</c> needs no quotes.</summary>
+/// <summary>
+/// Applies <c>--set KEY=VALUE</c>. The value is TOML; what is not is taken as text, so <c>2 ps</c> needs no quotes.
+/// </summary>
 internal static class Overrides
 {
     private const string Source = "--set";
@@ -35,7 +37,8 @@ internal static class Overrides
             }
             else if (entry.IsTable && table[name]?.Items is [{ IsTable: true }, ..])
             {
-                throw entry.Key.Error($"There are several [[{entry.Path}]]. Set them all at once, as in {entry.Path}=[{{...}}, {{...}}].");
+                throw entry.Key.Error(
+                    $"There are several [[{entry.Path}]]. Set them all at once, as in {entry.Path}=[{{...}}, {{...}}].");
             }
             else
             {

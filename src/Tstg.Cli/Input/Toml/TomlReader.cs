@@ -59,7 +59,8 @@ internal sealed class TomlReader
         catch (ArgumentOutOfRangeException)
         {
             // Tomlyn fails while wording its message about an escape that is no character.
-            throw _start.Plus(_start.Text.LastIndexOf('\\')).Error("This is not valid TOML. Check the escapes, and close all quotes.");
+            throw _start.Plus(_start.Text.LastIndexOf('\\'))
+                .Error("This is not valid TOML. Check the escapes, and close all quotes.");
         }
     }
 
@@ -126,7 +127,8 @@ internal sealed class TomlReader
         return (table, name, place);
     }
 
-    private (string Name, Place Place) Name(BareKeyOrStringValueSyntax part) => part is BareKeySyntax { Key: { Text: { } text } token }
-        ? (_start.Text.Substring(token.Span.Offset, text.Length), _start.Plus(token.Span.Offset))
-        : ((part as StringValueSyntax)?.Value ?? "", _start.Plus(part.Span.Offset));
+    private (string Name, Place Place) Name(BareKeyOrStringValueSyntax part) =>
+        part is BareKeySyntax { Key: { Text: { } text } token }
+            ? (_start.Text.Substring(token.Span.Offset, text.Length), _start.Plus(token.Span.Offset))
+            : ((part as StringValueSyntax)?.Value ?? "", _start.Plus(part.Span.Offset));
 }

@@ -51,11 +51,13 @@ internal static class TomlText
         string line = Typography.Plain(place.Text[start..LineEnd(place.Text, start)]).Split('#')[0];
         string value = line[(line.IndexOf('=') + 1)..].Trim();
         string[] words = value.Split([' ', '\t', ',', '[', ']', '{', '}'], StringSplitOptions.RemoveEmptyEntries);
-        string? unfinished = words.FirstOrDefault(word => Typography.Number(word) is not null && word.IndexOf('.') is >= 0 and int dot
-            && !(dot > 0 && char.IsAsciiDigit(word[dot - 1]) && dot + 1 < word.Length && char.IsAsciiDigit(word[dot + 1])));
+        string? unfinished = words.FirstOrDefault(word => Typography.Number(word) is not null
+            && word.Split('.') is [var whole, var fraction]
+            && !(whole is [.., >= '0' and <= '9'] && fraction is [>= '0' and <= '9', ..]));
         return true switch
         {
-            _ when !line.Contains('=') => "A line must be a [section], a 'key = value' pair or a # comment; close brackets and quotes above.",
+            _ when !line.Contains('=') =>
+                "A line must be a [section], a 'key = value' pair or a # comment; close brackets and quotes above.",
             _ when value.Length == 0 => "Put a value after the equals sign.",
             _ when unfinished is not null => $"A decimal point needs a digit on both sides: write 0.5 or 1.0, not {unfinished}",
             _ when value.Contains('\\') => "A backslash starts an escape: write a path with / or in 'single quotes'.",
@@ -63,7 +65,8 @@ internal static class TomlText
             _ when value.Count(c => c == '[') != value.Count(c => c == ']') => "Check that every [ has its ].",
             _ when value.Contains(',') && Typography.Number(value.Replace(',', '.')) is not null =>
                 "Write a decimal point, not a comma; a list needs [brackets].",
-            _ when words.All(word => Typography.Number(word) is not null) => "Separate numbers by commas, and write no leading zeros.",
+            _ when words.All(word => Typography.Number(word) is not null) =>
+                "Separate numbers by commas, and write no leading zeros.",
             _ => "Text, formulas and numbers with units need double quotes, as in \"2 fs\".",
         };
     }

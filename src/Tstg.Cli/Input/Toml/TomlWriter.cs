@@ -21,8 +21,10 @@ internal static class TomlWriter
 
     private static void Section(StringBuilder text, Entry table, string path, string header)
     {
-        var sections = table.Members.Where(member => member.Value.Items is [_, ..] items && items.All(item => item.IsTable)).ToList();
-        if (header.Length > 0 && (sections.Count < table.Members.Count || sections.Count == 0 || header.StartsWith("[[", StringComparison.Ordinal)))
+        var sections = table.Members.Where(member => member.Value.Items is [_, ..] items && items.All(item => item.IsTable))
+            .ToList();
+        bool implied = sections.Count > 0 && sections.Count == table.Members.Count && header is not ['[', '[', ..];
+        if (header.Length > 0 && !implied)
         {
             text.Append('\n').Append(header).Append('\n');
         }

@@ -21,7 +21,9 @@ internal sealed record Kind(double EnergyPower, double LengthPower, double TimeP
     public static Kind Width { get; } = new(1, -2, 1);
 
     public Kind Times(Kind other, double power) => new(
-        EnergyPower + (power * other.EnergyPower), LengthPower + (power * other.LengthPower), TimePower + (power * other.TimePower));
+        EnergyPower + (power * other.EnergyPower),
+        LengthPower + (power * other.LengthPower),
+        TimePower + (power * other.TimePower));
 
     public override string ToString() =>
         this == Energy ? "an energy (hartree, eV, meV, cm-1, kJ/mol, kcal/mol)"

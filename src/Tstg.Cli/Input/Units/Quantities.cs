@@ -59,7 +59,8 @@ internal sealed class Quantities(double epsilon)
 
         if (epsilon != 1)
         {
-            throw entry.Error($"has a unit, but epsilon is {epsilon}. Units mean atomic units, where epsilon is 1: remove one of the two.");
+            throw entry.Error(
+                $"has a unit, but epsilon is {epsilon}. Units mean atomic units, where epsilon is 1: remove one of the two.");
         }
 
         if (kind is not null && unit.Kind is not null && unit.Kind != kind)

@@ -19,7 +19,7 @@ internal sealed record Unit(string Name, double Size, Kind? Kind)
     public static Unit None { get; } = new("", 1, null);
 
     public static string[] Names =>
-        ["hartree", "eV", "meV", "cm-1", "kJ/mol", "kcal/mol", "bohr", "angstrom", "nm", "pm", "fs", "ps", "amu", "Da", "m_e", "hbar", "au"];
+        "hartree eV meV cm-1 kJ/mol kcal/mol bohr angstrom nm pm fs ps amu Da m_e hbar au".Split(' ');
 
     /// <summary>The unit with this name. Case is ignored unless it would change a prefix, as in MeV.</summary>
     public static Unit? Named(string name) => name.ToLowerInvariant() switch

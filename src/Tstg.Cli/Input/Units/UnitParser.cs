@@ -3,7 +3,7 @@ namespace Tstg.Cli.Input.Units;
 /// <summary>Reads products, quotients and powers of units: kcal/mol/Å^2, amu*bohr/fs, cm-1, 1/cm, eV Å⁻².</summary>
 internal sealed class UnitParser
 {
-    private const string Superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
+    private const string Typeset = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻·⋅", Typed = "0123456789-**";
     private readonly string _text;
     private int _at;
 
@@ -19,8 +19,8 @@ internal sealed class UnitParser
             throw new FormatException($"A unit may have at most {Limits.UnitLength} characters.");
         }
 
-        string plain = string.Concat(Typography.Plain(text).Select(c => Superscripts.IndexOf(c) is >= 0 and int i ? "0123456789-"[i] : c))
-            .Replace("**", "^").Replace('·', '*').Replace('⋅', '*').Replace("electron masses", "m_e").Replace("electron mass", "m_e").Trim();
+        string plain = string.Concat(text.Select(c => Typeset.IndexOf(c) is >= 0 and int i ? Typed[i] : Typography.Plain(c)))
+            .Replace("**", "^").Replace("electron masses", "m_e").Replace("electron mass", "m_e").Trim();
         if (Unit.Named(plain) is { } simple)
         {
             return simple;
@@ -47,7 +47,9 @@ internal sealed class UnitParser
         }
 
         Unit unit = rest.Length == 0 ? Unit.None : Parse(rest);
-        return double.IsFinite(number * unit.Size) ? (number * unit.Size, unit) : throw new FormatException("The number is too large.");
+        return double.IsFinite(number * unit.Size)
+            ? (number * unit.Size, unit)
+            : throw new FormatException("The number is too large.");
     }
 
     private static Unit Combine(Unit left, Unit right, double power) => new(
@@ -65,7 +67,8 @@ internal sealed class UnitParser
             bool divides = Take('/');
             if (!divides && !Take('*') && divided)
             {
-                throw new FormatException("It is unclear what follows the '/'. Use brackets, as in kJ/(mol nm), or a second '/'.");
+                throw new FormatException(
+                    "It is unclear what follows the '/'. Use brackets, as in kJ/(mol nm), or a second '/'.");
             }
 
             unit = Combine(unit, Power(), divides ? -1 : 1);
@@ -89,7 +92,8 @@ internal sealed class UnitParser
         return !bracketed || Take(')') || Take('}') ? Combine(new("", 1, Kind.Number), unit, power) : throw Unexpected();
     }
 
-    private double Exponent() => Typography.Number(TakeWhile(c => char.IsAsciiDigit(c) || c is '-' or '+' or '.')) ?? throw Unexpected();
+    private double Exponent() =>
+        Typography.Number(TakeWhile(c => char.IsAsciiDigit(c) || c is '-' or '+' or '.')) ?? throw Unexpected();
 
     private Unit Atom()
     {
@@ -136,5 +140,6 @@ internal sealed class UnitParser
     }
 
     private FormatException Unexpected() => new(
-        $"The unit {(_at < _text.Length ? $"cannot go on with '{_text[_at..]}'" : "ends too early")}. Write it like eV/angstrom^2.");
+        (_at < _text.Length ? $"The unit cannot go on with '{_text[_at..]}'." : "The unit ends too early.")
+        + " Write it like eV/angstrom^2.");
 }

@@ -95,7 +95,8 @@ internal sealed class Journal : IDisposable
     public Results Close(Snapshot? last)
     {
         Flush(toDisk: false);
-        IEnumerable<double[]> rows = _rows.Records(), frames = _frames.Records().Where(frame => _layout.IsDue(_layout.Time.In(frame)[0]));
+        IEnumerable<double[]> rows = _rows.Records();
+        IEnumerable<double[]> frames = _frames.Records().Where(frame => _layout.IsDue(_layout.Time.In(frame)[0]));
         if (last is not null && _job.IndexOf(last.Time) is null)
         {
             rows = rows.Append(Rows.Of(last));

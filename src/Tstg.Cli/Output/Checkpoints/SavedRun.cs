@@ -38,10 +38,12 @@ internal sealed record SavedRun(
         stream.Position = 0;
         if (!Signature.SequenceEqual(reader.ReadBytes(Signature.Length)) || reader.ReadInt32() != Version)
         {
-            throw new InputException($"'{path}' comes from a later version of tstg. Update the tool, or start afresh with --overwrite.");
+            throw new InputException(
+                $"'{path}' comes from a later version of tstg. Update the tool, or start afresh with --overwrite.");
         }
 
-        return new(Map(reader.ReadString), List(reader.ReadString), reader.ReadInt32(), Mark(), Mark(), new(reader.ReadDouble(), Map(Numbers)));
+        return new(Map(reader.ReadString), List(reader.ReadString), reader.ReadInt32(), Mark(), Mark(),
+            new(reader.ReadDouble(), Map(Numbers)));
 
         List<T> List<T>(Func<T> read) => [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => read())];
 

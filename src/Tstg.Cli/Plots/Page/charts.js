@@ -1,7 +1,8 @@
 // The observables, the error estimate and the spectrum.
 
 const ERROR_PARTS = {
-  initial: "initial state", thawed: "thawed", integrator: "integrator", reexpansion: "re-expansion", lost: "lost", rounding: "rounding",
+  initial: "initial state", thawed: "thawed", integrator: "integrator",
+  reexpansion: "re-expansion", lost: "lost", rounding: "rounding",
 };
 
 /** Each chart is { title, label, series, log }, for the chosen coordinate. */
@@ -14,7 +15,9 @@ function timeCharts(coordinate) {
   const means = (prefix, unit) => chosen.map(name => ({ name, values: column(prefix + name, unit) }));
   const energy = column("energy", units.energy), exponents = values => values.map(Math.log10);
   const drift = (name, values, start) => ({ name, values: exponents(values.map(value => Math.abs(value - start))) });
-  const tolerance = summary.settings.tolerance ? [{ name: "tolerance", values: energy.map(() => Math.log10(summary.settings.tolerance)) }] : [];
+  const tolerance = summary.settings.tolerance
+    ? [{ name: "tolerance", values: energy.map(() => Math.log10(summary.settings.tolerance)) }]
+    : [];
   return [
     { title: "Error estimate", label: "L² error", log: true, series: [
       { name: "total", values: exponents(column("error_estimate")), colour: INK },
@@ -25,7 +28,8 @@ function timeCharts(coordinate) {
       { name: "autocorrelation", values: modulus("autocorrelation") },
       ...data.overlaps.map(name => ({ name, values: modulus(`overlap_${name}`) })),
     ] },
-    { title: "Probability in regions", label: "probability", series: data.regions.map(name => ({ name, values: column(`probability_${name}`) })) },
+    { title: "Probability in regions", label: "probability",
+      series: data.regions.map(name => ({ name, values: column(`probability_${name}`) })) },
     { title: "Mean position", label: label("position", units.length), series: means("mean_", units.length) },
     { title: "Mean momentum", label: label("momentum", units.momentum), series: means("mean_p_", units.momentum) },
     { title: "Conservation", label: "deviation", log: true, series: [
@@ -34,7 +38,8 @@ function timeCharts(coordinate) {
 }
 
 function drawTimeChart(plot, chart, now) {
-  const times = column("t", units.time), series = chart.series.map((line, n) => ({ colour: COLOURS[n % COLOURS.length], ...line }));
+  const times = column("t", units.time);
+  const series = chart.series.map((line, n) => ({ colour: COLOURS[n % COLOURS.length], ...line }));
   let range = span(series.flatMap(line => line.values), 0.05);
   if (chart.log) range = [Math.floor(Math.max(range[0], range[1] - 9)), Math.ceil(range[1])];
   plot.begin(chart.title, { range: span(times), label: label("t", units.time) }, { ...chart, range }, series);
@@ -45,6 +50,7 @@ function drawTimeChart(plot, chart, now) {
 function drawSpectrum(plot) {
   const energies = nodes(data.spectrum.grid, 0, units.energy), heights = shares(data.spectrum);
   const name = summary.spectrum.aliased ? "aliased: shorten output_every" : "of the autocorrelation";
-  plot.begin("Spectrum", { range: span(energies), label: label("energy", units.energy) }, { range: [0, 1.06], label: "relative intensity" }, [{ name }]);
+  plot.begin("Spectrum", { range: span(energies), label: label("energy", units.energy) },
+    { range: [0, 1.06], label: "relative intensity" }, [{ name }]);
   plot.area(energies, heights, 0, summary.spectrum.aliased ? GREY : COLOURS[0]);
 }

@@ -5,7 +5,7 @@ const data = JSON.parse(byId("data").textContent), { summary, units, coordinates
 
 const unpack = (text, Type) => Array.from(new Type(Uint8Array.from(atob(text), c => c.charCodeAt(0)).buffer));
 const label = (name, unit) => (unit?.name ? `${name} (${unit.name})` : name);
-const measure = (value, unit) => `${show(value / unit.size)} ${unit.name}`.trim();
+const measure = (value, unit, digits) => `${show(value / unit.size, digits)} ${unit.name}`.trim();
 const table = unpack(data.rows, Float64Array);
 
 function column(name, unit) {

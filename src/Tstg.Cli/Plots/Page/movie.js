@@ -3,14 +3,16 @@
 class Movie {
   constructor({ frames, potentials }) {
     this.frames = frames;
-    this.potentials = potentials.map(({ grid, values }) => ({ grid, values: unpack(values, Float64Array).map(v => v / units.energy.size) }));
+    this.potentials =
+      potentials.map(({ grid, values }) => ({ grid, values: unpack(values, Float64Array).map(v => v / units.energy.size) }));
     [this.scene, this.phase] = [new Plot(byId("pictures")), new Plot(byId("pictures"))];
     this.energy = column("energy", units.energy)[0];
   }
 
   /** Whether the state is mostly a small spot in the space that it travels. */
   get isSpot() {
-    const width = ({ grid }) => grid.max[0] - grid.min[0], widths = this.frames.map(frame => width(frame.scenes[0])).sort((a, b) => a - b);
+    const width = ({ grid }) => grid.max[0] - grid.min[0];
+    const widths = this.frames.map(frame => width(frame.scenes[0])).sort((a, b) => a - b);
     return widths[widths.length >> 1] < width(this.potentials[0]) / 20;
   }
 
@@ -24,11 +26,13 @@ class Movie {
       this.map(frame.scenes[0], ...coordinates.map((name, j) => axis(each => each.scenes[0], j, name, units.length)));
     } else {
       const pick = each => each.scenes[coordinate];
-      this.curve(pick(frame), coordinate, axis(pick, 0, coordinates[coordinate], units.length), shown.map(each => pick(each).peak));
+      this.curve(
+        pick(frame), coordinate, axis(pick, 0, coordinates[coordinate], units.length), shown.map(each => pick(each).peak));
     }
 
     const { husimi } = frame, [name] = coordinates;
-    const x = axis(each => each.husimi, 0, name, units.length), p = axis(each => each.husimi, 1, `momentum of ${name}`, units.momentum);
+    const x = axis(each => each.husimi, 0, name, units.length);
+    const p = axis(each => each.husimi, 1, `momentum of ${name}`, units.momentum);
     this.phase.begin("Phase space", x, p, [{ name: "Husimi density, scaled to its peak" }, { name: "mean", colour: GREY }]);
     this.phase.image(nodes(husimi.grid, 0, units.length), nodes(husimi.grid, 1, units.momentum), shares(husimi));
     this.trail(this.phase, frame.time, column(`mean_${name}`, units.length), column(`mean_p_${name}`, units.momentum));
@@ -36,7 +40,8 @@ class Movie {
 
   /** The path of the means since the frame before last, where the rows are close enough to trace it. */
   trail(plot, time, xs, ys) {
-    const times = column("t"), since = time - 2 * (this.frames[1]?.time ?? 0), recent = (_, i) => times[i] <= time && times[i] >= since;
+    const times = column("t"), since = time - 2 * (this.frames[1]?.time ?? 0);
+    const recent = (_, i) => times[i] <= time && times[i] >= since;
     if (times.filter(recent).length > 6) plot.line(xs.filter(recent), ys.filter(recent), GREY, 1);
     const now = times.findLastIndex(t => t <= time);
     if (times[now] !== time) return;
@@ -50,8 +55,9 @@ class Movie {
     const { grid, values } = this.potentials[coordinate], xs = nodes(grid, 0, units.length), alone = coordinates.length === 1;
     const visible = values.filter((_, i) => xs[i + 1] >= x.range[0] && xs[i - 1] <= x.range[1]);
     const [floor, ceiling] = span(visible), base = alone ? this.energy : floor;
-    const depth = Math.abs(base - floor), height = alone ? Math.max(depth, Math.min(ceiling - base, 2 * depth)) || 1 : ceiling - floor;
-    const y = { range: span([floor, base, base + height], 0.06), label: label("energy", units.energy) };
+    const depth = Math.abs(base - floor);
+    const height = alone ? Math.max(depth, Math.min(ceiling - base, 2 * depth)) || 1 : ceiling - floor;
+    const y = { range: span([floor, base, base + height], 0.05), label: label("energy", units.energy) };
     this.scene.begin(alone ? "Density over the potential" : `Marginal density of ${coordinates[coordinate]}`, x, y, [
       { name: "|ψ|²", colour: COLOURS[0] },
       { name: alone ? "potential" : "potential, the others at their initial means", colour: INK },

@@ -11,7 +11,8 @@ function addTable(parent, header, rows) {
 }
 
 function flatten(object, prefix = "") {
-  const text = value => (Array.isArray(value) ? `[${value.map(text).join(", ")}]` : typeof value === "number" ? show(value, 7) : `${value}`);
+  const text = value =>
+    (Array.isArray(value) ? `[${value.map(text).join(", ")}]` : typeof value === "number" ? show(value, 7) : `${value}`);
   return Object.entries(object).filter(([, value]) => value !== null)
     .flatMap(([key, value]) => (value.constructor === Object ? flatten(value, `${key}.`) : [[prefix + key, text(value)]]));
 }
@@ -23,18 +24,20 @@ function describe() {
   byId("potential").textContent = `V = ${data.potential}`;
   byId("problem").textContent = data.problem;
   byId("headline").textContent = summary.time_reached === null ? "The run stopped before its first output time." : [
-    `t = ${measure(summary.time_reached, units.time)}${summary.time_reached < summary.end ? ` of ${measure(summary.end, units.time)}` : ""}`,
+    `t = ${measure(summary.time_reached, units.time)}`
+      + (summary.time_reached < summary.end ? ` of ${measure(summary.end, units.time)}` : ""),
     `energy ${measure(column("energy")[0], units.energy)}`,
     `error estimate ${show(summary.error_estimate, 2)}`,
     `method ${summary.settings.name}`,
   ].join("  ·  ");
   summary.warnings.forEach(warning => element(byId("warnings"), "li", warning));
-  addTable(byId("settings"), ["Setting", "Value"], flatten({ ...summary.settings, sizes: summary.sizes, tool_version: summary.tool_version }));
+  addTable(byId("settings"), ["Setting", "Value"],
+    flatten({ ...summary.settings, sizes: summary.sizes, tool_version: summary.tool_version }));
   if (summary.spectrum && !summary.spectrum.aliased) {
     const peaks = summary.spectrum.peaks.map(peak => ({ ...peak, energy: peak.energy / units.energy.size }));
     byId("peaks").hidden = false;
-    byId("resolution").textContent =
-      `Blackman–Harris window. Lines are ${measure(summary.spectrum.resolution, units.energy)} wide at half height; closer levels merge.`;
+    const width = measure(summary.spectrum.resolution, units.energy, 3);
+    byId("resolution").textContent = `Blackman–Harris window. Lines are ${width} wide; closer levels merge.`;
     addTable(byId("peaks"), [label("Energy", units.energy), "Above the previous", "Weight"],
       peaks.map(({ energy, weight }, n) => [show(energy, 7), n ? show(energy - peaks[n - 1].energy, 5) : "", show(weight, 3)]));
   }
