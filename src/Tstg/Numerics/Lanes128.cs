@@ -54,11 +54,7 @@ internal readonly unsafe struct Lanes128(Vector128<double> value) : ILanes<Lanes
     public static Lanes128 Log(Lanes128 a) => new(Vector128.Log(a._value));
 
     [MethodImpl(Lanes.Inline)]
-    public static (Lanes128 Sin, Lanes128 Cos) SinCos(Lanes128 a)
-    {
-        var (sin, cos) = Vector128.SinCos(a._value);
-        return (new(sin), new(cos));
-    }
+    public static (Lanes128 Sin, Lanes128 Cos) SinCos(Lanes128 a) => WideMath.TrySinCos(a, out var sin, out var cos) ? (sin, cos) : AnySinCos(a);
 
     [MethodImpl(Lanes.Inline)]
     public static Lanes128 IfLess(Lanes128 a, Lanes128 b, Lanes128 then, Lanes128 otherwise) =>
@@ -69,4 +65,11 @@ internal readonly unsafe struct Lanes128(Vector128<double> value) : ILanes<Lanes
 
     [MethodImpl(Lanes.Inline)]
     public static double Largest(Lanes128 a) => double.MaxNative(a._value[0], a._value[1]);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static (Lanes128 Sin, Lanes128 Cos) AnySinCos(Lanes128 a)
+    {
+        var (sin, cos) = Vector128.SinCos(a._value);
+        return (new(sin), new(cos));
+    }
 }

@@ -54,11 +54,7 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes
     public static Lanes256 Log(Lanes256 a) => new(Vector256.Log(a._value));
 
     [MethodImpl(Lanes.Inline)]
-    public static (Lanes256 Sin, Lanes256 Cos) SinCos(Lanes256 a)
-    {
-        var (sin, cos) = Vector256.SinCos(a._value);
-        return (new(sin), new(cos));
-    }
+    public static (Lanes256 Sin, Lanes256 Cos) SinCos(Lanes256 a) => WideMath.TrySinCos(a, out var sin, out var cos) ? (sin, cos) : AnySinCos(a);
 
     [MethodImpl(Lanes.Inline)]
     public static Lanes256 IfLess(Lanes256 a, Lanes256 b, Lanes256 then, Lanes256 otherwise) =>
@@ -69,4 +65,11 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes
 
     [MethodImpl(Lanes.Inline)]
     public static double Largest(Lanes256 a) => Lanes128.Largest(new(Vector128.MaxNative(a._value.GetLower(), a._value.GetUpper())));
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static (Lanes256 Sin, Lanes256 Cos) AnySinCos(Lanes256 a)
+    {
+        var (sin, cos) = Vector256.SinCos(a._value);
+        return (new(sin), new(cos));
+    }
 }

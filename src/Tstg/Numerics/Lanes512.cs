@@ -54,11 +54,7 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
     public static Lanes512 Log(Lanes512 a) => new(Vector512.Log(a._value));
 
     [MethodImpl(Lanes.Inline)]
-    public static (Lanes512 Sin, Lanes512 Cos) SinCos(Lanes512 a)
-    {
-        var (sin, cos) = Vector512.SinCos(a._value);
-        return (new(sin), new(cos));
-    }
+    public static (Lanes512 Sin, Lanes512 Cos) SinCos(Lanes512 a) => WideMath.TrySinCos(a, out var sin, out var cos) ? (sin, cos) : AnySinCos(a);
 
     [MethodImpl(Lanes.Inline)]
     public static Lanes512 IfLess(Lanes512 a, Lanes512 b, Lanes512 then, Lanes512 otherwise) =>
@@ -69,4 +65,11 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
 
     [MethodImpl(Lanes.Inline)]
     public static double Largest(Lanes512 a) => Lanes256.Largest(new(Vector256.MaxNative(a._value.GetLower(), a._value.GetUpper())));
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static (Lanes512 Sin, Lanes512 Cos) AnySinCos(Lanes512 a)
+    {
+        var (sin, cos) = Vector512.SinCos(a._value);
+        return (new(sin), new(cos));
+    }
 }

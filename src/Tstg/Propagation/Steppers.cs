@@ -1,6 +1,7 @@
 using Tstg.Grids;
 using Tstg.Propagation.Adaptive;
 using Tstg.Propagation.Kernel;
+using Tstg.Propagation.Literal;
 using Tstg.Propagation.Slicing;
 
 namespace Tstg.Propagation;
@@ -13,6 +14,9 @@ internal sealed class Steppers(RunContext run) : IStepperChoice
 {
     private const double ExpectedBuilds = 2.5;
 
+    // A fraction of a second. Below it the kernel is taken even if it is the dearer, because its estimate is the sharper.
+    private const double Unnoticed = 1.5e9;
+
     // For one corrected slice of one Gaussian, with its share of the estimate, in one, two and three coordinates.
     private static readonly double[] CyclesPerGaussian = [2500, 7000, 25000];
 
@@ -24,7 +28,7 @@ internal sealed class Steppers(RunContext run) : IStepperChoice
         {
             TstgEngine.Kernel => KernelBox.Bytes(KernelBox.Around(forecast.Box(), forecast.Settings.Frame), forecast.Settings.Frame),
             TstgEngine.Adaptive => LiveSlices.BytesFor(forecast.Gaussians(atStart: true), run.Problem.Dimension),
-            _ => 0,
+            _ => LiteralStepper.BytesFor(forecast.Settings.Frame),
         };
         string remedy = engine == TstgEngine.Adaptive ? "Loosen the tolerance" : "Use the adaptive engine or a smaller lattice";
         return bytes <= run.MemoryLimit ? Create(engine, forecast) : throw RefusedException.Because(
@@ -39,9 +43,9 @@ internal sealed class Steppers(RunContext run) : IStepperChoice
 
     public IStepper Create(TstgEngine engine, Forecast forecast) => engine switch
     {
-        TstgEngine.Kernel => new KernelStepper(run, forecast.Settings, KernelBox.Around(forecast.Box(), forecast.Settings.Frame), forecast.Survey.Energy),
+        TstgEngine.Kernel => new KernelStepper(run, forecast.Settings, forecast.Box(), forecast.Survey.Energy),
         TstgEngine.Adaptive => new AdaptiveStepper(run, forecast.Settings, forecast.Gaussians()),
-        _ => throw new NotImplementedException(),
+        _ => new LiteralStepper(run, forecast.Settings, forecast.Box()),
     };
 
     private bool PrefersKernel(PhaseBox box, Forecast forecast, double time, double leaning)
@@ -67,6 +71,6 @@ internal sealed class Steppers(RunContext run) : IStepperChoice
             Console.Error.WriteLine($"cost kernel {kernel / 3e9:G2} (N={points:F0}) adaptive {adaptive / 3e9:G2} (K={forecast.Gaussians():F0}, slices {slices:F0}) misfit {forecast.Survey.Misfit:G2} box {box.Position[0].Min:G3} {box.Position[0].Max:G3} {box.Momentum[0].Min:G3} {box.Momentum[0].Max:G3}");
         }
 
-        return kernel < leaning * adaptive;
+        return kernel < leaning * Math.Max(adaptive, Unnoticed);
     }
 }

@@ -45,7 +45,7 @@ internal sealed class Coefficients(Frame frame)
 
     /// <summary>Appends a run of zeros, and returns them.</summary>
     [MethodImpl(Lanes.Hot)]
-    public Span<double> Add(ReadOnlySpan<int> key)
+    public Span<double> Add(scoped ReadOnlySpan<int> key)
     {
         if ((Runs + 1L) * KeyLength > _keys.Length || 2L * (Runs + 1) * RunLength > _values.Length)
         {

@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using Tstg.Grids;
+using Tstg.Numerics;
 
 namespace Tstg.PhaseSpace.Sparse;
 
@@ -6,6 +8,9 @@ namespace Tstg.PhaseSpace.Sparse;
 internal readonly record struct Comb(double Origin, double Spacing, Interval Bounds)
 {
     public double this[int index] => Origin + (index * Spacing);
+
+    /// <summary>The number of points, if the bounds are finite.</summary>
+    public int Cells => (int)Math.Round(Bounds.Length / Spacing);
 
     /// <summary>The indices of the points in a range, whatever the bounds.</summary>
     public (int First, int Count) Within(Interval range)
@@ -45,24 +50,10 @@ internal readonly record struct FrameAxis(double Width, Comb Position, Comb Mome
 
     public double MomentumRadius(double depth) => Math.Sqrt(2 * depth * Width);
 
-    /// <summary>Fills in |g| at the offsets first, first + step, … from its centre.</summary>
-    public void Window(double first, double step, Span<double> values)
-    {
-        // Outwards from the peak, each value is the last times a ratio that changes by a constant factor.
-        int peak = Math.Clamp((int)Math.Round(-first / step), 0, values.Length - 1);
-        double y = first + (peak * step), change = Math.Exp(-Width * step * step);
-        double forward = Math.Exp(-Width * step * (y + (step / 2))), backward = Math.Exp(Width * step * (y - (step / 2)));
-        values[peak] = Math.Sqrt(Math.Sqrt(Width / Math.PI)) * Math.Exp(-Width * y * y / 2);
-        for (int i = peak + 1; i < values.Length; i++, forward *= change)
-        {
-            values[i] = values[i - 1] * forward;
-        }
-
-        for (int i = peak - 1; i >= 0; i--, backward *= change)
-        {
-            values[i] = values[i + 1] * backward;
-        }
-    }
+    /// <summary>|g| at these offsets from its centre.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public T Window<T>(T offset)
+        where T : unmanaged, ILanes<T> => T.All(Math.Sqrt(Math.Sqrt(Width / Math.PI))) * T.Exp(T.All(-Width / 2) * offset * offset);
 
     private static double Theta(double exponent)
     {

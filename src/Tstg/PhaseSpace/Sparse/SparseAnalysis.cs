@@ -49,15 +49,15 @@ internal sealed class SparseAnalysis
         (_tabulate, _analyse) = (Tabulate, Analyse);
     }
 
-    /// <summary>How far down the window must be followed for this loss, as an exponent.</summary>
-    public static double WindowDepth(double loss) => -Math.Log(Math.Clamp(WindowShare * loss, 1e-17, 1e-3));
+    /// <summary>How far down the window must be followed for this relative loss, as an exponent.</summary>
+    public static double WindowDepth(double loss) => -Math.Log(loss < 0.02 ? Math.Max(WindowShare * loss, 1e-17) : 1e-3);
 
-    /// <summary>Analyses a function whose norm is at most about one, dropping no more than <paramref name="loss"/> of it.</summary>
+    /// <summary>Analyses a function, dropping a part whose norm is at most <paramref name="loss"/>.</summary>
     public Tally Run(IReadOnlyList<Patch> patches, Frame frame, double loss, Coefficients result)
     {
         (_patches, _frame) = (patches, frame);
         double allowed = Math.Pow((1 - WindowShare) * loss, 2);
-        _floor = SkipShare * allowed / Math.Max(Measure(WindowDepth(loss), result.RunLength), 1);
+        _floor = SkipShare * allowed / Math.Max(Measure(loss, result.RunLength), 1);
         _workers.For(patches.Count, _tabulate);
         foreach (PatchAnalyser analyser in _analysers)
         {
@@ -89,7 +89,7 @@ internal sealed class SparseAnalysis
     }
 
     /// <summary>Finds each patch's ranges and the slabs that they touch. Returns the number of runs within those ranges.</summary>
-    private double Measure(double depth, int runLength)
+    private double Measure(double loss, int runLength)
     {
         int d = _frame.Dimension;
         double runs = 0;
@@ -101,7 +101,9 @@ internal sealed class SparseAnalysis
                 _transforms.Add([.. Enumerable.Range(0, _frame.Dimension).Select(_ => new WindowedTransform())]);
             }
 
+            // Cutting errors go with each patch's norm, and add like random vectors.
             WindowedTransform[] axes = _transforms[i];
+            double depth = WindowDepth(loss / (_patches[i].Norm * Math.Sqrt(_patches.Count)));
             for (int j = 0; j < d; j++)
             {
                 axes[j].Measure(_patches[i].Axes[j], _frame.Axes[j], depth, j == d - 1 ? runLength : 0);

@@ -47,7 +47,7 @@ internal sealed unsafe class StartingDefect(ThawedMotion motion, Frame frame)
         int d = grid.Length, centres = 1, largest = 1, size = Patch.Size(grid);
         for (int j = 0; j < d; j++)
         {
-            _stencils[j].Tabulate(grid[j], depth);
+            _stencils[j].Tabulate<T>(grid[j], depth);
             centres = checked(centres * _stencils[j].Centres);
             largest = checked(largest * Math.Max(_stencils[j].Centres, grid[j].Points));
         }
@@ -185,7 +185,8 @@ internal sealed unsafe class StartingDefect(ThawedMotion motion, Frame frame)
         public Span<double> Weights(int power) => _weights.AsSpan(power * _points * Length, _points * Length);
 
         [MethodImpl(Lanes.Hot)]
-        public void Tabulate(Band band, double depth)
+        public void Tabulate<T>(Band band, double depth)
+            where T : unmanaged, ILanes<T>
         {
             Comb comb = axis.Position;
             Length = Coefficients.RunStart((int)(2 * axis.Radius(depth / 2) / comb.Spacing) + Lanes.Count, Lanes.Count);
@@ -197,16 +198,21 @@ internal sealed unsafe class StartingDefect(ThawedMotion motion, Frame frame)
             for (int x = 0; x < _points; x++)
             {
                 Starts[x] = Math.Clamp((int)Math.Ceiling(((band[x] - comb[FirstCentre]) / comb.Spacing) - (Length / 2.0)), 0, Centres - Length);
-                double y = band[x] - comb[FirstCentre + Starts[x]], total = 0;
-                Span<double> plain = Weights(0)[(x * Length)..], linear = Weights(1)[(x * Length)..], square = Weights(2)[(x * Length)..];
-                axis.Window(-y, comb.Spacing, plain[..Length]);
-                for (int m = 0; m < Length; m++, y -= comb.Spacing)
+                T total = default;
+                fixed (double* plain = &_weights[x * Length])
                 {
-                    total += plain[m] *= plain[m] * comb.Spacing;
-                    (linear[m], square[m]) = (plain[m] * y, plain[m] * y * y);
+                    for (int m = 0; m < Length; m += T.Count)
+                    {
+                        T y = WideMath.Ramp<T>(band[x] - comb[FirstCentre + Starts[x] + m], -comb.Spacing), window = axis.Window(y);
+                        T weight = T.All(comb.Spacing) * window * window;
+                        total += weight;
+                        T.Store(plain + m, weight);
+                        T.Store(plain + (_points * Length) + m, weight * y);
+                        T.Store(plain + (2 * _points * Length) + m, weight * y * y);
+                    }
                 }
 
-                Totals[x] = total;
+                Totals[x] = T.Sum(total);
             }
         }
     }

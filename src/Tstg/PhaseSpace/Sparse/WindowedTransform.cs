@@ -54,52 +54,86 @@ internal sealed class WindowedTransform
         Gain = 2 * Math.PI / (band.Spacing * axis.Momentum.Spacing);
     }
 
-    [MethodImpl(Lanes.Hot)]
     public void Tabulate(Band band, FrameAxis axis, bool transposed)
     {
+        // Rows are written in whole registers and in order, so each overruns only into the next or into the spare room.
         _arena.Reset();
-        Growth.Reserve(ref _windows, (long)Positions * WindowLength);
+        Growth.Reserve(ref _windows, ((long)Positions * WindowLength) + Lanes.Widest);
         Growth.Reserve(ref _starts, Positions);
-        Block waves = Waves = transposed ? _arena.Take(WindowLength, Momenta) : _arena.Take(Momenta, WindowLength);
-        Block phases = Phases = _arena.Take(Positions, Momenta);
-        waves.Clear();
+        Waves = transposed ? Table(WindowLength, Momenta) : Table(Momenta, WindowLength);
+        Phases = Table(Positions, Momenta);
+        var tables = new TablesKernel(this, band, axis, transposed);
+        Lanes.Run(ref tables);
+    }
 
-        // Phases count from the middle of the window, where the recurrences start and the weight lies.
-        int middle = WindowLength / 2;
-        double scale = band.Spacing * Math.Sqrt(axis.Weight), lowest = axis.Momentum[FirstMomentum] - band.Carrier;
-        for (int p = Edges.Low; p <= Edges.High; p++)
+    private Block Table(int rows, int columns) => _arena.Take(1, checked(rows * columns) + Lanes.Widest).Reshape(rows, columns);
+
+    /// <summary>Phases count from the middle of the window, where the weight lies.</summary>
+    private readonly unsafe struct TablesKernel(WindowedTransform owner, Band band, FrameAxis axis, bool transposed) : IKernel
+    {
+        // A recurrence is restarted after this many steps, before its rounding can build up.
+        private const int LongestRecurrence = 8;
+
+        [MethodImpl(Lanes.Hot)]
+        public void Run<T>()
+            where T : unmanaged, ILanes<T>
         {
-            Complex step = Complex.FromPolarCoordinates(1, -(lowest + (p * axis.Momentum.Spacing)) * band.Spacing), wave = 1;
-            for (int m = 0; m <= middle; m++, wave *= step)
+            int length = owner.WindowLength, middle = length / 2;
+            double lowest = axis.Momentum[owner.FirstMomentum] - band.Carrier, step = axis.Momentum.Spacing;
+            Block waves = owner.Waves;
+            for (int row = 0; row < waves.Rows; row++)
             {
-                int below = middle - m, above = Math.Min(middle + m, WindowLength - 1);
-                waves[transposed ? below : p, transposed ? p : below] = Complex.Conjugate(wave);
-                if (above == middle + m)
+                double factor = -band.Spacing * (transposed ? row - middle : lowest + (row * step));
+                Spiral<T>(waves, row, 1, factor * (transposed ? lowest : -middle), factor * (transposed ? step : 1));
+            }
+
+            for (int p = 0; p < owner.Momenta; p++)
+            {
+                for (int m = 0; m < length && (p < owner.Edges.Low || p > owner.Edges.High); m++)
                 {
-                    waves[transposed ? above : p, transposed ? p : above] = wave;
+                    waves[transposed ? m : p, transposed ? p : m] = 0;
                 }
+            }
+
+            T scale = T.All(band.Spacing * Math.Sqrt(axis.Weight));
+            for (int q = 0; q < owner.Positions; q++)
+            {
+                double centre = axis.Position[owner.FirstPosition + q] - band.Origin;
+                int start = owner._starts[q] = Math.Clamp((int)Math.Ceiling((centre / band.Spacing) - (length / 2.0)), 0, band.Points - length);
+                fixed (double* window = &owner._windows[q * length])
+                {
+                    for (int m = 0; m < length; m += T.Count)
+                    {
+                        T.Store(window + m, scale * axis.Window(WideMath.Ramp<T>(((start + m) * band.Spacing) - centre, band.Spacing)));
+                    }
+                }
+
+                double offset = ((start + middle) * band.Spacing) - centre;
+                Spiral<T>(owner.Phases, q, Complex.FromPolarCoordinates(1, band.Carrier * centre), -lowest * offset, -step * offset);
             }
         }
 
-        for (int q = 0; q < Positions; q++)
+        /// <summary>Fills a row with factor·exp(i(first + n·step)).</summary>
+        [MethodImpl(Lanes.Hot)]
+        private static void Spiral<T>(in Block table, int row, Complex factor, double first, double step)
+            where T : unmanaged, ILanes<T>
         {
-            double centre = axis.Position[FirstPosition + q] - band.Origin;
-            int start = _starts[q] = Math.Clamp((int)Math.Ceiling((centre / band.Spacing) - (WindowLength / 2.0)), 0, band.Points - WindowLength);
-            Span<double> window = _windows.AsSpan(q * WindowLength, WindowLength);
-            axis.Window((start * band.Spacing) - centre, band.Spacing, window);
-            for (int m = 0; m < window.Length; m++)
+            var (sin, cos) = T.SinCos(T.All(T.Count * step));
+            Wide<T> turn = new(cos, sin), value = default;
+            int at = table.Offset + (row * table.Stride);
+            fixed (double* re = &table.Re[at], im = &table.Im[at])
             {
-                window[m] *= scale;
-            }
+                for (int n = 0; n < table.Columns; n += T.Count, value *= turn)
+                {
+                    if (n % (LongestRecurrence * T.Count) == 0)
+                    {
+                        (sin, cos) = T.SinCos(WideMath.Ramp<T>(first + (n * step), step));
+                        value = new Wide<T>(cos, sin) * new Wide<T>(T.All(factor.Real), T.All(factor.Imaginary));
+                    }
 
-            double offset = ((start + middle) * band.Spacing) - centre;
-            Complex carrier = Complex.FromPolarCoordinates(1, band.Carrier * centre), phase = 0;
-            Complex step = Complex.FromPolarCoordinates(1, -axis.Momentum.Spacing * offset);
-            for (int p = 0; p < Momenta; p++, phase *= step)
-            {
-                // The recurrence is restarted before its rounding can build up.
-                phase = p % 16 > 0 ? phase : carrier * Complex.FromPolarCoordinates(1, -(lowest + (p * axis.Momentum.Spacing)) * offset);
-                phases[q, p] = phase;
+                    T.Store(re + n, value.Re);
+                    T.Store(im + n, value.Im);
+                }
             }
         }
     }

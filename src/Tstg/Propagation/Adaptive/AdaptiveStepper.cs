@@ -1,5 +1,4 @@
 using Tstg.Grids;
-using Tstg.PhaseSpace.Sparse;
 using Tstg.Propagation.Slicing;
 
 namespace Tstg.Propagation.Adaptive;
@@ -19,7 +18,6 @@ internal sealed class AdaptiveStepper : IPairStepper
     private readonly LiveSlices _slices;
     private readonly LiveMeter _meter;
     private readonly FieldObserver _observer;
-    private readonly Coefficients _spare;
     private readonly Field _between;
     private readonly Field _other;
     private Field _state;
@@ -33,17 +31,13 @@ internal sealed class AdaptiveStepper : IPairStepper
     {
         int d = run.Problem.Dimension;
         (_run, _settings, _slices, _meter, _observer) = (run, settings, new(run, settings), new(run, settings), new(run));
-        (_spare, _between, _other, _state, _next) = (new(settings.Frame), new(d), new(d), new(d), new(d));
+        (_between, _other, _state, _next) = (new(d), new(d), new(d), new(d));
         _gaussians = (long)expectedGaussians;
-        Errors shares = default;
-        ReadOnlySpan<double> parts = [0.02, 0.05, 0.4, 0.02, 0.1, 0.16, 0.33, 0.01];
-        parts.CopyTo(shares);
-        Shares = shares;
     }
 
     public TstgEngine Engine => TstgEngine.Adaptive;
 
-    public Errors Shares { get; }
+    public Errors Shares { get; } = Errors.From(roughness: 0.02, edge: 0.05, thawed: 0.4, integrator: 0.1, lattice: 0.16, dropped: 0.33);
 
     public PhaseBox Box => _state.Count > 0 ? _state.Patches.Select(patch => patch.Box).Aggregate((a, b) => a.Union(b)) : _run.Problem.Initial.Extent(0.1);
 
@@ -56,7 +50,7 @@ internal sealed class AdaptiveStepper : IPairStepper
     public double Load(IReadOnlyList<Patch> state, double allowed)
     {
         _loss = Math.Max(30 * allowed, SmallestLoss);
-        Set([.. state.Select(patch => patch.Project(_settings.Frame.Oversample(patch.Axes, -Math.Log(_loss))))]);
+        Set(_settings.Frame.Oversample(state, -Math.Log(_loss)));
         return _settings.Frame.IsBounded ? _settings.Frame.Aliasing : 0;
     }
 
@@ -71,7 +65,7 @@ internal sealed class AdaptiveStepper : IPairStepper
         _meter.Measure(_slices.Live, step, ref _slices.Losses);
         if (!_settings.Correction)
         {
-            double defect = _slices.DefectIntegral(step.Slice, _loss, _spare);
+            double defect = _slices.DefectIntegral(step.Slice, _loss);
             _slices.Losses.Add(Cause.Thawed, defect);
         }
 
@@ -85,7 +79,7 @@ internal sealed class AdaptiveStepper : IPairStepper
             Complete(_other, slice, coarser ? 1 : 2, loss);
             _other.Add(_next.Patches, -1);
             double share = coarser ? DefectRules.ShareOfCoarserDifference : DefectRules.ShareOfFinerDifference;
-            errors.Add(Cause.Thawed, share * _slices.Norm(_other, _loss, _spare));
+            errors.Add(Cause.Thawed, share * _slices.Norm(_other, _loss));
         }
 
         return errors;
@@ -101,13 +95,17 @@ internal sealed class AdaptiveStepper : IPairStepper
         }
 
         _slices.Synthesis.Margin *= 2;
-        Narrowed([]);
+        Load(Freeze(), _loss / 30);
         return Enlargement.Done;
     }
 
     public Rough Roughness(int axis, double refinement) => _meter.Roughness(axis, refinement);
 
-    public void Narrowed(IReadOnlyList<double> factors) => Load(Freeze(), _loss / 30);
+    public bool Narrowed(IReadOnlyList<double> factors)
+    {
+        Load(Freeze(), _loss / 30);
+        return true;
+    }
 
     public Observation Observe() => Observe(Freeze());
 

@@ -131,7 +131,7 @@ internal sealed class FieldObserver(RunContext run)
         _targets = ReferenceEquals(_targets.Frame, frame) ? _targets : (frame, new Coefficients[run.Problem.Targets.Count]);
         if (_targets.Coefficients[index] is null)
         {
-            Patch[] patches = [.. run.Problem.Targets[index].Patches(level).Select(patch => patch.Project(frame.Oversample(patch.Axes, -Math.Log(level))))];
+            Patch[] patches = frame.Oversample(run.Problem.Targets[index].Patches(level), -Math.Log(level));
             _analysis!.Run(patches, frame, level, _targets.Coefficients[index] = new(frame));
         }
 

@@ -23,6 +23,7 @@ internal sealed class LiveSlices
     private readonly Settings _settings;
     private readonly SparseAnalysis _analysis;
     private readonly Flight _flight;
+    private readonly Coefficients _spare;
     private readonly Flock _middle;
     private readonly Flock _end;
     private readonly Field _scratch;
@@ -33,7 +34,8 @@ internal sealed class LiveSlices
     public LiveSlices(RunContext run, Settings settings)
     {
         int d = run.Problem.Dimension;
-        (_run, _settings, _analysis, Live) = (run, settings, new(settings.Frame, run.Workers), new(settings.Frame));
+        (_run, _settings, _analysis) = (run, settings, new(settings.Frame, run.Workers));
+        (Live, _spare) = (new(settings.Frame), new(settings.Frame));
         _flight = new(run.Workers, settings.Pins.Method.Slice is null ? new(Spread: 100, Defect: 100) : new(Spread: 1e4, Defect: 1e4));
         Synthesis = new(d, run.Workers) { MostPoints = Math.Min(run.MemoryLimit / 100, Array.MaxLength / 4) };
         (_middle, _end, _scratch, _starts, _weigh) = (new(d), new(d), new(d), new StartingDefect[run.Workers.Count], Weigh);
@@ -83,7 +85,7 @@ internal sealed class LiveSlices
     }
 
     /// <summary>∫‖D(s)‖ ds over an uncorrected slice that starts from <see cref="Live"/>.</summary>
-    public double DefectIntegral(double slice, double loss, Coefficients spare)
+    public double DefectIntegral(double slice, double loss)
     {
         double weight = DefectRules.GaussWeight * slice, first = DefectRules.GaussNode * slice, sum = 0;
         Errors before = Losses;
@@ -93,7 +95,7 @@ internal sealed class LiveSlices
         foreach (Flock flock in (ReadOnlySpan<Flock>)[_middle, _end])
         {
             Synthesis.Run(flock, _settings.Frame, _run.Problem.Potential, defectOnly: true, _scratch);
-            sum += Norm(_scratch, loss, spare);
+            sum += Norm(_scratch, loss);
         }
 
         Losses[(int)Cause.Dropped] = before.Of(Cause.Dropped);
@@ -101,9 +103,9 @@ internal sealed class LiveSlices
     }
 
     /// <summary>The norm of a field, to within the loss.</summary>
-    public double Norm(Field field, double loss, Coefficients spare)
+    public double Norm(Field field, double loss)
     {
-        Tally tally = _analysis.Run(field.Patches, _settings.Frame, loss / 2, spare);
+        Tally tally = _analysis.Run(field.Patches, _settings.Frame, loss / 2, _spare);
         return Math.Sqrt((tally.Kept * tally.Kept) + (tally.Outside * tally.Outside) + (tally.Dropped * tally.Dropped));
     }
 

@@ -9,6 +9,9 @@ internal static class KernelBox
 {
     private const double TailDepth = 30;
 
+    // A pinned lattice is first given this much room beyond its edges, in widths, where the state is likely to be faint.
+    private const double FirstMargin = 5;
+
     // The zone, in widths, in which a face absorbs, and the least by which it moves out.
     private const double Zone = 4;
     private const double Growth = 0.3;
@@ -35,8 +38,9 @@ internal static class KernelBox
 
     /// <summary>A box for a state that is expected in this one, with the copies of it that a coarse lattice makes.</summary>
     public static PhaseBox Around(PhaseBox expected, Frame frame) => Limit(frame, new(
-        [.. frame.Axes.Select((axis, j) => expected.Position[j].Widen(Ghost(axis.MomentumAliasing, axis.Momentum)))],
-        [.. frame.Axes.Select((axis, j) => expected.Momentum[j].Widen(Ghost(axis.PositionAliasing, axis.Position) + (KernelBuilder.Gap * Math.Sqrt(axis.Width))))]));
+        [.. frame.Axes.Select((axis, j) => Side(expected.Position[j], axis.Position, Ghost(axis.MomentumAliasing, axis.Momentum), 1 / Math.Sqrt(axis.Width)))],
+        [.. frame.Axes.Select((axis, j) => Side(
+            expected.Momentum[j].Widen(KernelBuilder.Gap * Math.Sqrt(axis.Width)), axis.Momentum, Ghost(axis.PositionAliasing, axis.Position), Math.Sqrt(axis.Width)))]));
 
     public static PhaseBox Limit(Frame frame, PhaseBox box) => new(
         [.. frame.Axes.Select((axis, j) => Clamp(box.Position[j], axis.Position.Bounds.Widen(axis.Radius(TailDepth))))],
@@ -54,6 +58,10 @@ internal static class KernelBox
             [.. frame.Axes.Select((axis, j) => Push(box.Momentum[j], filled.Momentum[j], Zone * Math.Sqrt(axis.Width)))]));
         return grown.Position.SequenceEqual(box.Position) && grown.Momentum.SequenceEqual(box.Momentum) ? null : grown;
     }
+
+    /// <summary>A state that fills most of a pinned range is given all of it, which is cheaper than growing into it.</summary>
+    private static Interval Side(Interval expected, Comb comb, double ghost, double unit) =>
+        expected.Widen(ghost).Length > 0.6 * comb.Bounds.Length ? comb.Bounds.Widen(FirstMargin * unit) : expected.Widen(ghost);
 
     private static double Ghost(double aliasing, Comb comb) => aliasing > 1e-13 && comb.Bounds != Interval.Everything ? 2 * Math.PI / comb.Spacing : 0;
 

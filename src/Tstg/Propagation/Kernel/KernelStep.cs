@@ -18,8 +18,7 @@ internal sealed class KernelStep
     private readonly RunContext _run;
     private readonly KernelSlices _kernels;
     private readonly BandMatrix _slice;
-    private readonly BandMatrix _integrator;
-    private readonly BandMatrix[] _defects;
+    private readonly BandMatrix[] _probes;
     private readonly Dictionary<(BandMatrix, long), BandMatrix> _powers = [];
     private readonly BandMatrix? _coarser;
     private BandMatrix? _finer;
@@ -31,10 +30,9 @@ internal sealed class KernelStep
         Term[] others = settings.Correction ? kernels.Terms(2 * slice, Substep) : [Defect(DefectRules.GaussNode), Defect(1 - DefectRules.GaussNode)];
         BandMatrix[] built = kernels.Build([own[0] with { Unmoved = true }, own[0] with { Steps = 2 * own[0].Steps }, .. own, .. others], run.Cancellation);
         LosesWild = kernels.LostWild;
-        (Frame, _integrator) = (built[0], built[1].Combine(-1, built[2]));
+        _probes = [built[0], built[1].Combine(-1, built[2]), .. settings.Correction ? [] : built[^2..]];
         _slice = kernels.Compose(slice, built.AsSpan(2, own.Length));
         _coarser = settings.Correction ? kernels.Compose(2 * slice, built.AsSpan(2 + own.Length)) : null;
-        _defects = settings.Correction ? [] : built[^2..];
 
         Term Defect(double node) => new(node * slice, Steps.Count(node * slice, Substep), DefectRules.GaussWeight * slice, DefectOnly: true);
     }
@@ -45,62 +43,66 @@ internal sealed class KernelStep
 
     public bool LosesWild { get; }
 
-    /// <summary>SA, without the Gaussians that run wild.</summary>
-    public BandMatrix Frame { get; }
-
-    public Block Advance(Block state, long slices) => Repeat(_slice, slices, Slice, state);
-
-    /// <summary>The norms that one slice adds to the error: of the summed defect, if uncorrected, and of the integrator's error.</summary>
-    public (double Defect, double Integrator) Rates(Block state)
+    /// <summary>
+    /// The state some slices later and, if they are corrected, the error that it carries. Their own error is a share of the
+    /// difference to slices of another length.
+    /// </summary>
+    public (Block State, CarriedError Error) Advance(Block state, CarriedError error, long slices)
     {
-        double defect = 0;
-        foreach (BandMatrix node in _defects)
-        {
-            defect += Norm(node, state);
-        }
-
-        return (defect, IntegratorSafety * Norm(_integrator, state));
-    }
-
-    /// <summary>The error of corrected slices, from their difference to slices of another length.</summary>
-    public double Doubling(Block state, Block advanced, long slices)
-    {
+        Func<Block, Workers, Block> own = Repeat(_slice, slices, Slice);
         if (_coarser is null)
         {
-            return 0;
+            return (own(state, _run.Workers), error);
         }
 
-        if (slices % 2 == 0)
-        {
-            return DefectRules.ShareOfCoarserDifference * Blas.Distance(advanced, Repeat(_coarser, slices / 2, 2 * Slice, state));
-        }
-
-        _finer ??= _kernels.Compose(Slice / 2, _kernels.Build(_kernels.Terms(Slice / 2, Substep), _run.Cancellation));
-        return DefectRules.ShareOfFinerDifference * Blas.Distance(advanced, Repeat(_finer, 2 * slices, Slice / 2, state));
+        bool even = slices % 2 == 0;
+        _finer ??= even ? null : _kernels.Compose(Slice / 2, _kernels.Build(_kernels.Terms(Slice / 2, Substep), _run.Cancellation));
+        Func<Block, Workers, Block> other = even ? Repeat(_coarser, slices / 2, 2 * Slice) : Repeat(_finer!, 2 * slices, Slice / 2);
+        var images = new Block[3];
+        _run.Workers.For(images.Length, (i, _) => images[i] = (i == 0 ? other : own)(i < 2 ? state : error.Vector.Values, Workers.Serial));
+        var added = new Block(state.Rows, 1);
+        double share = even ? DefectRules.ShareOfCoarserDifference : -DefectRules.ShareOfFinerDifference;
+        Blas.Add(share, images[0], added);
+        Blas.Add(-share, images[1], added);
+        return (images[1], error.After(images[2], added));
     }
 
-    private double Norm(BandMatrix matrix, Block state) => Math.Sqrt(Blas.SquaredNorm(matrix.Apply(state, _run.Workers)));
+    /// <summary>
+    /// SAφ, without the Gaussians that run wild, and the norms that one slice adds to the error: of the summed defect, if
+    /// uncorrected, and of the integrator's error.
+    /// </summary>
+    public (Block Sum, double Defect, double Integrator) Probe(Block state)
+    {
+        var images = new Block[_probes.Length];
+        _run.Workers.For(images.Length, (i, _) => images[i] = _probes[i].Apply(state, Workers.Serial));
+        return (images[0], images.Length > 2 ? Norm(images[2]) + Norm(images[3]) : 0, IntegratorSafety * Norm(images[1]));
+
+        static double Norm(Block image) => Math.Sqrt(Blas.SquaredNorm(image));
+    }
 
     /// <summary>Applies a matrix many times, through its power if the run is long enough to repay the squaring.</summary>
-    private Block Repeat(BandMatrix matrix, long times, double length, Block state)
+    private Func<Block, Workers, Block> Repeat(BandMatrix matrix, long times, double length)
     {
-        double products = Math.Log2(times) * 1.3 * matrix.Stored * Math.Min(matrix.Size, 2.0 * matrix.Stored / matrix.Size) / SpeedOfProducts, uses = _run.Times.End / length;
-        if (times > 1 && products < uses * matrix.Stored * (1 - (1.0 / times)))
+        double products = 1.3 * Math.Log2(times) * Math.Min(matrix.Size, 2.0 * matrix.Stored / matrix.Size) / SpeedOfProducts;
+        if (products < _run.Times.End / length * (1 - (1.0 / times)))
         {
             if (!_powers.TryGetValue((matrix, times), out BandMatrix? power))
             {
                 _powers[(matrix, times)] = power = matrix.Power(times, _run.Workers, _run.Cancellation);
             }
 
-            return power.Apply(state, _run.Workers);
+            return power.Apply;
         }
 
-        for (long slice = 0; slice < times; slice++)
+        return (state, workers) =>
         {
-            _run.Cancellation.ThrowIfCancellationRequested();
-            state = matrix.Apply(state, _run.Workers);
-        }
+            for (long slice = 0; slice < times; slice++)
+            {
+                _run.Cancellation.ThrowIfCancellationRequested();
+                state = matrix.Apply(state, workers);
+            }
 
-        return state;
+            return state;
+        };
     }
 }

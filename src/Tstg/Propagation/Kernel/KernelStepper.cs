@@ -18,15 +18,18 @@ internal sealed class KernelStepper : IStepper
     private const double RoundingPerRadian = 2e-16;
 
     // On a pinned lattice the grid leaves out only what is below this level. That is checked at first, and then now and again.
-    private const double PinnedLevel = 1e-12;
+    private const double PinnedLevel = 1e-10;
     private const int StepsBetweenChecks = 32;
 
     private readonly RunContext _run;
     private readonly Settings _settings;
     private readonly double _energy;
+    private readonly double _longestStep;
     private Band[] _grid;
     private Patch _state;
     private Patch _next;
+    private CarriedError _error;
+    private CarriedError _nextError;
     private KernelSlices? _kernels;
     private KernelStep? _step;
     private GridRoughness[]? _roughness;
@@ -37,18 +40,16 @@ internal sealed class KernelStepper : IStepper
     private double _regridding;
     private long _steps;
 
-    public KernelStepper(RunContext run, Settings settings, PhaseBox box, double energy)
+    public KernelStepper(RunContext run, Settings settings, PhaseBox expected, double energy)
     {
+        PhaseBox box = KernelBox.Around(expected, settings.Frame);
+        _longestStep = LongestStep(expected, settings);
         (_run, _settings, _energy, Box, _grid) = (run, settings, energy, box, KernelBox.Grid(box));
-        Errors shares = default;
-        ReadOnlySpan<double> parts = [0.03, 0.05, 0.85, 0.02, 0.04, 0.003, 0.01, 0.01];
-        parts.CopyTo(shares);
-        Shares = shares;
     }
 
     public TstgEngine Engine => TstgEngine.Kernel;
 
-    public Errors Shares { get; }
+    public Errors Shares { get; } = Errors.From(roughness: 0.03, edge: 0.05, thawed: 0.85, integrator: 0.04, lattice: 0.003, dropped: 0.01);
 
     public PhaseBox Box { get; private set; }
 
@@ -83,12 +84,13 @@ internal sealed class KernelStepper : IStepper
         }
 
         (_next, _atStart, _seen) = (_state, null, null);
+        _error = _error with { Vector = _error.Charged > 0 ? _error.Vector.Project(_grid) : new(_grid) };
         return lost;
     }
 
     public long Stride(double slice, long left)
     {
-        long most = 2 * (long)Math.Clamp(LongestStep(Box, _settings) / (2 * slice), 1, 1e17), steps = (left + most - 1) / most;
+        long most = 2 * (long)Math.Clamp(_longestStep / (2 * slice), 1, 1e17), steps = (left + most - 1) / most;
 
         // Equal steps share one power of the kernel, so a divisor is worth a few more steps.
         for (long count = steps; count <= 2 * steps && count < steps + 64; count++)
@@ -104,19 +106,21 @@ internal sealed class KernelStepper : IStepper
 
     public Errors Attempt(Step step)
     {
+        bool watch = _settings.Frame.IsBounded && (_steps < StepsBetweenChecks || _steps % StepsBetweenChecks == 0);
         do
         {
             Prepare(step.Slice);
-            _next = new(_grid, _step!.Advance(_state.Values, step.Slices));
+            (Block advanced, _nextError) = _step!.Advance(_state.Values, _error, step.Slices);
+            _next = new(_grid, advanced);
         }
-        while (_settings.Frame.IsBounded && (_steps < StepsBetweenChecks || _steps % StepsBetweenChecks == 0) && Grow(PinnedLevel));
+        while (watch && Grow(PinnedLevel));
 
         Reading start = _atStart ??= Read(_state), end = _atEnd = Read(_next);
         double leak = Math.Max(start.Leak, end.Leak), rounding = Math.Min(leak, RoundingPerSlice);
         double aliasing = Math.Min(leak - rounding, _settings.Frame.Aliasing), slices = step.Slices + (_steps == 0 ? 1 : 0);
         double phases = RoundingPerRadian * (_energy * step.Slice);
         Errors errors = default;
-        errors.Add(Cause.Thawed, Math.Sqrt(_state.Cell) * _step.Doubling(_state.Values, _next.Values, step.Slices));
+        errors.Add(Cause.Thawed, _nextError.Charged - _error.Charged);
         errors.Add(Cause.Thawed, step.Slices * Math.Max(start.Defect, end.Defect));
         errors.Add(Cause.Integrator, step.Slices * Math.Max(0, Math.Max(start.Integrator, end.Integrator) - phases - RoundingPerSlice));
         errors.Add(Cause.Roughness, step.Length * Math.Max(start.Roughness, end.Roughness));
@@ -127,7 +131,8 @@ internal sealed class KernelStepper : IStepper
         return errors;
     }
 
-    public void Accept() => (_state, _atStart, _seen, _regridding, _steps) = (_next, _atEnd, _atEnd!.Sum, 0, _steps + 1);
+    public void Accept() =>
+        (_state, _error, _atStart, _seen, _regridding, _steps) = (_next, _nextError, _atEnd, _atEnd!.Sum, 0, _steps + 1);
 
     public Enlargement Enlarge() => Grow(Math.Max(0.3 * Math.Max(_atStart!.Leak, _atEnd!.Leak), 1e-15)) ? Enlargement.Done
         : _step!.LosesWild ? Enlargement.NeedsShorterSlice : Enlargement.Impossible;
@@ -138,26 +143,39 @@ internal sealed class KernelStepper : IStepper
         return new[] { table.Locate(_state), table.Locate(_next) }.MaxBy(rough => rough.Rate);
     }
 
-    public void Narrowed(IReadOnlyList<double> factors) => Move(new(
-        Box.Position, [.. Box.Momentum.Select((range, j) => Interval.Around(range.Centre, Math.Sqrt(factors[j]) * range.Length / 2))]));
+    public bool Narrowed(IReadOnlyList<double> factors)
+    {
+        PhaseBox finer = Box with { Momentum = [.. Box.Momentum.Select((range, j) => Interval.Around(range.Centre, Math.Sqrt(factors[j]) * range.Length / 2))] };
+        bool fits = Fits(finer);
+        if (fits)
+        {
+            Move(finer);
+        }
+
+        return fits;
+    }
 
     public Observation Observe() => (_observer ??= new(_run.Problem, _grid)).Observe(_seen ?? _state.Values);
 
     public double[] Save() =>
-        [_steps, .. Box.Position.Concat(Box.Momentum).SelectMany(range => new[] { range.Min, range.Max }), .. _seen?.Re ?? [], .. _seen?.Im ?? []];
+    [
+        _steps, _error.Charged, .. Box.Position.Concat(Box.Momentum).SelectMany(range => new[] { range.Min, range.Max }),
+        .. _error.Vector.Values.Re, .. _error.Vector.Values.Im, .. _seen?.Re ?? [], .. _seen?.Im ?? [],
+    ];
 
     public void Restore(double[] saved, IReadOnlyList<Patch> state)
     {
-        int d = _grid.Length, size = state[0].Values.Rows, first = 1 + (4 * d);
-        Interval[] ranges = [.. saved[1..first].Chunk(2).Select(ends => new Interval(ends[0], ends[1]))];
+        int d = _grid.Length, size = state[0].Values.Rows;
+        Interval[] ranges = [.. saved[2..(2 + (4 * d))].Chunk(2).Select(ends => new Interval(ends[0], ends[1]))];
+        Block[] vectors = [.. saved[(2 + (4 * d))..].Chunk(2 * size).Select(parts => new Block(parts[..size], parts[size..(2 * size)], 0, size, 1, 1))];
         (_steps, Box, _grid, _state) = ((long)saved[0], new(ranges[..d], ranges[d..]), state[0].Axes, state[0]);
-        _seen = saved.Length > first ? new Block(saved[first..(first + size)], saved[(first + size)..], 0, size, 1, 1) : null;
+        (_error, _seen) = (new(new(_grid, vectors[0]), saved[1]), vectors.Length > 1 ? vectors[1] : null);
     }
 
     private bool Grow(double level)
     {
         PhaseBox? grown = KernelBox.Grow(Box, _next, _settings.Frame, level) ?? KernelBox.Grow(Box, _state, _settings.Frame, level);
-        bool fits = grown is not null && (KernelBox.Bytes(grown, _settings.Frame) < _run.MemoryLimit || _settings.Pins.Method.Engine is null);
+        bool fits = grown is not null && Fits(grown);
         if (fits)
         {
             Move(grown!);
@@ -165,6 +183,9 @@ internal sealed class KernelStepper : IStepper
 
         return fits;
     }
+
+    /// <summary>Where the engine is not pinned, the adaptive one takes over from a box that has become too large.</summary>
+    private bool Fits(PhaseBox box) => KernelBox.Bytes(box, _settings.Frame) < _run.MemoryLimit || _settings.Pins.Method.Engine is null;
 
     private void Move(PhaseBox box)
     {
@@ -196,8 +217,7 @@ internal sealed class KernelStepper : IStepper
     private Reading Read(Patch state)
     {
         double scale = Math.Sqrt(state.Cell), roughness = 0;
-        Block sum = _step!.Frame.Apply(state.Values, _run.Workers);
-        var (defect, integrator) = _step.Rates(state.Values);
+        var (sum, defect, integrator) = _step!.Probe(state.Values);
         foreach (GridRoughness axis in _roughness!)
         {
             roughness += axis.Under(state).Rate;

@@ -35,6 +35,14 @@ internal struct Errors
 
     private double _entry;
 
+    /// <summary>Shares of an allowance. Wild Gaussians and rounding are never planned for, and get a token share.</summary>
+    public static Errors From(double roughness, double edge, double thawed, double integrator, double lattice, double dropped)
+    {
+        Errors shares = default;
+        ((ReadOnlySpan<double>)[roughness, edge, thawed, 0.02, integrator, lattice, dropped, 0.01]).CopyTo(shares);
+        return shares;
+    }
+
     public readonly double Total()
     {
         double total = 0;

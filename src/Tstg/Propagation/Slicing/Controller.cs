@@ -183,14 +183,15 @@ internal sealed class Controller
 
         double before = _settings.Frequency;
         _settings.SetLattice([.. widths.Zip(factors, (width, factor) => width * factor)], _settings.Redundancy);
-        if (_settings.Widths().SequenceEqual(widths) && stepper.Engine != TstgEngine.Kernel)
+        bool helps = factors.Any(factor => factor > 1) && (stepper.Engine == TstgEngine.Kernel || !_settings.Widths().SequenceEqual(widths));
+        if (!helps || !stepper.Narrowed(factors))
         {
+            _settings.SetLattice(widths, _settings.Redundancy);
             return false;
         }
 
         _settings.Slice *= _settings.Pins.Method.Slice is null ? before / _settings.Frequency : 1;
-        stepper.Narrowed(factors);
-        return factors.Any(factor => factor > 1);
+        return true;
     }
 
     /// <summary>Where a change costs nothing, the slice and the substep follow the error from step to step.</summary>

@@ -11,6 +11,7 @@ internal sealed class Forecast
     public const double NominalTolerance = 1e-9;
 
     private const double MostInitialPoints = 2e7;
+    private const double MisfitPerWidth = 0.01;
 
     private readonly RunContext _run;
     private readonly double[] _initialWidths;
@@ -28,8 +29,10 @@ internal sealed class Forecast
 
         // Gaussians that match the potential's frequency neither spread nor breathe. In free flight nothing is gained below the
         // width at which they take the whole run to spread.
+        // A strongly anharmonic potential wants narrower ones, whose misfit m ∝ a^(−3/2) is small beside a.
+        double narrow = Math.Pow(Survey.Misfit * Math.Pow(_initialWidths.Min(), 1.5) / MisfitPerWidth, 0.4);
         double[] widths = [.. Survey.Frequencies.Zip(_initialWidths, (frequency, initial) =>
-            Math.Max(Tuning.Get("KAPPA", 1.0) * frequency, Math.Min(initial, Math.Sqrt(initial / run.Times.End))))];
+            Math.Max(Math.Clamp(narrow, Tuning.Get("KAPPA", 1.05) * frequency, 3 * frequency), Math.Min(initial, Math.Sqrt(initial / run.Times.End))))];
         Settings = new(pins, problem.Potential, widths, 16);
         Settings.Slice = pins.Method.Slice ?? Math.Min(FirstSlice(), run.Times.Every);
         Settings.Substep = pins.Method.Substep ?? Tuning.Get("H0", 0.25) / Settings.Frequency;
