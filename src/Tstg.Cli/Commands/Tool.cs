@@ -48,9 +48,9 @@ internal static class Tool
         {
             return Fail(terminal, ExitCode.BadInput, fault.Message);
         }
-        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+        catch (Exception fault) when (Faults.IsFileSystem(fault))
         {
-            return Fail(terminal, ExitCode.Failed, $"Cannot write: {fault.Message.TrimEnd('.')}. "
+            return Fail(terminal, ExitCode.Failed, $"Cannot write: {Faults.Text(fault).TrimEnd('.')}. "
                 + "Free some space, check the permissions or choose another folder. Earlier results are unchanged.");
         }
         catch (OutOfMemoryException)

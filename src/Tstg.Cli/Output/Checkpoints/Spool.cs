@@ -55,7 +55,7 @@ internal sealed class Spool : IDisposable
         {
             _stream.Dispose();
         }
-        catch (IOException)
+        catch (Exception fault) when (Faults.IsFileSystem(fault))
         {
             // What could not be written lies beyond the last checkpoint, and the failure that matters is already reported.
         }
