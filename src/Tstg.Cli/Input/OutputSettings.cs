@@ -14,7 +14,7 @@ internal sealed record OutputSettings(Axis[]? Grid, int Frames, bool Follow)
     {
         Entry? frames = output?.Only("grid", "frames")["frames"]?.Only("count", "follow");
         Axis[]? grid = output?["grid"] is { } entry ? GridKeys.Read(entry, dimension, units) : null;
-        int count = frames?["count"]?.Integer(0, Limits.Frames) ?? dimension switch { 1 => 129, 2 => 65, _ => 33 };
+        int count = frames?["count"]?.Integer(0, Limits.Frames) ?? (dimension <= 2 ? 65 : 33);
         bool follow = frames?["follow"]?.Flag ?? true;
         return count == 1 ? throw frames!["count"]!.Error("must be 0 for no frames, or at least 2 for the first and the last.")
             : !follow && grid is null ? throw frames!["follow"]!.Error("is false, so the frames need a grid. Add [output.grid].")

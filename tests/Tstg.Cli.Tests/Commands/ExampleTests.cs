@@ -23,7 +23,8 @@ public partial class ExampleTests : Workspace
     [InlineData("tabulated", 11.226 / 27.211386246, 2.2994, 6.8562)]
     public void PeaksAreTheMorseLevels(string example, double depth, double perAngstrom, double daltons)
     {
-        Assert.DoesNotContain("warning", Tstg("run", Example(example), "--out", Out).Exits(0).Messages);
+        Reply reply = Tstg("run", Example(example), "--out", Out, "--set", "output.frames.count=0");
+        Assert.DoesNotContain("warning", reply.Exits(0).Messages);
         double omega = perAngstrom * 0.5291772105 * Math.Sqrt(2 * depth / (daltons * 1822.888486));
         double[] levels = [.. Enumerable.Range(0, 20).Select(n => (n + 0.5) * omega).Select(e => e - (e * e / (4 * depth)))];
         var peaks = Summary()["spectrum"]!["peaks"]!.AsArray();

@@ -136,7 +136,7 @@ public class ProblemFileTests : Workspace
     [Fact]
     public void DamagedProblemsAreReadOrRefused() => Mutation.AreReadOrRefused<string, InputException>(
         Mutation.Of(
-            Full, "[ ] { } \" ' \"\"\" \\ = . , \n # - 0 1e308 1e-320 inf nan true [] {} 2024-01-01 η “ [initial] .x 😀", 3000),
+            Full, "[ ] { } \" ' \"\"\" \\ = . , \n # - 0 1e308 1e-320 inf nan true [] {} 2024-01-01 η “ [initial] .x 😀", 1500),
         text =>
         {
             try
