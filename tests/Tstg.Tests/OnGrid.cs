@@ -13,12 +13,15 @@ internal static class OnGrid
         Enumerable.Repeat(Array.Empty<double>(), 1),
         (points, axis) => points.SelectMany(x => Enumerable.Range(0, axis.Points).Select(i => (double[])[.. x, axis[i]])));
 
-    public static Complex[] Values(this IEnumerable<Axis> grid, WaveFunction state) => [.. grid.Points().Select(x => state.Value(x))];
+    public static Complex[] Values(this IEnumerable<Axis> grid, WaveFunction state) =>
+        [.. grid.Points().Select(x => state.Value(x))];
 
-    public static Complex[] Values(this IEnumerable<Axis> grid, ThawedGaussian u) => [.. grid.Values(u.Packet).Select(z => u.Phase * z)];
+    public static Complex[] Values(this IEnumerable<Axis> grid, ThawedGaussian u) =>
+        [.. grid.Values(u.Packet).Select(z => u.Phase * z)];
 
     public static Complex Inner(this IEnumerable<Axis> grid, IEnumerable<Complex> a, IEnumerable<Complex> b) =>
-        a.Zip(b, (x, y) => Complex.Conjugate(x) * y).Aggregate(Complex.Add) * grid.Aggregate(1.0, (cell, axis) => cell * axis.Spacing);
+        a.Zip(b, (x, y) => Complex.Conjugate(x) * y)
+            .Aggregate(Complex.Add) * grid.Aggregate(1.0, (cell, axis) => cell * axis.Spacing);
 
     public static double Distance(this IEnumerable<Axis> grid, IEnumerable<Complex> a, IEnumerable<Complex> b)
     {
@@ -27,5 +30,6 @@ internal static class OnGrid
     }
 
     public static void AssertNear(Complex expected, Complex actual, double tolerance) =>
-        Assert.True((expected - actual).Magnitude <= tolerance, $"{actual} is {(expected - actual).Magnitude:G3} from {expected}.");
+        Assert.True(
+            (expected - actual).Magnitude <= tolerance, $"{actual} is {(expected - actual).Magnitude:G3} from {expected}.");
 }

@@ -21,11 +21,7 @@ internal static class Expansions
     [
         .. from epsilon in Epsilons
            from imC in Widths
-           select new Panel($"ε = {epsilon}, C = {imC}i", "points per side", "largest error", [.. Boxes.Select((box, n) => new Curve(
-               $"±{box.Q} × ±{box.PiP}π",
-               [.. Points.Select(k => ((double)k, LargestError(lab, Setups.Box(imC, box.Q, box.PiP * Math.PI, k, k), epsilon)))],
-               n,
-               Stroke.Marked))]),
+           select new Panel($"ε = {epsilon}, C = {imC}i", "points per side", "largest error", [.. OnEachBox(lab, imC, epsilon)]),
     ];
 
     /// <summary>Basis size against error for a packet with C₀ = C = i·Id, each rule on the best of a few boxes.</summary>
@@ -34,6 +30,13 @@ internal static class Expansions
         Compare(lab, "One coordinate", 1, [4, 8, 12, 16, 22, 28, 34], [2, 4, 6, 8, 10, 12, 14]),
         Compare(lab, "Two coordinates", 2, [4, 6, 8, 10, 12], [2, 3, 4, 5, 6, 7]),
     ];
+
+    private static IEnumerable<Curve> OnEachBox(Laboratory lab, double imC, double epsilon) =>
+        Boxes.Select((box, colour) => new Curve(
+            $"±{box.Q} × ±{box.PiP}π",
+            [.. Points.Select(k => ((double)k, LargestError(lab, Setups.Box(imC, box.Q, box.PiP * Math.PI, k, k), epsilon)))],
+            colour,
+            Stroke.Marked));
 
     private static double LargestError(Laboratory lab, Lattice lattice, double epsilon)
     {
@@ -48,11 +51,13 @@ internal static class Expansions
     private static Panel Compare(Laboratory lab, string title, int d, int[] sides, int[] levels)
     {
         T[] Each<T>(T value) => [.. Enumerable.Repeat(value, d)];
+        double[] imC = Each(1.0);
         GaussianPacket packet = new(Each(0.0), Each(0.0));
         (double, double) Best(IEnumerable<PhaseSpaceRule> rules)
         {
             lab.ThrowIfCancelled();
-            return rules.Select(rule => ((double)rule.Count, Error: rule.ReconstructionError(packet))).MinBy(point => point.Error);
+            return rules.Select(rule => ((double)rule.Count, Error: rule.ReconstructionError(packet)))
+                .MinBy(point => point.Error);
         }
 
         // With n points on ±b, aliasing is about exp(−π²n²/4b²) and truncation exp(−b²/3).
@@ -60,21 +65,21 @@ internal static class Expansions
         {
             double b = stretch * Math.Sqrt(Math.Sqrt(3) * Math.PI * n / 2);
             Interval[] box = Each(new Interval(-b, b));
-            return new() { ImC = Each(1.0), PositionRange = box, MomentumRange = box, PositionPoints = Each(n), MomentumPoints = Each(n) };
+            int[] cells = Each(n);
+            return new() { ImC = imC, PositionRange = box, MomentumRange = box, PositionPoints = cells, MomentumPoints = cells };
         }
 
-        (string Name, Func<int, double, PhaseSpaceRule> Make)[] uniform =
+        (double, double)[] OnBoxes(Func<int, double, PhaseSpaceRule> make) =>
+            [.. sides.Select(n => Best(Stretches.Select(stretch => make(n, stretch))))];
+        (string Name, (double, double)[] Points)[] rules =
         [
-            ("rectangle", (n, stretch) => PhaseSpaceRule.Rectangle(Square(n, stretch), 1)),
-            ("midpoint", (n, stretch) => PhaseSpaceRule.Midpoint(Square(n, stretch), 1)),
-            ("midpoint, simplex", (n, stretch) => PhaseSpaceRule.Midpoint(Square(n * (d + 2) / 2, stretch), 1, IndexSet.Simplex)),
-            ("Gauss–Hermite in p", (n, stretch) => PhaseSpaceRule.GaussHermite(Square(n, stretch) with { MomentumRange = null }, packet)),
+            ("rectangle", OnBoxes((n, s) => PhaseSpaceRule.Rectangle(Square(n, s), 1))),
+            ("midpoint", OnBoxes((n, s) => PhaseSpaceRule.Midpoint(Square(n, s), 1))),
+            ("midpoint, simplex", OnBoxes((n, s) => PhaseSpaceRule.Midpoint(Square(n * (d + 2) / 2, s), 1, IndexSet.Simplex))),
+            ("Gauss–Hermite", OnBoxes((n, s) => PhaseSpaceRule.GaussHermite(Square(n, s) with { MomentumRange = null }, packet))),
+            ("Smolyak", [.. levels.Select(level => Best([PhaseSpaceRule.Smolyak(imC, level, packet)]))]),
         ];
-        return new(title, "Gaussians", "L² error",
-        [
-            .. uniform.Select((rule, colour) => new Curve(
-                rule.Name, [.. sides.Select(n => Best(Stretches.Select(stretch => rule.Make(n, stretch))))], colour, Stroke.Marked)),
-            new("Smolyak", [.. levels.Select(level => Best([PhaseSpaceRule.Smolyak(Each(1.0), level, packet)]))], uniform.Length, Stroke.Marked),
-        ]);
+        Curve[] curves = [.. rules.Select((rule, colour) => new Curve(rule.Name, rule.Points, colour, Stroke.Marked))];
+        return new(title, "Gaussians", "L² error", curves);
     }
 }

@@ -4,7 +4,8 @@ using Tstg.Propagation;
 namespace Tstg.Cli.Paper;
 
 /// <summary>One of the paper's runs, with its true error on the paper's window, our estimate and the paper's bound.</summary>
-internal sealed class Experiment(Laboratory lab, Problem problem, OutputTimes times, TstgMethod method, Func<int, Complex[]> truth)
+internal sealed class Experiment(
+    Laboratory lab, Problem problem, OutputTimes times, TstgMethod method, Func<int, Complex[]> truth)
 {
     public Snapshot[] Snapshots => field ??= lab.Run(problem, times, method);
 
@@ -20,5 +21,6 @@ internal sealed class Experiment(Laboratory lab, Problem problem, OutputTimes ti
 
     /// <summary>The distance to another solution, which is given on the window by the snapshot's index.</summary>
     public (double X, double Y)[] ErrorAgainst(Func<int, Complex[]> other) =>
-        [.. AtWholeTimes.Select(n => (Snapshots[n].Time, Laboratory.Distance(Snapshots[n].Sample(Setups.Window), other(n), Setups.Window)))];
+        [.. AtWholeTimes.Select(
+            n => (Snapshots[n].Time, Laboratory.Distance(Snapshots[n].Sample(Setups.Window), other(n), Setups.Window)))];
 }

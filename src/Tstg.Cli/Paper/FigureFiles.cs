@@ -45,7 +45,8 @@ internal static class FigureFiles
             panels.Select((panel, n) => new XElement(
                 svg + "g",
                 new XAttribute("transform", $"translate({n % 2 * Width} {n / 2 * Height})"),
-                XElement.Parse(Draw(panel).Replace("\"clipPath", $"\"panel{n}-").Replace("#clipPath", $"#panel{n}-")).Elements())));
+                XElement.Parse(Draw(panel).Replace("\"clipPath", $"\"panel{n}-").Replace("#clipPath", $"#panel{n}-"))
+                    .Elements())));
         WriteLines(stream, [Signature, picture.ToString(SaveOptions.DisableFormatting)]);
     }
 
@@ -87,7 +88,8 @@ internal static class FigureFiles
                 MarkerFill = Colours[curve.Colour],
                 EdgeRenderingMode = EdgeRenderingMode.PreferGeometricAccuracy,
             };
-            series.Points.AddRange(curve.Points.Where(point => point.Y > 0 || !panel.LogY).Select(point => new DataPoint(point.X, point.Y)));
+            series.Points.AddRange(
+                curve.Points.Where(point => point.Y > 0 || !panel.LogY).Select(point => new DataPoint(point.X, point.Y)));
             model.Series.Add(series);
         }
 
@@ -96,8 +98,10 @@ internal static class FigureFiles
 
     private static Axis Scale(AxisPosition position, string title, bool logarithmic)
     {
-        Axis axis = logarithmic ? new LogarithmicAxis { StringFormat = position == AxisPosition.Left ? "0e0" : null } : new LinearAxis();
-        (axis.Position, axis.Title, axis.MajorGridlineStyle, axis.MajorGridlineColor) = (position, title, LineStyle.Solid, OxyColors.Gainsboro);
+        Axis axis =
+            logarithmic ? new LogarithmicAxis { StringFormat = position == AxisPosition.Left ? "0e0" : null } : new LinearAxis();
+        (axis.Position, axis.Title, axis.MajorGridlineStyle, axis.MajorGridlineColor) =
+            (position, title, LineStyle.Solid, OxyColors.Gainsboro);
         axis.MinimumPadding = axis.MaximumPadding = logarithmic || position == AxisPosition.Left ? 0.03 : 0;
         return axis;
     }

@@ -32,11 +32,13 @@ internal sealed class Galerkin
 
         double epsilon = problem.Initial.Epsilon;
         double[] potential = [.. Enumerable.Range(0, axis.Points).Select(i => problem.Potential.Value([axis[i]]))];
-        var (energies, states) = Diagonalise(axis.Spacing * ((epsilon * epsilon / 2 * slopes.ConjugateTransposeThisAndMultiply(slopes))
-            + values.ConjugateTransposeThisAndMultiply(values.MapIndexed((i, _, value) => potential[i] * value))));
+        Matrix<Complex> kinetic = epsilon * epsilon / 2 * slopes.ConjugateTransposeThisAndMultiply(slopes);
+        Matrix<Complex> weighted = values.MapIndexed((i, _, value) => potential[i] * value);
+        var (energies, states) = Diagonalise(axis.Spacing * (kinetic + values.ConjugateTransposeThisAndMultiply(weighted)));
         _modes = values * states;
         _frequencies = [.. energies.Select(energy => new Complex(0, -energy / epsilon))];
-        _start = [.. _modes.ConjugateTransposeThisAndMultiply(CreateVector.Dense(Laboratory.Sample(problem.Initial, axis))) * axis.Spacing];
+        _start = [.. _modes.ConjugateTransposeThisAndMultiply(CreateVector.Dense(Laboratory.Sample(problem.Initial, axis)))
+            * axis.Spacing];
     }
 
     /// <summary>The Gram matrix's condition number. Beyond 1e15 it shows only rounding.</summary>
@@ -52,7 +54,8 @@ internal sealed class Galerkin
         select (value, Complex.ImaginaryOne / g.Epsilon * ((g.Width[0, 0] * (x - g.Position[0])) + g.Momentum[0]) * value));
 
     /// <summary>ψ on the axis.</summary>
-    public Complex[] At(double time) => [.. _modes * CreateVector.Dense(_start.Length, k => _start[k] * Complex.Exp(_frequencies[k] * time))];
+    public Complex[] At(double time) =>
+        [.. _modes * CreateVector.Dense(_start.Length, k => _start[k] * Complex.Exp(_frequencies[k] * time))];
 
     // φₖ₊₁ = (√2 y φₖ − √k φₖ₋₁)/√(k + 1) and φₖ′ = √(2k) φₖ₋₁ − y φₖ.
     private static IEnumerable<(Complex, Complex)> HermiteFunctions(double x, double length)

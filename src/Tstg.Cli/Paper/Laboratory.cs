@@ -10,7 +10,8 @@ namespace Tstg.Cli.Paper;
 /// <summary>Runs the experiments' simulations and measures their errors.</summary>
 internal sealed class Laboratory(Terminal terminal, CancellationToken cancellation)
 {
-    public static Complex[] Sample(WaveFunction state, Axis axis) => [.. Enumerable.Range(0, axis.Points).Select(i => state.Value([axis[i]]))];
+    public static Complex[] Sample(WaveFunction state, Axis axis) =>
+        [.. Enumerable.Range(0, axis.Points).Select(i => state.Value([axis[i]]))];
 
     /// <summary>The L² distance on an axis's range.</summary>
     public static double Distance(Complex[] a, Complex[] b, Axis axis) =>
@@ -18,7 +19,9 @@ internal sealed class Laboratory(Terminal terminal, CancellationToken cancellati
 
     public void ThrowIfCancelled() => cancellation.ThrowIfCancellationRequested();
 
-    /// <summary>The snapshots after t = 0. The settings are chosen to show errors, so only a run that stops is worth a warning.</summary>
+    /// <summary>
+    /// The snapshots after t = 0. The settings are chosen to show errors, so only a run that stops is worth a warning.
+    /// </summary>
     public Snapshot[] Run(Problem problem, OutputTimes times, Method method)
     {
         Simulation simulation = new(problem, times, method);
@@ -34,7 +37,9 @@ internal sealed class Laboratory(Terminal terminal, CancellationToken cancellati
     public Snapshot[] Reference(Problem problem, OutputTimes times, double tolerance) =>
         Run(problem, times, new SplitOperatorMethod { Tolerance = tolerance });
 
-    /// <summary>The paper's computable bound at these times, which are multiples of the slice. The method is pinned in full.</summary>
+    /// <summary>
+    /// The paper's computable bound at these times, which are multiples of the slice. The method is pinned in full.
+    /// </summary>
     public (double X, double Y)[] Bound(Problem problem, TstgMethod method, IReadOnlyList<double> times)
     {
         ThrowIfCancelled();

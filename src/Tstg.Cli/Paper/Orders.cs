@@ -1,3 +1,4 @@
+using System.Numerics;
 using MathNet.Numerics;
 using Tstg.Gaussians;
 using Tstg.Grids;
@@ -18,9 +19,12 @@ internal static class Orders
 
     public static Panel[] Panels(Laboratory lab) =>
     [
-        Sweep(lab, "Double well, t = 2", "slice τ", [0.1, 0.05, 0.025, 0.0125], slice => (Setups.DoubleWell, Setups.Box(4, 10, 28, 72, 56), slice)),
+        Sweep(lab, "Double well, t = 2", "slice τ", [0.1, 0.05, 0.025, 0.0125], DoubleWell),
         Sweep(lab, "V = 1 − cos x, τ = 0.25, t = 2", "ε", [0.02, 0.01, 0.005, 0.0025], Torsion),
     ];
+
+    private static (Problem, Lattice, double) DoubleWell(double slice) =>
+        (Setups.DoubleWell, Setups.Box(4, 10, 28, 72, 56), slice);
 
     private static (Problem, Lattice, double) Torsion(double epsilon)
     {
@@ -31,7 +35,8 @@ internal static class Orders
         return (problem, Setups.Box(1, side, side, points, points), 0.25);
     }
 
-    private static Panel Sweep(Laboratory lab, string title, string name, double[] values, Func<double, (Problem, Lattice, double)> at)
+    private static Panel Sweep(
+        Laboratory lab, string title, string name, double[] values, Func<double, (Problem, Lattice, double)> at)
     {
         IEnumerable<Curve> curves =
             from kind in Kinds
@@ -60,7 +65,7 @@ internal static class Orders
         };
         OutputTimes times = new(End, End);
         Axis axis = new(lattice.PositionRange![0].Min, lattice.PositionRange[0].Max, 4 * lattice.PositionPoints![0]);
-        return Laboratory.Distance(
-            lab.Run(problem, times, method)[^1].Sample(axis), lab.Reference(problem, times, ReferenceTolerance)[^1].Sample(axis), axis);
+        Complex[] truth = lab.Reference(problem, times, ReferenceTolerance)[^1].Sample(axis);
+        return Laboratory.Distance(lab.Run(problem, times, method)[^1].Sample(axis), truth, axis);
     }
 }

@@ -10,8 +10,10 @@ internal static class PaperCommand
 {
     public static Command Create(Terminal terminal, CancellationToken cancellation)
     {
-        Option<string> output = new("--out") { HelpName = "DIR", Description = "The folder for the figures. Default: paper.out." };
-        Command command = new("paper", "Redo the experiments of Bergold and Lasser's paper, each as a table and a picture.") { output };
+        Option<string> output =
+            new("--out") { HelpName = "DIR", Description = "The folder for the figures. Default: paper.out." };
+        Command command =
+            new("paper", "Redo the experiments of Bergold and Lasser's paper, each as a table and a picture.") { output };
         command.SetAction(parsed =>
         {
             using Interruption interruption = new(cancellation);
@@ -37,7 +39,8 @@ internal static class PaperCommand
         }
 
         using ResultFolder folder = new(path);
-        IEnumerable<string> files = figures.SelectMany(figure => new[] { $"{figure.Name}.csv", $"{figure.Name}.svg" }).Select(folder.PathOf);
+        IEnumerable<string> files =
+            figures.SelectMany(figure => new[] { $"{figure.Name}.csv", $"{figure.Name}.svg" }).Select(folder.PathOf);
         if (files.FirstOrDefault(file => File.Exists(file) && !FigureFiles.IsOurs(file)) is { } foreign)
         {
             throw new InputException($"'{foreign}' does not come from tstg paper. Move it, or choose another folder with --out.");

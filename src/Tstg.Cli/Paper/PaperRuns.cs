@@ -28,8 +28,8 @@ internal sealed class PaperRuns(Laboratory lab)
     private Snapshot[] Converged => field ??= lab.Reference(Setups.DoubleWell, Crossing, ReferenceTolerance);
 
     /// <summary>The paper's own reference: Strang splitting with 256 points and the step 0.01.</summary>
-    private Snapshot[] Strang => field ??=
-        lab.Run(Setups.DoubleWell, Crossing, new SplitOperatorMethod { Order = 2, Step = 0.01, Grid = [new(-8, 8 - (16.0 / 256), 256)] });
+    private Snapshot[] Strang => field ??= lab.Run(
+        Setups.DoubleWell, Crossing, new SplitOperatorMethod { Order = 2, Step = 0.01, Grid = [new(-8, 8 - (16.0 / 256), 256)] });
 
     public Panel[] TwoSlices() =>
     [
@@ -55,30 +55,26 @@ internal sealed class PaperRuns(Laboratory lab)
         [
             new("error", each.Run.Error, n),
             new("bound", each.Run.Bound, n, Stroke.Dashed),
-            new("distance to the paper's reference", each.Run.ErrorAgainst(index => Strang[index].Sample(Setups.Window)), 3, Stroke.Dotted),
+            new("distance to the paper's reference", each.Run.ErrorAgainst(OnWindow(Strang)), 3, Stroke.Dotted),
         ])),
         .. Kinds.Select((each, n) => new Panel($"Double well, {each.Name}: survival amplitude", Time, "|G(t)|",
-            [new("TSTG", Survival(each.Run.Snapshots), n), new("converged", Survival(Converged), 3, Stroke.Dotted)]) { LogY = false }),
+        [
+            new("TSTG", Survival(each.Run.Snapshots), n),
+            new("converged", Survival(Converged), 3, Stroke.Dotted),
+        ]) { LogY = false }),
     ];
 
     public Panel[] Energy()
     {
-        (string Name, Snapshot[] Snapshots, int Colour)[] runs =
-            [.. Kinds.Select((each, n) => (each.Name, each.Run.Snapshots, n)), ("the paper's reference", Strang, 2)];
-        double exact = Converged[0].Energy;
+        (string Name, Snapshot[] Snapshots)[] runs =
+            [.. Kinds.Select(each => (each.Name, each.Run.Snapshots)), ("the paper's reference", Strang)];
+        Curve[] Curves(Func<double, double> of) => [.. runs.Select((run, n) => new Curve(run.Name, Late(run.Snapshots, of), n))];
+        Curve exact = new("converged", Late(Converged, energy => energy), 3, Stroke.Dotted);
         return
         [
-            new("Double well: energy", Time, "energy",
-            [
-                .. runs.Select(run => new Curve(run.Name, Late(run.Snapshots, energy => energy), run.Colour)),
-                new("converged", Late(Converged, energy => energy), 3, Stroke.Dotted),
-            ]) { LogY = false },
-            new("Double well: relative error of the energy", Time, "relative error",
-                [.. runs.Select(run => new Curve(run.Name, Late(run.Snapshots, energy => Math.Abs((energy / exact) - 1)), run.Colour))]),
+            new("Double well: energy", Time, "energy", [.. Curves(energy => energy), exact]) { LogY = false },
+            new("Its relative error", Time, "relative error", Curves(energy => Math.Abs((energy / Converged[0].Energy) - 1))),
         ];
-
-        static (double, double)[] Late(Snapshot[] snapshots, Func<double, double> of) =>
-            [.. snapshots.Where(snapshot => snapshot.Time >= EnergyFrom).Select(snapshot => (snapshot.Time, of(snapshot.Energy)))];
     }
 
     public Panel[] Estimates() =>
@@ -88,20 +84,31 @@ internal sealed class PaperRuns(Laboratory lab)
     ];
 
     private static Panel Compared(string title, Experiment run) => new(title, Time, Error,
-        [new("true error", run.Error, 3), new("our estimate", run.Estimate, 2), new("the paper's bound", run.Bound, 1, Stroke.Dashed)]);
+    [
+        new("true error", run.Error, 3),
+        new("our estimate", run.Estimate, 2),
+        new("the paper's bound", run.Bound, 1, Stroke.Dashed),
+    ]);
 
-    private static (double, double)[] Survival(Snapshot[] snapshots) => [.. snapshots.Select(each => (each.Time, each.Overlaps[0].Magnitude))];
+    private static (double, double)[] Late(Snapshot[] snapshots, Func<double, double> of) =>
+        [.. snapshots.Where(each => each.Time >= EnergyFrom).Select(each => (each.Time, of(each.Energy)))];
+
+    private static (double, double)[] Survival(Snapshot[] snapshots) =>
+        [.. snapshots.Select(each => (each.Time, each.Overlaps[0].Magnitude))];
+
+    private static Func<int, Complex[]> OnWindow(Snapshot[] snapshots) => index => snapshots[index].Sample(Setups.Window);
 
     /// <summary>The coherent state from (1, 0): its centre turns, and its phase is S/ε − t/2 with S = −sin(2t)/4.</summary>
     private static Complex[] Swung(double epsilon, double time)
     {
         Complex phase = Complex.FromPolarCoordinates(1, (-Math.Sin(2 * time) / (4 * epsilon)) - (time / 2));
-        return Laboratory.Sample(new Superposition([(phase, new([Math.Cos(time)], [-Math.Sin(time)], 1, epsilon))]), Setups.Window);
+        return Laboratory.Sample(
+            new Superposition([(phase, new([Math.Cos(time)], [-Math.Sin(time)], 1, epsilon))]), Setups.Window);
     }
 
     private Experiment Oscillator(double epsilon, TstgMethod method) =>
         new(lab, Setups.Oscillator(epsilon), Swinging, method, index => Swung(epsilon, Swinging[index + 1]));
 
     private Experiment DoubleWell(GaussianKind kind) =>
-        new(lab, Setups.DoubleWell, Crossing, Setups.AsPublished(64, 64) with { Gaussians = kind }, index => Converged[index].Sample(Setups.Window));
+        new(lab, Setups.DoubleWell, Crossing, Setups.AsPublished(64, 64) with { Gaussians = kind }, OnWindow(Converged));
 }

@@ -16,6 +16,7 @@ internal static class Rivals
     // Beams with smaller coefficients are left out; together they weigh under 1e-8.
     private const double LeastBeam = 1e-11;
 
+    private static readonly int[] Sides = [3, 4, 5, 6, 7, 8];
     private static readonly OutputTimes Times = new(10, 0.25);
     private static readonly Axis Line = new(-14, 14, 281);
 
@@ -35,6 +36,8 @@ internal static class Rivals
         PhaseSpaceRule rule = PhaseSpaceRule.Midpoint(published.Lattice!, 1);
         ThawedPropagator classical = new(problem.Potential, GaussianKind.Classical, 6, 0.02);
         Galerkin hermite = Galerkin.Hermite(problem, Line, HermiteFunctions), gaussian = InGaussians(GaussiansPerSide);
+        Curve conditions = new(
+            "n × n lattice", [.. Sides.Select(n => ((double)n * n, InGaussians(n).Condition))], 6, Stroke.Marked);
         return
         [
             new("Double well", "t", "L² error",
@@ -47,19 +50,21 @@ internal static class Rivals
                 new($"Galerkin, {HermiteFunctions} Hermite", Errors((_, time) => hermite.At(time)), 5, Stroke.Dashed),
                 new($"Galerkin, {GaussiansPerSide}² Gaussians", Errors((_, time) => gaussian.At(time)), 6, Stroke.Dashed),
             ]),
-            new("Galerkin's Gram matrix", "Gaussians on ±6 × ±7, C = i", "condition number",
-                [new("n × n lattice", [.. Enumerable.Range(3, 6).Select(n => ((double)n * n, InGaussians(n).Condition))], 6, Stroke.Marked)]),
+            new("Galerkin's Gram matrix", "Gaussians on ±6 × ±7, C = i", "condition number", [conditions]),
         ];
 
-        Galerkin InGaussians(int side) => Galerkin.Gaussian(problem, Line, PhaseSpaceRule.Midpoint(Setups.Box(1, 6, 7, side, side), 1).Basis);
+        Galerkin InGaussians(int side) => Galerkin.Gaussian(
+            problem, Line, PhaseSpaceRule.Midpoint(Setups.Box(1, 6, 7, side, side), 1).Basis);
     }
 
     /// <summary>Gaussian beams: Σ cₖ(ψ₀) uₖ(t), one slice of any length with no re-expansion.</summary>
-    public static Superposition Beams(Laboratory lab, WaveFunction initial, PhaseSpaceRule rule, ThawedPropagator propagator, double time)
+    public static Superposition Beams(
+        Laboratory lab, WaveFunction initial, PhaseSpaceRule rule, ThawedPropagator propagator, double time)
     {
         lab.ThrowIfCancelled();
         (Complex C, GaussianPacket G)[] terms =
             [.. new AnalysisOperator(rule).Apply(initial).Zip(rule.Basis).Where(term => term.First.Magnitude > LeastBeam)];
-        return new([.. propagator.Propagate([.. terms.Select(term => term.G)], time).Zip(terms, (u, term) => (term.C * u.Phase, u.Packet))]);
+        IReadOnlyList<ThawedGaussian> beams = propagator.Propagate([.. terms.Select(term => term.G)], time);
+        return new([.. beams.Zip(terms, (u, term) => (term.C * u.Phase, u.Packet))]);
     }
 }

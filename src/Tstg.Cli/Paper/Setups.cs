@@ -22,7 +22,8 @@ internal static class Setups
 
     public static GaussianPacket InLeftWell(double epsilon) => new([-Math.Sqrt(2 * Eta)], [0], 1, epsilon);
 
-    public static Problem Oscillator(double epsilon) => new(Formula.Parse("x^2/2", ["x"]), new GaussianPacket([1], [0], 1, epsilon));
+    public static Problem Oscillator(double epsilon) =>
+        new(Formula.Parse("x^2/2", ["x"]), new GaussianPacket([1], [0], 1, epsilon));
 
     /// <summary>A lattice in one coordinate on [−q, q] × [−p, p].</summary>
     public static Lattice Box(double imC, double q, double p, int positions, int momenta) => new()

@@ -13,16 +13,15 @@ public sealed class SampledWaveFunction : WaveFunction
     // The share of an axis, at each end, by whose content the samples are judged.
     private const int Rim = 32;
 
-    // The golden section: no low harmonic of the grid takes the same values on it and on the grid moved by this share of a cell.
-    internal const double Stagger = 0.3819660112501051;
-
     /// <summary>The function with these values, in C order and as given: they are not normalised.</summary>
     public SampledWaveFunction(IReadOnlyList<Axis> grid, Complex[] values, double epsilon)
         : this(Checked(grid, values), epsilon, null)
     {
     }
 
-    /// <summary>The samples of a function, which is also called between the points to find the <see cref="ResolutionError"/>.</summary>
+    /// <summary>
+    /// The samples of a function, which is also called between the points to find the <see cref="ResolutionError"/>.
+    /// </summary>
     public SampledWaveFunction(IReadOnlyList<Axis> grid, Func<ReadOnlySpan<double>, Complex> function, double epsilon)
         : this(Checked(grid, PatchSampling.Tabulate(Bands(grid), function)), epsilon, function)
     {
@@ -36,7 +35,7 @@ public sealed class SampledWaveFunction : WaveFunction
         (EdgeError, ResolutionError) = (RimNorm(position), RimNorm(momentum));
         if (function is not null)
         {
-            Band[] between = [.. patch.Axes.Select(a => a with { Origin = a.Origin + (Stagger * a.Spacing), Points = a.Points - 1 })];
+            Band[] between = [.. patch.Axes.Select(a => a.Moved(PatchSampling.Stagger) with { Points = a.Points - 1 })];
             Complex[] interpolated = patch.SampleInSlabs([.. between.Select(axis => axis.Nodes())]);
             double misfit = Blas.Distance(Block.Column(interpolated), Block.Column(PatchSampling.Tabulate(between, function)));
             ResolutionError = Math.Max(ResolutionError, misfit * Math.Sqrt(patch.Cell));
@@ -61,7 +60,8 @@ public sealed class SampledWaveFunction : WaveFunction
 
     internal override SampledWaveFunction Rescale(IReadOnlyList<double> lengths)
     {
-        var patch = new Patch([.. Patch.Axes.Select((a, j) => new Band(a.Origin / lengths[j], a.Spacing / lengths[j], a.Points, 0))]);
+        var patch =
+            new Patch([.. Patch.Axes.Select((a, j) => new Band(a.Origin / lengths[j], a.Spacing / lengths[j], a.Points, 0))]);
         Blas.Add(Math.Sqrt(lengths.Aggregate((a, b) => a * b)), Patch.Values, patch.Values);
         return new(patch, 1, null) { EdgeError = EdgeError, ResolutionError = ResolutionError };
     }
@@ -79,7 +79,7 @@ public sealed class SampledWaveFunction : WaveFunction
     private static Band[] Bands(IReadOnlyList<Axis> grid) =>
         grid.Count is >= 1 and <= 3 && grid.All(axis => axis.Points >= 2 && axis.Spacing > 0 && double.IsFinite(axis.Spacing))
             ? [.. grid.Select(axis => new Band(axis.Min, axis.Spacing, axis.Points, 0))]
-            : throw new ArgumentException("The grid needs one to three axes, each with ascending ends and two points or more.", nameof(grid));
+            : throw new ArgumentException("The grid needs one to three ascending axes of two points or more.", nameof(grid));
 
     private static Patch Checked(IReadOnlyList<Axis> grid, Complex[] values)
     {

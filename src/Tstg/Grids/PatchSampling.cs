@@ -5,7 +5,15 @@ namespace Tstg.Grids;
 /// <summary>From functions to values on a grid.</summary>
 internal static class PatchSampling
 {
+    /// <summary>
+    /// The golden section: no low harmonic of a grid looks the same when the grid moves by this share of a cell.
+    /// </summary>
+    public const double Stagger = 0.3819660112501051;
+
     private const int LargestMatrix = 1 << 20;
+
+    /// <summary>The axis with every point moved up by this share of a cell.</summary>
+    public static Band Moved(this Band axis, double share) => axis with { Origin = axis.Origin + (share * axis.Spacing) };
 
     /// <summary><see cref="Patch.Sample"/>, with the first axis's interpolation matrix built a few rows at a time.</summary>
     public static Complex[] SampleInSlabs(this Patch patch, IReadOnlyList<double[]> nodes) =>

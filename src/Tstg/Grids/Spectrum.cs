@@ -57,7 +57,8 @@ internal sealed class Spectrum
             }
 
             // Alternating signs put the lowest wave number first.
-            for (int i = 0, from = envelope.Offset + (row * last * envelope.Stride); i < last; i++, from += envelope.Stride, sign = -sign)
+            int from = envelope.Offset + (row * last * envelope.Stride);
+            for (int i = 0; i < last; i++, from += envelope.Stride, sign = -sign)
             {
                 _buffer[start + i] = new(sign * envelope.Re[from], sign * envelope.Im[from]);
             }
@@ -72,7 +73,8 @@ internal sealed class Spectrum
     private static Interval Occupied(double[] weights, Band axis, double level)
     {
         double least = weights.Max() * level * level;
-        int first = Array.FindIndex(weights, weight => weight >= least), last = Array.FindLastIndex(weights, weight => weight >= least);
+        int first = Array.FindIndex(weights, weight => weight >= least);
+        int last = Array.FindLastIndex(weights, weight => weight >= least);
         return new(axis[first - 1], axis[last + 1]);
     }
 

@@ -4,7 +4,9 @@ using FftFlat;
 
 namespace Tstg.Numerics;
 
-/// <summary>X[m] = Σ x[n] exp(−2πi m·n/N) in place on a tensor in C order whose sides are powers of two, and its inverse.</summary>
+/// <summary>
+/// X[m] = Σ x[n] exp(−2πi m·n/N) in place on a tensor in C order whose sides are powers of two, and its inverse.
+/// </summary>
 internal sealed class Fft
 {
     /// <summary>Entries in one thread's share of a pass over a tensor; less is not worth waking a thread for.</summary>

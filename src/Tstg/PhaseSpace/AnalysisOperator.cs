@@ -3,7 +3,9 @@ using Tstg.Gaussians;
 
 namespace Tstg.PhaseSpace;
 
-/// <summary>A: ψ ↦ (wₖ ⟨gₖ|ψ⟩). Gaussians and their sums are analysed in closed form, sampled functions by sums on a grid.</summary>
+/// <summary>
+/// A: ψ ↦ (wₖ ⟨gₖ|ψ⟩). Gaussians and their sums are analysed in closed form, sampled functions by sums on a grid.
+/// </summary>
 /// <param name="rule">The nodes and weights.</param>
 public sealed class AnalysisOperator(PhaseSpaceRule rule)
 {

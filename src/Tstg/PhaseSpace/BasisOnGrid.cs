@@ -14,7 +14,9 @@ internal sealed class BasisOnGrid(PhaseSpaceRule rule, Band[] axes)
     /// <summary>The share of its peak at which a function is cut.</summary>
     public const double Level = 1e-17;
 
-    /// <summary>On a grid that holds the basis and these boxes of positions and wave numbers, so that its sums are integrals.</summary>
+    /// <summary>
+    /// On a grid that holds the basis and these boxes of positions and wave numbers, so that its sums are integrals.
+    /// </summary>
     public BasisOnGrid(PhaseSpaceRule rule, IEnumerable<PhaseBox> others)
         : this(rule, Covering(rule, others))
     {
@@ -57,7 +59,8 @@ internal sealed class BasisOnGrid(PhaseSpaceRule rule, Band[] axes)
             (a, b) => a.Union(b));
         return [.. box.Position.Zip(box.Momentum, (q, p) => Band.Covering(q, p))];
 
-        Interval Range(Func<int, double> of) => new(Enumerable.Range(0, rule.Count).Min(of), Enumerable.Range(0, rule.Count).Max(of));
+        Interval Range(Func<int, double> of) =>
+            new(Enumerable.Range(0, rule.Count).Min(of), Enumerable.Range(0, rule.Count).Max(of));
     }
 
     private void Contract(Block values, int axis, IEnumerable<int> nodes, Complex[] overlaps)
@@ -93,7 +96,8 @@ internal sealed class BasisOnGrid(PhaseSpaceRule rule, Band[] axes)
             Block inner = Expand(coefficients, axis + 1, group);
             if (sum.Columns == 1)
             {
-                Gemm.Accumulate(inner, factor.Reshape(1, factor.Rows), sum.Slice(first, factor.Rows, 0, 1).Reshape(1, factor.Rows));
+                Gemm.Accumulate(
+                    inner, factor.Reshape(1, factor.Rows), sum.Slice(first, factor.Rows, 0, 1).Reshape(1, factor.Rows));
             }
             else
             {
@@ -104,11 +108,15 @@ internal sealed class BasisOnGrid(PhaseSpaceRule rule, Band[] axes)
         return sum.Reshape(sum.Rows * sum.Columns, 1);
     }
 
-    /// <summary>The distinct factors along an axis, each from the first point where it matters, with the nodes that share it.</summary>
-    private IEnumerable<(int First, Block Values, IEnumerable<int> Nodes)> Factors(int axis, IEnumerable<int> nodes, bool conjugate)
+    /// <summary>
+    /// The distinct factors along an axis, each from the first point where it matters, with the nodes that share it.
+    /// </summary>
+    private IEnumerable<(int First, Block Values, IEnumerable<int> Nodes)> Factors(
+        int axis, IEnumerable<int> nodes, bool conjugate)
     {
         Band band = axes[axis];
-        double a = rule.ImC[axis] / rule.Epsilon, peak = Math.Pow(a / Math.PI, 0.25), radius = Math.Sqrt(-2 * Math.Log(Level) / a);
+        double a = rule.ImC[axis] / rule.Epsilon;
+        double peak = Math.Pow(a / Math.PI, 0.25), radius = Math.Sqrt(-2 * Math.Log(Level) / a);
         foreach (var group in nodes.GroupBy(k => (Q: rule.Position(k)[axis], P: rule.Momentum(k)[axis])))
         {
             int first = (int)Math.Clamp((group.Key.Q - radius - band.Origin) / band.Spacing, 0, band.Points - 1);

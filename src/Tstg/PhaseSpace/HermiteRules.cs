@@ -1,6 +1,7 @@
 using System.Numerics;
 using Tstg.Gaussians;
 using Tstg.Numerics;
+using static MathNet.Numerics.SpecialFunctions;
 
 namespace Tstg.PhaseSpace;
 
@@ -13,13 +14,18 @@ internal static class HermiteRules
     // Beyond this the outermost weights underflow.
     private const int MostPoints = 255;
 
+    private static readonly EqualityComparer<double[]> SamePoint =
+        EqualityComparer<double[]>.Create((a, b) => a!.SequenceEqual(b!), y => y.Aggregate(0, HashCode.Combine));
+
     public static IEnumerable<(double[] Point, double Volume)> InMomentum(Lattice lattice, GaussianPacket packet)
     {
         Quadrature[] positions = [.. RiemannSums.Sides(lattice, lattice.PositionRange, lattice.PositionPoints, 0.5)];
         int d = positions.Length;
-        if (lattice.MomentumRange is not null || lattice.MomentumPoints?.Count != d || lattice.MomentumPoints.Any(n => n is < 1 or > MostPoints))
+        if (lattice.MomentumRange is not null || lattice.MomentumPoints?.Count != d
+            || lattice.MomentumPoints.Any(n => n is < 1 or > MostPoints))
         {
-            throw new ArgumentException($"This rule takes no momentum range, and 1 to {MostPoints} momentum points for each coordinate.");
+            throw new ArgumentException(
+                $"This rule takes no momentum range, and 1 to {MostPoints} momentum points for each coordinate.");
         }
 
         Complex[,] root = Root(lattice.ImC!, packet);
@@ -36,7 +42,9 @@ internal static class HermiteRules
         });
     }
 
-    /// <summary>Σ (−1)^(level − |l|) binom(2d − 1, level − |l|) ⊗ⱼ Q(2lⱼ + 1), over the multi-indices l with |l| ≤ level.</summary>
+    /// <summary>
+    /// Σ (−1)^(level − |l|) binom(2d − 1, level − |l|) ⊗ⱼ Q(2lⱼ + 1), over the multi-indices l with |l| ≤ level.
+    /// </summary>
     public static IEnumerable<(double[] Point, double Volume)> Sparse(IReadOnlyList<double> imC, int level, GaussianPacket packet)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(level);
@@ -48,8 +56,8 @@ internal static class HermiteRules
             .Select(l => (Rules: l.Select(each => rules[each]), Gap: level - l.Sum()))
             .Where(term => term.Gap < directions)
             .SelectMany(term => RiemannSums.Product(term.Rules).Select(node =>
-                (node.Point, Volume: node.Volume * (term.Gap % 2 == 0 ? 1 : -1) * MathNet.Numerics.SpecialFunctions.Binomial(directions - 1, term.Gap))))
-            .GroupBy(node => node.Point, EqualityComparer<double[]>.Create((a, b) => a!.SequenceEqual(b!), y => y.Aggregate(0, HashCode.Combine)))
+                (node.Point, Volume: node.Volume * (term.Gap % 2 == 0 ? 1 : -1) * Binomial(directions - 1, term.Gap))))
+            .GroupBy(node => node.Point, SamePoint)
             .Select(same => (Point(packet, root, same.Key), same.Sum(node => node.Volume) * Determinant(root, 0)));
     }
 
@@ -61,11 +69,12 @@ internal static class HermiteRules
     private static Quadrature Unweighted(int points)
     {
         Quadrature rule = Quadrature.Hermite(points);
-        return rule with { Weights = [.. rule.Weights.Zip(rule.Nodes, (weight, y) => weight * Math.Sqrt(Math.Tau) * Math.Exp(y * y / 2))] };
+        return new(rule.Nodes, [.. rule.Weights.Zip(rule.Nodes, (w, y) => w * Math.Sqrt(Math.Tau) * Math.Exp(y * y / 2))]);
     }
 
     private static double[] Point(GaussianPacket packet, Complex[,] root, double[] y) =>
-        [.. packet.Position.Concat(packet.Momentum).Select((z, i) => z + Enumerable.Range(0, i + 1).Sum(j => root[i, j].Real * y[j]))];
+        [.. packet.Position.Concat(packet.Momentum).Select(
+            (z, i) => z + Enumerable.Range(0, i + 1).Sum(j => root[i, j].Real * y[j]))];
 
     private static double Determinant(Complex[,] root, int first) =>
         Enumerable.Range(first, root.GetLength(0) - first).Aggregate(1.0, (product, i) => product * root[i, i].Real);

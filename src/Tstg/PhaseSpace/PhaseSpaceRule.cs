@@ -22,9 +22,11 @@ public sealed class PhaseSpaceRule
     {
         (Window, ImC) = (WindowOf(imC, epsilon), [.. imC]);
         (double[] Point, double Volume)[] all = [.. nodes];
-        if (all.Length == 0 || !all.All(node => node.Point.Length == 2 * Dimension && node.Point.Append(node.Volume).All(double.IsFinite)))
+        if (all.Length == 0
+            || !all.All(node => node.Point.Length == 2 * Dimension && node.Point.Append(node.Volume).All(double.IsFinite)))
         {
-            throw new ArgumentException($"A rule needs at least one node, each with {2 * Dimension} finite coordinates and a finite volume.");
+            throw new ArgumentException(
+                $"A rule needs at least one node, each with {2 * Dimension} finite coordinates and a finite volume.");
         }
 
         double cell = Math.Pow(Math.Tau * epsilon, Dimension);
@@ -39,7 +41,8 @@ public sealed class PhaseSpaceRule
     public IReadOnlyList<double> Weights { get; }
 
     /// <summary>The Gaussians gₖ. On a lattice they are in C order over (q₁, …, p₁, …).</summary>
-    public IReadOnlyList<GaussianPacket> Basis => _basis ??= [.. _nodes.Select(z => new GaussianPacket(z[..Dimension], z[Dimension..], Window.Width, Epsilon))];
+    public IReadOnlyList<GaussianPacket> Basis =>
+        _basis ??= [.. _nodes.Select(z => new GaussianPacket(z[..Dimension], z[Dimension..], Window.Width, Epsilon))];
 
     /// <summary>The Gaussian at the origin.</summary>
     internal GaussianPacket Window { get; }
@@ -54,7 +57,9 @@ public sealed class PhaseSpaceRule
     public static PhaseSpaceRule Midpoint(Lattice lattice, double epsilon, IndexSet indices = IndexSet.Cube) =>
         new(RiemannSums.Nodes(lattice, 0.5, indices), lattice.ImC!, epsilon);
 
-    /// <summary>The composite rectangle rule: a node at the upper corner of each cell. The lattice must be given in full.</summary>
+    /// <summary>
+    /// The composite rectangle rule: a node at the upper corner of each cell. The lattice must be given in full.
+    /// </summary>
     public static PhaseSpaceRule Rectangle(Lattice lattice, double epsilon, IndexSet indices = IndexSet.Cube) =>
         new(RiemannSums.Nodes(lattice, 1, indices), lattice.ImC!, epsilon);
 
@@ -72,7 +77,9 @@ public sealed class PhaseSpaceRule
     public static PhaseSpaceRule Smolyak(IReadOnlyList<double> imC, int level, GaussianPacket packet) =>
         new(HermiteRules.Sparse(imC, level, packet), imC, packet.Epsilon);
 
-    /// <summary>E_wp = ‖ψ − SAψ‖ over all space, by sums on a grid that holds ψ and the basis; for up to three coordinates.</summary>
+    /// <summary>
+    /// E_wp = ‖ψ − SAψ‖ over all space, by sums on a grid that holds ψ and the basis; for up to three coordinates.
+    /// </summary>
     public double ReconstructionError(WaveFunction state)
     {
         WaveFunction plain = InWaveNumbers(state);
@@ -81,8 +88,11 @@ public sealed class PhaseSpaceRule
         return grid.Distance(given.Values, grid.Synthesise(new AnalysisOperator(this).Apply(state)));
     }
 
-    internal static GaussianPacket WindowOf(IReadOnlyList<double> imC, double epsilon) => new(
-        new double[imC.Count], new double[imC.Count], SmallMatrix.Create(imC.Count, (i, j) => new Complex(0, i == j ? imC[i] : 0)), epsilon);
+    internal static GaussianPacket WindowOf(IReadOnlyList<double> imC, double epsilon)
+    {
+        var origin = new double[imC.Count];
+        return new(origin, origin, SmallMatrix.Create(imC.Count, (i, j) => new Complex(0, i == j ? imC[i] : 0)), epsilon);
+    }
 
     internal ReadOnlySpan<double> Position(int k) => _nodes[k].AsSpan(0, Dimension);
 
@@ -91,7 +101,8 @@ public sealed class PhaseSpaceRule
     /// <summary>The same function described with ε = 1.</summary>
     internal WaveFunction InWaveNumbers(WaveFunction state) => state.Dimension == Dimension && state.Epsilon == Epsilon
         ? state.Rescale([.. Enumerable.Repeat(1.0, Dimension)])
-        : throw new ArgumentException($"The state needs the rule's {Dimension} coordinates and epsilon = {Epsilon}.", nameof(state));
+        : throw new ArgumentException(
+            $"The state needs the rule's {Dimension} coordinates and epsilon = {Epsilon}.", nameof(state));
 
     internal void RequireOneEach(int count, string things)
     {

@@ -32,7 +32,8 @@ public sealed class ReinitialisationOperator
         rule.RequireOneEach(propagated.Count, "propagated Gaussians");
         if (rule.Count > MostNodes)
         {
-            throw new ArgumentException($"A dense matrix takes up to {MostNodes} nodes, not {rule.Count}. Use the kernel engine.", nameof(rule));
+            throw new ArgumentException(
+                $"A dense matrix takes up to {MostNodes} nodes, not {rule.Count}. Use the kernel engine.", nameof(rule));
         }
 
         (_rule, Matrix) = (rule, new(rule.Count, rule.Count));

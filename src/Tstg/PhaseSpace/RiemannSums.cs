@@ -19,12 +19,14 @@ internal static class RiemannSums
             || node.Point.Zip(box, (z, side) => 2 * Math.Abs(z - side.Centre) / side.Length).Sum() <= 1 + 1e-12);
     }
 
-    public static IEnumerable<Quadrature> Sides(Lattice lattice, IReadOnlyList<Interval>? ranges, IReadOnlyList<int>? points, double offset)
+    public static IEnumerable<Quadrature> Sides(
+        Lattice lattice, IReadOnlyList<Interval>? ranges, IReadOnlyList<int>? points, double offset)
     {
         if (lattice.ImC is not { Count: var d } || ranges?.Count != d || points?.Count != d
             || !ranges.All(range => range.Length > 0) || points.Any(count => count < 1))
         {
-            throw new ArgumentException("For each coordinate the lattice needs Im C, ascending ranges and positive numbers of points.");
+            throw new ArgumentException(
+                "For each coordinate the lattice needs Im C, ascending ranges and positive numbers of points.");
         }
 
         return ranges.Zip(points, (range, count) => new Quadrature(
@@ -35,5 +37,6 @@ internal static class RiemannSums
     /// <summary>The tensor product of one-dimensional rules, in C order.</summary>
     public static IEnumerable<(double[] Point, double Volume)> Product(IEnumerable<Quadrature> rules) => rules.Aggregate(
         Enumerable.Repeat((Point: Array.Empty<double>(), Volume: 1.0), 1),
-        (nodes, rule) => nodes.SelectMany(node => rule.Nodes.Select((x, i) => ((double[])[.. node.Point, x], node.Volume * rule.Weights[i]))));
+        (nodes, rule) => nodes.SelectMany(
+            node => rule.Nodes.Select((x, i) => ((double[])[.. node.Point, x], node.Volume * rule.Weights[i]))));
 }

@@ -19,7 +19,8 @@ public sealed class SynthesisOperator(PhaseSpaceRule rule)
     public Complex[] Sample(IReadOnlyList<Complex> coefficients, params IReadOnlyList<Axis> grid)
     {
         rule.RequireOneEach(coefficients.Count, "coefficients");
-        if (grid.Count != rule.Dimension || !grid.All(axis => axis.Points == 1 || (axis.Spacing > 0 && double.IsFinite(axis.Spacing))))
+        if (grid.Count != rule.Dimension
+            || !grid.All(axis => axis.Points == 1 || (axis.Spacing > 0 && double.IsFinite(axis.Spacing))))
         {
             throw new ArgumentException($"The grid needs {rule.Dimension} axes, each with finite, ascending ends.", nameof(grid));
         }

@@ -49,7 +49,8 @@ public sealed class TransformBounds
 
         // 1 − xⁿ = (1 − x)(1 + x + …) keeps the digits of a small tail.
         double tail = SpecialFunctions.Erfc(halfSide * Math.Sqrt(Lower / (8 * _epsilon)));
-        return Math.Pow(4 / Lower, _dimension) * Prefactor * tail * Enumerable.Range(0, 2 * _dimension).Sum(n => Math.Pow(1 - tail, n));
+        double outside = tail * Enumerable.Range(0, 2 * _dimension).Sum(n => Math.Pow(1 - tail, n));
+        return Math.Pow(4 / Lower, _dimension) * Prefactor * outside;
     }
 
     private static IEnumerable<double> Eigenvalues(Complex[,] width) =>

@@ -8,7 +8,7 @@ namespace Tstg.Propagation;
 
 /// <summary>
 /// The paper's computable bound on the L² error after n uncorrected slices: E_wp(ψ₀) + Σₗ Σₖ |cₖˡ| (Eₖ + E_wp(uₖ)), with l from 0
-/// to n − 1. It adds up the Gaussians' errors one by one, so it lies far above <see cref="Snapshot.Error"/>.
+/// to n − 1. It adds up the Gaussians' errors one by one, so it misses the cancellation between neighbours.
 /// </summary>
 public sealed class GlobalBound
 {
@@ -23,7 +23,7 @@ public sealed class GlobalBound
     private readonly Block _kernel;
 
     /// <summary>Propagates every Gaussian of the rule for one slice, as a thawed Gaussian and by a split-step run.</summary>
-    /// <exception cref="ArgumentException">The basis on a grid would have more than 2²⁶ entries, as it does beyond small 2D rules.</exception>
+    /// <exception cref="ArgumentException">The basis on a grid has over 2²⁶ entries, as all but small 2D rules do.</exception>
     /// <exception cref="ArithmeticException">A Gaussian could not be propagated.</exception>
     public GlobalBound(PhaseSpaceRule rule, ThawedPropagator propagator, double slice)
     {
@@ -32,7 +32,8 @@ public sealed class GlobalBound
         Band[] axes = new BasisOnGrid(rule, moved.Select(u => rule.InWaveNumbers(u.Packet).Extent(BasisOnGrid.Level))).Axes;
         if (axes.Aggregate((double)rule.Count, (size, axis) => size * axis.Points) > MostEntries)
         {
-            throw new ArgumentException($"The {rule.Count} Gaussians on their grid have more than {MostEntries} entries. Use a smaller rule.");
+            throw new ArgumentException(
+                $"The {rule.Count} Gaussians on their grid have more than {MostEntries} entries. Use a smaller rule.");
         }
 
         // On a grid that holds every gₖ and uₖ, Rⁿ A = A (T A)ⁿ with T: c ↦ Σ cₖ uₖ, and T A is a small matrix.
@@ -74,7 +75,8 @@ public sealed class GlobalBound
             Gemm.Accumulate(power, Columns(0, known), Columns(known, known));
         }
 
-        (int First, int Count)[] supports = [.. Enumerable.Range(0, (_rule.Count + NodesPerTask - 1) / NodesPerTask).Select(Support)];
+        (int First, int Count)[] supports =
+            [.. Enumerable.Range(0, (_rule.Count + NodesPerTask - 1) / NodesPerTask).Select(Support)];
         for (; increments.Count <= slices; states = Gemm.Multiply(power, states, workers))
         {
             var charges = new double[supports.Length][];
@@ -82,7 +84,8 @@ public sealed class GlobalBound
             {
                 var (point, points) = supports[task];
                 Block rows = Group(task).Slice(0, Group(task).Rows, point, points);
-                charges[task] = Charges(Gemm.Multiply(rows, states.Slice(point, points, 0, SlicesAtOnce), Workers.Serial), task * NodesPerTask);
+                Block coefficients = Gemm.Multiply(rows, states.Slice(point, points, 0, SlicesAtOnce), Workers.Serial);
+                charges[task] = Charges(coefficients, task * NodesPerTask);
             });
             increments.AddRange(Enumerable.Range(0, SlicesAtOnce).Select(l => charges.Sum(part => part[l])));
         }
@@ -94,11 +97,13 @@ public sealed class GlobalBound
     private static double PropagationError(GaussianPacket start, ThawedGaussian moved, ThawedPropagator propagator, double slice)
     {
         var problem = new Problem(propagator.Potential, start) { Masses = propagator.Masses };
-        var run = new Simulation(problem, new(slice, slice), new SplitOperatorMethod { Tolerance = ReferenceTolerance }, new() { Threads = 1 });
+        var method = new SplitOperatorMethod { Tolerance = ReferenceTolerance };
+        var run = new Simulation(problem, new(slice, slice), method, new() { Threads = 1 });
         Snapshot[] snapshots = [.. run.Run()];
         if (run.Status == RunStatus.Stopped)
         {
-            throw new ArithmeticException($"The split-step run of the Gaussian at ({string.Join(", ", start.Position)}) failed. {run.Warnings[^1]}");
+            string place = string.Join(", ", start.Position);
+            throw new ArithmeticException($"The split-step run of the Gaussian at ({place}) failed. {run.Warnings[^1]}");
         }
 
         Snapshot exact = snapshots[^1];
@@ -133,7 +138,8 @@ public sealed class GlobalBound
     private (int First, int Count) Support(int task)
     {
         Block group = Group(task);
-        int[] used = [.. Enumerable.Range(0, group.Columns).Where(i => Blas.SquaredNorm(group.Slice(0, group.Rows, i, 1)) > 0).DefaultIfEmpty()];
+        bool Used(int point) => Blas.SquaredNorm(group.Slice(0, group.Rows, point, 1)) > 0;
+        int[] used = [.. Enumerable.Range(0, group.Columns).Where(Used).DefaultIfEmpty()];
         return (used[0], used[^1] + 1 - used[0]);
     }
 

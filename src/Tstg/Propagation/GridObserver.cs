@@ -126,7 +126,8 @@ internal sealed class GridObserver
         Block initial = _targets[0];
         for (int i = 0; i < _potential.Length; i++)
         {
-            if (cell * ((initial.Re[i] * initial.Re[i]) + (initial.Im[i] * initial.Im[i])) > Present && double.IsFinite(_potential[i]))
+            if (cell * ((initial.Re[i] * initial.Re[i]) + (initial.Im[i] * initial.Im[i])) > Present
+                && double.IsFinite(_potential[i]))
             {
                 highest = Math.Max(highest, _potential[i]);
             }

@@ -48,13 +48,15 @@ internal sealed class GridState(Patch patch) : SampledState
             for (int n = 0; n < windows.Length; n++)
             {
                 var (first, weights) = windows[n];
-                for (int i = Math.Max(0, (first - lag + 1) / 2); i + lag < axis.Points && (2 * i) + lag < first + weights.Length; i++)
+                for (int i = Math.Max(0, (first - lag + 1) / 2);
+                    i + lag < axis.Points && (2 * i) + lag < first + weights.Length; i++)
                 {
                     windowed[n, lag] += weights[(2 * i) + lag - first] * diagonal[i];
                 }
             }
 
-            double s = lag * axis.Spacing, factor = (lag == 0 ? 1 : 2) * Math.Exp(-a * s * s / 4) * patch.Cell * axis.Spacing / Math.Tau;
+            double s = lag * axis.Spacing;
+            double factor = (lag == 0 ? 1 : 2) * Math.Exp(-a * s * s / 4) * patch.Cell * axis.Spacing / Math.Tau;
             for (int m = 0; m < momentum.Points; m++)
             {
                 waves[lag, m] = factor * Wave(axis, s, momentum[m], momentum.Spacing);
@@ -64,7 +66,9 @@ internal sealed class GridState(Patch patch) : SampledState
         return Array.ConvertAll(Gemm.Multiply(windowed, waves, Workers.Serial).Re, density => Math.Max(density, 0));
     }
 
-    /// <summary>√(a/π) exp(−a(x − q)²), averaged over a cell in q, at the axis's points and midpoints from the first that matters.</summary>
+    /// <summary>
+    /// √(a/π) exp(−a(x − q)²), averaged over a cell in q, at the axis's points and midpoints from the first that matters.
+    /// </summary>
     private static (int First, double[] Weights) Window(Band axis, double a, double q, double cell)
     {
         double root = Math.Sqrt(a), half = axis.Spacing / 2, radius = (Reach / root) + (cell / 2);
@@ -92,7 +96,8 @@ internal sealed class GridState(Patch patch) : SampledState
     /// <summary>The envelope with a row for each point of this coordinate.</summary>
     private Block Rows(int coordinate)
     {
-        int before = Patch.Size(patch.Axes.AsSpan(0, coordinate)), size = patch.Values.Rows, points = patch.Axes[coordinate].Points;
+        int before = Patch.Size(patch.Axes.AsSpan(0, coordinate));
+        int size = patch.Values.Rows, points = patch.Axes[coordinate].Points;
         return Tensor.Transpose(patch.Values.Reshape(before, size / before)).Reshape(points, size / points);
     }
 }

@@ -51,7 +51,8 @@ internal abstract class SampledState : State
             {
                 Quadrature points = new(nodes[first..end], [.. Enumerable.Repeat(1.0, end - first)]);
                 double[] part = Density(
-                    [.. piece.Position.Select((range, j) => j == coordinate ? points : Rule(piece, j, range, pieces.Count == 1))], coordinate);
+                    [.. piece.Position.Select((range, j) => j == coordinate ? points : Rule(piece, j, range, pieces.Count == 1))],
+                    coordinate);
                 for (int i = first; i < end; i++)
                 {
                     density[i] += part[i - first];
@@ -83,7 +84,8 @@ internal abstract class SampledState : State
     private double[] Density(Quadrature[] rules, int kept)
     {
         var sums = new double[rules[kept].Nodes.Length];
-        int rest = rules.Skip(1).Aggregate(1, (size, rule) => checked(size * rule.Nodes.Length)), slab = Math.Max(1, SamplesAtOnce / rest);
+        int rest = rules.Skip(1).Aggregate(1, (size, rule) => checked(size * rule.Nodes.Length));
+        int slab = Math.Max(1, SamplesAtOnce / rest);
         for (int first = 0; first < rules[0].Nodes.Length; first += slab)
         {
             double[] leading = rules[0].Nodes[first..Math.Min(first + slab, rules[0].Nodes.Length)];

@@ -35,12 +35,15 @@ public class PaperTests
     {
         Problem problem = Setups.Oscillator(0.5);
         Axis line = new(-12, 12, 241);
-        PhaseSpaceRule dense = PhaseSpaceRule.Midpoint(Setups.Box(1, 7, 7, 32, 32), 0.5), sparse = PhaseSpaceRule.Midpoint(Setups.Box(1, 3, 3, 6, 6), 0.5);
-        Superposition beams = Rivals.Beams(Lab, problem.Initial, dense, new(problem.Potential, GaussianKind.Classical, 8, 0.1), Math.PI / 2);
+        PhaseSpaceRule dense = PhaseSpaceRule.Midpoint(Setups.Box(1, 7, 7, 32, 32), 0.5);
+        PhaseSpaceRule sparse = PhaseSpaceRule.Midpoint(Setups.Box(1, 3, 3, 6, 6), 0.5);
+        Superposition beams =
+            Rivals.Beams(Lab, problem.Initial, dense, new(problem.Potential, GaussianKind.Classical, 8, 0.1), Math.PI / 2);
         Galerkin hermite = Galerkin.Hermite(problem, line, 24), gaussian = Galerkin.Gaussian(problem, line, sparse.Basis);
 
         // A quarter period turns (1, 0) into (0, −1), and the phase by −π/4.
-        Complex[] exact = Laboratory.Sample(new Superposition([(Complex.FromPolarCoordinates(1, -Math.PI / 4), new([0], [-1], 1, 0.5))]), line);
+        Complex[] exact =
+            Laboratory.Sample(new Superposition([(Complex.FromPolarCoordinates(1, -Math.PI / 4), new([0], [-1], 1, 0.5))]), line);
         Assert.InRange(Laboratory.Distance(Laboratory.Sample(beams, line), exact, line), 0, 1e-8);
         Assert.InRange(Laboratory.Distance(hermite.At(Math.PI / 2), exact, line), 0, 1e-10);
         Assert.InRange(Laboratory.Distance(gaussian.At(Math.PI / 2), exact, line), 0, 1e-4);
@@ -52,7 +55,8 @@ public class PaperTests
     {
         GaussianPacket[] pair = [new([0], [0]), new([0.3], [0.4])];
         double overlap = Math.Exp(-0.25 / 4);
-        Assert.Equal((1 + overlap) / (1 - overlap), Galerkin.Gaussian(Setups.Oscillator(1), new(-9, 9, 91), pair).Condition, 1e-9);
+        Assert.Equal(
+            (1 + overlap) / (1 - overlap), Galerkin.Gaussian(Setups.Oscillator(1), new(-9, 9, 91), pair).Condition, 1e-9);
     }
 
     [Fact]
@@ -68,7 +72,8 @@ public class PaperTests
             Write();
             Assert.Equal("\"ε < 1, τ\",\"a, b\",0.5,0.001", File.ReadAllLines(table)[2]);
             XDocument picture = XDocument.Load(Path.ChangeExtension(table, "svg"));
-            Assert.Equal(2, picture.Descendants().Count(element => element.Name.LocalName == "text" && element.Value == panel.Title));
+            Assert.Equal(
+                2, picture.Descendants().Count(element => element.Name.LocalName == "text" && element.Value == panel.Title));
             Assert.Distinct(picture.Descendants().Attributes("id").Select(id => id.Value));
 
             File.WriteAllText(table, "my data");

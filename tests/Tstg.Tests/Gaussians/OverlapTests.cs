@@ -31,7 +31,8 @@ public class OverlapTests
         GaussianPacket bra = new([0, 0, 0], [0, 0, 0]), ket = new([0, 0, 0], [0, 0, 0], width, 1);
         Axis[] grid = OnGrid.Cube(3, 5, 57);
         Complex truth = grid.Inner(grid.Values(bra), grid.Values(ket));
-        Complex determinant = SmallMatrix.Invert(SmallMatrix.Create(3, (i, j) => (i == j ? 1 : 0) - (Complex.ImaginaryOne * width[i, j]))).Determinant;
+        Complex determinant = SmallMatrix.Invert(SmallMatrix.Create(3, (i, j) =>
+            (i == j ? 1 : 0) - (Complex.ImaginaryOne * width[i, j]))).Determinant;
 
         OnGrid.AssertNear(truth, bra.Overlap(ket), 1e-9);
         OnGrid.AssertNear(-truth, Math.Sqrt(8) * Math.Exp(ket.LogDetImC / 4) / Complex.Sqrt(determinant), 1e-9);

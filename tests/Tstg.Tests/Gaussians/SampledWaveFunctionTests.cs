@@ -35,7 +35,8 @@ public class SampledWaveFunctionTests
 
     [Fact]
     public void AFunctionShowsAliasingThatItsSamplesCannot() =>
-        Assert.InRange(new SampledWaveFunction([new(-8, 8, 65)], new GaussianPacket([0], [Math.Tau / 0.25]).Value, 1).ResolutionError, 1, 2);
+        Assert.InRange(
+            new SampledWaveFunction([new(-8, 8, 65)], new GaussianPacket([0], [Math.Tau / 0.25]).Value, 1).ResolutionError, 1, 2);
 
     [Fact]
     public void BadSamplesAreRefused()

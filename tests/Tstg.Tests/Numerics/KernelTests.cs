@@ -19,7 +19,8 @@ public class KernelTests
         foreach (var (rows, depth, columns) in shapes)
         {
             int margin = random.Next(3);
-            Block a = random.NextBlock(rows, depth, margin), b = random.NextBlock(depth, columns, margin), c = random.NextBlock(rows, columns, margin);
+            Block a = random.NextBlock(rows, depth, margin);
+            Block b = random.NextBlock(depth, columns, margin), c = random.NextBlock(rows, columns, margin);
             Block expected = c with { Re = [.. c.Re], Im = [.. c.Im] };
             for (int n = 0; n < rows * columns * depth; n++)
             {
@@ -82,7 +83,8 @@ public class KernelTests
         fft.Forward(spectrum);
         foreach (int m in Enumerable.Range(0, 20).Select(_ => random.Next(fft.Size)))
         {
-            Complex sum = values.Select((value, n) => value * Complex.FromPolarCoordinates(1, -Math.Tau * Turns(m, n))).Aggregate(Complex.Add);
+            Complex sum = values.Select((value, n) => value * Complex.FromPolarCoordinates(1, -Math.Tau * Turns(m, n)))
+                .Aggregate(Complex.Add);
             OnGrid.AssertNear(sum, spectrum[m], 1e-11);
         }
 
@@ -103,5 +105,6 @@ public class KernelTests
     });
 
     private static void AssertSameStorage(Block expected, Block actual) =>
-        Assert.InRange(expected.Re.Concat(expected.Im).Zip(actual.Re.Concat(actual.Im), (x, y) => Math.Abs(x - y)).Append(0).Max(), 0, 1e-13);
+        Assert.InRange(expected.Re.Concat(expected.Im).Zip(actual.Re.Concat(actual.Im), (x, y) =>
+            Math.Abs(x - y)).Append(0).Max(), 0, 1e-13);
 }

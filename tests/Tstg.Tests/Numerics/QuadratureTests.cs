@@ -9,7 +9,8 @@ public class QuadratureTests
 
     [Fact]
     public void HermiteIsExactToTwiceItsPoints() =>
-        AssertMoments(Quadrature.Hermite, degree => Enumerable.Range(0, degree / 2).Aggregate(1.0, (product, k) => product * ((2 * k) + 1)));
+        AssertMoments(Quadrature.Hermite, degree =>
+            Enumerable.Range(0, degree / 2).Aggregate(1.0, (product, k) => product * ((2 * k) + 1)));
 
     private static void AssertMoments(Func<int, Quadrature> make, Func<int, double> evenMoment)
     {

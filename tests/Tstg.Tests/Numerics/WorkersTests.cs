@@ -29,7 +29,8 @@ public class WorkersTests
     public void AFailureReachesTheCallerAndLeavesTheWorkersUsable()
     {
         var workers = new Workers(3);
-        Assert.Throws<ArgumentOutOfRangeException>(() => workers.For(100, (item, _) => ArgumentOutOfRangeException.ThrowIfEqual(item, 57)));
+        Assert.Throws<ArgumentOutOfRangeException>(
+            () => workers.For(100, (item, _) => ArgumentOutOfRangeException.ThrowIfEqual(item, 57)));
         int sum = 0;
         workers.For(100, (item, _) => Interlocked.Add(ref sum, item));
         Assert.Equal(4950, sum);

@@ -18,8 +18,10 @@ public class OperatorTests
         var random = new Random(d);
         PhaseSpaceRule rule = Scattered(random, d);
         Complex[] c = random.NextBlock(rule.Count, 1).ToArray();
-        var state = new Superposition([(random.NextComplex(), random.NextPacket(d, 0.5)), (random.NextComplex(), random.NextPacket(d, 0.5))]);
-        Complex weighted = new AnalysisOperator(rule).Apply(state).Select((a, k) => Complex.Conjugate(c[k]) * a / rule.Weights[k]).Aggregate(Complex.Add);
+        var state = new Superposition(
+            [(random.NextComplex(), random.NextPacket(d, 0.5)), (random.NextComplex(), random.NextPacket(d, 0.5))]);
+        Complex weighted = new AnalysisOperator(rule).Apply(state).Select((a, k) => Complex.Conjugate(c[k]) * a / rule.Weights[k])
+            .Aggregate(Complex.Add);
         OnGrid.AssertNear(new SynthesisOperator(rule).Apply(c).Overlap(state), weighted, 1e-13);
     }
 
@@ -32,7 +34,8 @@ public class OperatorTests
         var random = new Random(d);
         PhaseSpaceRule rule = Scattered(random, d);
         Axis[] grid = OnGrid.Cube(d, 4.5, 41);
-        var state = new SampledWaveFunction(grid, x => x[0] * Complex.Exp(new Complex(-x.ToArray().Sum(y => y * y * (1 + (y * y / 20))), x[^1])), 0.5);
+        var state = new SampledWaveFunction(
+            grid, x => x[0] * Complex.Exp(new Complex(-x.ToArray().Sum(y => y * y * (1 + (y * y / 20))), x[^1])), 0.5);
         Complex[] c = new AnalysisOperator(rule).Apply(state), values = state.Patch.Values.ToArray();
         foreach (int k in new[] { 0, rule.Count - 1 })
         {
@@ -47,11 +50,11 @@ public class OperatorTests
     [Fact]
     public void SlicesInAnOscillatorGiveTheExactSolution()
     {
-        var lattice = new Lattice { ImC = [1], PositionRange = [new(-10, 10)], MomentumRange = [new(-10, 10)], PositionPoints = [32], MomentumPoints = [32] };
-        PhaseSpaceRule rule = PhaseSpaceRule.Midpoint(lattice, 1);
+        PhaseSpaceRule rule = PhaseSpaceRule.Midpoint(RuleTests.Square(1, 10, 32), 1);
         var propagator = new ThawedPropagator(Formula.Parse("x^2/2", ["x"]), GaussianKind.Classical, 8, 0.1);
         var slice = new ReinitialisationOperator(rule, propagator.Propagate(rule.Basis, Math.PI / 5));
-        Complex[] c = Enumerable.Range(0, 5).Aggregate(new AnalysisOperator(rule).Apply(new GaussianPacket([1], [0.5], 1.3)), (now, _) => slice.Apply(now));
+        Complex[] c = Enumerable.Range(0, 5)
+            .Aggregate(new AnalysisOperator(rule).Apply(new GaussianPacket([1], [0.5], 1.3)), (now, _) => slice.Apply(now));
 
         // Half a period mirrors the state and turns its phase by −π/2.
         Axis[] grid = OnGrid.Cube(1, 8, 101);
@@ -71,7 +74,8 @@ public class OperatorTests
 
     // Coordinates repeat, as on a lattice, and some weights are negative.
     private static PhaseSpaceRule Scattered(Random random, int d) => new(
-        Enumerable.Range(0, 20).Select(_ => (Enumerable.Range(0, 2 * d).Select(_ => 0.4 * random.Next(-1, 2)).ToArray(), random.Between(-1, 1))),
+        Enumerable.Range(0, 20)
+            .Select(_ => (Enumerable.Range(0, 2 * d).Select(_ => 0.4 * random.Next(-1, 2)).ToArray(), random.Between(-1, 1))),
         [.. Enumerable.Range(0, d).Select(_ => random.Between(0.7, 1.5))],
         0.5);
 }

@@ -45,9 +45,11 @@ public class RuleTests
         {
             double epsilon = Math.Pow(10, -trial), root = Math.Sqrt(epsilon);
             GaussianPacket packet = random.NextPacket(1, epsilon);
+            Lattice strip = Square(1, 11 * root, 36) with { MomentumRange = null, MomentumPoints = [60] };
             Assert.InRange(PhaseSpaceRule.Rectangle(Square(1, 11 * root, 36), epsilon).ReconstructionError(packet), 0, 1e-8);
-            Assert.InRange(PhaseSpaceRule.Midpoint(Square(1, 15 * root, 50), epsilon, IndexSet.Simplex).ReconstructionError(packet), 0, 1e-8);
-            Assert.InRange(PhaseSpaceRule.GaussHermite(Square(1, 11 * root, 36) with { MomentumRange = null, MomentumPoints = [60] }, packet).ReconstructionError(packet), 0, 1e-7);
+            PhaseSpaceRule diamond = PhaseSpaceRule.Midpoint(Square(1, 15 * root, 50), epsilon, IndexSet.Simplex);
+            Assert.InRange(diamond.ReconstructionError(packet), 0, 1e-8);
+            Assert.InRange(PhaseSpaceRule.GaussHermite(strip, packet).ReconstructionError(packet), 0, 1e-7);
             Assert.InRange(PhaseSpaceRule.Smolyak([1], 30, packet).ReconstructionError(packet), 0, 1e-7);
         }
     }
@@ -58,8 +60,9 @@ public class RuleTests
         GaussianPacket packet = new Random(6).NextPacket(2);
         Assert.Contains(PhaseSpaceRule.Smolyak([1, 1.2], 2, packet).Weights, weight => weight < 0);
         double Sparse(int level) => PhaseSpaceRule.Smolyak([1, 1.2], level, packet).ReconstructionError(packet);
+        Lattice strip = Square(2, 6, 9) with { MomentumRange = null };
         double Hermite(int points) =>
-            PhaseSpaceRule.GaussHermite(Square(2, 6, 9) with { MomentumRange = null, MomentumPoints = [points, points] }, packet).ReconstructionError(packet);
+            PhaseSpaceRule.GaussHermite(strip with { MomentumPoints = [points, points] }, packet).ReconstructionError(packet);
         Assert.InRange(Sparse(6), 0, Sparse(2) / 5);
         Assert.InRange(Hermite(10), 0, Hermite(3) / 5);
     }

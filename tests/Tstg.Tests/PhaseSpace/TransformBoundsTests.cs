@@ -16,8 +16,10 @@ public class TransformBoundsTests
         {
             int d = 1 + (trial % 3);
             double epsilon = Math.Pow(10, random.Between(-3, 0)), apart = random.Between(0, 6);
-            GaussianPacket first = random.NextPacket(d, epsilon, chirp: trial % 4), near = random.NextPacket(d, epsilon, chirp: trial % 2);
-            GaussianPacket second = new([.. near.Position.Select(q => apart * q)], [.. near.Momentum.Select(p => apart * p)], near.Width, epsilon);
+            GaussianPacket first = random.NextPacket(d, epsilon, chirp: trial % 4);
+            GaussianPacket near = random.NextPacket(d, epsilon, chirp: trial % 2);
+            GaussianPacket second =
+                new([.. near.Position.Select(q => apart * q)], [.. near.Momentum.Select(p => apart * p)], near.Width, epsilon);
             Assert.InRange(first.Overlap(second).Magnitude, 0, new TransformBounds(first, second).Overlap);
         }
     }
@@ -35,7 +37,8 @@ public class TransformBoundsTests
         var random = new Random(2);
         for (int trial = 0; trial < 12; trial++)
         {
-            double epsilon = Math.Pow(10, -random.Next(3)), imC = random.Between(0.8, 1.25), b = random.Between(3, 9) * Math.Sqrt(epsilon);
+            double epsilon = Math.Pow(10, -random.Next(3));
+            double imC = random.Between(0.8, 1.25), b = random.Between(3, 9) * Math.Sqrt(epsilon);
             var packet = new GaussianPacket([0], [0], random.NextPacket(1, chirp: 0.2).Width, epsilon);
             double lost = Cube(b, imC, epsilon).ReconstructionError(packet);
             Assert.InRange(lost, 1e-14, new TransformBounds(new([0], [0], imC, epsilon), packet).Truncation(b));
@@ -60,7 +63,8 @@ public class TransformBoundsTests
     /// <summary>The integral over a square to rounding, by Gauss–Legendre.</summary>
     private static PhaseSpaceRule Cube(double b, double imC, double epsilon)
     {
-        Quadrature unit = Quadrature.Legendre(80), side = new([.. unit.Nodes.Select(x => b * x)], [.. unit.Weights.Select(w => 2 * b * w)]);
+        Quadrature unit = Quadrature.Legendre(80);
+        Quadrature side = new([.. unit.Nodes.Select(x => b * x)], [.. unit.Weights.Select(w => 2 * b * w)]);
         return new(RiemannSums.Product([side, side]), [imC], epsilon);
     }
 }

@@ -19,7 +19,8 @@ public class GlobalBoundTests
         IReadOnlyList<ThawedGaussian> moved = propagator.Propagate(rule.Basis, Slice);
         IReadOnlyList<ThawedGaussian> exact = (propagator with { Order = 8 }).Propagate(rule.Basis, Slice);
         Axis[] grid = OnGrid.Cube(1, 10, 201);
-        double[] errors = [.. moved.Zip(exact, (u, g) => grid.Distance(grid.Values(u), grid.Values(g)) + rule.ReconstructionError(u.Packet))];
+        double[] errors =
+            [.. moved.Zip(exact, (u, g) => grid.Distance(grid.Values(u), grid.Values(g)) + rule.ReconstructionError(u.Packet))];
 
         var initial = new GaussianPacket([0.5], [0], 1, Epsilon);
         var slice = new ReinitialisationOperator(rule, moved);

@@ -23,10 +23,12 @@ public class GridStateTests
             for (int j = 0; j < d; j++)
             {
                 var normal = new Normal(packet.Position[j], packet.Deviations().Position[j]);
-                Interval[] slab = [.. Enumerable.Range(0, d).Select(i => i == j ? new(-0.37, double.PositiveInfinity) : Interval.Everything)];
+                Interval[] slab =
+                    [.. Enumerable.Range(0, d).Select(i => i == j ? new(-0.37, double.PositiveInfinity) : Interval.Everything)];
                 Assert.Equal(1 - normal.CumulativeDistribution(-0.37), state.Probability(slab), 1e-12);
                 Axis line = new(-20, 20, 41);
-                Assert.All(state.Marginal(j, line).Zip(line.Nodes()), pair => Assert.Equal(normal.Density(pair.Second), pair.First, 1e-12));
+                Assert.All(state.Marginal(j, line).Zip(line.Nodes()), pair =>
+                    Assert.Equal(normal.Density(pair.Second), pair.First, 1e-12));
             }
 
             Assert.Equal(0, state.Probability([.. Enumerable.Repeat(new Interval(50, 60), d)]));
@@ -40,7 +42,8 @@ public class GridStateTests
         Axis q = new(-5, 7, 9), p = new(35, 47, 25);
         double[] density = state.Husimi(1, q, p);
         double Mean(double centre, Axis axis, int i) =>
-            (Normal.CDF(centre, 1, axis[i] + (axis.Spacing / 2)) - Normal.CDF(centre, 1, axis[i] - (axis.Spacing / 2))) / axis.Spacing;
+            (Normal.CDF(centre, 1, axis[i] + (axis.Spacing / 2)) - Normal.CDF(centre, 1, axis[i] - (axis.Spacing / 2)))
+                / axis.Spacing;
         Assert.All(density, (value, n) => Assert.Equal(Mean(1, q, n / p.Points) * Mean(40, p, n % p.Points), value, 1e-7));
     }
 
@@ -48,11 +51,13 @@ public class GridStateTests
     public void MomentsMatchClosedFormsOnAnyNumberOfPoints()
     {
         GaussianPacket packet = new([0.5, -1], [30, 2], 2), other = new([0, 0], [29, 1]);
-        var problem = new ScaledProblem(new(Formula.Parse("x^2/2 + 3*y + 0*sqrt(y + 7)", ["x", "y"]), packet) { Overlaps = [other] });
+        var problem =
+            new ScaledProblem(new(Formula.Parse("x^2/2 + 3*y + 0*sqrt(y + 7)", ["x", "y"]), packet) { Overlaps = [other] });
         Band[] axes = [new(-7, 0.2, 75, 31), new(-9, 0.15, 101, 0)];
         Observation seen = new GridObserver(problem, axes).Observe(Patch.Sum(packet.Patches(1e-16), axes).Values);
 
-        Assert.Equal([1, 0.5, -1, 30, 2], [seen.SquaredNorm, .. seen.Position, .. seen.Momentum], (a, b) => Math.Abs(a - b) < 1e-11);
+        Assert.Equal(
+            [1, 0.5, -1, 30, 2], [seen.SquaredNorm, .. seen.Position, .. seen.Momentum], (a, b) => Math.Abs(a - b) < 1e-11);
         Assert.Equal(452 + 1 + 0.25 - 3, seen.Energy, 1e-10);
         OnGrid.AssertNear(other.Overlap(packet), seen.Overlaps[1], 1e-12);
     }
@@ -67,6 +72,7 @@ public class GridStateTests
 
         public override Complex[] Sample(IReadOnlyList<double[]> nodes) => state.Sample(nodes);
 
-        public override double[] Husimi(int coordinate, Axis position, Axis momentum) => state.Husimi(coordinate, position, momentum);
+        public override double[] Husimi(int coordinate, Axis position, Axis momentum) =>
+            state.Husimi(coordinate, position, momentum);
     }
 }

@@ -3,7 +3,9 @@ using Tstg.Potentials;
 
 namespace Tstg.Propagation.Fourier;
 
-/// <summary>A forecast of where in phase space a state goes until the end time. A path ends where Verlet steps lose track of it.</summary>
+/// <summary>
+/// A forecast of where in phase space a state goes until the end time. A path ends where Verlet steps lose track of it.
+/// </summary>
 internal sealed class ClassicalPaths(Potential potential, double end)
 {
     private const int MostSteps = 5000;
@@ -25,7 +27,8 @@ internal sealed class ClassicalPaths(Potential potential, double end)
 
     /// <summary>What the centres of a box's faces cover.</summary>
     public IEnumerable<PhaseBox> OfTails(PhaseBox box) => box.Position.Concat(box.Momentum)
-        .SelectMany((side, j) => new[] { side.Min, side.Max }.Select(face => Follow([.. Centre(box).Select((z, i) => i == j ? face : z)], box)));
+        .SelectMany((side, j) =>
+            new[] { side.Min, side.Max }.Select(face => Follow([.. Centre(box).Select((z, i) => i == j ? face : z)], box)));
 
     private static double[] Centre(PhaseBox box) => [.. box.Position.Concat(box.Momentum).Select(side => side.Centre)];
 

@@ -1,9 +1,10 @@
 using Tstg.Gaussians;
-using Tstg.Grids;
 
 namespace Tstg.Propagation.Fourier;
 
-/// <summary>Shares the tolerance out among the sources of error, and changes whatever is not pinned when a leg exceeds its share.</summary>
+/// <summary>
+/// Shares the tolerance out among the sources of error, and changes whatever is not pinned when a leg exceeds its share.
+/// </summary>
 internal sealed class FourierControl(SplitOperatorMethod method, RunContext run, double firstWork)
 {
     /// <summary>The order that is cheapest over most tolerances, when the outputs do not limit the step.</summary>
@@ -16,12 +17,16 @@ internal sealed class FourierControl(SplitOperatorMethod method, RunContext run,
     // This much of a share may be spent at once; the rest is released evenly over the run.
     private const double Advance = 0.3;
 
+    // Splitting errors mostly oscillate, so one leg may change them by this many times its even share.
+    private const double Oscillation = 10;
+
     // A run is given up when its remaining work, in points times stages, is beyond both of these.
     private const double MuchWork = 2e9;
     private const double MuchGrowth = 300;
 
     /// <summary>The work of all three runs, which take five steps for each whole one.</summary>
-    public static double Work(double points, int order, double steps) => 5 * points * steps * SplittingScheme.OfOrder(order).Drifts.Length;
+    public static double Work(double points, int order, double steps) =>
+        5 * points * steps * SplittingScheme.OfOrder(order).Drifts.Length;
 
     /// <summary>The state from which to go on: after the leg if that is accepted, else before it with other settings.</summary>
     public (FourierState State, bool Accepted) Judge(Leg leg)
@@ -49,14 +54,16 @@ internal sealed class FourierControl(SplitOperatorMethod method, RunContext run,
             : null;
         if (retry is null)
         {
-            double pace = Math.Abs(after.StepError - before.StepError) / Release(leg, StepShare * goal);
-            return (method.Step is null ? Lengthened(after, leg.Step, Math.Max(excess, pace / 10)) : after, true);
+            double pace = Math.Abs(after.StepError - before.StepError) / (Oscillation * Release(leg, StepShare * goal));
+            return (method.Step is null ? Lengthened(after, leg.Step, Math.Max(excess, pace)) : after, true);
         }
 
-        if (Work(retry.Grid.Size, retry.Order, (run.Times.End - leg.End + leg.Length) / retry.Step) > Math.Max(MuchWork, MuchGrowth * firstWork))
+        double steps = (run.Times.End - leg.End + leg.Length) / retry.Step;
+        if (Work(retry.Grid.Size, retry.Order, steps) > Math.Max(MuchWork, MuchGrowth * firstWork))
         {
+            string cause = Diagnosis.Cause(run.Problem, leg, spreading: wrapped > 1);
             throw new CannotContinueException(
-                $"The tolerance needs {retry.Grid.Size} grid points or more and steps below {retry.Step:G2}. {Cause(leg, wrapped > 1)}");
+                $"The tolerance needs {retry.Grid.Size} grid points or more, and steps below {retry.Step:G2}. {cause}");
         }
 
         return (retry, false);
@@ -65,11 +72,14 @@ internal sealed class FourierControl(SplitOperatorMethod method, RunContext run,
     private static int Largest(double[] norms) => Array.IndexOf(norms, norms.Max());
 
     // The error per unit of time goes as the step to the power of the order.
-    private static double Aim(double step, double excess, int order) => step * Math.Clamp(0.9 * Math.Pow(excess, -1.0 / order), 0.25, 1.5);
+    private static double Aim(double step, double excess, int order) =>
+        step * Math.Clamp(0.9 * Math.Pow(excess, -1.0 / order), 0.25, 1.5);
 
     private double Release(Leg leg, double share) => (1 - Advance) * share * leg.Length / run.Times.End;
 
-    /// <summary>An error's growth over what is allowed. A run that was extended may be ahead of its share, and still gets some.</summary>
+    /// <summary>
+    /// An error's growth over what is allowed. A run that was extended may be ahead of its share, and still gets some.
+    /// </summary>
     private double Excess(Leg leg, double before, double after, double share)
     {
         double released = share * (Advance + ((1 - Advance) * leg.End / run.Times.End));
@@ -77,27 +87,27 @@ internal sealed class FourierControl(SplitOperatorMethod method, RunContext run,
         return Math.Abs(after - before) / Math.Max(Math.Max(released - Math.Min(before, after), Release(leg, share) / 2), noise);
     }
 
-    private FourierState Shortened(FourierState state, double step, double excess) => method.Order is null && state.Order < UsualOrder
-        ? state with { Order = state.Order + 2, LeastOrder = state.Order + 2 }
-        : state with { Step = Aim(step, excess, state.Order) };
+    private FourierState Shortened(FourierState state, double step, double excess) =>
+        method.Order is null && state.Order < UsualOrder
+            ? state with { Order = state.Order + 2, LeastOrder = state.Order + 2 }
+            : state with { Step = Aim(step, excess, state.Order) };
 
     // When one step spans an output interval with much to spare, a lower order may do so in fewer stages.
     private FourierState Lengthened(FourierState state, double step, double excess)
     {
         const double Spare = 1e-3;
-        double factor = Aim(1, excess, state.Order);
+        double longer = Math.Min(Aim(Math.Min(state.Step, 2 * step), excess, state.Order), run.Times.Every);
         return method.Order is null && state.Order > state.LeastOrder && step >= run.Times.Every && excess < Spare
             ? state with { Order = state.Order - 2 }
-            : state with { Step = Math.Max(state.Step, Math.Min(Math.Min(factor * state.Step, 2 * factor * step), run.Times.Every)) };
+            : state with { Step = Math.Max(state.Step, longer) };
     }
 
     private FourierState Widened(Leg leg)
     {
         if (leg.Watch.Undefined > leg.Watch.Position.Max())
         {
-            int point = leg.After.Grid.Undefined.MaxBy(i => leg.After.Values[i].Magnitude);
-            throw new CannotContinueException(
-                $"The state reaches {Place(leg.After, point)}, where the potential is not finite. Soften or extend the potential there.");
+            string place = Diagnosis.UndefinedPlace(run.Problem, leg);
+            throw new CannotContinueException($"The state reaches {place}, where the potential is not finite. Extend it there.");
         }
 
         RequireMemory(leg, spreading: true);
@@ -117,37 +127,8 @@ internal sealed class FourierControl(SplitOperatorMethod method, RunContext run,
     {
         if (!GridChoice.Fits(run, 2.0 * leg.Before.Grid.Size))
         {
-            throw new CannotContinueException(
-                $"The state outgrows {leg.Before.Grid.Size} grid points, and twice as many do not fit in memory. {Cause(leg, spreading)}");
+            string cause = Diagnosis.Cause(run.Problem, leg, spreading);
+            throw new CannotContinueException($"The state outgrows {leg.Before.Grid.Size} grid points and the memory. {cause}");
         }
     }
-
-    private string Cause(Leg leg, bool spreading)
-    {
-        FourierState state = leg.After;
-        Band[] axes = state.Grid.Axes;
-        IReadOnlyList<double> potential = state.Grid.Potential;
-        IEnumerable<int> points = Enumerable.Range(0, potential.Count);
-        double[] lowest = Point(axes, points.MinBy(i => potential[i]));
-        double fall = potential[points.MaxBy(i => leg.Before.Values[i].Magnitude)] - potential.Min();
-        if (fall > axes.Min(axis => Math.Pow(Math.PI / axis.Spacing, 2)) / EdgeWatch.Rims
-            && axes.Where((axis, j) => Math.Abs(lowest[j] - axis.Position.Centre) > (axis.Position.Length - axis.Spacing) / 2).Any())
-        {
-            return $"The potential seems unbounded below towards {run.Problem.Describe(lowest)}. Level it off there, or shorten the run.";
-        }
-
-        return spreading
-            ? "The state keeps spreading. Shorten the run or loosen the tolerance."
-            : "The potential seems to have a kink, a singularity or very fine detail near "
-                + $"{Place(state, state.Grid.Roughest(leg.Before.Values))}. Smooth it there, or loosen the tolerance.";
-    }
-
-    private static double[] Point(Band[] axes, int index)
-    {
-        var x = new double[axes.Length];
-        Patch.Point(axes, index, x);
-        return x;
-    }
-
-    private string Place(FourierState state, int index) => run.Problem.Describe(Point(state.Grid.Axes, index));
 }

@@ -39,7 +39,7 @@ internal sealed class FourierEngine : IEngine
             Tolerance = _run.Tolerance,
             Order = _state.Order,
             Step = _run.Times.Every / OutputTimes.Pieces(_run.Times.Every, _state.Step) / (_method.Step is null ? 2 : 1),
-            Grid = _method.Grid ?? [.. _state.Grid.Axes.Zip(_run.Problem.Lengths, (a, l) => new Axis(a.Origin, a.Position.Max, a.Points).Scale(l))],
+            Grid = _method.Grid ?? [.. _state.Grid.Axes.Zip(_run.Problem.Lengths, Unscale)],
         },
         (long)GridChoice.Bytes(_run, _state.Grid.Size),
         new Dictionary<string, long> { ["grid_points"] = _state.Grid.Size, ["steps"] = _state.Steps });
@@ -53,7 +53,8 @@ internal sealed class FourierEngine : IEngine
         for (double left = span; left > 0;)
         {
             SplittingScheme scheme = SplittingScheme.OfOrder(state.Order);
-            long count = pinned ?? OutputTimes.Pieces(left, Math.Min(state.Step, 2 * EdgeWatch.LongestStep(state.Grid.Axes, scheme)));
+            long count =
+                pinned ?? OutputTimes.Pieces(left, Math.Min(state.Step, 2 * EdgeWatch.LongestStep(state.Grid.Axes, scheme)));
             int steps = (int)Math.Min(count, StepsPerLeg);
 
             // Taken as a difference, the legs' lengths add up to the span without rounding.
@@ -81,12 +82,14 @@ internal sealed class FourierEngine : IEngine
         WarnOfErrors();
     }
 
+    private static Axis Unscale(Band axis, double length) => new Axis(axis.Origin, axis.Position.Max, axis.Points).Scale(length);
+
     private void Validate()
     {
         FormattableString? fault = null;
         if (_run.Problem.Dimension > 3)
         {
-            fault = $"The split-operator method takes up to three coordinates, not {_run.Problem.Dimension}. Use the tensor-train method.";
+            fault = $"A grid takes up to three coordinates, not {_run.Problem.Dimension}. Use the tensor-train method.";
         }
         else if (_method.Order is { } order && SplittingScheme.All.All(scheme => scheme.Order != order))
         {
@@ -116,7 +119,10 @@ internal sealed class FourierEngine : IEngine
             // A difference of squared norms shows only large losses; the rim shows the small ones.
             Patch held = part.Project(grid.Axes);
             missed += Math.Sqrt(Math.Max(0, (part.Norm * part.Norm * (1 - 1e-12)) - (held.Norm * held.Norm)));
-            rounding += 2 * FourierState.RoundingUnit * part.Norm * part.Axes.Sum(axis => Farthest(axis.Position) * Farthest(axis.Momentum));
+
+            // Phases k·x are rounded on the way on to the grid and on the way off it.
+            double radians = part.Axes.Sum(axis => Farthest(axis.Position) * Farthest(axis.Momentum));
+            rounding += 2 * FourierState.RoundingUnit * part.Norm * radians;
             Blas.Add(1, held.Values, sum.Values);
         }
 
@@ -128,10 +134,11 @@ internal sealed class FourierEngine : IEngine
         double sampling = _run.Problem.Initial is SampledWaveFunction samples ? samples.EdgeError + samples.ResolutionError : 0;
         if (sampling > (_run.Tolerance ?? Noticeable))
         {
-            _run.Warn("samples", $"The initial state's samples are cut off or too coarse, by about {sampling:G2}. Use a wider or finer grid for them.");
+            _run.Warn("samples", $"The initial samples are cut off or too coarse, by {sampling:G2}. Sample wider or finer.");
         }
 
-        ErrorEstimate error = new() { Initial = missed + sampling, Lost = watch.Wrapped, Reexpansion = unresolved, Rounding = rounding };
+        ErrorEstimate error =
+            new() { Initial = missed + sampling, Lost = watch.Wrapped, Reexpansion = unresolved, Rounding = rounding };
         return new(grid, values, values, values, order, step, error) { Unresolved = unresolved };
 
         static double Farthest(Interval range) => Math.Max(Math.Abs(range.Min), Math.Abs(range.Max));
@@ -143,17 +150,17 @@ internal sealed class FourierEngine : IEngine
         double limit = _run.Tolerance / 2 ?? Math.Max(Noticeable, error.Integrator);
         if (_method.Grid is not null && error.Lost + error.Initial > limit)
         {
-            _run.Warn("box", $"The state reaches the grid's edge or lies beyond the grid. Widen the grid, or leave it automatic.");
+            _run.Warn("box", $"The state reaches the grid's edge or lies beyond it. Widen the grid, or leave it automatic.");
         }
 
         if (_method.Grid is not null && error.Reexpansion + error.Initial > limit)
         {
-            _run.Warn("band", $"The grid may be too coarse for the state's momenta. Use more points, or leave the grid automatic.");
+            _run.Warn("band", $"The grid may be too coarse for the state. Use more points, or leave it automatic.");
         }
 
         if (_method.Step is not null && error.Integrator > _run.Tolerance)
         {
-            _run.Warn("step", $"The step is too long for the tolerance. Shorten it, raise the order, or leave the step automatic.");
+            _run.Warn("step", $"The step is too long for the tolerance. Shorten it, raise the order, or leave it automatic.");
         }
 
         if (error.Rounding > _run.Tolerance / 2)

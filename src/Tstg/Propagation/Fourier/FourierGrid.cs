@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
+using static Tstg.Grids.PatchSampling;
 
 namespace Tstg.Propagation.Fourier;
 
@@ -23,8 +24,7 @@ internal sealed class FourierGrid
     {
         (_run, Axes, Fft) = (run, axes, new([.. axes.Select(axis => axis.Points)], run.Workers));
         _potential = GridObserver.Tabulate(run.Problem.Potential, axes);
-        _staggeredPotential = GridObserver.Tabulate(
-            run.Problem.Potential, [.. axes.Select(axis => axis with { Origin = axis.Origin + (SampledWaveFunction.Stagger * axis.Spacing) })]);
+        _staggeredPotential = GridObserver.Tabulate(run.Problem.Potential, [.. axes.Select(axis => axis.Moved(Stagger))]);
         Undefined = [.. Enumerable.Range(0, Size).Where(i => !double.IsFinite(_potential[i] + _staggeredPotential[i]))];
         _observer = new(run.Problem, axes);
         for (int i = 0; i < Size; i++)
@@ -37,7 +37,7 @@ internal sealed class FourierGrid
         Hidden = [.. HiddenDetail.Find(run.Problem.Potential, axes, _potential, _staggeredPotential, _observer.Ceiling)
             .Select(detail => (detail.Cell, Math.Min(1, detail.Height * run.Times.End)))];
         _kinetic = OverWaveNumbers((axis, k) => (axis.Carrier + k) * (axis.Carrier + k) / 2);
-        _shift = OverWaveNumbers((axis, k) => k * axis.Spacing * SampledWaveFunction.Stagger);
+        _shift = OverWaveNumbers((axis, k) => k * axis.Spacing * Stagger);
     }
 
     public Band[] Axes { get; }
@@ -49,7 +49,9 @@ internal sealed class FourierGrid
     /// <summary>The points where V is not finite. They get no kick, so the state must vanish there.</summary>
     public int[] Undefined { get; }
 
-    /// <summary>The cells with detail that neither grid sees, each with the share of the amplitude there that it may scatter.</summary>
+    /// <summary>
+    /// The cells with detail that neither grid sees, each with the share of the amplitude there that it may scatter.
+    /// </summary>
     public (int Cell, double Share)[] Hidden { get; }
 
     public IReadOnlyList<double> Potential => _potential;
@@ -95,14 +97,6 @@ internal sealed class FourierGrid
 
         return Math.Sqrt(sum * Patch.CellOf(Axes));
     }
-
-    /// <summary>The point where the fourth difference of V along some axis, weighted by the state, is largest.</summary>
-    public int Roughest(Complex[] values) => Enumerable.Range(0, Size).MaxBy(i => values[i].Magnitude * Axes.Select((axis, j) =>
-    {
-        int stride = Patch.Size(Axes.AsSpan(j + 1)), along = i / stride % axis.Points;
-        double Pair(int offset) => _potential[i - (offset * stride)] + _potential[i + (offset * stride)];
-        return along < 2 || along >= axis.Points - 2 ? 0 : Math.Abs(Pair(2) - (4 * Pair(1)) + (3 * Pair(0)));
-    }).Max());
 
     // Noise on a high wall would outweigh the state, so faint points are left out.
     [MethodImpl(Lanes.Hot)]

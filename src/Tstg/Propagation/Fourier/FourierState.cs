@@ -21,7 +21,9 @@ internal sealed record FourierState(
 {
     public const double RoundingUnit = 1.1e-16;
 
-    /// <summary>Twice the distance to the other step: a bound for both runs if halving the step removes half of the error.</summary>
+    /// <summary>
+    /// Twice the distance to the other step: a bound for both runs if halving the step removes half of the error.
+    /// </summary>
     public double StepError { get; init; }
 
     /// <summary>Twice the distance to the other grid.</summary>
@@ -39,8 +41,9 @@ internal sealed record FourierState(
     {
         Band[] axes = [.. arrays["fourier.axes"].Chunk(4).Select(axis => new Band(axis[0], axis[1], (int)axis[2], axis[3]))];
         double[] control = arrays["fourier.control"];
-        Complex[] values = Envelope("fourier.values"), otherStep = Envelope("fourier.other_step"), otherGrid = Envelope("fourier.other_grid");
-        return new(new(run, axes), values, otherStep, otherGrid, (int)control[0], control[1], ErrorEstimate.FromArray(arrays["fourier.error"]))
+        Complex[] otherStep = Envelope("fourier.other_step"), otherGrid = Envelope("fourier.other_grid");
+        ErrorEstimate error = ErrorEstimate.FromArray(arrays["fourier.error"]);
+        return new(new(run, axes), Envelope("fourier.values"), otherStep, otherGrid, (int)control[0], control[1], error)
         {
             StepError = control[2],
             Aliasing = control[3],
@@ -56,7 +59,8 @@ internal sealed record FourierState(
 
     public void Write(IDictionary<string, double[]> arrays)
     {
-        arrays["fourier.axes"] = [.. Grid.Axes.SelectMany(axis => new[] { axis.Origin, axis.Spacing, axis.Points, axis.Carrier })];
+        arrays["fourier.axes"] =
+            [.. Grid.Axes.SelectMany(axis => new[] { axis.Origin, axis.Spacing, axis.Points, axis.Carrier })];
         arrays["fourier.values"] = MemoryMarshal.Cast<Complex, double>(Values).ToArray();
         arrays["fourier.other_step"] = MemoryMarshal.Cast<Complex, double>(OtherStep).ToArray();
         arrays["fourier.other_grid"] = MemoryMarshal.Cast<Complex, double>(OtherGrid).ToArray();
@@ -68,12 +72,15 @@ internal sealed record FourierState(
     public FourierState On(FourierGrid grid, Func<Complex[], Complex[]> move) =>
         this with { Grid = grid, Values = move(Values), OtherStep = move(OtherStep), OtherGrid = move(OtherGrid) };
 
-    /// <summary>The runs a time later. One takes this many steps and one twice as many; the result is the latter if halved.</summary>
+    /// <summary>
+    /// The runs a time later. One takes this many steps and one twice as many; the result is the latter if halved.
+    /// </summary>
     public (FourierState State, EdgeWatch Watch) Advance(double time, int steps, bool halve)
     {
         SplittingScheme scheme = SplittingScheme.OfOrder(Order);
         var watch = new EdgeWatch(Grid);
-        int fine = (int)Math.Max(2 * steps, OutputTimes.Pieces(time, EdgeWatch.LongestStep(Grid.Axes, scheme))), own = halve ? fine : steps;
+        int fine = (int)Math.Max(2 * steps, OutputTimes.Pieces(time, EdgeWatch.LongestStep(Grid.Axes, scheme)));
+        int own = halve ? fine : steps;
         Complex[] values = Grid.Evolve(Values, scheme, time, own, halve ? watch : null);
         Complex[] otherStep = Grid.Evolve(OtherStep, scheme, time, halve ? steps : fine, halve ? null : watch);
         var (otherGrid, rate) = Grid.EvolveStaggered(OtherGrid, scheme, time, own);
@@ -89,7 +96,14 @@ internal sealed record FourierState(
             Lost = Math.Max(Error.Lost, watch.Wrapped),
             Rounding = Error.Rounding + rounding,
         };
-        FourierState after = this with { Values = values, OtherStep = otherStep, OtherGrid = otherGrid, Error = error, Steps = Steps + own };
-        return (after with { StepError = stepError, Aliasing = aliasing, Unresolved = unresolved }, watch);
+        FourierState after = new(Grid, values, otherStep, otherGrid, Order, Step, error)
+        {
+            StepError = stepError,
+            Aliasing = aliasing,
+            Unresolved = unresolved,
+            LeastOrder = LeastOrder,
+            Steps = Steps + own,
+        };
+        return (after, watch);
     }
 }

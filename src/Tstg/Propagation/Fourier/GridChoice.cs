@@ -21,17 +21,20 @@ internal static class GridChoice
     {
         if (grid.Count != run.Problem.Dimension || !grid.All(axis => axis.Spacing > 0 && double.IsFinite(axis.Spacing)))
         {
-            throw RefusedException.Because($"The grid needs {run.Problem.Dimension} axes, each with its minimum below its maximum.");
+            throw RefusedException.Because(
+                $"The grid needs {run.Problem.Dimension} axes, each with its minimum below its maximum.");
         }
 
-        foreach (Axis axis in grid.Where(axis => axis.Points < EdgeWatch.Rims || !int.IsPow2(axis.Points)))
+        int[] unfit = [.. grid.Select(axis => axis.Points).Where(points => points < EdgeWatch.Rims || !int.IsPow2(points))];
+        if (unfit.Length > 0)
         {
             throw RefusedException.Because(
-                $"The points on an axis of the split-operator grid must be a power of two from {EdgeWatch.Rims} up, not {axis.Points}.");
+                $"The points on each axis of the grid must be a power of two from {EdgeWatch.Rims} up, not {unfit[0]}.");
         }
 
         Require(run, [.. grid.Select(axis => (double)axis.Points)], "Use fewer points.");
-        return [.. grid.Zip(run.Problem.Lengths, (axis, length) => new Band(axis.Min / length, axis.Spacing / length, axis.Points, 0))];
+        return [.. grid.Zip(
+            run.Problem.Lengths, (axis, length) => new Band(axis.Min / length, axis.Spacing / length, axis.Points, 0))];
     }
 
     /// <summary>
@@ -67,12 +70,13 @@ internal static class GridChoice
         if (!Fits(run, size))
         {
             string shape = string.Join(" × ", points.Select(count => FormattableString.Invariant($"{count:G9}")));
-            throw RefusedException.Because(
-                $"A split-operator grid of {shape} points needs {Bytes(run, size) / 1e9:G3} GB, and {run.MemoryLimit / 1e9:G3} GB are allowed. {remedy}");
+            double needed = Bytes(run, size) / 1e9, allowed = Math.Min(run.MemoryLimit, Bytes(run, MostPoints)) / 1e9;
+            throw RefusedException.Because($"A grid of {shape} points needs {needed:G3} GB; {allowed:G3} are allowed. {remedy}");
         }
     }
 
-    private static double[] Needed(PhaseBox box) => [.. box.Position.Zip(box.Momentum, (q, p) => Room * q.Length * Room * p.Length / Math.Tau)];
+    private static double[] Needed(PhaseBox box) =>
+        [.. box.Position.Zip(box.Momentum, (q, p) => Room * q.Length * Room * p.Length / Math.Tau)];
 
     private static double RoundUp(double points) => Math.Max(LeastPoints, Math.Pow(2, Math.Ceiling(Math.Log2(points))));
 }

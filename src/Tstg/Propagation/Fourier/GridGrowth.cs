@@ -4,7 +4,9 @@ using Tstg.Numerics;
 
 namespace Tstg.Propagation.Fourier;
 
-/// <summary>Doubles one axis of a periodic grid by padding with zeros, mostly on the side whose rim the state has reached.</summary>
+/// <summary>
+/// Doubles one axis of a periodic grid by padding with zeros, mostly on the side whose rim the state has reached.
+/// </summary>
 internal static class GridGrowth
 {
     /// <summary>Twice the length at the same spacing, given the norms on the rims in position.</summary>
@@ -29,7 +31,8 @@ internal static class GridGrowth
         var grid = new FourierGrid(run, [.. axes[..axis], finer, .. axes[(axis + 1)..]]);
         return state.On(grid, values =>
         {
-            Complex[] refined = Spread(axes, state.Grid.Spectrum(values), axis, i => (Fft.Frequency(i, n) - shift + (2 * n)) % (2 * n), 2);
+            Complex[] refined =
+                Spread(axes, state.Grid.Spectrum(values), axis, i => (Fft.Frequency(i, n) - shift + (2 * n)) % (2 * n), 2);
             grid.Fft.Inverse(refined);
             return refined;
         });

@@ -24,7 +24,8 @@ internal static class Chebyshev
         Interval spectrum = new(potential.Min(), potential.Max() + (unit * Math.PI * Math.PI / 2));
         double radius = spectrum.Length / 2;
         double[] stencil = [.. Enumerable.Range(1, Reach).Select(k =>
-            unit / radius / (k * k) * Enumerable.Range(1, k).Aggregate(1.0, (product, j) => -product * (Reach + 1 - j) / (Reach + j)))];
+            unit / radius / (k * k) * Enumerable.Range(1, k)
+                .Aggregate(1.0, (product, j) => -product * (Reach + 1 - j) / (Reach + j)))];
         double[] diagonal = [.. potential.Select(v => ((v - spectrum.Centre) / radius) - (2 * stencil.Sum()))];
         Complex[] state = new[] { axis }.Values(problem.Initial);
         return time =>
@@ -32,19 +33,25 @@ internal static class Chebyshev
             int series = (int)Math.Ceiling((time - now) * radius / epsilon / RadiansPerSeries);
             Complex[] coefficients = Coefficients(spectrum, (time - now) / epsilon / series);
             now = time;
-            return state = Enumerable.Range(0, series).Aggregate(state, (values, _) => Sum(coefficients, diagonal, stencil, values));
+            return state =
+                Enumerable.Range(0, series).Aggregate(state, (values, _) => Sum(coefficients, diagonal, stencil, values));
         };
     }
 
-    private static Complex[] Coefficients(Interval spectrum, double time) => [.. Enumerable.Range(0, Terms).Select(n => Enumerable.Range(0, Terms)
-        .Select(j => Math.PI * (j + 0.5) / Terms)
-        .Select(angle => Complex.FromPolarCoordinates(Math.Cos(n * angle), -time * (spectrum.Centre + (spectrum.Length / 2 * Math.Cos(angle)))))
-        .Aggregate(Complex.Add) * (n == 0 ? 1 : 2) / Terms)];
+    private static Complex[] Coefficients(Interval spectrum, double time)
+    {
+        double[] angles = [.. Enumerable.Range(0, Terms).Select(j => Math.PI * (j + 0.5) / Terms)];
+        Complex Exponential(double angle) =>
+            Complex.FromPolarCoordinates(1, -time * (spectrum.Centre + (spectrum.Length / 2 * Math.Cos(angle))));
+        return [.. Enumerable.Range(0, Terms).Select(n =>
+            angles.Select(angle => Math.Cos(n * angle) * Exponential(angle)).Aggregate(Complex.Add) * (n == 0 ? 1 : 2) / Terms)];
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Complex[] Sum(Complex[] coefficients, double[] diagonal, double[] stencil, Complex[] values)
     {
-        Complex[] now = [.. new Complex[Reach], .. values, .. new Complex[Reach]], before = new Complex[now.Length], sum = new Complex[values.Length];
+        Complex[] now = [.. new Complex[Reach], .. values, .. new Complex[Reach]];
+        Complex[] before = new Complex[now.Length], sum = new Complex[values.Length];
         for (int n = 0; n < Terms; n++, (now, before) = (before, now))
         {
             for (int i = 0, at = Reach; i < values.Length; i++, at++)

@@ -40,10 +40,13 @@ public class SplitOperatorTests
         for (int trial = 0; trial < 12; trial++)
         {
             double epsilon = random.Between(0.5, 1), tolerance = Math.Pow(10, -random.Between(2, 8));
-            var initial = new Superposition([(1, random.NextPacket(1, epsilon)), (random.NextComplex(), random.NextPacket(1, epsilon))]);
-            var problem = new Problem(Formula.Parse(potentials[trial % 4], ["x"]), initial.Normalised()) { Masses = [random.Between(0.7, 1.5)] };
+            var initial =
+                new Superposition([(1, random.NextPacket(1, epsilon)), (random.NextComplex(), random.NextPacket(1, epsilon))]);
+            Formula potential = Formula.Parse(potentials[trial % 4], ["x"]);
+            var problem = new Problem(potential, initial.Normalised()) { Masses = [random.Between(0.7, 1.5)] };
             Axis axis = new(-20, 20, 501);
-            var method = new SplitOperatorMethod { Tolerance = tolerance, Order = trial % 3 == 0 ? 4 + (2 * random.Next(3)) : null };
+            var method =
+                new SplitOperatorMethod { Tolerance = tolerance, Order = trial % 3 == 0 ? 4 + (2 * random.Next(3)) : null };
             Check(new(problem, new(3, random.Between(0.3, 3)), method), [axis], Chebyshev.Solve(problem, axis), tolerance);
         }
     }
@@ -59,7 +62,8 @@ public class SplitOperatorTests
         GaussianPacket packet = new Random(d).NextPacket(d, 0.1, chirp: 0.2);
         double[] masses = [.. Enumerable.Range(0, d).Select(j => 0.9 + (0.2 * j))];
         var problem = new Problem(Formula.Parse(formula, [.. "xyz"[..d].Select(name => $"{name}")]), packet) { Masses = masses };
-        var exact = new ThawedPropagator(problem.Potential, GaussianKind.Classical, 8, formula == "0" ? 4 : 0.02) { Masses = masses };
+        var exact =
+            new ThawedPropagator(problem.Potential, GaussianKind.Classical, 8, formula == "0" ? 4 : 0.02) { Masses = masses };
         Axis[] grid = OnGrid.Cube(d, d == 1 ? 25 : 3, d == 1 ? 2001 : 25);
         var run = new Simulation(problem, new(4.0 / d / d, 1.5), new SplitOperatorMethod { Tolerance = tolerance });
         Check(run, grid, time => grid.Values(exact.Propagate(packet, time)), tolerance);
@@ -87,6 +91,17 @@ public class SplitOperatorTests
         Assert.Contains(run.Warnings, warning => warning.Contains("too coarse"));
     }
 
+    [Fact]
+    public void AnAutomaticGridResolvesSuchABarrier()
+    {
+        // The barrier is so low that it only turns the phase, by ∫V dx / k averaged over the packet's wave numbers.
+        var packet = new GaussianPacket([-5], [20]);
+        Complex After(string formula) => new Simulation(
+            new(Formula.Parse(formula, ["x"]), packet), new(0.5, 0.5), new SplitOperatorMethod { Tolerance = 0.02 })
+            .Run().Last().Value(5);
+        Assert.Equal(-100 * 0.005 * Math.Sqrt(Math.PI) / 20, (After("100*exp(-((x - 0.3)/0.005)^2)") / After("0")).Phase, 2e-3);
+    }
+
     [Theory]
     [InlineData("0", 16, "edge")]
     [InlineData("-20*x", 0, "too coarse")]
@@ -94,7 +109,8 @@ public class SplitOperatorTests
     {
         // In one step the packet returns to where it was on the grid, in position or in momentum.
         var problem = new Problem(Formula.Parse(formula, ["x"]), new GaussianPacket([0], [momentum]));
-        var run = new Simulation(problem, new(2.5, 2.5), new SplitOperatorMethod { Step = 2.5, Order = 2, Grid = [new(-20, 20, 512)] });
+        var run =
+            new Simulation(problem, new(2.5, 2.5), new SplitOperatorMethod { Step = 2.5, Order = 2, Grid = [new(-20, 20, 512)] });
         Assert.InRange(run.Run().Last().Error.Total, Math.Sqrt(2), 100);
         Assert.Equal(RunStatus.Done, run.Status);
         Assert.Contains(run.Warnings, text => text.Contains(warning));
@@ -111,7 +127,8 @@ public class SplitOperatorTests
     public void ResultsAreTheSameAfterAResumeAndOnAnyNumberOfThreads()
     {
         var problem = new Problem(Formula.Parse("x*y/8 + sech(x)", ["x", "y"]), new GaussianPacket([-2, 0], [2, 0]));
-        Simulation Start(int threads) => new(problem, new(1.5, 0.5), new SplitOperatorMethod { Tolerance = 1e-4 }, new() { Threads = threads });
+        Simulation Start(int threads) =>
+            new(problem, new(1.5, 0.5), new SplitOperatorMethod { Tolerance = 1e-4 }, new() { Threads = threads });
         Simulation whole = Start(1), first = Start(2), second = Start(3);
         _ = first.Run().ElementAt(1);
         second.Restore(first.Save());
@@ -126,7 +143,8 @@ public class SplitOperatorTests
     [InlineData(8)]
     public void EveryVectorWidthWorks(int lanes) => Lanes.With(lanes, () =>
     {
-        Check(new(Pendulum, new(1, 1), new SplitOperatorMethod { Tolerance = 1e-9 }, new() { Threads = 1 }), [Wide], Chebyshev.Solve(Pendulum, Wide), 1e-9);
+        var run = new Simulation(Pendulum, new(1, 1), new SplitOperatorMethod { Tolerance = 1e-9 }, new() { Threads = 1 });
+        Check(run, [Wide], Chebyshev.Solve(Pendulum, Wide), 1e-9);
         return 0;
     });
 
@@ -138,10 +156,20 @@ public class SplitOperatorTests
     public void HopelessRunsStopWithTheirCause(string formula, string cause)
     {
         var problem = new Problem(Formula.Parse(formula, ["x"]), new GaussianPacket([1], [0]));
-        var run = new Simulation(problem, new(20, 1), new SplitOperatorMethod { Tolerance = 1e-7 }, new() { MemoryLimit = 2_000_000 });
+        var run =
+            new Simulation(problem, new(20, 1), new SplitOperatorMethod { Tolerance = 1e-7 }, new() { MemoryLimit = 2_000_000 });
         Assert.All(run.Run(), snapshot => Assert.InRange(snapshot.Error.Total, 0, 1e-7));
         Assert.Equal(RunStatus.Stopped, run.Status);
         Assert.Contains(cause, run.Warnings[^1]);
+    }
+
+    [Fact]
+    public void APinnedStepThatMissesTheToleranceSaysSo()
+    {
+        var run = new Simulation(Pendulum, new(2, 1), new SplitOperatorMethod { Step = 0.1, Order = 2 });
+        Assert.Equal(3, run.Run().Count());
+        Assert.Equal(RunStatus.ToleranceNotMet, run.Status);
+        Assert.Contains(run.Warnings, warning => warning.Contains("step is too long"));
     }
 
     [Fact]
@@ -149,11 +177,13 @@ public class SplitOperatorTests
     {
         SplitOperatorMethod[] methods =
         [
-            new() { Order = 3 }, new() { Step = -1 }, new() { Tolerance = 1e-16 }, new() { Grid = [] }, new() { Grid = [new(-8, 8, 100)] },
+            new() { Order = 3 }, new() { Step = -1 }, new() { Tolerance = 1e-16 }, new() { Grid = [] },
+            new() { Grid = [new(-8, 8, 100)] },
         ];
         Assert.All(methods, method => Assert.Throws<RefusedException>(() => new Simulation(Pendulum, new(1, 1), method)));
         var tiny = new Problem(Formula.Parse("-cos(x) - cos(y)", ["x", "y"]), new GaussianPacket([1, 1], [0, 0], 1, 1e-5));
-        Assert.Contains("GB", Assert.Throws<RefusedException>(() => new Simulation(tiny, new(4, 1), new SplitOperatorMethod())).Message);
+        Assert.Contains(
+            "GB", Assert.Throws<RefusedException>(() => new Simulation(tiny, new(4, 1), new SplitOperatorMethod())).Message);
     }
 
     private static void Check(Simulation run, Axis[] grid, Func<double, Complex[]> truth, double tolerance)
