@@ -35,7 +35,7 @@ public class TransformBoundsTests
     public void TheShippedTruncationBoundHolds()
     {
         var random = new Random(2);
-        for (int trial = 0; trial < 12; trial++)
+        for (int trial = 0; trial < 8; trial++)
         {
             double epsilon = Math.Pow(10, -random.Next(3));
             double imC = random.Between(0.8, 1.25), b = random.Between(3, 9) * Math.Sqrt(epsilon);

@@ -8,7 +8,7 @@ internal static class Diagnosis
     public static string UndefinedPlace(ScaledProblem problem, Leg leg) =>
         problem.Describe(Point(leg.After.Grid.Axes, leg.After.Grid.Undefined.MaxBy(i => leg.After.Values[i].Magnitude)));
 
-    public static string Cause(ScaledProblem problem, Leg leg, bool spreading)
+    public static string Cause(ScaledProblem problem, Leg leg, Band[] firstAxes)
     {
         FourierGrid grid = leg.Before.Grid;
         IEnumerable<int> points = Enumerable.Range(0, grid.Size);
@@ -22,7 +22,9 @@ internal static class Diagnosis
             return $"The potential seems unbounded below towards {problem.Describe(lowest)}. Level it off, or shorten the run.";
         }
 
-        if (spreading)
+        // Fine detail also scatters fast waves that widen the box, so ask whether the box has grown far more than the band.
+        double refinement = Patch.CellOf(firstAxes) / Patch.CellOf(grid.Axes);
+        if (grid.Size / refinement / Patch.Size(firstAxes) > refinement * refinement)
         {
             return "The state keeps spreading. Shorten the run or loosen the tolerance.";
         }

@@ -1,11 +1,12 @@
 using Tstg.Gaussians;
+using Tstg.Grids;
 
 namespace Tstg.Propagation.Fourier;
 
 /// <summary>
 /// Shares the tolerance out among the sources of error, and changes whatever is not pinned when a leg exceeds its share.
 /// </summary>
-internal sealed class FourierControl(SplitOperatorMethod method, RunContext run, double firstWork)
+internal sealed class FourierControl(SplitOperatorMethod method, RunContext run, Band[] firstAxes, double firstWork)
 {
     /// <summary>The order that is cheapest over most tolerances, when the outputs do not limit the step.</summary>
     public const int UsualOrder = 6;
@@ -61,7 +62,7 @@ internal sealed class FourierControl(SplitOperatorMethod method, RunContext run,
         double steps = (run.Times.End - leg.End + leg.Length) / retry.Step;
         if (Work(retry.Grid.Size, retry.Order, steps) > Math.Max(MuchWork, MuchGrowth * firstWork))
         {
-            string cause = Diagnosis.Cause(run.Problem, leg, spreading: wrapped > 1);
+            string cause = Diagnosis.Cause(run.Problem, leg, firstAxes);
             throw new CannotContinueException(
                 $"The tolerance needs {retry.Grid.Size} grid points or more, and steps below {retry.Step:G2}. {cause}");
         }
@@ -110,24 +111,24 @@ internal sealed class FourierControl(SplitOperatorMethod method, RunContext run,
             throw new CannotContinueException($"The state reaches {place}, where the potential is not finite. Extend it there.");
         }
 
-        RequireMemory(leg, spreading: true);
+        RequireMemory(leg);
         return GridGrowth.Widen(run, leg.Before, Largest(leg.Watch.Position) / 2, leg.Watch.Position);
     }
 
     private FourierState Refined(Leg leg)
     {
         // Aliasing that leaves the rim empty comes from detail finer than the grid, along an axis that is not known.
-        RequireMemory(leg, spreading: false);
+        RequireMemory(leg);
         bool onRim = leg.Watch.Momentum.Max() > (leg.Watch.Hidden + leg.After.Aliasing - leg.Before.Aliasing) / 100;
         int axis = onRim ? Largest(leg.Watch.Momentum) / 2 : Largest([.. leg.Before.Grid.Axes.Select(band => band.Spacing)]);
         return GridGrowth.Refine(run, leg.Before, axis, leg.Watch.Momentum);
     }
 
-    private void RequireMemory(Leg leg, bool spreading)
+    private void RequireMemory(Leg leg)
     {
         if (!GridChoice.Fits(run, 2.0 * leg.Before.Grid.Size))
         {
-            string cause = Diagnosis.Cause(run.Problem, leg, spreading);
+            string cause = Diagnosis.Cause(run.Problem, leg, firstAxes);
             throw new CannotContinueException($"The state outgrows {leg.Before.Grid.Size} grid points and the memory. {cause}");
         }
     }

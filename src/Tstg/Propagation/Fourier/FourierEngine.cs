@@ -29,7 +29,7 @@ internal sealed class FourierEngine : IEngine
         int order = method.Order ?? (method.Step is null ? FourierControl.UsualOrder : SplittingScheme.All[^1].Order);
         double step = Math.Min(run.Times.Every, method.Step ?? EdgeWatch.LongestStep(axes, SplittingScheme.OfOrder(order)));
         _state = Begin(new(run, axes), order, step);
-        _control = new(method, run, FourierControl.Work(Patch.Size(axes), order, run.Times.End / step));
+        _control = new(method, run, axes, FourierControl.Work(Patch.Size(axes), order, run.Times.End / step));
         WarnOfErrors();
     }
 

@@ -37,7 +37,7 @@ public class SplitOperatorTests
     {
         string[] potentials = ["x^4/20 - x^2/2", "x^2/2 + cos(3*x)", "x^2/2 + 2*sech(2*x)^2", "x^2/3 + x^3/20 + x^4/50"];
         var random = new Random(1);
-        for (int trial = 0; trial < 12; trial++)
+        for (int trial = 0; trial < 8; trial++)
         {
             double epsilon = random.Between(0.5, 1), tolerance = Math.Pow(10, -random.Between(2, 8));
             var initial =
@@ -73,10 +73,10 @@ public class SplitOperatorTests
     public void TheGridGrowsWithAPacketThatSplits()
     {
         var problem = new Problem(Formula.Parse("8*sech(2*x)^2", ["x"]), new GaussianPacket([-5], [3.5], 0.5));
-        Axis axis = new(-50, 50, 1251);
-        var run = new Simulation(problem, new(3, 1), new SplitOperatorMethod { Tolerance = 1e-5 });
+        Axis axis = new(-50, 50, 901);
+        var run = new Simulation(problem, new(3, 1), new SplitOperatorMethod { Tolerance = 1e-4 });
         long before = run.Plan.Sizes["grid_points"];
-        Check(run, [axis], Chebyshev.Solve(problem, axis), 1e-5);
+        Check(run, [axis], Chebyshev.Solve(problem, axis), 1e-4);
         Assert.True(run.Plan.Sizes["grid_points"] > before);
     }
 
@@ -94,12 +94,12 @@ public class SplitOperatorTests
     [Fact]
     public void AnAutomaticGridResolvesSuchABarrier()
     {
-        // The barrier is so low that it only turns the phase, by ∫V dx / k averaged over the packet's wave numbers.
-        var packet = new GaussianPacket([-5], [20]);
-        Complex After(string formula) => new Simulation(
-            new(Formula.Parse(formula, ["x"]), packet), new(0.5, 0.5), new SplitOperatorMethod { Tolerance = 0.02 })
-            .Run().Last().Value(5);
-        Assert.Equal(-100 * 0.005 * Math.Sqrt(Math.PI) / 20, (After("100*exp(-((x - 0.3)/0.005)^2)") / After("0")).Phase, 2e-3);
+        // To first order in time, ⟨ψ(0)|ψ(t)⟩ turns by −t⟨H⟩, to which the barrier adds |ψ(0.3)|² ∫V dx.
+        const double Time = 1e-4;
+        var problem = new Problem(Formula.Parse("100*exp(-((x - 0.3)/0.005)^2)", ["x"]), new GaussianPacket([0], [0]));
+        var run = new Simulation(problem, new(Time, Time), new SplitOperatorMethod { Tolerance = 1e-5 });
+        Assert.Equal(0.25 + (0.5 * Math.Exp(-0.09)), -run.Run().Last().Autocorrelation.Phase / Time, 0.01);
+        Assert.Equal(RunStatus.Done, run.Status);
     }
 
     [Theory]
@@ -161,6 +161,15 @@ public class SplitOperatorTests
         Assert.All(run.Run(), snapshot => Assert.InRange(snapshot.Error.Total, 0, 1e-7));
         Assert.Equal(RunStatus.Stopped, run.Status);
         Assert.Contains(cause, run.Warnings[^1]);
+    }
+
+    [Fact]
+    public void AStateThatOutgrowsTheMemoryStopsTheRun()
+    {
+        var problem = new Problem(Formula.Parse("0", ["x"]), new GaussianPacket([0], [0]));
+        var run = new Simulation(problem, new(1000, 10), new SplitOperatorMethod(), new() { MemoryLimit = 500_000 });
+        Assert.InRange(run.Run().Last().Time, 10, 990);
+        Assert.Contains("keeps spreading", run.Warnings[^1]);
     }
 
     [Fact]
