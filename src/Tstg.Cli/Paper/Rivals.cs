@@ -17,7 +17,7 @@ internal static class Rivals
     private const double LeastBeam = 1e-11;
 
     private static readonly int[] Sides = [3, 4, 5, 6, 7, 8];
-    private static readonly OutputTimes Times = new(10, 0.25);
+    private static readonly OutputTimes Times = new(10, 0.5);
     private static readonly Axis Line = new(-14, 14, 281);
 
     public static Panel[] Panels(Laboratory lab)
@@ -34,7 +34,7 @@ internal static class Rivals
 
         TstgMethod published = Setups.AsPublished(64, 64);
         PhaseSpaceRule rule = PhaseSpaceRule.Midpoint(published.Lattice!, 1);
-        ThawedPropagator classical = new(problem.Potential, GaussianKind.Classical, 6, 0.02);
+        ThawedPropagator classical = new(problem.Potential, GaussianKind.Classical, 4, 0.02);
         Galerkin hermite = Galerkin.Hermite(problem, Line, HermiteFunctions), gaussian = InGaussians(GaussiansPerSide);
         Curve conditions = new(
             "n × n lattice", [.. Sides.Select(n => ((double)n * n, InGaussians(n).Condition))], 6, Stroke.Marked);

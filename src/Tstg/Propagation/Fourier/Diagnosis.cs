@@ -24,7 +24,8 @@ internal static class Diagnosis
 
         // Fine detail also scatters fast waves that widen the box, so ask whether the box has grown far more than the band.
         double refinement = Patch.CellOf(firstAxes) / Patch.CellOf(grid.Axes);
-        if (grid.Size / refinement / Patch.Size(firstAxes) > refinement * refinement)
+        double widening = grid.Size / refinement / Patch.Size(firstAxes);
+        if (leg.Watch.Wrapped > leg.Watch.Unresolved && widening >= refinement * refinement)
         {
             return "The state keeps spreading. Shorten the run or loosen the tolerance.";
         }

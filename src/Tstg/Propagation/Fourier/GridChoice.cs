@@ -44,7 +44,13 @@ internal static class GridChoice
     public static Band[] Automatic(RunContext run, double level)
     {
         const double TailAllowance = 4;
-        PhaseBox[] parts = [.. run.Problem.Initial.Patches(level).Select(patch => Spectrum.Extent(patch, level))];
+        PhaseBox[] parts = [.. run.Problem.Initial.Patches(level)
+            .Where(patch => patch.Norm > 0).Select(patch => AboutMeans(patch, level))];
+        if (parts.Length == 0)
+        {
+            throw new RefusedException("The initial state is zero. Give it an amplitude.");
+        }
+
         var paths = new ClassicalPaths(run.Problem.Potential, run.Times.End);
         PhaseBox box = parts.Select(paths.OfBox).Aggregate((a, b) => a.Union(b));
         PhaseBox withTails = parts.SelectMany(paths.OfTails).Aggregate(box, (a, b) => a.Union(b));
@@ -72,6 +78,22 @@ internal static class GridChoice
             string shape = string.Join(" × ", points.Select(count => FormattableString.Invariant($"{count:G9}")));
             double needed = Bytes(run, size) / 1e9, allowed = Math.Min(run.MemoryLimit, Bytes(run, MostPoints)) / 1e9;
             throw RefusedException.Because($"A grid of {shape} points needs {needed:G3} GB; {allowed:G3} are allowed. {remedy}");
+        }
+    }
+
+    /// <summary>A box that holds a part of the state, centred on its means so that the centre moves as the part does.</summary>
+    private static PhaseBox AboutMeans(Patch patch, double level)
+    {
+        PhaseBox box = Spectrum.Extent(patch, level);
+        var (position, momentum) = new Spectrum(patch.Axes).Distributions(patch.Values);
+        return new(
+            [.. patch.Axes.Select((axis, j) => Centred(box.Position[j], position[j], axis))],
+            [.. patch.Axes.Select((axis, j) => Centred(box.Momentum[j], momentum[j], Spectrum.WaveNumbers(axis)))]);
+
+        static Interval Centred(Interval side, double[] weights, Band axis)
+        {
+            double mean = weights.Select((weight, i) => weight * axis[i]).Sum() / weights.Sum();
+            return Interval.Around(mean, Math.Max(mean - side.Min, side.Max - mean));
         }
     }
 
