@@ -104,7 +104,7 @@ public class SplitOperatorTests
 
     [Theory]
     [InlineData("0", 16, "edge")]
-    [InlineData("-20*x", 0, "too coarse")]
+    [InlineData("-32*x", 0, "too coarse")]
     public void WrappingAllTheWayRoundBetweenOutputsIsReported(string formula, double momentum, string warning)
     {
         // In one step the packet returns to where it was on the grid, in position or in momentum.
