@@ -110,6 +110,17 @@ public class ProblemFileTests : Workspace
         Assert.Equal(["x", "y9", "y10", "y11"], Read(Oscillator.Replace("[\"x\"]", "[\"x\", \"y9..y11\"]")).Coordinates);
 
     [Fact]
+    public void ManyCoordinatesMeanTheTensorTrainAndItsKeys()
+    {
+        string problem = Oscillator.Replace("[\"x\"]", "[\"x\", \"y1..y3\"]");
+        Job job = Read(problem, "method.substep=0.125", "method.max_rank=7");
+        Assert.Equal(new TensorTrainMethod { Step = 0.125, MaxRank = 7 }, job.Method);
+        Assert.True(job.MethodImplied);
+        Run(problem, "--set", "method.slice=1").Exits(2, "the method is \"tensor-train\"");
+        Run(problem, "--set", "output.grid={min=0, max=1, points=2}").Exits(2, "at most 3 coordinates");
+    }
+
+    [Fact]
     public void AnUnusedParameterIsReported() =>
         Assert.Contains("'parameters.k'", Assert.Single(Read(Oscillator, "parameters.k=1").Warnings));
 
