@@ -10,7 +10,8 @@ internal static class CentralDifferences
 
     private static ReadOnlySpan<double> Second => [8.0 / 5, -1.0 / 5, 8.0 / 315, -1.0 / 560];
 
-    public static double Expand(Potential potential, double length, ReadOnlySpan<double> x, Span<double> gradient, Span<double> hessian)
+    public static double Expand(
+        Potential potential, double length, ReadOnlySpan<double> x, Span<double> gradient, Span<double> hessian)
     {
         // A power of two is added to a coordinate almost without rounding.
         double step = Math.ScaleB(1, Math.ILogB(length / StepsPerLength)), value = potential.Value(x);

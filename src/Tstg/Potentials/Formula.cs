@@ -44,7 +44,8 @@ public sealed class Formula : Potential
         ArgumentOutOfRangeException.ThrowIfZero(coordinates.Count);
         if (text.Length > LongestText)
         {
-            throw new FormulaException($"The formula is longer than {LongestText} characters. Shorten it with sum(...).", LongestText);
+            throw new FormulaException(
+                $"The formula is longer than {LongestText} characters. Shorten it with sum(...).", LongestText);
         }
 
         var graph = new Graph();
@@ -110,6 +111,28 @@ public sealed class Formula : Potential
         var graph = new Graph();
         int root = graph.Import(Graph, Root, j => graph.Scale(lengths[j], graph.Coordinate(j)));
         return new(graph, graph.Scale(factor, root), Dimension, _tables);
+    }
+
+    /// <summary>One node as a formula in some of the coordinates, with the others held at a point.</summary>
+    internal Formula Part(int node, int[] kept, double[]? point = null)
+    {
+        var graph = new Graph();
+        int root = graph.Import(Graph, node, j =>
+            Array.IndexOf(kept, j) is >= 0 and int k ? graph.Coordinate(k) : graph.Constant(point![j]));
+        return new(graph, root, kept.Length, _tables);
+    }
+
+    /// <summary>The sum of the terms that depend on more than one coordinate.</summary>
+    internal Formula CoupledTerms()
+    {
+        var graph = new Graph();
+        int sum = graph.Constant(0);
+        foreach (var (factor, node) in Terms.Of(Graph, Root).Where(term => Terms.Support(Graph, term.Node).Length > 1))
+        {
+            sum = graph.Add(sum, graph.Scale(factor, graph.Import(Graph, node, graph.Coordinate)));
+        }
+
+        return new(graph, sum, Dimension, _tables);
     }
 
     private Tape Differentiate()

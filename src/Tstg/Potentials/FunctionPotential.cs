@@ -1,7 +1,8 @@
 namespace Tstg.Potentials;
 
 /// <summary>A potential that is given by a delegate.</summary>
-internal sealed class FunctionPotential(int dimension, Func<ReadOnlySpan<double>, double> function, double lengthScale) : Potential
+internal sealed class FunctionPotential(
+    int dimension, Func<ReadOnlySpan<double>, double> function, double lengthScale) : Potential
 {
     public override int Dimension => dimension;
 

@@ -6,8 +6,11 @@ internal static class HermitePiece
     public const int Jet = 5;
     public const int Terms = 2 * Jet;
 
-    /// <summary>Basis[end·Jet + k] has, on [0, 1], derivative k equal to 1 at that end, and every other entry of the jets 0.</summary>
-    private static readonly double[][] Basis = [.. Enumerable.Range(0, Terms).Select(index => Cardinal(index / Jet, index % Jet))];
+    /// <summary>
+    /// Basis[end·Jet + k] has, on [0, 1], derivative k equal to 1 at that end, and every other entry of the jets 0.
+    /// </summary>
+    private static readonly double[][] Basis =
+        [.. Enumerable.Range(0, Terms).Select(index => Cardinal(index / Jet, index % Jet))];
 
     /// <summary>n (n − 1) … (n − k + 1).</summary>
     public static double Falling(int n, int k)
@@ -27,7 +30,8 @@ internal static class HermitePiece
         coefficients[0] = start[0];
         for (int index = 1; index < Terms; index++)
         {
-            double weight = index == Jet ? end[0] - start[0] : (index < Jet ? start : end)[index % Jet] * Math.Pow(length, index % Jet);
+            double weight = index == Jet
+                ? end[0] - start[0] : (index < Jet ? start : end)[index % Jet] * Math.Pow(length, index % Jet);
             for (int power = 1; power < Terms; power++)
             {
                 coefficients[power] += weight * Basis[index][power];
@@ -66,7 +70,8 @@ internal static class HermitePiece
 
             gram[a, b] = (double)(sum / (scale * scale));
 
-            decimal Whole(int index, int power) => (decimal)Math.Round((double)scale * Basis[index][power] * Falling(power, order));
+            decimal Whole(int index, int power) =>
+                (decimal)Math.Round((double)scale * Basis[index][power] * Falling(power, order));
         }
 
         return gram;

@@ -6,7 +6,9 @@ public abstract class Potential
     /// <summary>The number of coordinates.</summary>
     public abstract int Dimension { get; }
 
-    /// <summary>The shortest distance over which V changes its shape, within a factor of five. It sets the step of differences.</summary>
+    /// <summary>
+    /// The shortest distance over which V changes its shape, within a factor of five. It sets the step of differences.
+    /// </summary>
     protected virtual double LengthScale => 1;
 
     /// <summary>A potential from a function that gives only values. Its derivatives are central differences.</summary>
@@ -37,7 +39,9 @@ public abstract class Potential
     internal static int HessianRow(int dimension, int i, int j) =>
         1 + dimension + Math.Max(i, j) + (Math.Min(i, j) * ((2 * dimension) - 1 - Math.Min(i, j)) / 2);
 
-    /// <summary>V at <paramref name="count"/> points, a multiple of Lanes.Widest; x holds one row of that length per coordinate.</summary>
+    /// <summary>
+    /// V at <paramref name="count"/> points, a multiple of Lanes.Widest; x holds one row of that length per coordinate.
+    /// </summary>
     internal virtual void Values(ReadOnlySpan<double> x, int count, Span<double> values)
     {
         Span<double> point = stackalloc double[Dimension];
@@ -67,7 +71,8 @@ public abstract class Potential
     }
 
     /// <summary>The potential x ↦ factor · V(lengths ∘ x).</summary>
-    internal virtual Potential Rescale(IReadOnlyList<double> lengths, double factor) => new RescaledPotential(this, [.. lengths], factor);
+    internal virtual Potential Rescale(IReadOnlyList<double> lengths, double factor) =>
+        new RescaledPotential(this, [.. lengths], factor);
 
     private static Span<double> Gather(ReadOnlySpan<double> x, int count, int n, Span<double> point)
     {

@@ -18,12 +18,15 @@ public sealed class Spline
     private readonly double[] _coefficients;
 
     /// <summary>The curve through the points (x, y), which may be unevenly spaced and in any order.</summary>
-    /// <exception cref="ArgumentException">There are under two or over a million points, one is not finite, or an x repeats.</exception>
+    /// <exception cref="ArgumentException">
+    /// There are under two or over a million points, one is not finite, or an x repeats.
+    /// </exception>
     public Spline(IReadOnlyList<double> x, IReadOnlyList<double> y)
     {
         if (x.Count != y.Count || x.Count is < 2 or > MostPoints)
         {
-            throw new ArgumentException($"A table needs from 2 to {MostPoints} pairs, not {x.Count} abscissae and {y.Count} values.");
+            throw new ArgumentException(
+                $"A table needs from 2 to {MostPoints} pairs, not {x.Count} abscissae and {y.Count} values.");
         }
 
         double[] at = [.. x], values = [.. y];
@@ -37,7 +40,8 @@ public sealed class Spline
         {
             if (at[i] == at[i - 1])
             {
-                throw new ArgumentException(FormattableString.Invariant($"The abscissa {at[i]} occurs twice. Keep one of its rows."));
+                throw new ArgumentException(
+                    FormattableString.Invariant($"The abscissa {at[i]} occurs twice. Keep one of its rows."));
             }
         }
 
@@ -54,7 +58,8 @@ public sealed class Spline
 
         if (!_coefficients.All(double.IsFinite))
         {
-            throw new ArgumentException("The table's numbers or spacings span too many orders of magnitude. Remove the extreme rows.");
+            throw new ArgumentException(
+                "The table's numbers or spacings span too many orders of magnitude. Remove the extreme rows.");
         }
     }
 

@@ -23,7 +23,8 @@ internal static class SplineFit
     {
         int n = x.Length;
         double height = y.Max() > y.Min() ? y.Max() - y.Min() : 1, width = x[^1] - x[0];
-        double[][] differences = Differences([.. x.Select(at => (at - x[0]) / width)], [.. y.Select(value => (value - y[0]) / height)]);
+        double[][] differences =
+            Differences([.. x.Select(at => (at - x[0]) / width)], [.. y.Select(value => (value - y[0]) / height)]);
 
         // The unknowns are the derivatives in units of the height and the width. Row r holds the entries (r, r), (r, r + 1), ….
         var matrix = new double[n * Free, Band];
@@ -37,7 +38,8 @@ internal static class SplineFit
                 right[(i * Free) + a] -= Entry(weights, Index(a), Jet) * Math.Pow(h, Index(a) % Jet) * (y[i + 1] - y[i]) / height;
                 for (int b = a; b < Band; b++)
                 {
-                    matrix[(i * Free) + a, b - a] += Entry(weights, Index(a), Index(b)) * Math.Pow(h, (Index(a) % Jet) + (Index(b) % Jet));
+                    matrix[(i * Free) + a, b - a] += Entry(weights, Index(a), Index(b)) * Math.Pow(
+                        h, (Index(a) % Jet) + (Index(b) % Jet));
                 }
             }
         }

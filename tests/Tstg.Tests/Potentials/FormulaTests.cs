@@ -33,7 +33,8 @@ public class FormulaTests
     [MemberData(nameof(Texts))]
     public void ValuesAndDerivativesMatchFiniteDifferences(string text)
     {
-        Potential formula = Formula.Parse(text, ["x", "y"]), differences = Potential.FromFunction(2, x => Truth[text](x[0], x[1]), 0.5);
+        Potential formula = Formula.Parse(text, ["x", "y"]),
+            differences = Potential.FromFunction(2, x => Truth[text](x[0], x[1]), 0.5);
         double[] points = Points(2, 16);
         AssertClose(Batch(differences, points), Batch(formula, points), 1e-8);
     }
@@ -44,7 +45,8 @@ public class FormulaTests
     {
         const int Count = 136;
         Formula formula = Formula.Parse(text, ["x", "y"]);
-        double[] points = Points(2, Count), scalar = Batch(new RescaledPotential(formula, [1, 1], 1), points), values = new double[Count];
+        double[] points = Points(2, Count), scalar = Batch(new RescaledPotential(formula, [1, 1], 1), points),
+            values = new double[Count];
         foreach (int lanes in (int[])[1, 2, 4, 8])
         {
             AssertClose(scalar, Lanes.With(lanes, () => Batch(formula, points)), 1e-13);
@@ -64,7 +66,8 @@ public class FormulaTests
     {
         Formula formula = Formula.Parse(text, ["x", "y"]);
         double[] points = Points(2, 8);
-        AssertClose(Batch(new RescaledPotential(formula, [0.9, 0.7], 30), points), Batch(formula.Rescale([0.9, 0.7], 30), points), 1e-12);
+        AssertClose(
+            Batch(new RescaledPotential(formula, [0.9, 0.7], 30), points), Batch(formula.Rescale([0.9, 0.7], 30), points), 1e-12);
     }
 
     [Theory]
@@ -77,7 +80,8 @@ public class FormulaTests
     public void OverflowOnTheWayDoesNoHarm(string text, double offset, double slope)
     {
         double[] x = [100, 200, 360, 400, 700, 720, 2000, 1e5];
-        AssertClose([.. x.Select(at => offset + (slope * at)), .. x.Select(_ => slope), .. new double[8]], Batch(Formula.Parse(text, ["x"]), x), 1e-9);
+        AssertClose([.. x.Select(at => offset + (slope * at)), .. x.Select(_ => slope), .. new double[8]],
+            Batch(Formula.Parse(text, ["x"]), x), 1e-9);
     }
 
     [Fact]
@@ -104,7 +108,8 @@ public class FormulaTests
     {
         var random = new Random(7);
         string[] leaves = ["x", "y", "z", "0.7", "2"];
-        string[] forms = ["(A + B)", "(A - B)", "A*B", "A/(2 + (B)^2)", "sin(A)", "cos(A)", "tanh(A)", "exp(-(A)^2)", "(-A)", "(A + A)"];
+        string[] forms =
+            ["(A + B)", "(A - B)", "A*B", "A/(2 + (B)^2)", "sin(A)", "cos(A)", "tanh(A)", "exp(-(A)^2)", "(-A)", "(A + A)"];
         double[] points = Points(3, 8);
         for (int trial = 0; trial < 300; trial++)
         {
@@ -146,5 +151,7 @@ public class FormulaTests
     }
 
     private static void AssertClose(double[] expected, double[] actual, double tolerance) => Assert.All(
-        expected.Zip(actual), pair => Assert.InRange(pair.Second - pair.First, -tolerance * (1 + Math.Abs(pair.First)), tolerance * (1 + Math.Abs(pair.First))));
+        expected.Zip(actual), pair =>
+            Assert.InRange(
+                pair.Second - pair.First, -tolerance * (1 + Math.Abs(pair.First)), tolerance * (1 + Math.Abs(pair.First))));
 }

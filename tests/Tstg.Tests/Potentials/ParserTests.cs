@@ -4,7 +4,8 @@ namespace Tstg.Tests.Potentials;
 
 public class ParserTests
 {
-    private static readonly Dictionary<string, double> Parameters = new() { ["depth"] = 5, ["ω"] = 4, ["μ"] = 7, ["n"] = 3, ["w2"] = 10 };
+    private static readonly Dictionary<string,
+        double> Parameters = new() { ["depth"] = 5, ["ω"] = 4, ["μ"] = 7, ["n"] = 3, ["w2"] = 10 };
 
     [Theory]
     [InlineData("-x^2", -4)]
@@ -18,7 +19,8 @@ public class ParserTests
     [InlineData("sum(i = 1..n, i*y[i])", 3 + 10 + 21)]
     [InlineData("sum(i=1..n, sum(j=i+1..n, (y[i])*y[j]))", 15 + 21 + 35)]
     [InlineData("sum(i = 1..n-1, (-1)^i*y[i+1]) + w[2]", 12)]
-    public void ReadsWhatPeopleWrite(string text, double expected) => Assert.Equal(expected, Parse(text).Value([2, 3, 5, 7]), 1e-12);
+    public void ReadsWhatPeopleWrite(string text, double expected) =>
+        Assert.Equal(expected, Parse(text).Value([2, 3, 5, 7]), 1e-12);
 
     [Theory]
     [InlineData("1 + 2x", 5, "2*x")]
@@ -56,7 +58,8 @@ public class ParserTests
     public void LimitsAreRefusedByName()
     {
         Assert.Contains("nested", Assert.Throws<FormulaException>(() => Parse(new string('(', 100_000))).Message);
-        Assert.Contains("nested", Assert.Throws<FormulaException>(() => Parse(string.Join('^', Enumerable.Repeat("x", 9999)))).Message);
+        Assert.Contains(
+            "nested", Assert.Throws<FormulaException>(() => Parse(string.Join('^', Enumerable.Repeat("x", 9999)))).Message);
         Assert.Contains("longer", Assert.Throws<FormulaException>(() => Parse(new string(' ', 1_000_001))).Message);
         Assert.Contains("written out", Assert.Throws<FormulaException>(() => Parse("sum(i = 1..1e9, 0)")).Message);
     }
@@ -76,7 +79,8 @@ public class ParserTests
     {
         string[] pieces =
         [
-            "x", "y", "y1", "n", "i", "1", "0", "2.5", "1e308", "1d", ".", "..", "+", "-", "*", "/", "^", "**", "(", ")", "[", "]",
+            "x", "y", "y1", "n", "i", "1", "0", "2.5", "1e308", "1d", ".", "..", "+", "-", "*", "/", "^", "**", "(", ")", "[",
+                "]",
             ",", "=", " ", "sum(i=1..n,", "sum(", "exp(", "log(", "sqrt(", "y[i]", "\u2212", "\0", "\uD835", "²", "٣",
         ];
         var random = new Random(3);
@@ -86,7 +90,8 @@ public class ParserTests
             string text = string.Concat(random.GetItems(pieces, random.Next(1, 9)));
             Exception? fault = Record.Exception(() => Parse(text).Expansions(new double[32], 8, new double[15 * 8]));
             accepted += fault is null ? 1 : 0;
-            Assert.True(fault is null || (fault is FormulaException { Position: >= 0 } known && known.Position <= text.Length), text);
+            Assert.True(
+                fault is null || (fault is FormulaException { Position: >= 0 } known && known.Position <= text.Length), text);
         }
 
         Assert.InRange(accepted, 200, 10_000);

@@ -3,7 +3,9 @@ namespace Tstg.Potentials.Expressions;
 /// <summary>Exact differentiation by the chain rule, within one graph so that derivatives share their subexpressions.</summary>
 internal static class Derivatives
 {
-    /// <summary>The value, the gradient and the Hessian's upper triangle, in the order of <see cref="Potential.HessianRow"/>.</summary>
+    /// <summary>
+    /// The value, the gradient and the Hessian's upper triangle, in the order of <see cref="Potential.HessianRow"/>.
+    /// </summary>
     public static int[] Expansion(Graph graph, int root, int dimension)
     {
         var rows = new int[Potential.ExpansionRows(dimension)];

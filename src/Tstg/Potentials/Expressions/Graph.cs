@@ -65,7 +65,9 @@ internal sealed class Graph
         : Multiply(a, Apply(Operation.Reciprocal, b));
 
     public int Power(int a, int exponent) =>
-        IsConstant(exponent) ? Raise(a, _nodes[exponent].Number) : Apply(Operation.Exp, Multiply(exponent, Apply(Operation.Log, a)));
+        IsConstant(exponent)
+            ? Raise(a, _nodes[exponent].Number)
+            : Apply(Operation.Exp, Multiply(exponent, Apply(Operation.Log, a)));
 
     public int Raise(int a, double exponent)
     {

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Tstg.Potentials.Expressions;
 
-/// <summary>A piece of a formula. Its kind is its own character for an operator or a bracket, or one of the constants here.</summary>
+/// <summary>
+/// A piece of a formula. Its kind is its own character for an operator or a bracket, or one of the constants here.
+/// </summary>
 internal sealed record Token(char Kind, int Position, string Text, double Number = 0)
 {
     public const char Numeral = '0';
@@ -104,7 +106,8 @@ internal static class Lexer
         }
 
         string numeral = text[at..end];
-        double value = double.Parse(numeral.Replace('d', 'e').Replace('D', 'e'), NumberStyles.Float, CultureInfo.InvariantCulture);
+        double value =
+            double.Parse(numeral.Replace('d', 'e').Replace('D', 'e'), NumberStyles.Float, CultureInfo.InvariantCulture);
         return double.IsFinite(value)
             ? new(Token.Numeral, at, numeral, value)
             : throw new FormulaException("This number is too large. Numbers reach up to 1.8e308.", at);

@@ -49,6 +49,7 @@ internal readonly record struct LongRange(double Mantissa, double Exponent)
     private static LongRange Sum(LongRange a, LongRange b)
     {
         double exponent = a.Mantissa == 0 ? b.Exponent : b.Mantissa == 0 ? a.Exponent : Math.Max(a.Exponent, b.Exponent);
-        return Of(new LongRange(a.Mantissa, a.Exponent - exponent).Value + new LongRange(b.Mantissa, b.Exponent - exponent).Value, exponent);
+        return Of(new LongRange(a.Mantissa, a.Exponent - exponent).Value + new LongRange(b.Mantissa, b.Exponent - exponent).Value,
+            exponent);
     }
 }

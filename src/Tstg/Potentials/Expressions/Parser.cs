@@ -181,9 +181,11 @@ internal sealed class Parser(Graph graph, Scope scope, List<Token> tokens)
 
     private int Finite(Token at, int node) => double.IsFinite(graph.Factor(node, out _))
         ? node
-        : throw at.Error($"The value at '{at.Text}' is not a finite real number. Check the numbers and parameters it is made of.");
+        : throw at.Error(
+            $"The value at '{at.Text}' is not a finite real number. Check the numbers and parameters it is made of.");
 
-    private Token Expect(char kind) => Next.Kind == kind ? Take() : throw Next.Error($"An indexed sum is written like {SumExample}.");
+    private Token Expect(char kind) =>
+        Next.Kind == kind ? Take() : throw Next.Error($"An indexed sum is written like {SumExample}.");
 
     private Token Take() => ++_read <= MostTokens
         ? tokens[Next.Kind == Token.End ? _next : _next++]

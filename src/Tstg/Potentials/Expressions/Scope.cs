@@ -81,7 +81,9 @@ internal sealed class Scope
             "log10" => "Write log(x)/log(10).",
             "pow" => "Write powers with ^, as in x^2.",
             "arctan" => "Did you mean 'atan'?",
-            _ => Nearest(name.Text, known) is { } near ? $"Did you mean '{near}'?" : $"The functions are {string.Join(", ", known)}.",
+            _ => Nearest(name.Text, known) is { } near
+                ? $"Did you mean '{near}'?"
+                : $"The functions are {string.Join(", ", known)}.",
         };
         return name.Error($"'{name.Text}' is not a function. {remedy}");
     }
@@ -103,7 +105,8 @@ internal sealed class Scope
             for (int j = 0; j <= b.Length; j++)
             {
                 edits[i, j] = i == 0 || j == 0 ? i + j
-                    : Math.Min(Math.Min(edits[i - 1, j], edits[i, j - 1]) + 1, edits[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                    : Math.Min(
+                        Math.Min(edits[i - 1, j], edits[i, j - 1]) + 1, edits[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
                 if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                 {
                     edits[i, j] = Math.Min(edits[i, j], edits[i - 2, j - 2] + 1);

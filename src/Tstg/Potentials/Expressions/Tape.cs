@@ -3,7 +3,9 @@ using Tstg.Numerics;
 
 namespace Tstg.Potentials.Expressions;
 
-/// <summary>Expressions compiled to a list of instructions, each of which runs over a whole row of points in SIMD lanes.</summary>
+/// <summary>
+/// Expressions compiled to a list of instructions, each of which runs over a whole row of points in SIMD lanes.
+/// </summary>
 internal sealed unsafe class Tape
 {
     // Points per pass: enough to hide the cost of decoding, and few enough for the rows to stay in the first-level cache.
@@ -33,7 +35,9 @@ internal sealed unsafe class Tape
         _scratchLength = (compiler.ScratchRows * Chunk) + Lanes.Widest;
     }
 
-    /// <summary>Evaluates at <paramref name="count"/> points, a multiple of Lanes.Widest, which is the length of every row.</summary>
+    /// <summary>
+    /// Evaluates at <paramref name="count"/> points, a multiple of Lanes.Widest, which is the length of every row.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     public void Run(ReadOnlySpan<double> x, int count, Span<double> rows)
     {
@@ -45,7 +49,8 @@ internal sealed unsafe class Tape
         double[] scratch = _scratch is { } kept && kept.Length >= _scratchLength ? kept : _scratch = new double[_scratchLength];
         fixed (double* input = x, output = rows, constants = _constants, unaligned = scratch)
         {
-            double** banks = stackalloc double*[] { constants, input, output, (double*)(((long)unaligned + CacheLine - 1) & -CacheLine) };
+            double** banks =
+                stackalloc double*[] { constants, input, output, (double*)(((long)unaligned + CacheLine - 1) & -CacheLine) };
             long* strides = stackalloc long[] { Lanes.Widest, count, count, Chunk };
             for (int first = 0; first < count; first += Chunk)
             {

@@ -2,7 +2,9 @@ using Tstg.Numerics;
 
 namespace Tstg.Potentials.Expressions;
 
-/// <summary>Turns the nodes that some roots need into instructions, reusing scratch rows so that they stay in the cache.</summary>
+/// <summary>
+/// Turns the nodes that some roots need into instructions, reusing scratch rows so that they stay in the cache.
+/// </summary>
 internal sealed class TapeCompiler
 {
     private static readonly Node Product = new(Operation.Multiply);
@@ -36,7 +38,9 @@ internal sealed class TapeCompiler
         foreach (int index in needed)
         {
             Node node = graph[index];
-            fused[index] = node.Operation != Operation.Add ? -1 : CanFuse(node.Right) ? node.Right : CanFuse(node.Left) ? node.Left : -1;
+            fused[index] = node.Operation != Operation.Add ? -1 : CanFuse(node.Right) ? node.Right : CanFuse(node.Left)
+                ? node.Left
+                : -1;
             if (fused[index] >= 0)
             {
                 _done[fused[index]] = true;

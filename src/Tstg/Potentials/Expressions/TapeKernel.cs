@@ -3,7 +3,9 @@ using Tstg.Numerics;
 
 namespace Tstg.Potentials.Expressions;
 
-/// <summary>One pass of a tape. Each function has a method of its own, so only those that a formula uses are ever compiled.</summary>
+/// <summary>
+/// One pass of a tape. Each function has a method of its own, so only those that a formula uses are ever compiled.
+/// </summary>
 [method: MethodImpl(Lanes.Inline)]
 internal unsafe struct TapeKernel(Instruction[] instructions, double** banks, long* strides, int count, int outputs) : IKernel
 {
@@ -131,7 +133,9 @@ internal unsafe struct TapeKernel(Instruction[] instructions, double** banks, lo
             T series = T.MulAdd(T.MulAdd(square, T.All(1.0 / 362880), T.All(1.0 / 5040)), square, T.All(1.0 / 120));
             series = T.MulAdd(T.MulAdd(series, square, T.All(1.0 / 6)), square * a, a);
             T sinh = T.IfLess(size, T.All(SeriesLimit), series, T.IfLess(a, default, falling - rising, rising - falling));
-            T.Store(y + i, function == Operation.Sinh ? sinh : function == Operation.Cosh ? rising + falling : sinh / (rising + falling));
+            T.Store(y + i, function == Operation.Sinh ? sinh : function == Operation.Cosh
+                ? rising + falling
+                : sinh / (rising + falling));
         }
     }
 
