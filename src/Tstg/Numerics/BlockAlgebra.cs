@@ -1,0 +1,156 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace Tstg.Numerics;
+
+/// <summary>Operations on small blocks that return new, contiguous ones.</summary>
+internal static class BlockAlgebra
+{
+    /// <summary>The matrix product, computed on whole registers.</summary>
+    public static Block Times(this Block a, Block b)
+    {
+        Block padded = b.Columns == 1 ? b : b.Padded(), product = new(a.Rows, padded.Columns);
+        Gemm.Accumulate(a, padded, product);
+        return product.Unpadded(b.Columns);
+    }
+
+    /// <summary>With columns of zeros up to a multiple of the widest register; the block itself if it has that shape.</summary>
+    public static Block Padded(this Block a)
+    {
+        if (a.Columns % Lanes.Widest == 0)
+        {
+            return a;
+        }
+
+        var padded = new Block(a.Rows, Lanes.Pad(a.Columns));
+        Blas.Add(1, a, padded.Slice(0, a.Rows, 0, a.Columns));
+        return padded;
+    }
+
+    public static Block Unpadded(this Block a, int columns) => a.Columns == columns ? a : a.Slice(0, a.Rows, 0, columns).Copy();
+
+    public static Block Transposed(this Block a) => Flip(a, 1);
+
+    public static Block Adjoint(this Block a) => Flip(a, -1);
+
+    public static Block Conjugate(this Block a)
+    {
+        Block conjugate = a.Copy();
+        foreach (ref double part in conjugate.Im.AsSpan())
+        {
+            part = -part;
+        }
+
+        return conjugate;
+    }
+
+    public static Block RowRange(this Block a, int first, int count) => a.Slice(first, count, 0, a.Columns);
+
+    /// <summary>
+    /// Reads a contiguous block as a tensor [first, second, rest], and returns the tensor [second, first, rest].
+    /// </summary>
+    [MethodImpl(Lanes.Hot)]
+    public static Block Swapped(this Block a, int first, int second)
+    {
+        int rest = a.Rows * a.Columns / (first * second);
+        var swapped = new Block(second, first * rest);
+        for (int i = 0; i < first; i++)
+        {
+            for (int j = 0; j < second; j++)
+            {
+                int from = a.Offset + (((i * second) + j) * rest), to = ((j * first) + i) * rest;
+                a.Re.AsSpan(from, rest).CopyTo(swapped.Re.AsSpan(to));
+                a.Im.AsSpan(from, rest).CopyTo(swapped.Im.AsSpan(to));
+            }
+        }
+
+        return swapped;
+    }
+
+    /// <summary>The rows of this block, then those of the other.</summary>
+    public static Block Above(this Block a, Block b)
+    {
+        var both = new Block(a.Rows + b.Rows, a.Columns);
+        Blas.Add(1, a, both.RowRange(0, a.Rows));
+        Blas.Add(1, b, both.RowRange(a.Rows, b.Rows));
+        return both;
+    }
+
+    public static Block ScaleRows(this Block a, ReadOnlySpan<double> factors)
+    {
+        var scaled = new Block(a.Rows, a.Columns);
+        for (int row = 0; row < a.Rows; row++)
+        {
+            Blas.Add(factors[row], a.RowRange(row, 1), scaled.RowRange(row, 1));
+        }
+
+        return scaled;
+    }
+
+    /// <summary>Each row multiplied, entry by entry, by the one row of <paramref name="factors"/>.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static Block ScaleColumns(this Block a, Block factors)
+    {
+        var scaled = new Block(a.Rows, a.Columns);
+        for (int row = 0; row < a.Rows; row++)
+        {
+            for (int column = 0; column < a.Columns; column++)
+            {
+                scaled[row, column] = a[row, column] * factors[0, column];
+            }
+        }
+
+        return scaled;
+    }
+
+    /// <summary>Σ |a|² down each column.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static double[] ColumnWeights(this Block a)
+    {
+        var weights = new double[a.Columns];
+        for (int row = 0; row < a.Rows; row++)
+        {
+            ReadOnlySpan<double> re = a.RealRow(row), im = a.ImaginaryRow(row);
+            for (int column = 0; column < weights.Length; column++)
+            {
+                weights[column] += (re[column] * re[column]) + (im[column] * im[column]);
+            }
+        }
+
+        return weights;
+    }
+
+    /// <summary>Real numbers as one row, which shares their storage.</summary>
+    public static Block AsRow(this double[] values) => new(values, new double[values.Length], 0, 1, values.Length, values.Length);
+
+    public static Block Create(int rows, int columns, Func<int, int, Complex> entry)
+    {
+        var block = new Block(rows, columns);
+        for (int row = 0; row < rows; row++)
+        {
+            for (int column = 0; column < columns; column++)
+            {
+                block[row, column] = entry(row, column);
+            }
+        }
+
+        return block;
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private static Block Flip(in Block a, double sign)
+    {
+        var flipped = new Block(a.Columns, a.Rows);
+        double[] toRe = flipped.Re, toIm = flipped.Im;
+        for (int row = 0, rows = a.Rows; row < rows; row++)
+        {
+            ReadOnlySpan<double> re = a.RealRow(row), im = a.ImaginaryRow(row);
+            for (int column = 0, to = row; column < re.Length; column++, to += rows)
+            {
+                (toRe[to], toIm[to]) = (re[column], sign * im[column]);
+            }
+        }
+
+        return flipped;
+    }
+}

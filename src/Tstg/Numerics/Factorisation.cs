@@ -1,0 +1,125 @@
+using System.Buffers;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace Tstg.Numerics;
+
+/// <summary>
+/// LQ and singular value decompositions, by the system's OpenBLAS if it is there and by MatFlat otherwise. Both store columns
+/// where a block stores rows, so they see the transpose, and their QR is our LQ.
+/// </summary>
+internal abstract unsafe class Factorisation
+{
+    /// <summary>The fastest on this machine, unless the environment variable TSTG_OPENBLAS is 0.</summary>
+    public static Factorisation Best { get; } =
+        (Environment.GetEnvironmentVariable("TSTG_OPENBLAS") == "0" ? null : OpenBlasFactorisation.TryLoad()) ?? Managed;
+
+    public static Factorisation Managed => new ManagedFactorisation();
+
+    /// <summary>A = L·Q, with L lower triangular and as many orthonormal rows in Q as the shorter side of A.</summary>
+    public (Block L, Block Q) Lq(Block a)
+    {
+        // Rows beyond a square add nothing to Q.
+        int k = Math.Min(a.Rows, a.Columns);
+        Complex[] packed = Pack(a.RowRange(0, k), k * k);
+        fixed (Complex* q = packed)
+        {
+            Complex* r = q + (k * a.Columns);
+            Qr(a.Columns, k, q, r, formQ: true);
+            Block lower = Unpack(r, k, k), rows = Unpack(q, k, a.Columns);
+            ArrayPool<Complex>.Shared.Return(packed);
+            return (k < a.Rows ? lower.Above(a.RowRange(k, a.Rows - k).Times(rows.Adjoint())) : lower, rows);
+        }
+    }
+
+    /// <summary>A matrix L with no more columns than rows and L·L† = A·A†.</summary>
+    public Block Condense(Block a)
+    {
+        if (a.Rows >= a.Columns)
+        {
+            return a;
+        }
+
+        Complex[] packed = Pack(a, a.Rows * a.Rows);
+        fixed (Complex* q = packed)
+        {
+            Complex* r = q + (a.Rows * a.Columns);
+            Qr(a.Columns, a.Rows, q, r, formQ: false);
+            Block lower = Unpack(r, a.Rows, a.Rows);
+            ArrayPool<Complex>.Shared.Return(packed);
+            return lower;
+        }
+    }
+
+    /// <summary>A = U·diag(S)·V, with S descending, orthonormal columns in U and orthonormal rows in V.</summary>
+    /// <exception cref="ArithmeticException">An entry is not finite.</exception>
+    public (Block U, double[] S, Block V) Svd(Block a)
+    {
+        if (a.Rows > a.Columns)
+        {
+            var (u, s, v) = Svd(a.Transposed());
+            return (v.Transposed(), s, u.Transposed());
+        }
+
+        if (a.Rows < a.Columns)
+        {
+            var (lower, rows) = Lq(a);
+            var (u, s, v) = Svd(lower);
+            return (u, s, v.Times(rows));
+        }
+
+        if (!double.IsFinite(Blas.SquaredNorm(a)))
+        {
+            throw new ArithmeticException("The matrix is not finite.");
+        }
+
+        int n = a.Rows;
+        var values = new double[n];
+        Complex[] packed = Pack(a, 2 * n * n);
+        fixed (Complex* matrix = packed)
+        fixed (double* s = values)
+        {
+            Complex* left = matrix + (n * n), right = left + (n * n);
+            Svd(n, matrix, s, left, right);
+            Block u = Unpack(right, n, n), v = Unpack(left, n, n);
+            ArrayPool<Complex>.Shared.Return(packed);
+            return (u, values, v);
+        }
+    }
+
+    /// <summary>Factors the m × n matrix a, m ≥ n, into the triangle r, which starts as zeros, and Q in place of a.</summary>
+    protected abstract void Qr(int m, int n, Complex* a, Complex* r, bool formQ);
+
+    /// <summary>Factors the n × n matrix a, which is destroyed, into u·diag(s)·vt.</summary>
+    protected abstract void Svd(int n, Complex* a, double* s, Complex* u, Complex* vt);
+
+    [MethodImpl(Lanes.Hot)]
+    private static Complex[] Pack(in Block a, int spare)
+    {
+        Complex[] packed = ArrayPool<Complex>.Shared.Rent((a.Rows * a.Columns) + spare);
+        packed.AsSpan(a.Rows * a.Columns, spare).Clear();
+        for (int row = 0, to = 0; row < a.Rows; row++)
+        {
+            ReadOnlySpan<double> re = a.RealRow(row), im = a.ImaginaryRow(row);
+            for (int column = 0; column < re.Length; column++)
+            {
+                packed[to++] = new(re[column], im[column]);
+            }
+        }
+
+        return packed;
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private static Block Unpack(Complex* packed, int rows, int columns)
+    {
+        var block = new Block(rows, columns);
+        double[] re = block.Re, im = block.Im;
+        for (int i = 0; i < re.Length; i++)
+        {
+            (re[i], im[i]) = (packed[i].Real, packed[i].Imaginary);
+        }
+
+        return block;
+    }
+}
