@@ -1,3 +1,5 @@
+using Tstg.Propagation.Trains;
+
 namespace Tstg.Propagation;
 
 /// <summary>
@@ -6,16 +8,20 @@ namespace Tstg.Propagation;
 /// </summary>
 public sealed record TensorTrainMethod : Method
 {
-    /// <summary>The splitting's time step. It is shortened just enough that an even number of steps fills each output interval.</summary>
+    /// <summary>
+    /// The splitting's time step. It is shortened just enough that an even number of steps fills each output interval.
+    /// </summary>
     public double? Step { get; init; }
 
     /// <summary>The order of the splitting: 2, 4, 6 or 8.</summary>
     public int? Order { get; init; }
 
-    /// <summary>The run stops, with its results so far, when the tolerance needs a larger rank than this; 256 by default.</summary>
+    /// <summary>
+    /// The run stops, with its results so far, when the tolerance needs a larger rank than this; 256 by default.
+    /// </summary>
     public int? MaxRank { get; init; }
 
     internal override double? Goal => Tolerance ?? 1e-3;
 
-    internal override IEngine Start(RunContext run) => throw new NotImplementedException();
+    internal override IEngine Start(RunContext run) => new TrainEngine(this, run);
 }

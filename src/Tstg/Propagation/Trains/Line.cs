@@ -1,0 +1,126 @@
+using Tstg.Grids;
+using Tstg.Numerics;
+using Tstg.Potentials;
+using Tstg.Propagation.Kernel;
+
+namespace Tstg.Propagation.Trains;
+
+/// <summary>
+/// One coordinate's grid, and the TSTG kernels that move functions on it in that coordinate's cut of the potential.
+/// </summary>
+/// <param name="cut">The one-dimensional potential.</param>
+/// <param name="axis">The grid, whose box in phase space the lattice fills.</param>
+/// <param name="slice">The longest slice of the coarser of the two kernels that are compared.</param>
+internal sealed class Line(Potential cut, Band axis, double slice)
+{
+    // The lattice absorbs near its ends. The state is kept this many of its Gaussians' widths, 1/√Im C, away from them.
+    private const double Margin = 4.5;
+    private const double FirstSlice = 0.1;
+
+    // Of an error that the ends cause, at least the inverse of this lies within the margins.
+    private const double WeightOfEnds = 8;
+    private const double Headroom = 0.15;
+    private const int DurationsKept = 12;
+
+    // A grid of more points than this no longer keeps what the state has left behind.
+    private const int FollowingPoints = 160;
+    private readonly Dictionary<double, Kernels> _kernels = [];
+
+    public Band Axis => axis;
+
+    public double Slice => slice;
+
+    // The lattice's Gaussians have the shape of the box.
+    private double ImC => axis.Momentum.Length / axis.Position.Length;
+
+    /// <summary>A line that holds this part of phase space.</summary>
+    public static Line Around(Potential cut, Interval position, Interval momentum)
+    {
+        double imC = momentum.Length / position.Length;
+        var (q, p) = Margins(imC);
+        return new(cut, Cover(position.Widen(q), momentum.Widen(p)), FirstSlice / imC);
+    }
+
+    /// <summary>The line with its slices in a drift of this duration shortened by a factor.</summary>
+    public Line Refined(double duration, double factor) => new(cut, axis, duration / Steps.Count(duration, slice) / factor);
+
+    public Line Widened() =>
+        new(cut, Cover(
+            axis.Position.Widen(Headroom * axis.Position.Length), axis.Momentum.Widen(Headroom * axis.Momentum.Length)), slice);
+
+    /// <summary>A line that also holds this box; this one if it does.</summary>
+    public Line Holding(PhaseBox needed, bool mayFollow)
+    {
+        Interval q = needed.Position[0].Widen(Margins(ImC).Position), p = needed.Momentum[0].Widen(Margins(ImC).Momentum);
+        Interval position = Extend(axis.Position, q), momentum = Extend(axis.Momentum, p);
+        if (position == axis.Position && momentum == axis.Momentum)
+        {
+            return this;
+        }
+
+        if (mayFollow && Cover(position, momentum).Points > FollowingPoints)
+        {
+            (position, momentum) =
+                (position.Intersect(q.Widen(2 * Headroom * q.Length)), momentum.Intersect(p.Widen(2 * Headroom * p.Length)));
+        }
+
+        return new(cut, Cover(position, momentum), slice);
+    }
+
+    /// <summary>Builds the kernels for these durations, after which any number of threads may use them.</summary>
+    public void Prepare(IReadOnlyList<double> durations)
+    {
+        if (_kernels.Count > DurationsKept && !durations.All(_kernels.ContainsKey))
+        {
+            _kernels.Clear();
+        }
+
+        foreach (double duration in durations.Where(duration => !_kernels.ContainsKey(duration)))
+        {
+            int slices = (int)Math.Min(Steps.Count(duration, slice), 1 << 24);
+            Block fine = LineKernel.Propagator(cut, axis, ImC, duration, 2 * slices).Transposed();
+            Block difference = LineKernel.Propagator(cut, axis, ImC, duration, slices).Transposed();
+            Blas.Add(-1, fine, difference);
+            _kernels[duration] = new(fine, fine.Adjoint(), difference);
+        }
+    }
+
+    /// <summary>Moves each row. The propagator is unitary, so the adjoint of a kernel moves back in time.</summary>
+    public Block Move(Block rows, double time) => rows.Times(time > 0 ? _kernels[time].Forward : _kernels[-time].Backward);
+
+    /// <summary>
+    /// The errors of moving these rows, from how far the result changes with half as many slices, and from how much of them fails
+    /// to come back from a move there and back. Where an error lies in phase space tells whether the slices or the ends cause it.
+    /// </summary>
+    public (double Slicing, double Absorbed) Errors(Block rows, double time)
+    {
+        Block moved = Move(rows, time), change = (time > 0 ? rows : moved).Times(_kernels[Math.Abs(time)].Difference);
+        double changed = Blas.SquaredNorm(change), atEnds = Math.Min(changed, WeightOfEnds * NearEnds(change));
+        double slicing = Math.Sqrt(changed - atEnds);
+        return (slicing, Math.Max(Math.Sqrt(atEnds), Blas.Distance(Move(moved, -time), rows) - slicing));
+    }
+
+    // The widths in position and momentum by which a box stands off what it holds.
+    private static (double Position, double Momentum) Margins(double imC) =>
+        (Margin / Math.Sqrt(imC), (Margin + KernelBuilder.Gap) * Math.Sqrt(imC));
+
+    private static Band Cover(Interval position, Interval momentum) => Band.Covering(position, momentum, Lanes.Widest);
+
+    private static Interval Extend(Interval held, Interval needed) => new(
+        needed.Min < held.Min ? needed.Min - (Headroom * needed.Length) : held.Min,
+        needed.Max > held.Max ? needed.Max + (Headroom * needed.Length) : held.Max);
+
+    private double NearEnds(Block rows)
+    {
+        Patch patch = TrainState.Purified(axis, rows);
+        var (points, waves) = new Spectrum(patch.Axes).Distributions(patch.Values);
+        var (q, p) = Margins(ImC);
+        return Outside(points[0], axis, axis.Position.Widen(-q))
+            + Outside(waves[0], Spectrum.WaveNumbers(axis), axis.Momentum.Widen(-p));
+
+        static double Outside(double[] weights, Band at, Interval inside) =>
+            weights.Where((_, i) => at[i] < inside.Min || at[i] > inside.Max).Sum();
+    }
+
+    private sealed record Kernels(Block Forward, Block Backward, Block Difference);
+}

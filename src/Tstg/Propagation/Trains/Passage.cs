@@ -1,0 +1,76 @@
+using Tstg.Gaussians;
+using Tstg.Grids;
+using Tstg.Numerics;
+using Tstg.TensorTrains;
+
+namespace Tstg.Propagation.Trains;
+
+/// <summary>
+/// The state's passage through one leg of time, in one step of the splitting or in two of half the length: kicks by the coupling
+/// alternate with drifts, in which each coordinate's local functions move by its TSTG kernel and no rank changes.
+/// </summary>
+internal sealed class Passage(Line[] lines, Coupling coupling, Allowance allowed, Exponential exponential)
+{
+    /// <summary>The sum of the kicks' errors.</summary>
+    public double Truncated { get; private set; }
+
+    /// <summary>For each coordinate, the sum of the drifts' errors from the slices.</summary>
+    public double[] Slicing { get; } = new double[lines.Length];
+
+    /// <summary>For each coordinate, the sum of what the drifts lost at the lattice's ends.</summary>
+    public double[] Absorbed { get; } = new double[lines.Length];
+
+    /// <summary>For each coordinate, where the state was around the drifts that lost too much; null if none did.</summary>
+    public PhaseBox?[] Needed { get; } = new PhaseBox?[lines.Length];
+
+    /// <summary>The kernels that a leg needs.</summary>
+    public static double[] Durations(SplittingScheme scheme, double leg) =>
+        [.. scheme.Drifts.Select(a => Math.Abs(a * leg / 2)).Distinct()];
+
+    /// <summary>Two steps, with every error measured.</summary>
+    public SchmidtTrain Fine(SchmidtTrain state, SplittingScheme scheme, double leg)
+    {
+        double[] kicks = [.. scheme.Kicks[..^1], scheme.Kicks[^1] + scheme.Kicks[0], .. scheme.Kicks[1..]];
+        return Run(state, kicks, leg / 2, (now, n) =>
+        {
+            double time = scheme.Drifts[n % scheme.Drifts.Length] * leg / 2;
+            for (int j = 0; j < lines.Length; j++)
+            {
+                Measure(j, now.Orbitals(j), time, kicks.Length - 1);
+            }
+
+            return Drift(now, time);
+        });
+    }
+
+    /// <summary>One step, with the same kernels applied twice, so that only the splitting differs.</summary>
+    public SchmidtTrain Coarse(SchmidtTrain state, SplittingScheme scheme, double leg) =>
+        Run(state, scheme.Kicks, leg, (now, n) => Drift(Drift(now, scheme.Drifts[n] * leg / 2), scheme.Drifts[n] * leg / 2));
+
+    private SchmidtTrain Run(SchmidtTrain state, double[] kicks, double step, Func<SchmidtTrain, int, SchmidtTrain> drift)
+    {
+        for (int n = 0; n < kicks.Length; n++)
+        {
+            state = coupling.Kick(
+                n == 0 ? state : drift(state, n - 1), kicks[n] * step, allowed.Truncated / kicks.Length, exponential);
+            Truncated += state.Dropped;
+        }
+
+        return state;
+    }
+
+    private SchmidtTrain Drift(SchmidtTrain state, double time) => state.Map((basis, j) => lines[j].Move(basis, time));
+
+    private void Measure(int j, Block orbitals, double time, int drifts)
+    {
+        var (slicing, absorbed) = lines[j].Errors(orbitals, time);
+        Slicing[j] += slicing;
+        Absorbed[j] += absorbed;
+        if (drifts * absorbed > allowed.Absorbed)
+        {
+            PhaseBox box =
+                Spectrum.Extent(TrainState.Purified(lines[j].Axis, orbitals.Above(lines[j].Move(orbitals, time))), allowed.Total);
+            Needed[j] = Needed[j]?.Union(box) ?? box;
+        }
+    }
+}
