@@ -1,4 +1,3 @@
-using Tstg.Grids;
 using Tstg.Propagation.Adaptive;
 using Tstg.Propagation.Kernel;
 using Tstg.Propagation.Literal;
@@ -22,11 +21,11 @@ internal sealed class Steppers(RunContext run) : IStepperChoice
 
     public IStepper First(Forecast forecast)
     {
-        TstgEngine engine = forecast.Settings.Pins.Method.Engine
-            ?? (PrefersKernel(KernelBox.Around(forecast.Box(), forecast.Settings.Frame), forecast, 0, 1) ? TstgEngine.Kernel : TstgEngine.Adaptive);
+        KernelBox box = KernelBox.Around(forecast.Box(), forecast.Settings.Frame, 0);
+        TstgEngine engine = forecast.Settings.Pins.Method.Engine ?? (PrefersKernel(box, forecast, 0, 1) ? TstgEngine.Kernel : TstgEngine.Adaptive);
         double bytes = engine switch
         {
-            TstgEngine.Kernel => KernelBox.Bytes(KernelBox.Around(forecast.Box(), forecast.Settings.Frame), forecast.Settings.Frame),
+            TstgEngine.Kernel => box.Bytes,
             TstgEngine.Adaptive => LiveSlices.BytesFor(forecast.Gaussians(atStart: true), run.Problem.Dimension),
             _ => LiteralStepper.BytesFor(forecast.Settings.Frame),
         };
@@ -37,7 +36,7 @@ internal sealed class Steppers(RunContext run) : IStepperChoice
 
     // The forecast has proved too small by now, for the live Gaussians too: hence the leaning towards the kernel.
     public IStepper? Better(IStepper current, Forecast forecast, double time) =>
-        current.Engine == TstgEngine.Kernel && forecast.Settings.Pins.Method.Engine is null && !PrefersKernel(current.Box, forecast, time, 3)
+        current.Engine == TstgEngine.Kernel && forecast.Settings.Pins.Method.Engine is null && !PrefersKernel(new(current.Box, forecast.Settings.Frame, 0), forecast, time, 3)
             ? Create(TstgEngine.Adaptive, forecast)
             : null;
 
@@ -48,19 +47,19 @@ internal sealed class Steppers(RunContext run) : IStepperChoice
         _ => new LiteralStepper(run, forecast.Settings, forecast.Box()),
     };
 
-    private bool PrefersKernel(PhaseBox box, Forecast forecast, double time, double leaning)
+    private bool PrefersKernel(KernelBox box, Forecast forecast, double time, double leaning)
     {
         int d = run.Problem.Dimension;
-        if (d > 2 || KernelBox.Bytes(box, forecast.Settings.Frame) > run.MemoryLimit)
+        if (d > 2 || box.Bytes > run.MemoryLimit)
         {
             return false;
         }
 
         Settings settings = forecast.Settings;
-        double left = 1 - (time / run.Times.End), slices = left * forecast.Slices, points = box.Cells;
-        double steps = Math.Min(slices, left * run.Times.End / Math.Min(run.Times.Every, KernelStepper.LongestStep(box, settings)));
+        double left = 1 - (time / run.Times.End), slices = left * forecast.Slices, points = box.Points;
+        double steps = Math.Min(slices, left * run.Times.End / Math.Min(run.Times.Every, KernelBox.LongestStep(box.Box, settings.Frame)));
 
-        double[] under = KernelBox.Window(KernelBox.Grid(box), settings.Frame);
+        double[] under = box.Window;
         double window = under.Aggregate((a, b) => a * b), band = Math.Min(points, 1.5 * window);
         double build = 8 * points / settings.Frame.Weight * (500 + (window * (2 + (d * under[^1] * 0.7))));
         double products = (2 + (2 * Math.Log2(1 + (slices / steps)))) * 0.7 * points * band * Math.Min(points, 2 * band);
@@ -68,7 +67,7 @@ internal sealed class Steppers(RunContext run) : IStepperChoice
         double adaptive = slices * CyclesPerGaussian[d - 1] * (forecast.Gaussians() + 300) * (settings.Correction ? 1 : 2);
         if (Tuning.Trace)
         {
-            Console.Error.WriteLine($"cost kernel {kernel / 3e9:G2} (N={points:F0}) adaptive {adaptive / 3e9:G2} (K={forecast.Gaussians():F0}, slices {slices:F0}) misfit {forecast.Survey.Misfit:G2} box {box.Position[0].Min:G3} {box.Position[0].Max:G3} {box.Momentum[0].Min:G3} {box.Momentum[0].Max:G3}");
+            Console.Error.WriteLine($"cost kernel {kernel / 3e9:G2} (N={points:F0}) adaptive {adaptive / 3e9:G2} (K={forecast.Gaussians():F0}, slices {slices:F0}) misfit {forecast.Survey.Misfit:G2} box {box.Box.Position[0].Min:G3} {box.Box.Position[0].Max:G3} {box.Box.Momentum[0].Min:G3} {box.Box.Momentum[0].Max:G3}");
         }
 
         return kernel < leaning * Math.Max(adaptive, Unnoticed);

@@ -14,10 +14,10 @@ internal readonly record struct Leg(double Duration, long Steps, Flock Target, d
 {
     /// <summary>
     /// The cut at which the sum loses no more than this norm. Cut tails add like random vectors: K of them, at the cut η, come to
-    /// 0.25, 0.75 and 2 times η·√K in one, two and three coordinates. The model allows half as much again.
+    /// 0.25, 0.75 and 2 times η·√K in one, two and three coordinates. The model allows 0.6, 1.4 and 3.2.
     /// </summary>
     public static double CutFor(double loss, Coefficients live) =>
-        loss / (0.4 * Math.Pow(2.9, live.Frame.Dimension - 1) * Math.Sqrt(Math.Max(live.Count, 1)));
+        loss / (0.6 * Math.Pow(2.3, live.Frame.Dimension - 1) * Math.Sqrt(Math.Max(live.Count, 1)));
 }
 
 /// <summary>A Gaussian beyond these limits has run wild: it is left out, and its coefficient counts as lost.</summary>

@@ -41,6 +41,9 @@ internal sealed class AdaptiveStepper : IPairStepper
 
     public PhaseBox Box => _state.Count > 0 ? _state.Patches.Select(patch => patch.Box).Aggregate((a, b) => a.Union(b)) : _run.Problem.Initial.Extent(0.1);
 
+    /// <summary>Beyond it the Gaussians spread too far.</summary>
+    public double LongestSlice => 1.5 / _settings.Frequency;
+
     public long Bytes => LiveSlices.BytesFor(_gaussians, _run.Problem.Dimension);
 
     public Dictionary<string, long> Sizes => new() { ["gaussians"] = Math.Max(_gaussians, _mostGaussians), ["patches"] = _state.Count };
@@ -51,7 +54,7 @@ internal sealed class AdaptiveStepper : IPairStepper
     {
         _loss = Math.Max(30 * allowed, SmallestLoss);
         Set(_settings.Frame.Oversample(state, -Math.Log(_loss)));
-        return _settings.Frame.IsBounded ? _settings.Frame.Aliasing : 0;
+        return 0;
     }
 
     public long Stride(double slice, long left) => _settings.Correction ? Math.Min(left, 2) : 1;
@@ -71,6 +74,14 @@ internal sealed class AdaptiveStepper : IPairStepper
 
         Complete(_next, step.Slice, step.Slices, _loss);
         Errors errors = _slices.Losses;
+        if (_settings.Frame.IsBounded)
+        {
+            // What the step has carried beyond the lattice is already missing from the result.
+            _slices.Losses = default;
+            _slices.Analyse(_next, _loss);
+            errors[(int)Cause.Edge] = Math.Max(errors.Of(Cause.Edge), step.Slices * _slices.Losses.Of(Cause.Edge));
+        }
+
         if (_settings.Correction)
         {
             bool coarser = step.Slices == 2;

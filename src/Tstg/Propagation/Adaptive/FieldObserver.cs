@@ -13,13 +13,14 @@ namespace Tstg.Propagation.Adaptive;
 /// </summary>
 internal sealed class FieldObserver(RunContext run)
 {
+    private const double MostPointsPerAxis = 1500;
+
     private readonly IndexTable _index = new(2 * run.Problem.Dimension);
     private readonly Field _weighted = new(run.Problem.Dimension);
     private SparseAnalysis? _analysis;
     private Coefficients? _live;
     private Coefficients? _other;
     private (Frame? Frame, Coefficients?[] Coefficients) _targets;
-    private Frame? _dense;
 
     public Observation Of(IReadOnlyList<Patch> state, Frame frame, double loss)
     {
@@ -47,12 +48,18 @@ internal sealed class FieldObserver(RunContext run)
         return OfSum(coefficients, settings, loss);
     }
 
-    /// <summary>Σ cₖgₖ. A pinned lattice may be far from tight, so the sum is observed on one that is.</summary>
+    /// <summary>Σ cₖgₖ. A pinned lattice may be far from tight, so the sum is observed on a grid if it fits on a small one.</summary>
     public Observation OfSum(Coefficients coefficients, Settings settings, double loss)
     {
-        int d = run.Problem.Dimension;
-        _dense ??= Frame.Balanced(settings.Widths(), Frame.RedundancyFor(Math.Clamp(settings.Frame.Aliasing / 10, 1e-13, d < 3 ? 1e-11 : 1e-6), d));
-        return Of(Sum(coefficients, settings, run.Workers), _dense, loss);
+        IReadOnlyList<Patch> sum = Sum(coefficients, settings, run.Workers);
+        PhaseBox box = sum.Select(patch => patch.Box).DefaultIfEmpty(run.Problem.Initial.Extent(0.1)).Aggregate((a, b) => a.Union(b));
+        if (sum.Count > 1 && box.Cells > Math.Pow(MostPointsPerAxis, Math.Min(run.Problem.Dimension, 2)))
+        {
+            return Of(sum, settings.Frame, loss);
+        }
+
+        Patch whole = sum.Count == 1 ? sum[0] : Patch.Sum(sum, [.. box.Position.Zip(box.Momentum, (q, p) => Band.Covering(q, p))]);
+        return new GridObserver(run.Problem, whole.Axes).Observe(whole.Values);
     }
 
     public static IReadOnlyList<Patch> Sum(Coefficients coefficients, Settings settings, Workers workers)
@@ -60,7 +67,7 @@ internal sealed class FieldObserver(RunContext run)
         int d = coefficients.Frame.Dimension;
         var (flock, field) = (new Flock(d), new Field(d));
         new Flight(workers, new(Spread: 2, Defect: 1)).Run(coefficients, settings.Motion, new Leg(0, 0, flock, 0, false, 1e-17));
-        new SparseSynthesis(d, workers) { Margin = 12 }.Run(flock, coefficients.Frame, null, false, field);
+        new SparseSynthesis(d, workers) { Margin = 8 }.Run(flock, coefficients.Frame, null, false, field);
         return field.Patches;
     }
 

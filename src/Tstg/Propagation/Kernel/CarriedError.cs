@@ -12,7 +12,7 @@ namespace Tstg.Propagation.Kernel;
 internal readonly record struct CarriedError(Patch Vector, double Charged)
 {
     // Errors of different orders in τ could cancel in the estimate but not in truth, so this share of each step always counts.
-    private const double LeastShare = 0.25;
+    private const double LeastShare = 0.2;
 
     /// <summary>The error one step later, given the old one as that step has moved it and the step's own.</summary>
     public CarriedError After(Block moved, Block added)

@@ -4,73 +4,132 @@ using Tstg.PhaseSpace.Sparse;
 
 namespace Tstg.Propagation.Kernel;
 
-/// <summary>The rules by which a kernel's box is chosen and grown. Beyond a pinned lattice it needs only the Gaussians' tails.</summary>
-internal static class KernelBox
+/// <summary>
+/// The part of phase space whose Gaussians a kernel sums, and the grid for it. The grid reaches farther, so that whatever a slice
+/// carries out of the box is still on it, and is measured there before it is lost.
+/// </summary>
+internal sealed class KernelBox
 {
-    private const double TailDepth = 30;
+    // All in widths of the Gaussians: the grid's margins, the zone in which a face absorbs, and the room beyond a pinned lattice
+    // in which its Gaussians fall to 1e-11.
+    private const double PositionMargin = 3;
+    private const double MomentumMargin = 1.5;
+    private const double Zone = 3;
+    private const double Room = 7;
 
-    // A pinned lattice is first given this much room beyond its edges, in widths, where the state is likely to be faint.
-    private const double FirstMargin = 5;
+    private const double Growth = 0.35;
 
-    // The zone, in widths, in which a face absorbs, and the least by which it moves out.
-    private const double Zone = 4;
-    private const double Growth = 0.3;
+    // Errors are read at the ends of a step, so the fastest Gaussians may move only this many widths in it.
+    private const double WidthsPerStep = 8;
 
-    /// <summary>The points are multiples of the spacing, so a box that grows in position keeps those that it has.</summary>
-    public static Band[] Grid(PhaseBox box) => [.. box.Position.Select((range, j) =>
+    private readonly Frame _frame;
+    private readonly double _pinnedSlice;
+
+    /// <param name="box">The box, which is cut to what a pinned lattice can need.</param>
+    /// <param name="frame">The lattice.</param>
+    /// <param name="pinnedSlice">The slice if it is pinned, and so may carry Gaussians beyond the usual margin; otherwise 0.</param>
+    public KernelBox(PhaseBox box, Frame frame, double pinnedSlice)
     {
-        Band band = Band.Covering(range, box.Momentum[j], j == box.Position.Count - 1 ? Lanes.Widest : 1);
-        return band with { Origin = Math.Round(band.Origin / band.Spacing) * band.Spacing };
-    })];
+        (_frame, _pinnedSlice) = (frame, pinnedSlice);
+        Box = Map(box, frame, (range, side) => range.Intersect(side.Limits) is { Length: > 0 } inside ? inside : side.Limits);
 
-    /// <summary>The points under one Gaussian along each axis.</summary>
-    public static double[] Window(Band[] grid, Frame frame) =>
-        [.. grid.Select((band, j) => Math.Min(band.Points, 2 * frame.Axes[j].Radius(TailDepth) / band.Spacing))];
-
-    /// <summary>The memory that the kernels in a box need.</summary>
-    public static double Bytes(PhaseBox box, Frame frame)
-    {
-        const int Matrices = 14;
-        Band[] grid = Grid(box);
-        double points = grid.Aggregate(1.0, (size, axis) => size * axis.Points), band = Math.Min(1, 4 * Window(grid, frame)[0] / grid[0].Points);
-        return (16.0 * Matrices * points * points * band) + (3 * Flock.BytesPerGaussian(grid.Length) * points / frame.Weight);
+        // The points are multiples of the spacing, so a box that grows in position keeps those that it has.
+        Grid = [.. frame.Axes.Select((axis, j) =>
+        {
+            double unit = Math.Sqrt(axis.Width), margin = Math.Max(PositionMargin / unit, pinnedSlice * Fastest(Box.Momentum[j]));
+            Band band = Band.Covering(
+                Box.Position[j].Widen(margin), Box.Momentum[j].Widen(MomentumMargin * unit), j == frame.Dimension - 1 ? Lanes.Widest : 1);
+            return band with { Origin = Math.Round(band.Origin / band.Spacing) * band.Spacing };
+        })];
     }
 
-    /// <summary>A box for a state that is expected in this one, with the copies of it that a coarse lattice makes.</summary>
-    public static PhaseBox Around(PhaseBox expected, Frame frame) => Limit(frame, new(
-        [.. frame.Axes.Select((axis, j) => Side(expected.Position[j], axis.Position, Ghost(axis.MomentumAliasing, axis.Momentum), 1 / Math.Sqrt(axis.Width)))],
-        [.. frame.Axes.Select((axis, j) => Side(
-            expected.Momentum[j].Widen(KernelBuilder.Gap * Math.Sqrt(axis.Width)), axis.Momentum, Ghost(axis.PositionAliasing, axis.Position), Math.Sqrt(axis.Width)))]));
+    public PhaseBox Box { get; }
 
-    public static PhaseBox Limit(Frame frame, PhaseBox box) => new(
-        [.. frame.Axes.Select((axis, j) => Clamp(box.Position[j], axis.Position.Bounds.Widen(axis.Radius(TailDepth))))],
-        [.. frame.Axes.Select((axis, j) => Clamp(box.Momentum[j], axis.Momentum.Bounds.Widen(axis.MomentumRadius(TailDepth))))]);
+    public Band[] Grid { get; }
+
+    public double Points => Grid.Aggregate(1.0, (size, axis) => size * axis.Points);
+
+    /// <summary>The points under one Gaussian along each axis.</summary>
+    public double[] Window => [.. Grid.Select((band, j) => Math.Min(band.Points, 2 * _frame.Axes[j].Radius(28) / band.Spacing))];
+
+    /// <summary>The memory that the kernels need.</summary>
+    public double Bytes
+    {
+        get
+        {
+            const int Matrices = 14;
+            double band = Math.Min(1, 4 * Window[0] / Grid[0].Points);
+            return (16.0 * Matrices * Points * Points * band) + (3 * Flock.BytesPerGaussian(Grid.Length) * Points / _frame.Weight);
+        }
+    }
+
+    /// <summary>
+    /// For a state that is expected in a box. A coarse pinned lattice makes copies of the state, which need room too; and a state
+    /// that fills most of a pinned range is given all of it, which is cheaper than growing into it.
+    /// </summary>
+    public static KernelBox Around(PhaseBox expected, Frame frame, double pinnedSlice) => new(
+        Map(expected, frame, (range, side) =>
+        {
+            range = range.Widen(side.Copies);
+            Interval bounds = side.Comb.Bounds;
+            return range.Length < 0.6 * bounds.Length ? range
+                : new(range.Min < bounds.Min ? side.Limits.Min : bounds.Min, range.Max > bounds.Max ? side.Limits.Max : bounds.Max);
+        }),
+        frame,
+        pinnedSlice);
+
+    /// <summary>The lattice for a given grid: all positions, and the momenta that leave it its margin.</summary>
+    public static PhaseBox Within(Band grid, double width) => new([grid.Position], [grid.Momentum.Widen(-MomentumMargin * Math.Sqrt(width))]);
+
+    public static double LongestStep(PhaseBox box, Frame frame) =>
+        WidthsPerStep / frame.Axes.Select((axis, j) => Fastest(box.Momentum[j]) * Math.Sqrt(axis.Width)).Max();
 
     /// <summary>The box with every face moved out at which the state's overlap with a Gaussian exceeds the level; null if none can.</summary>
-    public static PhaseBox? Grow(PhaseBox box, Patch state, Frame frame, double level)
+    public KernelBox? Grow(Patch state, double level)
     {
-        Frame probe = Frame.Balanced(frame.Axes.Select(axis => axis.Width), redundancy: 4);
+        Frame probe = Frame.Balanced(_frame.Axes.Select(axis => axis.Width), redundancy: 4);
         var coefficients = new Coefficients(probe);
         new SparseAnalysis(probe, Workers.Serial).Run([state], probe, level, coefficients);
         PhaseBox filled = coefficients.Extent(level);
-        PhaseBox grown = Limit(frame, new(
-            [.. frame.Axes.Select((axis, j) => Push(box.Position[j], filled.Position[j], Zone / Math.Sqrt(axis.Width)))],
-            [.. frame.Axes.Select((axis, j) => Push(box.Momentum[j], filled.Momentum[j], Zone * Math.Sqrt(axis.Width)))]));
-        return grown.Position.SequenceEqual(box.Position) && grown.Momentum.SequenceEqual(box.Momentum) ? null : grown;
+        var grown = new KernelBox(
+            Map(Box, _frame, (range, side) => Push(range, side.IsPosition ? filled.Position[side.Axis] : filled.Momentum[side.Axis], side)),
+            _frame,
+            _pinnedSlice);
+        return grown.Box.Position.SequenceEqual(Box.Position) && grown.Box.Momentum.SequenceEqual(Box.Momentum) ? null : grown;
     }
 
-    /// <summary>A state that fills most of a pinned range is given all of it, which is cheaper than growing into it.</summary>
-    private static Interval Side(Interval expected, Comb comb, double ghost, double unit) =>
-        expected.Widen(ghost).Length > 0.6 * comb.Bounds.Length ? comb.Bounds.Widen(FirstMargin * unit) : expected.Widen(ghost);
+    private static double Fastest(Interval momenta) => Math.Max(-momenta.Min, momenta.Max);
 
-    private static double Ghost(double aliasing, Comb comb) => aliasing > 1e-13 && comb.Bounds != Interval.Everything ? 2 * Math.PI / comb.Spacing : 0;
+    private static PhaseBox Map(PhaseBox box, Frame frame, Func<Interval, Side, Interval> change) => new(
+        [.. box.Position.Select((range, j) => change(range, new(frame.Axes[j], j, IsPosition: true)))],
+        [.. box.Momentum.Select((range, j) => change(range, new(frame.Axes[j], j, IsPosition: false)))]);
 
-    /// <summary>A state that lies wholly beyond the limits still gets a box, so that its loss can be measured.</summary>
-    private static Interval Clamp(Interval range, Interval limits) => range.Intersect(limits) is { Length: > 0 } inside ? inside : limits;
-
-    private static Interval Push(Interval side, Interval filled, double zone)
+    /// <summary>A face at or beyond a pinned lattice's edge absorbs nothing of its own, and only has to hold the state.</summary>
+    private static Interval Push(Interval range, Interval filled, Side side)
     {
-        double step = Math.Max(zone, Growth * side.Length);
-        return new(filled.Min < side.Min + zone ? side.Min - step : side.Min, filled.Max > side.Max - zone ? side.Max + step : side.Max);
+        double zone = Zone * side.Unit, step = Math.Max(zone, Growth * range.Length);
+        bool low = filled.Min < range.Min + (range.Min > side.Comb.Bounds.Min ? zone : 0);
+        bool high = filled.Max > range.Max - (range.Max < side.Comb.Bounds.Max ? zone : 0);
+        return new(low ? range.Min - step : range.Min, high ? range.Max + step : range.Max);
+    }
+
+    private readonly record struct Side(FrameAxis Of, int Axis, bool IsPosition)
+    {
+        public Comb Comb => IsPosition ? Of.Position : Of.Momentum;
+
+        /// <summary>One width.</summary>
+        public double Unit => IsPosition ? 1 / Math.Sqrt(Of.Width) : Math.Sqrt(Of.Width);
+
+        public Interval Limits => Comb.Bounds.Widen((Room - (IsPosition ? PositionMargin : MomentumMargin)) * Unit);
+
+        /// <summary>The distance along this side to the copies of the state that the other side's pinned spacing makes.</summary>
+        public double Copies
+        {
+            get
+            {
+                var (other, aliasing) = IsPosition ? (Of.Momentum, Of.MomentumAliasing) : (Of.Position, Of.PositionAliasing);
+                return aliasing > 1e-13 && other.Bounds != Interval.Everything ? 2 * Math.PI / other.Spacing : 0;
+            }
+        }
     }
 }

@@ -13,24 +13,19 @@ namespace Tstg.Propagation.Kernel;
 /// </summary>
 internal sealed unsafe class KernelBuilder
 {
-    /// <summary>
-    /// The lattice stops this many widths short of the grid's band. Otherwise what leaves at one end of the band would come
-    /// back at the other, unnoticed.
-    /// </summary>
-    public const double Gap = 1.5;
-
     private readonly double _depth;
     private readonly Band[] _grid;
+    private readonly PhaseBox _box;
     private readonly Frame _frame;
     private readonly WindowedTransform[] _axes;
     private readonly Coefficients _lattice;
     private readonly double[] _potential;
 
-    public KernelBuilder(Potentials.Potential potential, Band[] grid, Frame frame)
+    public KernelBuilder(Potentials.Potential potential, Band[] grid, PhaseBox box, Frame frame)
     {
         // The Gaussians' tails are followed to well below the lattice's own error; a pinned lattice is followed to rounding.
         _depth = frame.IsBounded ? 36 : Math.Min(2 - Math.Log(frame.Aliasing), 36);
-        (_grid, _frame, _lattice, _potential) = (grid, frame, new(frame), new double[Patch.Size(grid)]);
+        (_grid, _box, _frame, _lattice, _potential) = (grid, box, frame, new(frame), new double[Patch.Size(grid)]);
         _axes = new WindowedTransform[grid.Length];
         for (int j = 0; j < grid.Length; j++)
         {
@@ -111,7 +106,7 @@ internal sealed unsafe class KernelBuilder
         FrameAxis comb = _frame.Axes[j];
         if (level < d)
         {
-            var (first, count) = comb.Position.Within(_grid[j].Position.Intersect(comb.Position.Bounds));
+            var (first, count) = comb.Position.Within(_box.Position[j].Intersect(comb.Position.Bounds));
             for (key[2 * j] = first; key[2 * j] < first + count; key[2 * j]++)
             {
                 positions[j] = key[2 * j] - axis.FirstPosition;
@@ -121,7 +116,7 @@ internal sealed unsafe class KernelBuilder
             return;
         }
 
-        var (lowest, momenta) = comb.Momentum.Within(_grid[j].Momentum.Widen(-Gap * Math.Sqrt(comb.Width)).Intersect(comb.Momentum.Bounds));
+        var (lowest, momenta) = comb.Momentum.Within(_box.Momentum[j].Intersect(comb.Momentum.Bounds));
         for (int p = lowest; p < lowest + momenta; p++)
         {
             Complex value = factor * axis.Phases[positions[j], p - axis.FirstMomentum];

@@ -10,15 +10,15 @@ namespace Tstg.Propagation.Kernel;
 internal readonly record struct Term(double Duration, long Steps, double DefectWeight = 0, bool DefectOnly = false, bool Unmoved = false);
 
 /// <summary>Slices as matrices on one grid and lattice. See <see cref="DefectRules"/> for the formulas.</summary>
-internal sealed class KernelSlices(Band[] grid, Frame frame, ThawedMotion motion, bool correction, WildLimits limits, Workers workers)
+internal sealed class KernelSlices(Band[] grid, PhaseBox box, Frame frame, ThawedMotion motion, bool correction, Workers workers)
 {
     /// <summary>
     /// A kernel also holds Gaussians that the state never uses. One with a large defect could amplify rounding errors from slice to
     /// slice, so the limit is strict.
     /// </summary>
-    public static readonly WildLimits Strict = new(Spread: 1e4, Defect: 3);
+    private static readonly WildLimits Limits = new(Spread: 1e4, Defect: 3);
 
-    private readonly KernelBuilder _builder = new(motion.Potential, grid, frame);
+    private readonly KernelBuilder _builder = new(motion.Potential, grid, box, frame);
     private readonly Flock?[] _flocks = new Flock[workers.Count];
 
     public ThawedMotion Motion => motion;
@@ -44,7 +44,7 @@ internal sealed class KernelSlices(Band[] grid, Frame frame, ThawedMotion motion
         {
             Term term = terms[i];
             var leg = new Leg(term.Duration, term.Steps, _flocks[worker] ??= new(grid.Length), term.DefectWeight, term.DefectOnly, 0);
-            built[i] = _builder.Build(motion, limits, leg, term.Unmoved, cancellation);
+            built[i] = _builder.Build(motion, Limits, leg, term.Unmoved, cancellation);
         });
         LostWild = built[0].Wild;
         return Array.ConvertAll(built, one => one.Kernel);

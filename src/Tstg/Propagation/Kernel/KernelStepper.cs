@@ -10,8 +10,8 @@ namespace Tstg.Propagation.Kernel;
 /// </summary>
 internal sealed class KernelStepper : IStepper
 {
-    // A step's errors are read at its two ends, so the fastest Gaussians may move only this many widths in it.
-    private const double WidthsPerStep = 8;
+    // What leaks is read only at the ends of a step.
+    private const double LeakSafety = 1.5;
 
     // The part of ‖(1 − SA)φ‖ that is rounding, and the rounding of a phase.
     private const double RoundingPerSlice = 4e-15;
@@ -25,7 +25,7 @@ internal sealed class KernelStepper : IStepper
     private readonly Settings _settings;
     private readonly double _energy;
     private readonly double _longestStep;
-    private Band[] _grid;
+    private KernelBox _box;
     private Patch _state;
     private Patch _next;
     private CarriedError _error;
@@ -42,49 +42,43 @@ internal sealed class KernelStepper : IStepper
 
     public KernelStepper(RunContext run, Settings settings, PhaseBox expected, double energy)
     {
-        PhaseBox box = KernelBox.Around(expected, settings.Frame);
-        _longestStep = LongestStep(expected, settings);
-        (_run, _settings, _energy, Box, _grid) = (run, settings, energy, box, KernelBox.Grid(box));
+        (_run, _settings, _energy, _longestStep) = (run, settings, energy, KernelBox.LongestStep(expected, settings.Frame));
+        _box = KernelBox.Around(expected, settings.Frame, PinnedSlice);
     }
 
     public TstgEngine Engine => TstgEngine.Kernel;
 
     public Errors Shares { get; } = Errors.From(roughness: 0.03, edge: 0.05, thawed: 0.85, integrator: 0.04, lattice: 0.003, dropped: 0.01);
 
-    public PhaseBox Box { get; private set; }
+    public PhaseBox Box => _box.Box;
 
-    public long Bytes => (long)KernelBox.Bytes(Box, _settings.Frame);
+    public long Bytes => (long)_box.Bytes;
+
+    /// <summary>Within one slice nothing may cross the grid's margin.</summary>
+    public double LongestSlice => _longestStep / 4;
 
     public Dictionary<string, long> Sizes =>
-        new() { ["gaussians"] = _kernels?.Gaussians ?? (long)(Box.Cells / _settings.Frame.Weight), ["grid_points"] = Patch.Size(_grid) };
+        new() { ["gaussians"] = _kernels?.Gaussians ?? (long)(Box.Cells / _settings.Frame.Weight), ["grid_points"] = (long)_box.Points };
 
-    /// <summary>The longest step in a box.</summary>
-    public static double LongestStep(PhaseBox box, Settings settings)
-    {
-        double speed = 0;
-        for (int j = 0; j < box.Momentum.Count; j++)
-        {
-            speed = Math.Max(speed, Math.Max(-box.Momentum[j].Min, box.Momentum[j].Max) * Math.Sqrt(settings.Frame.Axes[j].Width));
-        }
+    private Band[] Grid => _box.Grid;
 
-        return WidthsPerStep / speed;
-    }
+    private double PinnedSlice => Math.Min(_settings.Pins.Method.Slice ?? 0, _run.Times.Every);
 
     public IReadOnlyList<Patch> Freeze() => [_state];
 
     public double Load(IReadOnlyList<Patch> state, double allowed)
     {
-        _state = new(_grid);
+        _state = new(Grid);
         double lost = 0;
         foreach (Patch patch in state)
         {
-            Patch part = patch.Project(_grid);
+            Patch part = patch.Project(Grid);
             Blas.Add(1, part.Values, _state.Values);
             lost += Math.Sqrt(patch.Cell) * Blas.Distance(part.Project(patch.Axes).Values, patch.Values);
         }
 
         (_next, _atStart, _seen) = (_state, null, null);
-        _error = _error with { Vector = _error.Charged > 0 ? _error.Vector.Project(_grid) : new(_grid) };
+        _error = _error with { Vector = _error.Charged > 0 ? _error.Vector.Project(Grid) : new(Grid) };
         return lost;
     }
 
@@ -111,20 +105,20 @@ internal sealed class KernelStepper : IStepper
         {
             Prepare(step.Slice);
             (Block advanced, _nextError) = _step!.Advance(_state.Values, _error, step.Slices);
-            _next = new(_grid, advanced);
+            _next = new(Grid, advanced);
         }
         while (watch && Grow(PinnedLevel));
 
         Reading start = _atStart ??= Read(_state), end = _atEnd = Read(_next);
         double leak = Math.Max(start.Leak, end.Leak), rounding = Math.Min(leak, RoundingPerSlice);
-        double aliasing = Math.Min(leak - rounding, _settings.Frame.Aliasing), slices = step.Slices + (_steps == 0 ? 1 : 0);
+        double aliasing = Math.Min(leak - rounding, _settings.Frame.Aliasing), slices = step.Slices;
         double phases = RoundingPerRadian * (_energy * step.Slice);
         Errors errors = default;
         errors.Add(Cause.Thawed, _nextError.Charged - _error.Charged);
         errors.Add(Cause.Thawed, step.Slices * Math.Max(start.Defect, end.Defect));
         errors.Add(Cause.Integrator, step.Slices * Math.Max(0, Math.Max(start.Integrator, end.Integrator) - phases - RoundingPerSlice));
         errors.Add(Cause.Roughness, step.Length * Math.Max(start.Roughness, end.Roughness));
-        errors.Add(Cause.Edge, slices * (leak - rounding - aliasing));
+        errors.Add(Cause.Edge, LeakSafety * slices * (leak - rounding - aliasing));
         errors.Add(Cause.Lattice, slices * aliasing);
         errors.Add(Cause.Rounding, slices * (rounding + phases));
         errors.Add(Cause.Dropped, _regridding);
@@ -139,23 +133,26 @@ internal sealed class KernelStepper : IStepper
 
     public Rough Roughness(int axis, double refinement)
     {
-        var table = new GridRoughness(_run.Problem.Potential, _grid, axis, refinement);
+        var table = new GridRoughness(_run.Problem.Potential, Grid, axis, refinement);
         return new[] { table.Locate(_state), table.Locate(_next) }.MaxBy(rough => rough.Rate);
     }
 
     public bool Narrowed(IReadOnlyList<double> factors)
     {
-        PhaseBox finer = Box with { Momentum = [.. Box.Momentum.Select((range, j) => Interval.Around(range.Centre, Math.Sqrt(factors[j]) * range.Length / 2))] };
-        bool fits = Fits(finer);
-        if (fits)
-        {
-            Move(finer);
-        }
-
-        return fits;
+        Interval[] momenta = [.. Box.Momentum.Select((range, j) => Interval.Around(range.Centre, Math.Sqrt(factors[j]) * range.Length / 2))];
+        return Move(new(Box with { Momentum = momenta }, _settings.Frame, PinnedSlice));
     }
 
-    public Observation Observe() => (_observer ??= new(_run.Problem, _grid)).Observe(_seen ?? _state.Values);
+    public Observation Observe()
+    {
+        if (_seen is null && _settings.Frame.IsBounded)
+        {
+            Prepare(_run.Times.Every / Steps.Count(_run.Times.Every, _settings.Slice));
+            _seen = Read(_state).Sum;
+        }
+
+        return (_observer ??= new(_run.Problem, Grid)).Observe(_seen ?? _state.Values);
+    }
 
     public double[] Save() =>
     [
@@ -165,32 +162,26 @@ internal sealed class KernelStepper : IStepper
 
     public void Restore(double[] saved, IReadOnlyList<Patch> state)
     {
-        int d = _grid.Length, size = state[0].Values.Rows;
+        int d = Grid.Length, size = state[0].Values.Rows;
         Interval[] ranges = [.. saved[2..(2 + (4 * d))].Chunk(2).Select(ends => new Interval(ends[0], ends[1]))];
         Block[] vectors = [.. saved[(2 + (4 * d))..].Chunk(2 * size).Select(parts => new Block(parts[..size], parts[size..(2 * size)], 0, size, 1, 1))];
-        (_steps, Box, _grid, _state) = ((long)saved[0], new(ranges[..d], ranges[d..]), state[0].Axes, state[0]);
-        (_error, _seen) = (new(new(_grid, vectors[0]), saved[1]), vectors.Length > 1 ? vectors[1] : null);
+        (_steps, _box, _state) = ((long)saved[0], new(new(ranges[..d], ranges[d..]), _settings.Frame, PinnedSlice), state[0]);
+        (_error, _seen) = (new(new(Grid, vectors[0]), saved[1]), vectors.Length > 1 ? vectors[1] : null);
     }
 
-    private bool Grow(double level)
-    {
-        PhaseBox? grown = KernelBox.Grow(Box, _next, _settings.Frame, level) ?? KernelBox.Grow(Box, _state, _settings.Frame, level);
-        bool fits = grown is not null && Fits(grown);
-        if (fits)
-        {
-            Move(grown!);
-        }
-
-        return fits;
-    }
+    private bool Grow(double level) => (_box.Grow(_next, level) ?? _box.Grow(_state, level)) is { } grown && Move(grown);
 
     /// <summary>Where the engine is not pinned, the adaptive one takes over from a box that has become too large.</summary>
-    private bool Fits(PhaseBox box) => KernelBox.Bytes(box, _settings.Frame) < _run.MemoryLimit || _settings.Pins.Method.Engine is null;
-
-    private void Move(PhaseBox box)
+    private bool Move(KernelBox box)
     {
-        (Box, _grid, _kernels, _step, _roughness, _observer) = (box, KernelBox.Grid(box), null, null, null, null);
+        if (box.Bytes > _run.MemoryLimit && _settings.Pins.Method.Engine is not null)
+        {
+            return false;
+        }
+
+        (_box, _kernels, _step, _roughness, _observer) = (box, null, null, null, null);
         _regridding += Load([_state], 0);
+        return true;
     }
 
     private void Prepare(double slice)
@@ -203,8 +194,8 @@ internal sealed class KernelStepper : IStepper
                     $"The kernel now needs {Bytes / 1e6:F0} MB, more than the memory allows. Use the adaptive engine or allow more memory.");
             }
 
-            (_kernels, _step) = (new(_grid, _settings.Frame, _settings.Motion, _settings.Correction, KernelSlices.Strict, _run.Workers), null);
-            _roughness ??= [.. _grid.Select((_, j) => new GridRoughness(_run.Problem.Potential, _grid, j, 1))];
+            (_kernels, _step) = (new(Grid, Box, _settings.Frame, _settings.Motion, _settings.Correction, _run.Workers), null);
+            _roughness ??= [.. Grid.Select((_, j) => new GridRoughness(_run.Problem.Potential, Grid, j, 1))];
         }
 
         if (_step is null || _step.Slice != slice || _step.Substep != _settings.SubstepIn(slice))

@@ -20,7 +20,7 @@ internal static class LineKernel
     {
         Frame frame = Frame.Balanced([imC], Redundancy);
         var motion = new ThawedMotion(scaledOneDimensional, GaussianKind.Classical, Cubature.DegreeFive(1), frame.Shape, SplittingScheme.OfOrder(6));
-        var kernels = new KernelSlices([grid], frame, motion, correction: true, KernelSlices.Strict, Workers.Serial);
+        var kernels = new KernelSlices([grid], KernelBox.Within(grid, imC), frame, motion, correction: true, Workers.Serial);
         double slice = duration / slices;
         BandMatrix[] terms = kernels.Build(kernels.Terms(slice, 0.1 / imC), CancellationToken.None);
         return kernels.Compose(slice, terms).Power(slices, Workers.Serial, CancellationToken.None).ToDense();

@@ -35,7 +35,7 @@ internal sealed class LiteralStepper : IStepper
         FrameAxis[] axes = settings.Frame.Axes;
         Box = new([.. axes.Select(axis => axis.Position.Bounds)], [.. axes.Select(axis => axis.Momentum.Bounds)]);
         Lattice scaled = settings.Pins.Method.Lattice! with { ImC = settings.Widths(), PositionRange = Box.Position, MomentumRange = Box.Momentum };
-        (_rule, _longestStep) = (PhaseSpaceRule.Midpoint(scaled, epsilon: 1), KernelStepper.LongestStep(expected, settings));
+        (_rule, _longestStep) = (PhaseSpaceRule.Midpoint(scaled, epsilon: 1), KernelBox.LongestStep(expected, settings.Frame));
     }
 
     public TstgEngine Engine => TstgEngine.Literal;
@@ -43,6 +43,8 @@ internal sealed class LiteralStepper : IStepper
     public Errors Shares { get; } = Errors.From(roughness: 0.02, edge: 0.05, thawed: 0.7, integrator: 0.1, lattice: 0.1, dropped: 0);
 
     public PhaseBox Box { get; }
+
+    public double LongestSlice => _longestStep;
 
     public long Bytes => (long)BytesFor(_settings.Frame);
 
@@ -53,15 +55,11 @@ internal sealed class LiteralStepper : IStepper
 
     public IReadOnlyList<Patch> Freeze() => FieldObserver.Sum(Sparse(_state), _settings, _run.Workers);
 
-    /// <summary>The patches only serve to measure the error: the initial state is analysed in closed form.</summary>
+    /// <summary>The initial state is analysed in closed form, not from its patches.</summary>
     public double Load(IReadOnlyList<Patch> state, double allowed)
     {
         _state = Block.Column(new AnalysisOperator(_rule).Apply(_run.Problem.Initial));
-        var field = new Field(_run.Problem.Dimension);
-        field.Set(_settings.Frame.Oversample(state, -Math.Log(Loss)));
-        _slices.Losses = default;
-        _slices.Analyse(field, Loss);
-        return _slices.Losses.Total() + _settings.Frame.Aliasing;
+        return 0;
     }
 
     public long Stride(double slice, long left) => Math.Clamp((long)(_longestStep / slice), 1, left);
@@ -123,7 +121,7 @@ internal sealed class LiteralStepper : IStepper
     private Errors Measure(Block coefficients, Step step)
     {
         step = step with { Slices = 1, Allowed = step.Allowed / step.Slices };
-        double loss = Math.Max(0.01 * step.Allowed, Loss);
+        double loss = Math.Max(0.1 * step.Allowed, Loss);
         var field = new Field(_run.Problem.Dimension);
         _slices.Losses = default;
         Sparse(coefficients, _slices.Live);

@@ -8,8 +8,7 @@ namespace Tstg.Propagation.Slicing;
 /// </summary>
 internal sealed class Controller
 {
-    // τ times the Gaussians' frequency: beyond the first they spread too far, and below the second a run would take too long.
-    private const double LongestSlice = 1.5;
+    // τ times the Gaussians' frequency, below which a run would take too long.
     private const double ShortestLiveSlice = 1e-3;
     private const double ShortestKernelSlice = 1e-7;
     private const int MostSubsteps = 256;
@@ -213,7 +212,7 @@ internal sealed class Controller
             _settings.Slice = Math.Clamp(
                 factor >= 1 ? Math.Max(proposed, _settings.Slice) : proposed,
                 ShortestLiveSlice / _settings.Frequency,
-                LongestSlice / _settings.Frequency);
+                stepper.LongestSlice);
         }
     }
 }

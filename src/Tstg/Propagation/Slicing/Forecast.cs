@@ -7,9 +7,6 @@ namespace Tstg.Propagation.Slicing;
 /// <summary>The first choice of settings, and the work that they imply. The controller corrects whatever was misjudged.</summary>
 internal sealed class Forecast
 {
-    /// <summary>With no tolerance, what is left open is chosen as for this one, or well below the error that the pins leave.</summary>
-    public const double NominalTolerance = 1e-9;
-
     private const double MostInitialPoints = 2e7;
     private const double MisfitPerWidth = 0.01;
 
@@ -32,10 +29,10 @@ internal sealed class Forecast
         // A strongly anharmonic potential wants narrower ones, whose misfit m ∝ a^(−3/2) is small beside a.
         double narrow = Math.Pow(Survey.Misfit * Math.Pow(_initialWidths.Min(), 1.5) / MisfitPerWidth, 0.4);
         double[] widths = [.. Survey.Frequencies.Zip(_initialWidths, (frequency, initial) =>
-            Math.Max(Math.Clamp(narrow, Tuning.Get("KAPPA", 1.05) * frequency, 3 * frequency), Math.Min(initial, Math.Sqrt(initial / run.Times.End))))];
+            Math.Max(Math.Clamp(narrow, 1.05 * frequency, 3 * frequency), Math.Min(initial, Math.Sqrt(initial / run.Times.End))))];
         Settings = new(pins, problem.Potential, widths, 16);
         Settings.Slice = pins.Method.Slice ?? Math.Min(FirstSlice(), run.Times.Every);
-        Settings.Substep = pins.Method.Substep ?? Tuning.Get("H0", 0.25) / Settings.Frequency;
+        Settings.Substep = pins.Method.Substep ?? 0.25 / Settings.Frequency;
         Settings.SetLattice(widths, Frame.RedundancyFor(0.1 * Tolerance / Slices, problem.Dimension));
     }
 
@@ -48,7 +45,8 @@ internal sealed class Forecast
 
     public double Level { get; }
 
-    public double Tolerance => _run.Tolerance ?? NominalTolerance;
+    /// <summary>With no tolerance, what is left open is chosen as for one that is as tight as the dimension makes affordable.</summary>
+    public double Tolerance => _run.Tolerance ?? _run.Problem.Dimension switch { 1 => 1e-10, 2 => 1e-8, _ => 1e-5 };
 
     public double Slices => _run.Times.End / Math.Min(Settings.Slice, _run.Times.Every);
 
@@ -65,6 +63,15 @@ internal sealed class Forecast
         return new(
             [.. units.Select((unit, j) => paths.Position[j].Widen(beyond / unit).Union(start.Position[j].Widen(2 / unit)))],
             [.. units.Select((unit, j) => paths.Momentum[j].Widen(beyond * unit).Union(start.Momentum[j].Widen(2 * unit)))]);
+    }
+
+    /// <summary>‖ψ(0) − SAψ(0)‖ on a pinned lattice, whose results are sums over it from the start.</summary>
+    public double ExpansionError()
+    {
+        Frame frame = Settings.Frame;
+        double loss = 0.01 * Tolerance;
+        return !frame.IsBounded ? 0 : frame.Aliasing
+            + new SparseAnalysis(frame, _run.Workers).Run(frame.Oversample(Initial, -Math.Log(loss)), frame, loss, new(frame)).Outside;
     }
 
     /// <summary>The live Gaussians expected on average, or at the start.</summary>
@@ -110,7 +117,7 @@ internal sealed class Forecast
     {
         double frequency = Settings.Frequency, misfit = Survey.Misfit * Math.Pow(_initialWidths.Min() / Settings.Widths().Min(), 1.5);
         double share = Tolerance * frequency / (_run.Times.End * misfit * misfit);
-        return Math.Clamp(Settings.Correction ? Tuning.Get("T0", 0.5) * Math.Pow(share, 0.25) : share / 20, 1e-4, 0.75) / frequency;
+        return Math.Clamp(Settings.Correction ? 0.5 * Math.Pow(share, 0.25) : share / 20, 1e-4, 0.75) / frequency;
     }
 }
 

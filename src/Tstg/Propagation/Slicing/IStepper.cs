@@ -34,6 +34,9 @@ internal interface IStepper
     /// <summary>The part of phase space in use.</summary>
     PhaseBox Box { get; }
 
+    /// <summary>The longest slice that may be chosen automatically.</summary>
+    double LongestSlice { get; }
+
     long Bytes { get; }
 
     Dictionary<string, long> Sizes { get; }

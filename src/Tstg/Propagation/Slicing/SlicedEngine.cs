@@ -26,13 +26,15 @@ internal sealed class SlicedEngine : IEngine
     public SlicedEngine(RunContext run, TstgMethod method, IStepperChoice choice)
     {
         (_run, _choice, _forecast) = (run, choice, new(run, new Pins(method, run.Problem)));
-        (_settings, _budget) = (_forecast.Settings, new(run.Times.End, run.Tolerance));
+        (_settings, _budget) = (_forecast.Settings, new(run.Times.End, _forecast.Tolerance, asTold: run.Tolerance is null));
         _controller = new(_settings, _budget);
         _advice = new(run, _settings, _budget, _controller);
         _stepper = choice.First(_forecast);
+        _settings.Slice = method.Slice ?? Math.Min(_settings.Slice, _stepper.LongestSlice);
         _tally.LastSlice = run.Times.Every / SlicesIn(run.Times.Every);
         _controller.Prepare(_stepper, new(0, _tally.LastSlice, 1, _budget.Allowed(0, _tally.LastSlice)));
-        _budget.Initial = (10 * _forecast.Level) + _stepper.Load(_forecast.Initial, ShareOfInitialState * _forecast.Tolerance);
+        _budget.Initial = (10 * _forecast.Level) + _forecast.ExpansionError()
+            + _stepper.Load(_forecast.Initial, ShareOfInitialState * _forecast.Tolerance);
         if (_forecast.Survey.Runaway is { } fall && fall.Amplitude > (run.Tolerance ?? 0))
         {
             run.Warn("runaway", Advice.Runaway(run.Problem, fall.From));

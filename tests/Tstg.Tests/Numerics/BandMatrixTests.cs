@@ -1,0 +1,42 @@
+using Tstg.Numerics;
+
+namespace Tstg.Tests.Numerics;
+
+public class BandMatrixTests
+{
+    [Theory]
+    [InlineData(5, 1)]
+    [InlineData(61, 70)]
+    [InlineData(150, 3)]
+    [InlineData(301, 20)]
+    [InlineData(200, 60)]
+    public void ProductsAndSumsEqualThoseOfTheFullMatrices(int size, int reach)
+    {
+        var random = new Random(size);
+        var (a, fullA) = Draw(random, size, reach);
+        var (b, fullB) = Draw(random, size, (reach / 2) + 1);
+        Block vector = random.NextBlock(size, 1), sum = fullA.Copy();
+        Blas.Add(-2, fullB, sum);
+        static Block Times(Block x, Block y) => Gemm.Multiply(x, y, Workers.Serial);
+
+        Assert.InRange(Blas.Distance(Times(fullA, vector), a.Apply(vector, new(2))), 0, 1e-12);
+        Assert.InRange(Blas.Distance(Times(fullA, fullB), a.Times(b, new(2)).ToDense()), 0, 1e-12);
+        Assert.InRange(Blas.Distance(Times(fullA, Times(fullA, fullA)), a.Power(3, new(2), default).ToDense()), 0, 1e-12);
+        Assert.InRange(Blas.Distance(Times(sum, vector), a.Combine(-2, b, vector).Apply(Block.Column([.. Enumerable.Repeat(System.Numerics.Complex.One, size)]), new(1))), 0, 1e-12);
+    }
+
+    private static (BandMatrix Band, Block Full) Draw(Random random, int size, int reach)
+    {
+        var band = new BandMatrix(size, reach);
+        Block entries = band.Entries, full = new(size, size);
+        for (int row = 0; row < size; row++)
+        {
+            for (int column = Math.Max(0, row - reach); column <= Math.Min(size - 1, row + reach); column++)
+            {
+                entries[row, column] = full[row, column] = random.NextComplex() / Math.Sqrt(reach);
+            }
+        }
+
+        return (band.Trim(), full);
+    }
+}
