@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Tstg.Numerics;
 
 namespace Tstg.Grids;
@@ -22,11 +23,16 @@ internal readonly record struct Band(double Origin, double Spacing, int Points, 
 
     public double[] Nodes() => new Axis(Origin, this[Points - 1], Points).Nodes();
 
+    /// <summary>Some rows of the matrix from this axis's envelope to the envelope of the part that another axis can hold.</summary>
+    public Block Projection(Band target, int first, int rows) =>
+        Interpolation([.. Enumerable.Range(first, rows).Select(row => target[row])], target.Momentum, row => -target.Carrier * (first + row) * target.Spacing);
+
     /// <summary>
     /// Sinc interpolation: the matrix from this axis's envelope to the function's part with wave numbers in
     /// <paramref name="pass"/>, at <paramref name="nodes"/>. The function is zero beyond the axis.
     /// </summary>
-    public Block Interpolation(ReadOnlySpan<double> nodes, Interval pass)
+    [MethodImpl(Lanes.Hot)]
+    public Block Interpolation(ReadOnlySpan<double> nodes, Interval pass, Func<int, double>? extraPhase = null)
     {
         var matrix = new Block(nodes.Length, Points);
         pass = pass.Intersect(Momentum);
@@ -56,12 +62,15 @@ internal readonly record struct Band(double Origin, double Spacing, int Points, 
             int near = Math.Clamp((int)Math.Round(x / Spacing), 0, Points - 1);
             double offset = x - (near * Spacing);
             var (sin, cos) = Math.SinCos(half * offset);
-            Complex wave = Complex.FromPolarCoordinates(1, pass.Centre * x);
+            Complex wave = Complex.FromPolarCoordinates(1, (pass.Centre * x) + (extraPhase?.Invoke(i) ?? 0));
+            Span<double> re = matrix.RealRow(i), im = matrix.ImaginaryRow(i);
             for (int j = 0; j < Points; j++)
             {
                 var step = steps[Math.Abs(near - j)];
                 double y = offset + ((near - j) * Spacing), sine = (sin * step.Cos) + (cos * (j <= near ? step.Sin : -step.Sin));
-                matrix[i, j] = wave * turns[j] * (y == 0 ? half : sine / y);
+                double size = y == 0 ? half : sine / y;
+                re[j] = size * ((wave.Real * turns[j].Real) - (wave.Imaginary * turns[j].Imaginary));
+                im[j] = size * ((wave.Real * turns[j].Imaginary) + (wave.Imaginary * turns[j].Real));
             }
         }
 

@@ -11,6 +11,9 @@ namespace Tstg.Grids;
 /// <param name="Values">The envelope in C order, as one column.</param>
 internal readonly record struct Patch(Band[] Axes, Block Values)
 {
+    /// <summary>The most entries of an interpolation matrix that are held at once.</summary>
+    public const int LargestMatrix = 1 << 20;
+
     public Patch(Band[] axes)
         : this(axes, new Block(Size(axes), 1))
     {
@@ -67,21 +70,18 @@ internal readonly record struct Patch(Band[] Axes, Block Values)
             return Shifted(line, (int)Math.Round(shift));
         }
 
-        var matrices = new Block[axes.Length];
-        for (int j = 0; j < axes.Length; j++)
+        // The first axis goes a few rows at a time, as its matrix alone could fill the memory.
+        Block[] rest = [.. Axes.Zip(axes).Skip(1).Select(pair => pair.First.Projection(pair.Second, 0, pair.Second.Points))];
+        var projected = new Patch(axes);
+        int slab = Math.Max(1, LargestMatrix / Axes[0].Points), inner = projected.Values.Rows / axes[0].Points;
+        for (int first = 0; first < axes[0].Points; first += slab)
         {
-            Block matrix = matrices[j] = Axes[j].Interpolation(axes[j].Nodes(), axes[j].Momentum);
-            for (int row = 0; row < matrix.Rows; row++)
-            {
-                Complex unwind = Complex.FromPolarCoordinates(1, -axes[j].Carrier * row * axes[j].Spacing);
-                for (int column = 0; column < matrix.Columns; column++)
-                {
-                    matrix[row, column] *= unwind;
-                }
-            }
+            int rows = Math.Min(slab, axes[0].Points - first);
+            Block part = Tensor.Transform(Values, [Axes[0].Projection(axes[0], first, rows), .. rest], Workers.Serial);
+            Blas.Add(1, part, projected.Values.Slice(first * inner, rows * inner, 0, 1));
         }
 
-        return new(axes, Tensor.Transform(Values, matrices, Workers.Serial));
+        return projected;
     }
 
     /// <summary>The sum of several functions on one grid.</summary>

@@ -10,15 +10,13 @@ internal static class PatchSampling
     /// </summary>
     public const double Stagger = 0.3819660112501051;
 
-    private const int LargestMatrix = 1 << 20;
-
     /// <summary>The axis with every point moved up by this share of a cell.</summary>
     public static Band Moved(this Band axis, double share) => axis with { Origin = axis.Origin + (share * axis.Spacing) };
 
     /// <summary><see cref="Patch.Sample"/>, with the first axis's interpolation matrix built a few rows at a time.</summary>
     public static Complex[] SampleInSlabs(this Patch patch, IReadOnlyList<double[]> nodes) =>
     [
-        .. nodes[0].Chunk(Math.Max(1, LargestMatrix / patch.Axes[0].Points))
+        .. nodes[0].Chunk(Math.Max(1, Patch.LargestMatrix / patch.Axes[0].Points))
             .SelectMany(slab => patch.Sample([slab, .. nodes.Skip(1)]).ToArray()),
     ];
 

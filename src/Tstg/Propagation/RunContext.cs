@@ -1,3 +1,4 @@
+using Tstg.Gaussians;
 using Tstg.Numerics;
 
 namespace Tstg.Propagation;
@@ -5,6 +6,9 @@ namespace Tstg.Propagation;
 /// <summary>What the driver and an engine share during one run.</summary>
 internal sealed class RunContext(ScaledProblem problem, OutputTimes times, double? tolerance, RunOptions options)
 {
+    /// <summary>In a run that is done as told, an error of this size is worth a warning.</summary>
+    public const double Notable = 1e-3;
+
     private readonly List<string> _topics = [];
     private readonly List<string> _warnings = [];
 
@@ -28,6 +32,18 @@ internal sealed class RunContext(ScaledProblem problem, OutputTimes times, doubl
     {
         Cancellation.ThrowIfCancellationRequested();
         options.Progress?.Report(time);
+    }
+
+    /// <summary>How far the initial state may be from what its samples stand for, with a warning if that matters.</summary>
+    public double SamplingError()
+    {
+        double error = problem.Initial is SampledWaveFunction samples ? samples.EdgeError + samples.ResolutionError : 0;
+        if (error > (tolerance ?? Notable))
+        {
+            Warn("samples", $"The initial samples are cut off or too coarse, by {error:G2}. Sample wider or finer.");
+        }
+
+        return error;
     }
 
     /// <summary>Records a warning that names the cause and a remedy, unless one on this topic stands already.</summary>

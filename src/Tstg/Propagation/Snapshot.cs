@@ -4,6 +4,7 @@ using Tstg.Grids;
 namespace Tstg.Propagation;
 
 /// <summary>The wave function at one output time, with its observables. It is never renormalised.</summary>
+/// <remarks>A snapshot never changes, and may be read on another thread while the run goes on.</remarks>
 public sealed class Snapshot
 {
     private readonly ScaledProblem _problem;

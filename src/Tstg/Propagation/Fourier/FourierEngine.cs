@@ -131,14 +131,8 @@ internal sealed class FourierEngine : IEngine
         watch.SeeSpectrum(grid.Spectrum(values));
         double unresolved = watch.Unresolved;
         watch.SeePoints(values);
-        double sampling = _run.Problem.Initial is SampledWaveFunction samples ? samples.EdgeError + samples.ResolutionError : 0;
-        if (sampling > (_run.Tolerance ?? Noticeable))
-        {
-            _run.Warn("samples", $"The initial samples are cut off or too coarse, by {sampling:G2}. Sample wider or finer.");
-        }
-
         ErrorEstimate error =
-            new() { Initial = missed + sampling, Lost = watch.Wrapped, Reexpansion = unresolved, Rounding = rounding };
+            new() { Initial = missed + _run.SamplingError(), Lost = watch.Wrapped, Reexpansion = unresolved, Rounding = rounding };
         return new(grid, values, values, values, order, step, error) { Unresolved = unresolved };
 
         static double Farthest(Interval range) => Math.Max(Math.Abs(range.Min), Math.Abs(range.Max));

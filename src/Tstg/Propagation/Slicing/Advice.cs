@@ -5,8 +5,6 @@ namespace Tstg.Propagation.Slicing;
 /// <summary>Tells the user which cause is spoiling a run and what would help, and ends a run that has no meaning left.</summary>
 internal sealed class Advice(RunContext run, Settings settings, Budget budget, Controller controller)
 {
-    /// <summary>In a run that is done as told, an error of this size is worth a warning.</summary>
-    private const double Notable = 1e-3;
     private const double Meaningless = 1;
 
     private int _told;
@@ -17,14 +15,15 @@ internal sealed class Advice(RunContext run, Settings settings, Budget budget, C
     /// <summary>Is called after each step that stands.</summary>
     public void Consider(IStepper stepper, Step step, in Errors errors)
     {
-        double limit = run.Tolerance ?? Notable, left = run.Times.End - step.Start - step.Length;
+        double limit = run.Tolerance ?? RunContext.Notable, left = run.Times.End - step.Start - step.Length;
         for (Cause cause = 0; cause <= Cause.Rounding; cause++)
         {
             double spent = budget.Spent.Of(cause), ahead = errors.Of(cause) / step.Length * left;
             bool threatens = controller.HasGivenUp(cause) && (spent > limit || (ahead > 10 * limit && run.Tolerance is not null));
             bool leads = budget.Used > run.Tolerance && spent > budget.Used / 3;
-            bool chosen = run.Tolerance is null && cause is Cause.Thawed or Cause.Integrator && spent < 100 * Notable;
-            if ((threatens || leads) && !chosen && (_told & (1 << (int)cause)) == 0)
+            bool chosen = run.Tolerance is null && cause is Cause.Thawed or Cause.Integrator && spent < 100 * RunContext.Notable;
+            bool consequence = cause != Cause.Roughness && (_told & (1 << (int)Cause.Roughness)) != 0 && !settings.Frame.IsBounded;
+            if ((threatens || leads) && !chosen && !consequence && (_told & (1 << (int)cause)) == 0)
             {
                 _told |= 1 << (int)cause;
                 StopIfRunaway(stepper, step.Start);
@@ -60,15 +59,15 @@ internal sealed class Advice(RunContext run, Settings settings, Budget budget, C
                 return $"Near {run.Problem.Describe(rough.Worst)} the potential has a kink, a singularity or a feature far narrower than the packet, which spoils the accuracy. {narrower} it (sqrt(x^2 + s^2) for abs(x), say), or loosen the tolerance.";
             case Cause.Edge when settings.Frame.IsBounded:
                 return $"The lattice is too small: the state reaches its edge. Widen {CrowdedRange(stepper)}, or leave the ranges out.";
-            case Cause.Edge:
-                return $"The state outgrows the grid that the memory allows. Use the adaptive engine, allow more memory or shorten the run.";
+            case Cause.Edge when stepper.Engine == TstgEngine.Kernel && !controller.HasGivenUp(Cause.Wild):
+                return $"The state outgrows the kernel that the memory allows. Use the adaptive engine, allow more memory or shorten the run.";
             case Cause.Lattice:
                 return $"The lattice is too coarse: each re-expansion errs by up to {settings.Frame.Aliasing:G1}. {DenserLattice()}";
             case Cause.Thawed or Cause.Wild when pinned.Slice is not null:
                 return $"The slice {pinned.Slice:G3} is too long for this potential. Shorten it or leave it out{(settings.Correction ? "" : ", or turn the correction on")}.";
             case Cause.Thawed when !settings.Correction:
                 return $"Without the correction no affordable slice meets the tolerance. Turn the correction on, or loosen the tolerance.";
-            case Cause.Thawed or Cause.Wild:
+            case Cause.Thawed or Cause.Wild or Cause.Edge:
                 return $"Even the shortest slice cannot follow the potential, which is too steep or not finite where the state goes. Soften it there, or loosen the tolerance.";
             case Cause.Integrator when pinned.Substep is not null:
                 return $"The substep {pinned.Substep:G3} is too long. Shorten it or leave it out, or raise the order.";

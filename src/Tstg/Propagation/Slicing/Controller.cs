@@ -13,7 +13,7 @@ internal sealed class Controller
     private const double ShortestKernelSlice = 1e-7;
     private const int MostSubsteps = 256;
     private const int MostHalvingsOfGrid = 3;
-    private const int MostStrikes = 2;
+    private const int MostStrikes = 3;
 
     private readonly Settings _settings;
     private readonly Budget _budget;
@@ -80,8 +80,9 @@ internal sealed class Controller
 
     private void GiveUp(Cause cause, bool indeed = true) => _givenUp |= indeed ? 1 << (int)cause : 0;
 
-    private double Excess(IStepper stepper, Step step, in Errors errors, Cause cause) =>
-        HasGivenUp(cause) ? 0 : errors.Of(cause) / (stepper.Shares.Of(cause) * step.Allowed);
+    /// <summary>A cause's error over its share. Where the potential is too rough, nothing is gained far below that error.</summary>
+    private double Excess(IStepper stepper, Step step, in Errors errors, Cause cause) => HasGivenUp(cause) ? 0
+        : errors.Of(cause) / Math.Max(stepper.Shares.Of(cause) * step.Allowed, HasGivenUp(Cause.Roughness) ? errors.Of(Cause.Roughness) : 0);
 
     private bool Refine(IStepper stepper, Step step, in Errors errors)
     {
@@ -122,10 +123,9 @@ internal sealed class Controller
         // A kernel is dear to rebuild and cheap to repeat, so it aims lower.
         bool kernel = stepper.Engine == TstgEngine.Kernel;
         double shortest = (kernel ? ShortestKernelSlice : ShortestLiveSlice) / _settings.Frequency;
-        if (step.Slice < 1.01 * shortest || (cause == Cause.Thawed && IsDeaf(cause, step, errors)))
+        if (step.Slice < 1.01 * shortest || IsDeaf(cause, step, errors))
         {
-            GiveUp(Cause.Thawed);
-            GiveUp(Cause.Wild);
+            GiveUp(cause);
             _settings.Slice = _strikes.Of(cause) >= MostStrikes ? _lastUseful.Slice : step.Slice;
             return true;
         }
@@ -151,11 +151,15 @@ internal sealed class Controller
         return true;
     }
 
-    /// <summary>Whether refining has failed to help several times running. Errors as large as the state cannot show a gain.</summary>
+    /// <summary>
+    /// Whether refining has failed to help several times running. Errors as large as the state cannot show a gain, and Gaussians
+    /// are tamed one by one, so for them the loss per slice counts.
+    /// </summary>
     private bool IsDeaf(Cause cause, Step step, in Errors errors)
     {
-        double rate = errors.Of(cause) / step.Length, last = _lastRates.Of(cause);
-        _strikes[(int)cause] = last > 0 && rate > 0.9 * last && errors.Of(cause) < 1e-2 ? _strikes.Of(cause) + 1 : 0;
+        bool wild = cause == Cause.Wild;
+        double rate = wild ? (errors.Of(cause) + errors.Of(Cause.Edge)) / step.Slices : errors.Of(cause) / step.Length, last = _lastRates.Of(cause);
+        _strikes[(int)cause] = last > 0 && rate > 0.9 * last && (wild || errors.Of(cause) < 1e-2) ? _strikes.Of(cause) + 1 : 0;
         _lastRates[(int)cause] = rate;
         return _strikes.Of(cause) >= MostStrikes;
     }

@@ -30,7 +30,8 @@ internal sealed class PotentialRoughness(Potential potential)
     [MethodImpl(Lanes.Hot)]
     public void Squares(ReadOnlySpan<double> points, int axis, double spacing, double shuffle, Span<double> squares)
     {
-        // No potential can scatter more out of a grid than the grid's own highest energy.
+        // No potential can scatter more out of a grid than the grid's own highest energy, which also stands in
+        // for a value that is not finite.
         double ceiling = Math.Pow(Math.PI / spacing, 2) / 2;
         points.CopyTo(_points);
         squares.Clear();
@@ -51,7 +52,8 @@ internal sealed class PotentialRoughness(Potential potential)
                 potential.Values(_points, Batch, values);
                 for (int n = 0; n < Batch; n++)
                 {
-                    (sums[n], sizes[n]) = (sums[n] + (weight * values[n]), sizes[n] + Math.Abs(weight * values[n]));
+                    double term = weight * (double.IsFinite(values[n]) ? values[n] : ceiling);
+                    (sums[n], sizes[n]) = (sums[n] + term, sizes[n] + Math.Abs(term));
                 }
             }
 

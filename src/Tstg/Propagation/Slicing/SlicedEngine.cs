@@ -33,7 +33,7 @@ internal sealed class SlicedEngine : IEngine
         _settings.Slice = method.Slice ?? Math.Min(_settings.Slice, _stepper.LongestSlice);
         _tally.LastSlice = run.Times.Every / SlicesIn(run.Times.Every);
         _controller.Prepare(_stepper, new(0, _tally.LastSlice, 1, _budget.Allowed(0, _tally.LastSlice)));
-        _budget.Initial = (10 * _forecast.Level) + _forecast.ExpansionError()
+        _budget.Initial = (10 * _forecast.Level) + run.SamplingError() + _forecast.ExpansionError()
             + _stepper.Load(_forecast.Initial, ShareOfInitialState * _forecast.Tolerance);
         if (_forecast.Survey.Runaway is { } fall && fall.Amplitude > (run.Tolerance ?? 0))
         {

@@ -9,7 +9,7 @@ namespace Tstg.Propagation.Slicing;
 
 /// <summary>
 /// A look ahead along the classical paths of a state's scouts. It suggests settings and explains failures; no error estimate
-/// rests on it.
+/// rests on it. Paths that run away or lose their energy to a singularity say nothing about good settings, and are left out.
 /// </summary>
 internal sealed unsafe class Survey
 {
@@ -18,26 +18,28 @@ internal sealed unsafe class Survey
     private const int MostSteps = 1500;
     private const double StepTimesFrequency = 0.4;
 
-    // A path has run away once its curvature and its kinetic energy have both grown by this factor, or its distance by the next.
+    // A path has run away once its curvature and its kinetic energy have both grown by this factor, or its speed by the next.
     private const double RunawayGrowth = 1e4;
-    private const double RunawayDistance = 1e7;
+    private const double RunawaySpeed = 1e7;
+
+    // Typical values are those that this share of the probability stays below.
+    private const double Quantile = 0.75;
 
     private readonly int _d;
     private readonly Scouts _scouts;
     private readonly ThawedBatch _batch;
     private readonly double[] _widths;
-    private readonly Interval[] _box;
-    private readonly double[] _curvatures;
-    private readonly bool[] _gone = new bool[Count];
-    private (double Curvature, double Kinetic, double Size) _start;
+    private readonly Path[] _paths;
+    private double _startCurvature;
+    private double _startKinetic;
+    private double _startSize;
     private double _time;
-    private double _misfit;
-    private double _stretch;
+    private double _sizes;
 
     public Survey(Potential potential, IReadOnlyList<Patch> state, double[] widths, double duration, double level = 1e-3)
     {
-        (_d, _widths, _scouts, _curvatures) = (widths.Length, widths, new(widths.Length), new double[widths.Length]);
-        _box = [.. Enumerable.Repeat(Interval.Empty, 2 * _d)];
+        (_d, _widths, _scouts) = (widths.Length, widths, new(widths.Length));
+        _paths = [.. Enumerable.Range(0, Count).Select(_ => new Path(widths.Length))];
         Frame frame = Frame.Balanced(widths, redundancy: 3);
         var coefficients = new Coefficients(frame);
         new SparseAnalysis(frame, Workers.Serial).Run(state, frame, level, coefficients);
@@ -51,17 +53,14 @@ internal sealed unsafe class Survey
     /// <summary>The Planck cells that the state fills at the start, down to the level surveyed.</summary>
     public double Cells { get; }
 
-    /// <summary>The box that the paths fill.</summary>
-    public PhaseBox Box => new(_box[.._d], _box[_d..]);
-
-    /// <summary>For each coordinate, the fourth root of the mean squared curvature.</summary>
-    public double[] Frequencies => [.. _curvatures.Select(sum => Math.Sqrt(Math.Sqrt(sum / _time)))];
+    /// <summary>For each coordinate, the typical fourth root of the mean squared curvature along a path.</summary>
+    public double[] Frequencies => [.. Enumerable.Range(0, _d).Select(j => Math.Sqrt(Typical(j)))];
 
     /// <summary>The typical |V − U| at one standard deviation from a centre.</summary>
-    public double Misfit => Math.Sqrt(_misfit / _time);
+    public double Misfit => Typical(_d);
 
     /// <summary>The mean size of the swarm over its size at the start.</summary>
-    public double Stretch => _stretch / _time / _start.Size;
+    public double Stretch => Runaway is null ? _sizes / _time / _startSize : 1;
 
     /// <summary>The mean of |V| + p²/2 at the start.</summary>
     public double Energy { get; private set; }
@@ -72,6 +71,28 @@ internal sealed unsafe class Survey
     /// <summary>The start of a path that falls without end, and the amplitude that all such paths carry.</summary>
     public (double[] From, double Amplitude)? Runaway { get; private set; }
 
+    /// <summary>The box that the paths fill, leaving out those that stand for less than this probability.</summary>
+    public PhaseBox Box(double faint)
+    {
+        Interval Side(int k) => _paths.Where((path, n) => !path.Gone && _scouts.Weights[n] >= faint)
+            .Aggregate(Interval.Empty, (side, path) => side.Union(path.Ranges[k]));
+        return new([.. Enumerable.Range(0, _d).Select(Side)], [.. Enumerable.Range(_d, _d).Select(Side)]);
+    }
+
+    private double Typical(int quantity)
+    {
+        double[] values = Array.ConvertAll(_paths, path => path.Gone ? path.First[quantity] : path.Sums[quantity] / _time);
+        double[] weights = [.. _scouts.Weights];
+        Array.Sort(values, weights);
+        int n = 0;
+        for (double below = weights[0], wanted = Quantile * weights.Sum(); below < wanted && n < Count - 1;)
+        {
+            below += weights[++n];
+        }
+
+        return Math.Sqrt(values[n]);
+    }
+
     [MethodImpl(Lanes.Hot)]
     private void Follow<T>(double duration)
         where T : unmanaged, ILanes<T>
@@ -81,31 +102,32 @@ internal sealed unsafe class Survey
         _scouts.Board(_batch.Rows);
         for (int k = 0; k < MostSteps && _time < duration; k++)
         {
+            // The momenta lag half a step behind the positions until this kick.
             _batch.Launch<T>();
+            _batch.Coast<T>(step / 2, 0);
             _batch.Quadratic.Misfit<T>(1, misfit);
             if (k == 0)
             {
                 Begin();
             }
 
-            double last = step;
             step = Math.Min(duration / FewestSteps, StepTimesFrequency / Math.Sqrt(Screen()));
             Record(step, misfit);
-            _batch.Coast<T>((last + step) / 2, step);
+            _batch.Coast<T>(step / 2, step);
         }
     }
 
     private void Begin()
     {
-        BatchRows rows = _batch.Rows;
-        _start = (Math.Pow(_widths.Max(), 2), _widths.Max(), 0);
+        (_startCurvature, _startKinetic) = (Math.Pow(_widths.Max(), 2), _widths.Max());
         for (int n = 0; n < Count; n++)
         {
-            var (curvature, kinetic) = Measure(n);
-            if (double.IsFinite(curvature + rows.Quadratic[n]))
+            var (curvature, kinetic, potential) = Measure(n);
+            _paths[n].Energy = kinetic + potential;
+            if (double.IsFinite(curvature + potential))
             {
-                Energy += _scouts.Weights[n] * (Math.Abs(rows.Quadratic[n]) + kinetic);
-                _start = (_start.Curvature + (_scouts.Weights[n] * curvature), Math.Max(_start.Kinetic, kinetic), 0);
+                Energy += _scouts.Weights[n] * (Math.Abs(potential) + kinetic);
+                (_startCurvature, _startKinetic) = (_startCurvature + (_scouts.Weights[n] * curvature), Math.Max(_startKinetic, kinetic));
             }
             else if (_scouts.Weights[n] > 1e-2)
             {
@@ -114,23 +136,26 @@ internal sealed unsafe class Survey
         }
     }
 
-    /// <summary>Retires the paths that have run away, and returns the largest curvature among the others.</summary>
+    /// <summary>Retires the paths that have gone astray, and returns the largest curvature among the others.</summary>
     [MethodImpl(Lanes.Hot)]
     private double Screen()
     {
         double largest = double.Epsilon;
         for (int n = 0; n < Count; n++)
         {
-            var (curvature, kinetic) = Measure(n);
-            bool steep = !(curvature < RunawayGrowth * _start.Curvature), fast = kinetic > RunawayGrowth * _start.Kinetic;
-            bool far = kinetic > RunawayDistance * RunawayDistance * _start.Kinetic;
-            if (!_gone[n] && ((steep && fast) || far))
+            Path path = _paths[n];
+            var (curvature, kinetic, potential) = Measure(n);
+            path.Kinetic = Math.Max(path.Kinetic, kinetic);
+            bool astray = !(Math.Abs(kinetic + potential - path.Energy) < 0.3 * (path.Kinetic + _startKinetic)) || !double.IsFinite(curvature);
+            double fall = (path.Energy - potential) / _startKinetic;
+            bool away = (fall > RunawayGrowth && curvature > RunawayGrowth * _startCurvature) || fall > RunawaySpeed * RunawaySpeed;
+            if (away && !path.Gone)
             {
                 Runaway = (Origin(n), Math.Sqrt(Math.Pow(Runaway?.Amplitude ?? 0, 2) + _scouts.Weights[n]));
             }
 
-            _gone[n] |= (steep && fast) || far || !double.IsFinite(curvature + kinetic);
-            largest = _gone[n] ? largest : Math.Max(largest, curvature);
+            path.Gone |= astray || away;
+            largest = path.Gone ? largest : Math.Max(largest, curvature);
         }
 
         return largest;
@@ -140,40 +165,46 @@ internal sealed unsafe class Survey
     private void Record(double step, double* misfit)
     {
         BatchRows rows = _batch.Rows;
+        Span<Interval> swarm = stackalloc Interval[2 * _d];
+        swarm.Fill(Interval.Empty);
+        for (int n = 0; n < Count; n++)
+        {
+            Path path = _paths[n];
+            for (int k = 0; k <= _d && !path.Gone; k++)
+            {
+                double value = k < _d ? rows.Hessian(k, k)[n] : misfit[n] < 1e100 ? misfit[n] : 0;
+                path.Sums[k] += step * value * value;
+                path.First[k] = _time == 0 ? value * value : path.First[k];
+            }
+
+            for (int k = 0; k < 2 * _d && !path.Gone; k++)
+            {
+                Interval here = Interval.Around(k < _d ? rows.Position(k)[n] : rows.Momentum(k - _d)[n], 0);
+                (path.Ranges[k], swarm[k]) = (path.Ranges[k].Union(here), swarm[k].Union(here));
+            }
+        }
+
         double size = 0;
         for (int j = 0; j < _d; j++)
         {
-            Interval positions = Interval.Empty, momenta = Interval.Empty;
-            for (int n = 0; n < Count; n++)
-            {
-                if (!_gone[n])
-                {
-                    positions = positions.Union(Interval.Around(rows.Position(j)[n], 0));
-                    momenta = momenta.Union(Interval.Around(rows.Momentum(j)[n], 0));
-                    _curvatures[j] += step * _scouts.Weights[n] * rows.Hessian(j, j)[n] * rows.Hessian(j, j)[n];
-                    _misfit += j == 0 && misfit[n] < 1e100 ? step * _scouts.Weights[n] * misfit[n] * misfit[n] : 0;
-                }
-            }
-
-            (_box[j], _box[_d + j]) = (_box[j].Union(positions), _box[_d + j].Union(momenta));
-            size += Math.Max((positions.Length * Math.Sqrt(_widths[j])) + (momenta.Length / Math.Sqrt(_widths[j])), 1);
+            size += Math.Max((swarm[j].Length * Math.Sqrt(_widths[j])) + (swarm[_d + j].Length / Math.Sqrt(_widths[j])), 1);
         }
 
-        _start.Size = _time == 0 ? size : _start.Size;
-        (_time, _stretch) = (_time + step, _stretch + (step * size));
+        (_startSize, _time, _sizes) = (_time == 0 ? size : _startSize, _time + step, _sizes + (step * size));
     }
 
     [MethodImpl(Lanes.Hot)]
-    private (double Curvature, double Kinetic) Measure(int n)
+    private (double Curvature, double Kinetic, double Potential) Measure(int n)
     {
         BatchRows rows = _batch.Rows;
         double curvature = 0, kinetic = 0;
         for (int j = 0; j < _d; j++)
         {
-            (curvature, kinetic) = (curvature + Math.Abs(rows.Hessian(j, j)[n]), kinetic + (rows.Momentum(j)[n] * rows.Momentum(j)[n] / 2));
+            curvature += Math.Abs(rows.Hessian(j, j)[n]);
+            kinetic += rows.Momentum(j)[n] * rows.Momentum(j)[n] / 2;
         }
 
-        return (curvature, kinetic);
+        return (curvature, kinetic, rows.Quadratic[n]);
     }
 
     private double[] Origin(int n) => [.. Enumerable.Range(0, _d).Select(j => _scouts.Positions[(j * Count) + n])];
@@ -182,5 +213,24 @@ internal sealed unsafe class Survey
     {
         public void Run<T>()
             where T : unmanaged, ILanes<T> => survey.Follow<T>(duration);
+    }
+
+    /// <summary>One scout's record. The quantities are the squares of each coordinate's curvature, then that of the misfit.</summary>
+    private sealed class Path(int d)
+    {
+        public double[] First { get; } = new double[d + 1];
+
+        /// <summary>The quantities, integrated over time.</summary>
+        public double[] Sums { get; } = new double[d + 1];
+
+        /// <summary>Positions, then momenta.</summary>
+        public Interval[] Ranges { get; } = [.. Enumerable.Repeat(Interval.Empty, 2 * d)];
+
+        public double Energy { get; set; }
+
+        /// <summary>The largest kinetic energy so far.</summary>
+        public double Kinetic { get; set; }
+
+        public bool Gone { get; set; }
     }
 }
