@@ -14,6 +14,9 @@ internal sealed class GridState(Patch patch) : SampledState
     // A Gaussian exp(−x²) is cut at this x in pictures.
     private const double Reach = 4;
 
+    // Amplitudes below this share of the peak do not show in a picture.
+    private const double Invisible = 1e-3;
+
     private PhaseBox[]? _pieces;
 
     public override IReadOnlyList<PhaseBox> Pieces => _pieces ??= [Extent(Negligible)];
@@ -22,11 +25,20 @@ internal sealed class GridState(Patch patch) : SampledState
 
     public override Complex[] Sample(IReadOnlyList<double[]> nodes) => patch.SampleInSlabs(nodes);
 
+    /// <summary>A picture needs only the visible part of the state, which often fits a far smaller grid.</summary>
+    public override double[] Husimi(int coordinate, Axis position, Axis momentum)
+    {
+        PhaseBox visible = Extent(Invisible);
+        Band[] axes = [.. visible.Position.Zip(visible.Momentum, (q, p) => Band.Covering(q.Widen(q.Length / 8), p.Widen(p.Length / 8)))];
+        bool smaller = axes.All(axis => axis.Points > 1) && axes[coordinate].Points < patch.Axes[coordinate].Points / 2;
+        return (smaller ? new GridState(patch.Project(axes)) : this).WindowedDensity(coordinate, position, momentum);
+    }
+
     /// <summary>
     /// With the window exp(−a(x − q)²/2) and the reduced density matrix ρ, the density is
     /// (1/2π) ∫∫ ρ(x + s, x) exp(−ips − as²/4) √(a/π) exp(−a(x + s/2 − q)²) dx ds. Its averages over a cell are closed forms.
     /// </summary>
-    public override double[] Husimi(int coordinate, Axis position, Axis momentum)
+    private double[] WindowedDensity(int coordinate, Axis position, Axis momentum)
     {
         // The window looks round in the picture, as far as the grid can resolve and hold it.
         Band axis = patch.Axes[coordinate];

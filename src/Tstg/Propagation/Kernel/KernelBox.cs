@@ -13,7 +13,7 @@ internal sealed class KernelBox
     // All in widths of the Gaussians: the grid's margins, the zone in which a face absorbs, and the room beyond a pinned lattice
     // in which its Gaussians fall to 1e-11.
     private const double PositionMargin = 3;
-    private const double MomentumMargin = 1.5;
+    public const double MomentumMargin = 1.5;
     private const double Zone = 3;
     private const double Room = 7;
 

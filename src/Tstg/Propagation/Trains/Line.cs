@@ -102,7 +102,7 @@ internal sealed class Line(Potential cut, Band axis, double slice)
 
     // The widths in position and momentum by which a box stands off what it holds.
     private static (double Position, double Momentum) Margins(double imC) =>
-        (Margin / Math.Sqrt(imC), (Margin + KernelBuilder.Gap) * Math.Sqrt(imC));
+        (Margin / Math.Sqrt(imC), (Margin + KernelBox.MomentumMargin) * Math.Sqrt(imC));
 
     private static Band Cover(Interval position, Interval momentum) => Band.Covering(position, momentum, Lanes.Widest);
 
