@@ -112,7 +112,7 @@ internal sealed class AdaptiveStepper : IPairStepper
 
     public Rough Roughness(int axis, double refinement) => _meter.Roughness(axis, refinement);
 
-    public bool Narrowed(IReadOnlyList<double> factors)
+    public bool Refine(IReadOnlyList<double> factors)
     {
         Load(Freeze(), _loss / 30);
         return true;

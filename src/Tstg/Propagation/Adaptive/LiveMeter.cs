@@ -32,19 +32,16 @@ internal sealed class LiveMeter(RunContext run, Settings settings)
         errors.Add(Cause.Lattice, step.Slices * settings.Frame.Aliasing);
         for (int j = 0; j < run.Problem.Dimension; j++)
         {
-            errors.Add(Cause.Roughness, step.Length * Roughness(j, 1, out _));
+            errors.Add(Cause.Roughness, step.Length * _roughness.Under(_scouts, j, Spacing(j), _shuffle).Rate);
         }
     }
 
-    public Rough Roughness(int axis, double refinement) => new(
-        Roughness(axis, refinement, out int worst),
-        [.. Enumerable.Range(0, run.Problem.Dimension).Select(j => _scouts.Positions[(j * Scouts.Count) + worst])]);
+    public Rough Roughness(int axis, double refinement)
+    {
+        var (rate, worst) = _roughness.Under(_scouts, axis, Spacing(axis) / refinement, _shuffle);
+        return new(rate, _scouts.Position(worst), axis, Spacing(axis));
+    }
 
     /// <summary>No patch is coarser than that of a single Gaussian, whose coefficients reach 2√(a·depth) in momentum.</summary>
-    private double Roughness(int axis, double refinement, out int worst)
-    {
-        double spacing = Math.PI / (2 * Math.Sqrt(settings.Frame.Axes[axis].Width * _depth) * refinement);
-        (double rate, worst) = _roughness.Under(_scouts, axis, spacing, _shuffle);
-        return rate;
-    }
+    private double Spacing(int axis) => Math.PI / (2 * Math.Sqrt(settings.Frame.Axes[axis].Width * _depth));
 }

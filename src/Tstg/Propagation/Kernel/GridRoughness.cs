@@ -14,12 +14,13 @@ internal sealed class GridRoughness
     private const int OffsetsOnLine = 8;
 
     private readonly Band[] _grid;
+    private readonly int _axis;
     private readonly double[] _squares;
 
     [MethodImpl(Numerics.Lanes.Hot)]
     public GridRoughness(Potential potential, Band[] grid, int axis, double refinement)
     {
-        (_grid, _squares) = (grid, new double[Patch.Size(grid)]);
+        (_grid, _axis, _squares) = (grid, axis, new double[Patch.Size(grid)]);
         var roughness = new PotentialRoughness(potential);
         int offsets = grid.Length == 1 ? OffsetsOnLine : 2;
         Span<double> points = stackalloc double[grid.Length * Batch], squares = stackalloc double[Batch], x = stackalloc double[grid.Length];
@@ -29,7 +30,7 @@ internal sealed class GridRoughness
             for (int n = 0; n < count; n++)
             {
                 Patch.Point(grid, (first + n) / offsets, x);
-                x[axis] += (((n % offsets) + 0.5) / offsets - 0.5) * grid[axis].Spacing;
+                x[axis] += ((((n % offsets) + 0.5) / offsets) - 0.5) * grid[axis].Spacing;
                 for (int j = 0; j < grid.Length; j++)
                 {
                     points[(j * Batch) + n] = x[j];
@@ -63,6 +64,6 @@ internal sealed class GridRoughness
         var (rate, worst) = Under(state);
         var x = new double[_grid.Length];
         Patch.Point(_grid, worst, x);
-        return new(rate, x);
+        return new(rate, x, _axis, _grid[_axis].Spacing);
     }
 }

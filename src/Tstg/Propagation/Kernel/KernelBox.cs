@@ -17,7 +17,9 @@ internal sealed class KernelBox
     private const double Zone = 3;
     private const double Room = 7;
 
-    private const double Growth = 0.35;
+    // A state that leaves in position tends to go on, and the cost is linear there; in momentum it is cubic.
+    private const double PositionGrowth = 0.8;
+    private const double MomentumGrowth = 0.15;
 
     // Errors are read at the ends of a step, so the fastest Gaussians may move only this many widths in it.
     private const double WidthsPerStep = 8;
@@ -84,12 +86,12 @@ internal sealed class KernelBox
     public static double LongestStep(PhaseBox box, Frame frame) =>
         WidthsPerStep / frame.Axes.Select((axis, j) => Fastest(box.Momentum[j]) * Math.Sqrt(axis.Width)).Max();
 
-    /// <summary>The box with every face moved out at which the state's overlap with a Gaussian exceeds the level; null if none can.</summary>
-    public KernelBox? Grow(Patch state, double level)
+    /// <summary>The box with every face moved out at which a function's overlap with a Gaussian exceeds the level; null if none can.</summary>
+    public KernelBox? Grow(Patch function, double level)
     {
         Frame probe = Frame.Balanced(_frame.Axes.Select(axis => axis.Width), redundancy: 4);
         var coefficients = new Coefficients(probe);
-        new SparseAnalysis(probe, Workers.Serial).Run([state], probe, level, coefficients);
+        new SparseAnalysis(probe, Workers.Serial).Run([function], probe, level, coefficients);
         PhaseBox filled = coefficients.Extent(level);
         var grown = new KernelBox(
             Map(Box, _frame, (range, side) => Push(range, side.IsPosition ? filled.Position[side.Axis] : filled.Momentum[side.Axis], side)),
@@ -101,19 +103,19 @@ internal sealed class KernelBox
     private static double Fastest(Interval momenta) => Math.Max(-momenta.Min, momenta.Max);
 
     private static PhaseBox Map(PhaseBox box, Frame frame, Func<Interval, Side, Interval> change) => new(
-        [.. box.Position.Select((range, j) => change(range, new(frame.Axes[j], j, IsPosition: true)))],
-        [.. box.Momentum.Select((range, j) => change(range, new(frame.Axes[j], j, IsPosition: false)))]);
+        [.. box.Position.Select((range, j) => change(range, new(frame.Axes[j], j, frame.Dimension, IsPosition: true)))],
+        [.. box.Momentum.Select((range, j) => change(range, new(frame.Axes[j], j, frame.Dimension, IsPosition: false)))]);
 
     /// <summary>A face at or beyond a pinned lattice's edge absorbs nothing of its own, and only has to hold the state.</summary>
     private static Interval Push(Interval range, Interval filled, Side side)
     {
-        double zone = Zone * side.Unit, step = Math.Max(zone, Growth * range.Length);
+        double zone = Zone * side.Unit, step = Math.Max(zone, (side.IsPosition ? PositionGrowth / side.Dimension : MomentumGrowth) * range.Length);
         bool low = filled.Min < range.Min + (range.Min > side.Comb.Bounds.Min ? zone : 0);
         bool high = filled.Max > range.Max - (range.Max < side.Comb.Bounds.Max ? zone : 0);
         return new(low ? range.Min - step : range.Min, high ? range.Max + step : range.Max);
     }
 
-    private readonly record struct Side(FrameAxis Of, int Axis, bool IsPosition)
+    private readonly record struct Side(FrameAxis Of, int Axis, int Dimension, bool IsPosition)
     {
         public Comb Comb => IsPosition ? Of.Position : Of.Momentum;
 

@@ -27,12 +27,13 @@ internal sealed class KernelStep
     {
         (_run, _kernels, Slice, Substep) = (run, kernels, slice, settings.SubstepIn(slice));
         Term[] own = kernels.Terms(slice, Substep);
-        Term[] others = settings.Correction ? kernels.Terms(2 * slice, Substep) : [Defect(DefectRules.GaussNode), Defect(1 - DefectRules.GaussNode)];
-        BandMatrix[] built = kernels.Build([own[0] with { Unmoved = true }, own[0] with { Steps = 2 * own[0].Steps }, .. own, .. others], run.Cancellation);
-        LosesWild = kernels.LostWild;
-        _probes = [built[0], built[1].Combine(-1, built[2]), .. settings.Correction ? [] : built[^2..]];
-        _slice = kernels.Compose(slice, built.AsSpan(2, own.Length));
-        _coarser = settings.Correction ? kernels.Compose(2 * slice, built.AsSpan(2 + own.Length)) : null;
+        Term[] others = settings.Correction ? kernels.Terms(2 * slice, IsIntegratorIdle(settings) ? slice : Substep) : [Defect(DefectRules.GaussNode), Defect(1 - DefectRules.GaussNode)];
+        Term[] halved = IsIntegratorIdle(settings) ? [] : [own[0] with { Steps = 2 * own[0].Steps }];
+        BandMatrix[] built = kernels.Build([own[0] with { Unmoved = true }, .. own, .. others, .. halved], run.Cancellation);
+        BandMatrix[] rest = built[(1 + own.Length)..];
+        (LosesWild, _slice) = (kernels.LostWild, kernels.Compose(slice, built.AsSpan(1)));
+        _coarser = settings.Correction ? kernels.Compose(2 * slice, rest) : null;
+        _probes = [built[0], .. halved.Select(_ => built[^1].Combine(-1, built[1])), .. settings.Correction ? [] : rest[..2]];
 
         Term Defect(double node) => new(node * slice, Steps.Count(node * slice, Substep), DefectRules.GaussWeight * slice, DefectOnly: true);
     }
@@ -75,10 +76,17 @@ internal sealed class KernelStep
     {
         var images = new Block[_probes.Length];
         _run.Workers.For(images.Length, (i, _) => images[i] = _probes[i].Apply(state, Workers.Serial));
-        return (images[0], images.Length > 2 ? Norm(images[2]) + Norm(images[3]) : 0, IntegratorSafety * Norm(images[1]));
+        return (images[0], images.Length > 2 ? Norm(images[2]) + Norm(images[3]) : 0, images.Length > 1 ? IntegratorSafety * Norm(images[1]) : 0);
 
         static double Norm(Block image) => Math.Sqrt(Blas.SquaredNorm(image));
     }
+
+    /// <summary>
+    /// One step of order six or more per half slice errs far less than the slice does. It then needs no kernel of its own: the
+    /// doubled slice doubles it too, and their difference holds both errors.
+    /// </summary>
+    private bool IsIntegratorIdle(Settings settings) =>
+        settings is { Correction: true, Order: >= 6, Pins.Method: { Substep: null, Slice: null } } && Substep == Slice / 2 && Slice * settings.Frequency < 0.1;
 
     /// <summary>Applies a matrix many times, through its power if the run is long enough to repay the squaring.</summary>
     private Func<Block, Workers, Block> Repeat(BandMatrix matrix, long times, double length)

@@ -107,7 +107,7 @@ internal sealed class KernelStepper : IStepper
             (Block advanced, _nextError) = _step!.Advance(_state.Values, _error, step.Slices);
             _next = new(Grid, advanced);
         }
-        while (watch && Grow(PinnedLevel));
+        while (watch && (_box.Grow(_next, PinnedLevel) ?? _box.Grow(_state, PinnedLevel)) is { } grown && Move(grown));
 
         Reading start = _atStart ??= Read(_state), end = _atEnd = Read(_next);
         double leak = Math.Max(start.Leak, end.Leak), rounding = Math.Min(leak, RoundingPerSlice);
@@ -128,8 +128,16 @@ internal sealed class KernelStepper : IStepper
     public void Accept() =>
         (_state, _error, _atStart, _seen, _regridding, _steps) = (_next, _nextError, _atEnd, _atEnd!.Sum, 0, _steps + 1);
 
-    public Enlargement Enlarge() => Grow(Math.Max(0.3 * Math.Max(_atStart!.Leak, _atEnd!.Leak), 1e-15)) ? Enlargement.Done
-        : _step!.LosesWild ? Enlargement.NeedsShorterSlice : Enlargement.Impossible;
+    /// <summary>What leaks, (1 − SA)φ, lies at the faces that must move, or else where Gaussians run wild.</summary>
+    public Enlargement Enlarge()
+    {
+        const double ShareOfLeak = 0.1;
+        var (state, reading) = _atStart!.Leak > _atEnd!.Leak ? (_state, _atStart) : (_next, _atEnd);
+        var leak = new Patch(Grid, state.Values.Copy());
+        Blas.Add(-1, reading.Sum, leak.Values);
+        return _box.Grow(leak, ShareOfLeak * reading.Leak) is { } grown && Move(grown) ? Enlargement.Done
+            : _step!.LosesWild ? Enlargement.NeedsShorterSlice : Enlargement.Impossible;
+    }
 
     public Rough Roughness(int axis, double refinement)
     {
@@ -137,9 +145,9 @@ internal sealed class KernelStepper : IStepper
         return new[] { table.Locate(_state), table.Locate(_next) }.MaxBy(rough => rough.Rate);
     }
 
-    public bool Narrowed(IReadOnlyList<double> factors)
+    public bool Refine(IReadOnlyList<double> factors)
     {
-        Interval[] momenta = [.. Box.Momentum.Select((range, j) => Interval.Around(range.Centre, Math.Sqrt(factors[j]) * range.Length / 2))];
+        Interval[] momenta = [.. Box.Momentum.Select((range, j) => Interval.Around(range.Centre, factors[j] * range.Length / 2))];
         return Move(new(Box with { Momentum = momenta }, _settings.Frame, PinnedSlice));
     }
 
@@ -168,8 +176,6 @@ internal sealed class KernelStepper : IStepper
         (_steps, _box, _state) = ((long)saved[0], new(new(ranges[..d], ranges[d..]), _settings.Frame, PinnedSlice), state[0]);
         (_error, _seen) = (new(new(Grid, vectors[0]), saved[1]), vectors.Length > 1 ? vectors[1] : null);
     }
-
-    private bool Grow(double level) => (_box.Grow(_next, level) ?? _box.Grow(_state, level)) is { } grown && Move(grown);
 
     /// <summary>Where the engine is not pinned, the adaptive one takes over from a box that has become too large.</summary>
     private bool Move(KernelBox box)

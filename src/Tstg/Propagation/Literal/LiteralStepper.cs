@@ -95,7 +95,7 @@ internal sealed class LiteralStepper : IStepper
 
     public Rough Roughness(int axis, double refinement) => _meter.Roughness(axis, refinement);
 
-    public bool Narrowed(IReadOnlyList<double> factors) => false;
+    public bool Refine(IReadOnlyList<double> factors) => false;
 
     public Observation Observe() => _observer.OfSum(Sparse(_state), _settings, Loss);
 

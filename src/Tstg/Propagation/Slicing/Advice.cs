@@ -55,8 +55,9 @@ internal sealed class Advice(RunContext run, Settings settings, Budget budget, C
         {
             case Cause.Roughness:
                 Rough rough = Enumerable.Range(0, run.Problem.Dimension).Select(j => stepper.Roughness(j, 1)).MaxBy(axis => axis.Rate);
+                double[] place = new PotentialRoughness(run.Problem.Potential).Pinpoint(rough.Worst, rough.Axis, rough.Spacing);
                 string narrower = settings.Pins.HasWidths || settings.Pins.HasSpacing ? "Raise the lattice's im_c, smooth" : "Smooth";
-                return $"Near {run.Problem.Describe(rough.Worst)} the potential has a kink, a singularity or a feature far narrower than the packet, which spoils the accuracy. {narrower} it (sqrt(x^2 + s^2) for abs(x), say), or loosen the tolerance.";
+                return $"Near {run.Problem.Describe(place)} the potential has a kink, a singularity or a feature far narrower than the packet, which spoils the accuracy. {narrower} it (sqrt(x^2 + s^2) for abs(x), say), or loosen the tolerance.";
             case Cause.Edge when settings.Frame.IsBounded:
                 return $"The lattice is too small: the state reaches its edge. Widen {CrowdedRange(stepper)}, or leave the ranges out.";
             case Cause.Edge when stepper.Engine == TstgEngine.Kernel && !controller.HasGivenUp(Cause.Wild):

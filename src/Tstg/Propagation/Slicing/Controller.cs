@@ -12,12 +12,15 @@ internal sealed class Controller
     private const double ShortestLiveSlice = 1e-3;
     private const double ShortestKernelSlice = 1e-7;
     private const int MostSubsteps = 256;
-    private const int MostHalvingsOfGrid = 3;
     private const int MostStrikes = 3;
+
+    private static readonly double[] Refinements = [1, 1.25, 1.6, 2, 2.8, 4, 5.6, 8];
 
     private readonly Settings _settings;
     private readonly Budget _budget;
     private int _givenUp;
+    private int _guesses;
+    private double _refined = 1;
 
     // Within the retries of one step: each cause's last rate, how often refining failed to lower it, and the settings before that.
     private Errors _lastRates;
@@ -74,9 +77,9 @@ internal sealed class Controller
         return true;
     }
 
-    public double[] ToArray() => [_givenUp];
+    public double[] ToArray() => [_givenUp, _guesses, _refined];
 
-    public void Restore(double[] saved) => _givenUp = (int)saved[0];
+    public void Restore(double[] saved) => (_givenUp, _guesses, _refined) = ((int)saved[0], (int)saved[1], saved[2]);
 
     private void GiveUp(Cause cause, bool indeed = true) => _givenUp |= indeed ? 1 << (int)cause : 0;
 
@@ -89,7 +92,7 @@ internal sealed class Controller
         // A rough potential inflates every other error, so it is dealt with alone. Giving it up loosens the allowance.
         if (Excess(stepper, step, errors, Cause.Roughness) > 1)
         {
-            GiveUp(Cause.Roughness, !Narrow(stepper, step));
+            GiveUp(Cause.Roughness, !Resolve(stepper, step));
             return true;
         }
 
@@ -125,8 +128,9 @@ internal sealed class Controller
         double shortest = (kernel ? ShortestKernelSlice : ShortestLiveSlice) / _settings.Frequency;
         if (step.Slice < 1.01 * shortest || IsDeaf(cause, step, errors))
         {
-            GiveUp(cause);
             _settings.Slice = _strikes.Of(cause) >= MostStrikes ? _lastUseful.Slice : step.Slice;
+            GiveUp(cause, !(cause == Cause.Wild && TryNarrower(stepper, [.. _settings.Widths().Select(_ => 2.0)])));
+            (_lastRates, _strikes) = (default, default);
             return true;
         }
 
@@ -164,36 +168,40 @@ internal sealed class Controller
         return _strikes.Of(cause) >= MostStrikes;
     }
 
-    /// <summary>Narrows the Gaussians, and so refines the grids, along each rough axis, if a few halvings can cure it.</summary>
-    private bool Narrow(IStepper stepper, Step step)
+    /// <summary>
+    /// Refines the grids along each rough axis. If no few halvings promise a cure, narrower Gaussians are still tried: it may be
+    /// only their tails that touch a singularity, and not the state.
+    /// </summary>
+    private bool Resolve(IStepper stepper, Step step)
     {
-        double[] widths = _settings.Widths(), factors = new double[widths.Length];
-        double allowed = stepper.Shares.Of(Cause.Roughness) * step.Allowed / (step.Length * widths.Length);
-        for (int j = 0; j < widths.Length; j++)
-        {
-            double refinement = 1;
-            while (stepper.Roughness(j, refinement).Rate > allowed)
-            {
-                refinement *= Math.Sqrt(2);
-                if (refinement > 1.01 * (1 << MostHalvingsOfGrid))
-                {
-                    return false;
-                }
-            }
+        int d = _settings.Frame.Dimension;
+        double allowed = stepper.Shares.Of(Cause.Roughness) * step.Allowed / (step.Length * d);
+        double[] cures = [.. Enumerable.Range(0, d).Select(j => Refinements.FirstOrDefault(factor => stepper.Roughness(j, factor).Rate <= allowed))];
+        return cures.Contains(0)
+            ? TryNarrower(stepper, [.. cures.Select(cure => cure == 1 ? 1.0 : 2)])
+            : RefineGrids(stepper, cures, narrow: stepper.Engine != TstgEngine.Kernel);
+    }
 
-            factors[j] = refinement * refinement;
+    private bool TryNarrower(IStepper stepper, double[] factors) => _guesses++ < 1 && RefineGrids(stepper, factors, narrow: true);
+
+    /// <summary>A kernel's grid can be refined on its own. A patch's follows from the width of the Gaussians.</summary>
+    private bool RefineGrids(IStepper stepper, double[] factors, bool narrow)
+    {
+        double[] widths = _settings.Widths();
+        if (factors.Max() == 1 || _refined * factors.Max() > 1.01 * Refinements[^1])
+        {
+            return false;
         }
 
-        double before = _settings.Frequency;
-        _settings.SetLattice([.. widths.Zip(factors, (width, factor) => width * factor)], _settings.Redundancy);
-        bool helps = factors.Any(factor => factor > 1) && (stepper.Engine == TstgEngine.Kernel || !_settings.Widths().SequenceEqual(widths));
-        if (!helps || !stepper.Narrowed(factors))
+        _settings.SetLattice([.. widths.Zip(factors, (width, factor) => narrow ? width * factor * factor : width)], _settings.Redundancy);
+        if ((narrow && _settings.Widths().SequenceEqual(widths)) || !stepper.Refine(factors))
         {
             _settings.SetLattice(widths, _settings.Redundancy);
             return false;
         }
 
-        _settings.Slice *= _settings.Pins.Method.Slice is null ? before / _settings.Frequency : 1;
+        _refined *= factors.Max();
+        _settings.Slice = _settings.Pins.Method.Slice ?? Math.Min(_settings.Slice, Math.Min(stepper.LongestSlice, 0.5 / _settings.Frequency));
         return true;
     }
 

@@ -58,7 +58,7 @@ internal sealed class Forecast
     {
         // The scouts reach to about four widths from the state's centre, and the tails 2√depth.
         double beyond = Math.Max((2 * Math.Sqrt(Depth)) - 4, 2);
-        PhaseBox paths = Survey.Box(faint: 1e-5).Union(_run.Problem.Initial.Extent(0.1)), start = _run.Problem.Initial.Extent(Math.Exp(-Depth));
+        PhaseBox paths = Survey.Box(faint: 1e-6).Union(_run.Problem.Initial.Extent(0.1)), start = _run.Problem.Initial.Extent(Math.Exp(-Depth));
         double[] units = [.. Settings.Widths().Select(Math.Sqrt)];
         return new(
             [.. units.Select((unit, j) => paths.Position[j].Widen(beyond / unit).Union(start.Position[j].Widen(2 / unit)))],

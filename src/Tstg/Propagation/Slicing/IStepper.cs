@@ -60,8 +60,8 @@ internal interface IStepper
     /// <summary>The roughness of the potential under the last attempt's state, along one axis, on a grid this much finer.</summary>
     Rough Roughness(int axis, double refinement);
 
-    /// <summary>Follows a change of the widths, by these factors, with finer grids. Returns whether it can.</summary>
-    bool Narrowed(IReadOnlyList<double> factors);
+    /// <summary>Makes the grids finer by these factors, following the widths if they have changed. Returns whether it can.</summary>
+    bool Refine(IReadOnlyList<double> factors);
 
     Observation Observe();
 

@@ -7,7 +7,9 @@ namespace Tstg.Propagation.Slicing;
 /// <summary>‖rψ‖ for the unresolved part r of the potential: an error per unit time.</summary>
 /// <param name="Rate">That norm.</param>
 /// <param name="Worst">The point that adds most to it.</param>
-internal readonly record struct Rough(double Rate, double[] Worst);
+/// <param name="Axis">The direction looked in.</param>
+/// <param name="Spacing">The grid's spacing along it.</param>
+internal readonly record struct Rough(double Rate, double[] Worst, int Axis, double Spacing);
 
 /// <summary>
 /// Finds what a grid misses of the potential: kinks, poles and narrow features. The central difference of order 32, divided by
@@ -18,8 +20,9 @@ internal sealed class PotentialRoughness(Potential potential)
     private const int Order = 32;
     private const int Batch = Scouts.Count;
 
-    // Each spacing is also blind at the multiples of 2π/h, so several unrelated ones are used.
-    private static readonly double[] Spacings = [1, 0.79, 0.57, 0.37];
+    // What matters is the waves that a grid mistakes for slow ones, from about 1.3π/h on; slower ones are resolved or show at the
+    // edge of its band. Each difference is also blind at the multiples of its own 2π/h, so several unrelated ones are used.
+    private static readonly double[] Spacings = [0.71, 0.53, 0.37];
 
     private readonly double[] _points = new double[potential.Dimension * Batch];
     private readonly double[] _values = new double[Batch];
@@ -63,6 +66,27 @@ internal sealed class PotentialRoughness(Potential potential)
                 squares[n] += rough < ceiling ? rough * rough : ceiling * ceiling;
             }
         }
+    }
+
+    /// <summary>Moves a point along an axis to the roughest place within a stencil's reach, by looking ever closer.</summary>
+    public double[] Pinpoint(double[] point, int axis, double spacing)
+    {
+        double[] points = [.. point.SelectMany(x => Enumerable.Repeat(x, Batch))], squares = new double[Batch];
+        for (int zoom = 0; zoom < 3; zoom++, spacing /= 8)
+        {
+            for (int n = 0; n < Batch; n++)
+            {
+                points[(axis * Batch) + n] = point[axis] + ((n - (Batch / 2)) * spacing / 2);
+            }
+
+            Squares(points, axis, spacing / 4, 0.5, squares);
+            point[axis] = squares.Max() > 0 ? points[(axis * Batch) + Array.IndexOf(squares, squares.Max())] : point[axis];
+        }
+
+        // The digits below the last spacing mean nothing.
+        double unit = Math.Pow(10, Math.Ceiling(Math.Log10(8 * spacing)));
+        point[axis] = (Math.Round(point[axis] / unit) * unit) + 0.0;
+        return point;
     }
 
     /// <summary>‖rψ‖ for the state that the scouts stand for; the index of the worst scout comes with it.</summary>

@@ -63,6 +63,8 @@ internal sealed class Scouts(int dimension)
         }
     }
 
+    public double[] Position(int n) => [.. Enumerable.Range(0, dimension).Select(j => Positions[(j * Count) + n])];
+
     public unsafe void Board(BatchRows rows)
     {
         Positions.CopyTo(new Span<double>(rows.Position(0), Positions.Length));

@@ -131,7 +131,7 @@ internal sealed unsafe class Survey
             }
             else if (_scouts.Weights[n] > 1e-2)
             {
-                Undefined = Origin(n);
+                Undefined = _scouts.Position(n);
             }
         }
     }
@@ -151,7 +151,7 @@ internal sealed unsafe class Survey
             bool away = (fall > RunawayGrowth && curvature > RunawayGrowth * _startCurvature) || fall > RunawaySpeed * RunawaySpeed;
             if (away && !path.Gone)
             {
-                Runaway = (Origin(n), Math.Sqrt(Math.Pow(Runaway?.Amplitude ?? 0, 2) + _scouts.Weights[n]));
+                Runaway = (_scouts.Position(n), Math.Sqrt(Math.Pow(Runaway?.Amplitude ?? 0, 2) + _scouts.Weights[n]));
             }
 
             path.Gone |= astray || away;
@@ -206,8 +206,6 @@ internal sealed unsafe class Survey
 
         return (curvature, kinetic, rows.Quadratic[n]);
     }
-
-    private double[] Origin(int n) => [.. Enumerable.Range(0, _d).Select(j => _scouts.Positions[(j * Count) + n])];
 
     private readonly struct FollowKernel(Survey survey, double duration) : IKernel
     {
