@@ -14,15 +14,15 @@ internal static class BlockAlgebra
         return product.Unpadded(b.Columns);
     }
 
-    /// <summary>With columns of zeros up to a multiple of the widest register; the block itself if it has that shape.</summary>
+    /// <summary>With columns of zeros up to a multiple of the lanes in use; the block itself if it has that shape.</summary>
     public static Block Padded(this Block a)
     {
-        if (a.Columns % Lanes.Widest == 0)
+        if (a.Columns % Lanes.Count == 0)
         {
             return a;
         }
 
-        var padded = new Block(a.Rows, Lanes.Pad(a.Columns));
+        var padded = new Block(a.Rows, ((a.Columns / Lanes.Count) + 1) * Lanes.Count);
         Blas.Add(1, a, padded.Slice(0, a.Rows, 0, a.Columns));
         return padded;
     }

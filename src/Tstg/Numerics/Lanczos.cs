@@ -11,6 +11,9 @@ internal static class Lanczos
     private const int MostHalvings = 8;
     private const int TimesSampled = 6;
 
+    // The entries of the tridiagonal matrix are taken to grow by no more than this from one row to the next.
+    private const double Growth = 2;
+
     /// <summary>The result, to within the accuracy in norm.</summary>
     /// <exception cref="ArithmeticException">H is not finite, or too large for any useful time.</exception>
     public static Block Evolve(Func<Block, Block> multiply, Block v, double time, double accuracy, int halvings = 0)
@@ -39,6 +42,14 @@ internal static class Lanczos
             if (!double.IsFinite(coupling) || halvings > MostHalvings)
             {
                 throw new ArithmeticException("The exponential does not converge.");
+            }
+
+            // The next vector is known but for its diagonal entry. Taken along, it gains an order without a multiplication.
+            if (series > accuracy
+                && series * Math.Abs(time) * Growth * (coupling + Math.Abs(diagonal[^1] - diagonal[0])) <= accuracy)
+            {
+                Func<int, double, Complex> weight = Weights([.. diagonal, diagonal[^1]], [.. couplings, coupling]);
+                return Combine([.. basis, rest], k => norm * weight(k, time) / (k == basis.Count ? coupling : 1));
             }
 
             if (series <= accuracy || (basis.Count >= SmallSpace && basis.Count % 2 == 0))

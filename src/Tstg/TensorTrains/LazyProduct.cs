@@ -10,13 +10,18 @@ namespace Tstg.TensorTrains;
 /// </summary>
 internal sealed class LazyProduct
 {
+    // The two large intermediates, kept because fresh memory costs about as much as the products that fill it.
+    [ThreadStatic]
+    private static Block _half;
+
+    [ThreadStatic]
+    private static Block _spread;
+
     private readonly Train _factor;
 
     // For each coordinate, ⟨i′|w[μ, ν]|i⟩ as the tensor [i′, ν, μ, i] and as [i′, μ, ν, i].
     private readonly Block[] _fromLeft;
     private readonly Block[] _fromRight;
-    private Block _half = new(0, 0);
-    private Block _spread = new(0, 0);
 
     public LazyProduct(Block[] bras, Train factor, Block[] kets)
     {
@@ -80,7 +85,9 @@ internal sealed class LazyProduct
             ? core.Modes.Reshape(core.Size * core.Left, core.Right).Conjugate()
             : core.Rows.Adjoint());
 
-    /// <summary>Carries an interface over a core of φ, to the matrix [(i′, ν, β), a]. It is valid until the next call.</summary>
+    /// <summary>
+    /// Carries an interface over a core of φ, to the matrix [(i′, ν, β), a]. It is valid until this thread's next call.
+    /// </summary>
     public Block Spread(int j, Block face, Core ket, bool fromLeft)
     {
         Core w = _factor.Cores[j];

@@ -13,6 +13,8 @@ namespace Tstg.Propagation.Trains;
 /// <param name="slice">The longest slice of the coarser of the two kernels that are compared.</param>
 internal sealed class Line(Potential cut, Band axis, double slice)
 {
+    public const int MostPoints = 1024;
+
     // The lattice absorbs near its ends. The state is kept this many of its Gaussians' widths, 1/√Im C, away from them.
     private const double Margin = 4.5;
     private const double FirstSlice = 0.1;

@@ -11,6 +11,9 @@ namespace Tstg.Propagation.Trains;
 /// </summary>
 internal sealed class Passage(Line[] lines, Coupling coupling, Allowance allowed, Exponential exponential)
 {
+    // What different coordinates lose lies in different places, so the squares add, up to this factor for what they share.
+    private const double Shared = 1.5;
+
     /// <summary>The sum of the kicks' errors.</summary>
     public double Truncated { get; private set; }
 
@@ -22,6 +25,10 @@ internal sealed class Passage(Line[] lines, Coupling coupling, Allowance allowed
 
     /// <summary>For each coordinate, where the state was around the drifts that lost too much; null if none did.</summary>
     public PhaseBox?[] Needed { get; } = new PhaseBox?[lines.Length];
+
+    public double TotalSlicing => Slicing.Sum();
+
+    public double TotalAbsorbed => Shared * Math.Sqrt(Absorbed.Sum(loss => loss * loss));
 
     /// <summary>The kernels that a leg needs.</summary>
     public static double[] Durations(SplittingScheme scheme, double leg) =>

@@ -149,7 +149,9 @@ internal sealed class TrainEngine : IEngine
             }
             else
             {
-                (done, legs) = done == 0 ? (0, Legs(run.Pace, span)) : (2 * done, 2 * legs);
+                (done, legs) = done == 0 ? (0, Legs(run.Pace, span))
+                    : run.Pace.Leg < span / legs ? (2 * done, 2 * legs)
+                    : (done, legs);
             }
         }
 

@@ -14,7 +14,6 @@ internal sealed class TrainSetup(RunContext context, int maxRank)
 
     private const string Remedy = "Loosen the tolerance or shorten the run.";
     private const string TooWide = "The state is spread too widely in it, or the potential has a kink or falls without bound.";
-    private const int MostPoints = 1024;
     private const double InitialShare = 0.01;
     private const double CouplingShare = 0.002;
 
@@ -96,10 +95,10 @@ internal sealed class TrainSetup(RunContext context, int maxRank)
         Block Project(Block basis, int j)
         {
             Band to = lines[j].Axis;
-            if (to.Points > MostPoints)
+            if (to.Points > Line.MostPoints)
             {
                 throw new CannotContinueException(
-                    $"Coordinate {j + 1} needs {to.Points} grid points, above the limit of {MostPoints}. {TooWide} {Remedy}");
+                    $"Coordinate {j + 1} needs {to.Points} grid points, above the limit of {Line.MostPoints}. {TooWide} {Remedy}");
             }
 
             if (to == from[j])

@@ -20,9 +20,7 @@ internal sealed record WaveTrain(Band[] Axes, Train Train, double Error)
     {
         if (wave is SampledWaveFunction samples)
         {
-            Patch patch = samples.Patch;
-            Train train = Train.FromDense(patch.Values, [.. patch.Axes.Select(axis => axis.Points)]).Scale(Math.Sqrt(patch.Cell));
-            return Rounded(patch.Axes, train, samples.EdgeError + samples.ResolutionError, accuracy);
+            return Sampled(samples, accuracy);
         }
 
         PhaseBox box = wave.Extent(GridObserver.Level);
@@ -51,6 +49,31 @@ internal sealed record WaveTrain(Band[] Axes, Train Train, double Error)
     {
         SchmidtTrain rounded = train.Round(Math.Max(accuracy / Math.Sqrt(2 * axes.Length), RoundingFloor));
         return new(axes, rounded.Train, error + rounded.Dropped);
+    }
+
+    // Samples are often far finer or wider than the state, so they first move to the grids that it needs.
+    private static WaveTrain Sampled(SampledWaveFunction samples, double accuracy)
+    {
+        Patch patch = samples.Patch;
+        PhaseBox box = samples.Extent(Tightening * accuracy);
+        Band[] axes = [.. patch.Axes.Select((axis, j) =>
+            Band.Covering(box.Position[j], box.Momentum[j]) is var tight && 2 * tight.Points < axis.Points ? tight : axis)];
+        if (axes.Max(axis => axis.Points) > 2 * Line.MostPoints)
+        {
+            throw RefusedException.Because(
+                $"A sampled state needs over {Line.MostPoints} points on an axis. Use another method.");
+        }
+
+        double error = samples.EdgeError + samples.ResolutionError;
+        if (!axes.SequenceEqual(patch.Axes))
+        {
+            patch = patch.Project(axes);
+            error += Blas.Distance(patch.Project(samples.Patch.Axes).Values, samples.Patch.Values) * Math.Sqrt(
+                samples.Patch.Cell);
+        }
+
+        Train train = Train.FromDense(patch.Values, [.. axes.Select(axis => axis.Points)]);
+        return Rounded(axes, train.Scale(Math.Sqrt(patch.Cell)), error, accuracy);
     }
 
     // A correlated packet is cross-approximated ever more finely, on fresh points, until two results agree.

@@ -72,7 +72,7 @@ public class TensorTrainRunTests
     public void ASampledStateMovesLikeItsPacket()
     {
         var packet = new GaussianPacket([1, 0], [0, 1]);
-        var samples = new SampledWaveFunction([new Axis(-9, 9, 48), new Axis(-9, 9, 48)], packet.Value, 1);
+        var samples = new SampledWaveFunction([new Axis(-9, 9, 200), new Axis(-9, 9, 48)], packet.Value, 1);
         var problem = new Problem(Parse("(x1^2 + x2^2)/2 + 0.2*x1*x2", 2), packet);
         Assert.Equal(
             0, (Last(problem).Autocorrelation - Last(problem with { Initial = samples }).Autocorrelation).Magnitude, 1e-3);
