@@ -14,6 +14,7 @@ internal sealed class Exponential(int maxRank, Random random, Action<Train> watc
 {
     private const double RoundingFloor = 1e-14;
     private const double BasisShare = 0.3;
+    private const double SamplingSafety = 2;
     private const double FadingShare = 0.2;
     private const double LanczosShare = 0.2;
     private const int FewestSamples = 12;
@@ -47,7 +48,7 @@ internal sealed class Exponential(int maxRank, Random random, Action<Train> watc
             {
                 (bases[j], double rest) =
                     WidenBasis(state.Train.Bases[j], guide.Orbitals(j), faded.Orbitals(j), time, BasisShare * threshold);
-                leak = double.Hypot(leak, rest);
+                leak = double.Hypot(leak, SamplingSafety * rest);
             }
 
             var (wide, missed) = WidenBonds(state.Train.In(bases), faded.Train, guide.Train, threshold / phase);

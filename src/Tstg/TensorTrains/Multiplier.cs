@@ -11,54 +11,68 @@ internal sealed class Multiplier
 {
     private const double ExcitedCoordinates = 4;
 
-    // Fading starts at a phase t·w between these, the lowest that the state does not notice.
+    // Fading starts at the lowest phase t·w, from the first on, that the state does not notice. Beyond the second it may notice
+    // a few times more, or the noise at the ends of the grid would keep a wall from ever fading.
     private const double LowestPhase = 2;
-    private const double HighestPhase = 64;
+    private const double HighPhase = 16;
+    private const double Leniency = 4;
+    private readonly double _time;
+    private readonly double _allowed;
     private readonly double[][] _distributions;
+    private readonly double[][] _usual;
 
     /// <summary>Prepares a function that has the singular values that it has under the state's marginals.</summary>
     public Multiplier(SchmidtTrain w, SchmidtTrain state, double time, double allowed)
     {
+        (_time, _allowed, _distributions) = (Math.Abs(time), allowed, state.Distributions());
+        _usual = PhasesOf(w);
+
+        // Walls go first, or the noise on them would pass for the state's weakest parts.
+        w = Fade(w, _usual);
+
         // The weakest parts fill all local functions alike. Those coordinates are most often far out that then feel w most.
-        _distributions = state.Distributions();
-        double[][] usual = Phases(w, time),
-            filled = [.. state.Train.Bases.Select(basis => Draws.Normalised(basis.ColumnWeights()))];
-        double[] felt =
-            [.. filled.Zip(usual, (weights, phases) => weights.Zip(phases, (weight, phase) => weight * phase * phase).Sum())];
-        double total = felt.Sum() + double.Epsilon, limit = LowestPhase;
-        SchmidtTrain wide = Weighted.Round(
-            w.Train, [.. felt.Select((part, j) => Mix(_distributions[j], filled[j], ExcitedCoordinates * part / total))], 0, 0);
-        double[][] extreme = Phases(wide, time);
-        while ((Error = Math.Sqrt(usual.Select((_, j) => Fading(j)).Sum())) > allowed && limit < HighestPhase)
-        {
-            limit *= 2;
-        }
-
-        Faded = wide.Map((basis, j) =>
-        {
-            Block faded = basis.Copy();
-            Blas.Add(-1, Variation(basis, j).ScaleColumns(Array.ConvertAll(extreme[j], Removed).AsRow()), faded);
-            return faded;
-        });
-
-        double Removed(double phase) => Math.Max(0, 1 - (limit * limit / (phase * phase)));
-
-        double Fading(int j) =>
-            _distributions[j].Select((p, x) => p * Math.Pow(Math.Min(2, usual[j][x] * Removed(extreme[j][x])), 2)).Sum();
+        double[][] filled = [.. state.Train.Bases.Select(basis => Draws.Normalised(basis.ColumnWeights()))];
+        double[] felt = [.. filled.Zip(PhasesOf(w), (weights, phases) => weights.Zip(phases, (p, x) => p * x * x).Sum())];
+        double total = felt.Sum() + double.Epsilon;
+        double[][] weakest = [.. felt.Select((part, j) => Mix(_distributions[j], filled[j], ExcitedCoordinates * part / total))];
+        w = Weighted.Round(w.Train, weakest, 0, 0);
+        Faded = Fade(w, PhasesOf(w));
     }
 
     /// <summary>The faded function, with the singular values that it has on the state's weakest parts.</summary>
     public SchmidtTrain Faded { get; }
 
     /// <summary>The norm by which fading changes exp(−itw)ψ.</summary>
-    public double Error { get; }
+    public double Error { get; private set; }
 
     private static double[] Mix(double[] a, double[] b, double share) =>
         share < 1 ? [.. a.Zip(b, (p, q) => ((1 - share) * p) + (share * q))] : b;
 
+    private SchmidtTrain Fade(SchmidtTrain w, double[][] phases)
+    {
+        double limit = LowestPhase;
+        while (Change() > (limit < HighPhase ? _allowed : Leniency * _allowed))
+        {
+            limit *= 2;
+        }
+
+        Error += Change();
+        return w.Map((basis, j) =>
+        {
+            Block faded = basis.Copy();
+            Blas.Add(-1, Variation(basis, j).ScaleColumns(Array.ConvertAll(phases[j], Removed).AsRow()), faded);
+            return faded;
+        });
+
+        double Removed(double phase) => phase > limit ? 1 - (limit * limit / (phase * phase)) : 0;
+
+        double Change() => Math.Sqrt(_distributions.Select((weights, j) =>
+            weights.Select((p, x) => p * Math.Pow(Math.Min(2, _usual[j][x] * Removed(phases[j][x])), 2)).Sum()).Sum());
+    }
+
     // At each point of each coordinate, the root mean square of t·w less its average over that coordinate.
-    private double[][] Phases(SchmidtTrain w, double time) => [.. _distributions.Select((_, j) =>
-        Array.ConvertAll(Variation(w.Orbitals(j), j).ColumnWeights(), square => Math.Abs(time) * Math.Sqrt(square)))];
+    private double[][] PhasesOf(SchmidtTrain w) => [.. _distributions.Select((_, j) =>
+        Array.ConvertAll(Variation(w.Orbitals(j), j).ColumnWeights(), square => _time * Math.Sqrt(square)))];
 
     private Block Variation(Block rows, int j)
     {

@@ -8,7 +8,7 @@ namespace Tstg.Propagation.Trains;
 internal sealed class Coupling
 {
     private const double Rounding = 1e-14;
-    private const int CheckPoints = 128;
+    private const int CheckPoints = 48;
     private readonly SplitPotential _split;
     private readonly Band[] _axes;
     private readonly Train _train;
@@ -52,8 +52,10 @@ internal sealed class Coupling
         return exponential.Apply(state, fluctuation, time, allowed);
     }
 
-    /// <summary>The root mean square by which W, as a kick would use it, errs on fresh points drawn from this state.</summary>
-    public double Misfit(SchmidtTrain state, Random random)
+    /// <summary>
+    /// The norm by which the error in W, as a kick would use it, changes this state over a time; from fresh points drawn from it.
+    /// </summary>
+    public double Misfit(SchmidtTrain state, double time, Random random)
     {
         var (fields, fluctuation) = Separate(state);
         double sum = 0, total = 0;
@@ -63,8 +65,10 @@ internal sealed class Coupling
             double exact = _split.Coupled.Value([.. point.Select((index, j) => _axes[j][index])]);
             double error = (fluctuation.Train.Value(point) + point.Select((index, j) => fields[j][index]).Sum() - exact)
                 .Magnitude;
+
+            // However wrong a phase is, the value changes by at most twice its size.
             total += weight;
-            sum += double.IsFinite(error) ? weight * error * error : weight > Accuracy * Accuracy ? double.PositiveInfinity : 0;
+            sum += weight * (time * error < 2 ? Math.Pow(time * error, 2) : 4);
         }
 
         return Math.Sqrt(sum / total);

@@ -146,11 +146,11 @@ internal sealed class CouplingBuilder(
         Block Fibres(int k, IReadOnlyList<int[]> prefixes, int suffixes)
         {
             int points = weights[k].Length, count = Lanes.Pad(suffixes);
-            double[] x = new double[support.Length * count], values = new double[count], importance = new double[suffixes];
+            double[] x = new double[support.Length * count], values = new double[count], importance = new double[count];
             for (int n = 0; n < count; n++)
             {
                 var (suffix, weight) = Draws.FromProduct(distributions[(k + 1)..], _random);
-                importance[n % suffixes] = n < suffixes ? Math.Sqrt(weight) : importance[n % suffixes];
+                importance[n] = Math.Sqrt(weight);
                 for (int j = k + 1; j < support.Length; j++)
                 {
                     x[(j * count) + n] = axes[support[j]][suffix[j - k - 1]];

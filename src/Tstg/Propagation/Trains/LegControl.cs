@@ -67,10 +67,11 @@ internal sealed class LegControl(TensorTrainMethod method, RunContext context, T
                 return (run with { Pace = slower }, false);
             }
 
-            double misfit = SamplingSafety * leg * run.Coupling.Misfit(after, Generator(run, 2));
+            Random random = Generator(run, 2);
+            double misfit = SamplingSafety * fine.Stations.Max(state => run.Coupling.Misfit(state, leg, random));
             if (misfit > allowed.Misfit && refits < MostRefits)
             {
-                run = setup.Recouple(run, after, refits++ == 0 ? 1 : Tightening);
+                run = setup.Recouple(run, [run.State, .. fine.Stations], refits++ == 0 ? 1 : Tightening);
                 continue;
             }
 

@@ -46,9 +46,11 @@ internal sealed class Line(Potential cut, Band axis, double slice)
     /// <summary>The line with its slices in a drift of this duration shortened by a factor.</summary>
     public Line Refined(double duration, double factor) => new(cut, axis, duration / Steps.Count(duration, slice) / factor);
 
-    public Line Widened() =>
-        new(cut, Cover(
-            axis.Position.Widen(Headroom * axis.Position.Length), axis.Momentum.Widen(Headroom * axis.Momentum.Length)), slice);
+    public Line Widened()
+    {
+        var (q, p) = (axis.Position, axis.Momentum);
+        return new(cut, Cover(q.Widen(Headroom * q.Length), p.Widen(Headroom * p.Length)), slice);
+    }
 
     /// <summary>A line that also holds this box; this one if it does.</summary>
     public Line Holding(PhaseBox needed, bool mayFollow)

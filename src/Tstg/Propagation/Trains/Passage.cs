@@ -26,6 +26,9 @@ internal sealed class Passage(Line[] lines, Coupling coupling, Allowance allowed
     /// <summary>For each coordinate, where the state was around the drifts that lost too much; null if none did.</summary>
     public PhaseBox?[] Needed { get; } = new PhaseBox?[lines.Length];
 
+    /// <summary>The state at a few times along the two steps, the last of which is their end.</summary>
+    public List<SchmidtTrain> Stations { get; } = [];
+
     public double TotalSlicing => Slicing.Sum();
 
     public double TotalAbsorbed => Shared * Math.Sqrt(Absorbed.Sum(loss => loss * loss));
@@ -38,8 +41,14 @@ internal sealed class Passage(Line[] lines, Coupling coupling, Allowance allowed
     public SchmidtTrain Fine(SchmidtTrain state, SplittingScheme scheme, double leg)
     {
         double[] kicks = [.. scheme.Kicks[..^1], scheme.Kicks[^1] + scheme.Kicks[0], .. scheme.Kicks[1..]];
-        return Run(state, kicks, leg / 2, (now, n) =>
+        int stride = Math.Max(1, scheme.Drifts.Length / 2);
+        Stations.Add(Run(state, kicks, leg / 2, (now, n) =>
         {
+            if (n > 0 && n % stride == 0)
+            {
+                Stations.Add(now);
+            }
+
             double time = scheme.Drifts[n % scheme.Drifts.Length] * leg / 2;
             for (int j = 0; j < lines.Length; j++)
             {
@@ -47,7 +56,8 @@ internal sealed class Passage(Line[] lines, Coupling coupling, Allowance allowed
             }
 
             return Drift(now, time);
-        });
+        }));
+        return Stations[^1];
     }
 
     /// <summary>One step, with the same kernels applied twice, so that only the splitting differs.</summary>

@@ -43,8 +43,8 @@ internal sealed class TrainSetup(RunContext context, int maxRank)
         PhaseBox box = new TrainState(initial.Axes, initial.Train.Round(0)).Extent(level);
         Line[] lines = [.. Split.Cuts.Select((cut, j) => Line.Around(cut, box.Position[j], box.Momentum[j]))];
         var (state, lost) = Move(initial.Train.Round(0), initial.Axes, lines);
-        Coupling coupling = Couple(Array.ConvertAll(lines, line => line.Axis), state.Distributions(),
-            CouplingShare * context.Tolerance!.Value / context.Times.End);
+        double accuracy = CouplingShare * context.Tolerance!.Value / context.Times.End;
+        Coupling coupling = Couple(Array.ConvertAll(lines, line => line.Axis), state.Distributions(), accuracy);
         double leg = 2 * method.Step ?? Math.Min(context.Times.Every, FirstPhase / coupling.Strength(state));
         Pace pace = new(method.Order ?? (method.Step is null ? 2 : 4), leg);
         return new(state, lines, coupling, pace, new() { Initial = initial.Error + lost, Rounding = Rounding * lines.Length }, 0);
@@ -62,16 +62,15 @@ internal sealed class TrainSetup(RunContext context, int maxRank)
         var (state, lost) = Move(run.State, run.Axes, lines);
         double[][] visited =
             [.. axes.Select((axis, j) => axis == run.Lines[j].Axis ? run.Coupling.Visited[j] : state.Distribution(j))];
-        return run with { State = state, Lines = lines, Coupling = Couple(axes, visited, run.Coupling.Accuracy),
-            Error = run.Error.Plus(new() { Lost = lost }) };
+        Coupling coupling = Couple(axes, visited, run.Coupling.Accuracy);
+        return run with { State = state, Lines = lines, Coupling = coupling, Error = run.Error.Plus(new() { Lost = lost }) };
     }
 
-    /// <summary>The run with a coupling that is also accurate where a later state is, and tighter by this factor.</summary>
-    public TrainRun Recouple(TrainRun run, SchmidtTrain later, double tightening)
+    /// <summary>The run with a coupling that is also accurate where these states are, and tighter by this factor.</summary>
+    public TrainRun Recouple(TrainRun run, IReadOnlyList<SchmidtTrain> states, double tightening)
     {
-        double[][] visited = [.. run.Coupling.Visited.Select((old, j) =>
-            Draws.Normalised(
-                [.. old.Zip(run.State.Distribution(j), later.Distribution(j)).Select(p => p.First + p.Second + p.Third)]))];
+        double[][] visited = [.. run.Coupling.Visited.Select((old, j) => Draws.Normalised(
+            states.Aggregate(old, (sum, state) => [.. sum.Zip(state.Distribution(j), (p, q) => p + q)])))];
         return run with { Coupling = Couple(run.Axes, visited, run.Coupling.Accuracy * tightening) };
     }
 
@@ -98,7 +97,7 @@ internal sealed class TrainSetup(RunContext context, int maxRank)
             if (to.Points > Line.MostPoints)
             {
                 throw new CannotContinueException(
-                    $"Coordinate {j + 1} needs {to.Points} grid points, above the limit of {Line.MostPoints}. {TooWide} {Remedy}");
+                    $"Coordinate {j + 1} needs {to.Points} grid points, more than {Line.MostPoints}. {TooWide} {Remedy}");
             }
 
             if (to == from[j])

@@ -10,6 +10,9 @@ namespace Tstg.Propagation.Trains;
 /// </summary>
 internal sealed class TrainState(Band[] axes, SchmidtTrain state) : State
 {
+    // Orbitals with less than this share of the first one's norm do not show in a picture.
+    private const double Invisible = 1e-3;
+
     // |ψ|² has at most one oscillation in a cell of the grid, which this rule integrates to rounding.
     private static readonly Quadrature Cell = Quadrature.Legendre(10);
 
@@ -55,11 +58,21 @@ internal sealed class TrainState(Band[] axes, SchmidtTrain state) : State
     public override double[] Marginal(int coordinate, Axis position) =>
         At(state.Orbitals(coordinate), coordinate, position.Nodes()).ColumnWeights();
 
-    public override double[] Husimi(int coordinate, Axis position, Axis momentum) =>
-        new GridState(Purified(axes[coordinate], state.Orbitals(coordinate))).Husimi(0, position, momentum);
+    public override double[] Husimi(int coordinate, Axis position, Axis momentum)
+    {
+        // The density is linear in the reduced density matrix, so it is the sum of those of the orbitals.
+        Block orbitals = state.Orbitals(coordinate).ScaleRows(Unit(coordinate, state.Modes[coordinate].Length));
+        return Enumerable.Range(0, state.Modes[coordinate].Count(weight => weight >= Invisible * state.Modes[coordinate][0]))
+            .Select(i =>
+                new GridState(new([axes[coordinate]], orbitals.RowRange(i, 1).Transposed())).Husimi(0, position, momentum))
+            .Aggregate((sum, next) => [.. sum.Zip(next, (a, b) => a + b)]);
+    }
+
+    // The factors that take the root of the cell's length out of so many rows.
+    private double[] Unit(int j, int rows) => [.. Enumerable.Repeat(1 / Math.Sqrt(axes[j].Spacing), rows)];
 
     // The functions in these rows, carrier included, at any points.
     private Block At(Block rows, int j, double[] nodes) => rows
-        .ScaleRows([.. Enumerable.Repeat(1 / Math.Sqrt(axes[j].Spacing), rows.Rows)])
+        .ScaleRows(Unit(j, rows.Rows))
         .Times(axes[j].Interpolation(nodes, axes[j].Momentum).Transposed());
 }
