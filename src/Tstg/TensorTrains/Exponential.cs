@@ -15,7 +15,7 @@ internal sealed class Exponential(int maxRank, Random random, Action<Train> watc
     private const double RoundingFloor = 1e-14;
     private const double BasisShare = 0.3;
     private const double SamplingSafety = 2;
-    private const double FadingShare = 0.2;
+    private const double FadingShare = 0.1;
     private const double LanczosShare = 0.2;
     private const int FewestSamples = 12;
     private const int MostAttempts = 12;
@@ -59,7 +59,8 @@ internal sealed class Exponential(int maxRank, Random random, Action<Train> watc
             if (nextOrder <= NextOrder * threshold || attempts == MostAttempts)
             {
                 double dropped = double.Hypot(result.Dropped, double.Hypot(leak, missed * phase));
-                return result with { Dropped = dropped + multiplier.Error + (attempts == MostAttempts ? nextOrder : 0) };
+                dropped += multiplier.Error + (attempts == MostAttempts ? nextOrder : 0);
+                return multiplier.Clean(result) with { Dropped = dropped };
             }
 
             guide = result;

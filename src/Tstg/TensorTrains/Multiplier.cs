@@ -15,11 +15,13 @@ internal sealed class Multiplier
     // a few times more, or the noise at the ends of the grid would keep a wall from ever fading.
     private const double LowestPhase = 2;
     private const double HighPhase = 16;
+    private const double HighestPhase = 128;
     private const double Leniency = 4;
     private readonly double _time;
     private readonly double _allowed;
     private readonly double[][] _distributions;
     private readonly double[][] _usual;
+    private readonly double[][] _walls;
 
     /// <summary>Prepares a function that has the singular values that it has under the state's marginals.</summary>
     public Multiplier(SchmidtTrain w, SchmidtTrain state, double time, double allowed)
@@ -27,8 +29,10 @@ internal sealed class Multiplier
         (_time, _allowed, _distributions) = (Math.Abs(time), allowed, state.Distributions());
         _usual = PhasesOf(w);
 
-        // Walls go first, or the noise on them would pass for the state's weakest parts.
-        w = Fade(w, _usual);
+        // Walls go first, or the noise on them would pass for the state's weakest parts. Where two walls meet, the phase is
+        // about the product of theirs over its root mean square, and that too must stay small.
+        (w, _walls) = Fade(w, _usual, Math.Min(LowestPhase, Math.Sqrt(_time * w.Norm)));
+        Error *= 2;
 
         // The weakest parts fill all local functions alike. Those coordinates are most often far out that then feel w most.
         double[][] filled = [.. state.Train.Bases.Select(basis => Draws.Normalised(basis.ColumnWeights()))];
@@ -36,7 +40,7 @@ internal sealed class Multiplier
         double total = felt.Sum() + double.Epsilon;
         double[][] weakest = [.. felt.Select((part, j) => Mix(_distributions[j], filled[j], ExcitedCoordinates * part / total))];
         w = Weighted.Round(w.Train, weakest, 0, 0);
-        Faded = Fade(w, PhasesOf(w));
+        Faded = Fade(w, PhasesOf(w), LowestPhase).Function;
     }
 
     /// <summary>The faded function, with the singular values that it has on the state's weakest parts.</summary>
@@ -45,24 +49,30 @@ internal sealed class Multiplier
     /// <summary>The norm by which fading changes exp(−itw)ψ.</summary>
     public double Error { get; private set; }
 
+    /// <summary>
+    /// Damps the state on the walls that were faded, where noise would otherwise pile up. That changes it by no more than the
+    /// fading does, and is part of <see cref="Error"/>.
+    /// </summary>
+    public SchmidtTrain Clean(SchmidtTrain state) => state.Map((basis, j) => basis.ScaleColumns(_walls[j].AsRow()));
+
     private static double[] Mix(double[] a, double[] b, double share) =>
         share < 1 ? [.. a.Zip(b, (p, q) => ((1 - share) * p) + (share * q))] : b;
 
-    private SchmidtTrain Fade(SchmidtTrain w, double[][] phases)
+    private (SchmidtTrain Function, double[][] Kept) Fade(SchmidtTrain w, double[][] phases, double limit)
     {
-        double limit = LowestPhase;
-        while (Change() > (limit < HighPhase ? _allowed : Leniency * _allowed))
+        while (limit < HighestPhase && Change() > (limit < HighPhase ? _allowed : Leniency * _allowed))
         {
             limit *= 2;
         }
 
         Error += Change();
-        return w.Map((basis, j) =>
+        SchmidtTrain function = w.Map((basis, j) =>
         {
             Block faded = basis.Copy();
             Blas.Add(-1, Variation(basis, j).ScaleColumns(Array.ConvertAll(phases[j], Removed).AsRow()), faded);
             return faded;
         });
+        return (function, Array.ConvertAll(phases, row => Array.ConvertAll(row, x => 1 - (Math.Min(1, x) * Removed(x)))));
 
         double Removed(double phase) => phase > limit ? 1 - (limit * limit / (phase * phase)) : 0;
 
