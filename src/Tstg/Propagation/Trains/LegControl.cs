@@ -48,6 +48,7 @@ internal sealed class LegControl(TensorTrainMethod method, RunContext context, T
         for (int repairs = 0, refits = 0, savings = 0; ;)
         {
             context.Reached(now);
+            run = Prepare(run, scheme, allowed, leg);
             var (fine, after, splitting) = Pass(run, scheme, allowed, leg);
             if (method.Step is null && fine.Absorbed.Max() > Escaped)
             {
@@ -98,15 +99,25 @@ internal sealed class LegControl(TensorTrainMethod method, RunContext context, T
     // Seeded by the step count, so that a resumed run draws the same numbers.
     private static Random Generator(TrainRun run, int use) => new((int)(((2 * run.Steps) + use) % int.MaxValue));
 
-    private (Passage Fine, SchmidtTrain After, double Distance) Pass(
-        TrainRun run, SplittingScheme scheme, Allowance allowed, double leg)
+    // Builds the kernels, and makes the coupling hold where the state is heading: elsewhere its train can be wild.
+    private TrainRun Prepare(TrainRun run, SplittingScheme scheme, Allowance allowed, double leg)
     {
-        Watch(run.State.Train);
+        setup.CheckMemory(run.State.Train, run.Coupling.Rank);
         context.Workers.For(run.Lines.Length, (j, _) =>
         {
             context.Cancellation.ThrowIfCancellationRequested();
             run.Lines[j].Prepare(Passage.Durations(scheme, leg));
         });
+        SchmidtTrain[] ahead = Passage.Preview(run.State, run.Lines, scheme, leg);
+        Random random = Generator(run, 3);
+        return ahead.Any(state => run.Coupling.Misfit(state, leg, random) > allowed.Misfit)
+            ? setup.Recouple(run, [run.State, .. ahead], 1)
+            : run;
+    }
+
+    private (Passage Fine, SchmidtTrain After, double Distance) Pass(
+        TrainRun run, SplittingScheme scheme, Allowance allowed, double leg)
+    {
         Passage fine = New(0), coarse = New(1);
         var states = new SchmidtTrain[2];
         context.Workers.For(2, (n, _) =>

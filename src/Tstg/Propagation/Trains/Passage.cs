@@ -37,6 +37,18 @@ internal sealed class Passage(Line[] lines, Coupling coupling, Allowance allowed
     public static double[] Durations(SplittingScheme scheme, double leg) =>
         [.. scheme.Drifts.Select(a => Math.Abs(a * leg / 2)).Distinct()];
 
+    /// <summary>Where the drifts alone take the state in the middle and at the end of a leg, if it stays on the grids.</summary>
+    public static SchmidtTrain[] Preview(SchmidtTrain state, Line[] lines, SplittingScheme scheme, double leg)
+    {
+        SchmidtTrain middle = Step(state);
+        return [.. new[] { middle, Step(middle) }.Where(next => lines.Select((_, j) => next.Orbitals(j)).All(Stays))];
+
+        SchmidtTrain Step(SchmidtTrain from) =>
+            from.Map((basis, j) => scheme.Drifts.Aggregate(basis, (rows, share) => lines[j].Move(rows, share * leg / 2)));
+
+        bool Stays(Block orbitals) => Blas.SquaredNorm(orbitals) > state.Norm * state.Norm / 2;
+    }
+
     /// <summary>Two steps, with every error measured.</summary>
     public SchmidtTrain Fine(SchmidtTrain state, SplittingScheme scheme, double leg)
     {

@@ -119,7 +119,10 @@ public class TensorTrainAccuracyTests(ITestOutputHelper output)
         GaussianPacket exact = new(q, p, SmallMatrix.Create(D, (i, j) => (width[i, j] + width[j, i]) / 2), 1),
             initial = new(start, new double[D]);
         var problem = new Problem(
-            Parse($"sum(i = 1..{D}, x[i]^2/2) + 0.1*sum(i = 2..{D}, x[i]*x[i-1])", D), initial) { Overlaps = [exact] };
+            Parse($"sum(i = 1..{D}, x[i]^2/2) + 0.1*sum(i = 2..{D}, x[i]*x[i-1])", D), initial)
+        {
+            Overlaps = [exact],
+        };
         Snapshot last = new Simulation(problem, new(End, End), new TensorTrainMethod()).Run().Last();
         double error = Math.Sqrt(
             Math.Abs(1 + (last.Norm * last.Norm) - (2 * (last.Overlaps[0] * Complex.FromPolarCoordinates(1, -phase)).Real)));
