@@ -1,15 +1,27 @@
 using Tstg.Bench;
 
-foreach (int seed in Enumerable.Range(int.Parse(args[0], null), int.Parse(args[1], null)).Where(s => args.Length < 3 || (s % 5 == 4) == (args[2] == "2")))
+Dictionary<string, Action> benchmarks = new()
 {
-    var c = RandomProblem.Draw(seed);
-    try
-    {
-        Trial t = Trial.Run(c, args.Length > 3 ? Tstg.Propagation.TstgEngine.Adaptive : null);
-        Console.WriteLine($"{seed} {c.Family} eps={c.Problem.Initial.Epsilon:G2} T={c.Times.End:F1}/{c.Times.Count - 1} tol={c.Tolerance:G1} {t.Engine} {t.Status} est/tol={t.Estimate / c.Tolerance:G2} ratio {t.Estimate / t.Error:F1} low {t.LowestRatio:G3} {t.Seconds:F2}s");
-    }
-    catch (Exception e)
-    {
-        Console.WriteLine($"{seed} {e}");
-    }
+    ["engines"] = Engines.Run,
+    ["automatic"] = Automatic.Run,
+    ["epsilon"] = SmallEpsilon.Run,
+    ["scaling"] = Scaling.Run,
+    ["peak"] = Peak.Run,
+    ["trains"] = Trains.Run,
+    ["study"] = ErrorStudy.Run,
+};
+
+if (!args.All(benchmarks.ContainsKey))
+{
+    Console.Error.WriteLine($"Name any of these benchmarks, or none for all: {string.Join(", ", benchmarks.Keys)}.");
+    return 2;
 }
+
+Directory.CreateDirectory(Timing.Scratch);
+foreach (string name in args.Length > 0 ? args : [.. benchmarks.Keys])
+{
+    Console.WriteLine($"\n## {name}");
+    benchmarks[name]();
+}
+
+return 0;

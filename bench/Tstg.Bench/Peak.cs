@@ -1,0 +1,99 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using Tstg.Gaussians;
+using Tstg.Grids;
+using Tstg.Numerics;
+using Tstg.PhaseSpace.Sparse;
+using Tstg.Potentials;
+
+namespace Tstg.Bench;
+
+/// <summary>The arithmetic rate of the two main kernels on one core, beside that of a loop of independent multiply-adds.</summary>
+internal readonly unsafe struct Peak : IKernel
+{
+    // Per point of one Gaussian: two complex products, the weight, two additions for U, and the sum.
+    private const int FlopsPerPoint = 22;
+
+    public static void Run()
+    {
+        Peak kernel = default;
+        Lanes.Run(ref kernel);
+    }
+
+    void IKernel.Run<T>()
+    {
+        const int Rounds = 20_000_000, Size = 192;
+        double peak = 20.0 * T.Count * Rounds / Seconds(() => MultiplyAdds<T>(Rounds));
+        Block a = Block.Identity(Size), b = Block.Identity(Size), c = new(Size, Size);
+        Table.Head("Kernel", "GFlop/s", "Share of the peak");
+        foreach (var (name, rate) in new[]
+        {
+            ($"Multiply-adds on {64 * T.Count} bits", peak),
+            ("Sum of Gaussians in two coordinates", RasterRate<T>()),
+            ("Complex matrix product", 8 * Math.Pow(Size, 3) / Seconds(() => Gemm.Accumulate(a, b, c))),
+        })
+        {
+            Table.Row(name, $"{rate / 1e9:F1}", $"{100 * rate / peak:F0} %");
+        }
+    }
+
+    private static double Seconds(Action work) => Timing.Fastest(
+        () =>
+        {
+            var clock = Stopwatch.StartNew();
+            work();
+            return clock.Elapsed.TotalSeconds;
+        },
+        seconds => seconds);
+
+    [MethodImpl(Lanes.Hot)]
+    private static double MultiplyAdds<T>(int rounds)
+        where T : unmanaged, ILanes<T>
+    {
+        T x = T.All(1e-9 * rounds), y = T.All(rounds);
+        T a = T.All(1), b = T.All(2), c = T.All(3), d = T.All(4), e = T.All(5), f = T.All(6), g = T.All(7), h = T.All(8), i = T.All(9), j = x;
+        for (int n = 0; n < rounds; n++)
+        {
+            (a, b, c, d, e) = (T.MulAdd(a, x, y), T.MulAdd(b, x, y), T.MulAdd(c, x, y), T.MulAdd(d, x, y), T.MulAdd(e, x, y));
+            (f, g, h, i, j) = (T.MulAdd(f, x, y), T.MulAdd(g, x, y), T.MulAdd(h, x, y), T.MulAdd(i, x, y), T.MulAdd(j, x, y));
+        }
+
+        return T.Sum(a + b + c + d + e + f + g + h + i + j);
+    }
+
+    /// <summary>On the Gaussians of a slice like the torsions'. Only the points count as work, not the set-up of each Gaussian or row.</summary>
+    private static double RasterRate<T>()
+        where T : unmanaged, ILanes<T>
+    {
+        const double Loss = 2e-7;
+        Frame frame = Frame.Balanced([1.1, 1.1], redundancy: 11.3);
+        var (live, flock) = (new Coefficients(frame), new Flock(2));
+        new SparseAnalysis(frame, Workers.Serial).Run(frame.Oversample(new GaussianPacket([0, 0], [0, 0]).Patches(1e-10), 16), frame, Loss, live);
+        var motion = new ThawedMotion(Formula.Parse("x^2/3 + y^2/1.5", ["x", "y"]), GaussianKind.Classical, Cubature.DegreeFive(2), frame.Shape, SplittingScheme.All[1]);
+        new Flight(Workers.Serial, new(100, 100)).Run(live, motion, new Leg(0.5, 1, flock, 0.1, false, Leg.CutFor(Loss / 4, live)));
+
+        Band[] grid = [.. Enumerable.Repeat(Band.Covering(new(-12, 12), new(-9.5, 9.5)), 2)];
+        int size = Patch.Size(grid);
+        Pinned sums = new(2 * T.Count * size), potential = new(size);
+        potential.Span(0, size).Clear();
+        int[] runs = [.. Enumerable.Range(0, flock.Runs).Where(run => !double.IsNaN(flock.Weight(run)))];
+        long points = 0;
+        foreach (int run in runs)
+        {
+            sums.Span(0, 2 * T.Count * size).Clear();
+            Add([run]);
+            points += Enumerable.Range(0, size).Count(point => sums.Span(2 * T.Count * point, T.Count).ContainsAnyExcept(0));
+        }
+
+        return (double)FlopsPerPoint * T.Count * points / Seconds(() => Add(runs));
+
+        void Add(int[] some)
+        {
+            var raster = new Raster<T>(grid, IndexBox.Covering(grid, [Interval.Everything, Interval.Everything]), 2 * T.Count, T.Count, potential.Start, false);
+            foreach (int run in some)
+            {
+                raster.Add(flock, run, sums.Start);
+            }
+        }
+    }
+}
