@@ -43,7 +43,7 @@ internal sealed class Steppers(RunContext run) : IStepperChoice
     public IStepper Create(TstgEngine engine, Forecast forecast) => engine switch
     {
         TstgEngine.Kernel => new KernelStepper(run, forecast.Settings, forecast.Box(), forecast.Survey.Energy),
-        TstgEngine.Adaptive => new AdaptiveStepper(run, forecast.Settings, forecast.Gaussians()),
+        TstgEngine.Adaptive => new AdaptiveStepper(run, forecast.Settings, forecast.Gaussians(), forecast.IsRoomy),
         _ => new LiteralStepper(run, forecast.Settings, forecast.Box()),
     };
 

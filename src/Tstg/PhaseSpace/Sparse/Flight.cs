@@ -15,7 +15,7 @@ internal sealed unsafe class Flight
 
     private readonly Workers _workers;
     private readonly WildLimits _limits;
-    private readonly ThawedBatch?[] _batches;
+    private readonly BatchPool[] _batches;
     private readonly (Leg Leg, int FirstRun)[] _legs = new (Leg, int)[2];
     private readonly Action<int, int> _fly;
     private double[] _wild = [];
@@ -24,7 +24,7 @@ internal sealed unsafe class Flight
     private ThawedMotion? _motion;
 
     public Flight(Workers workers, WildLimits limits) =>
-        (_workers, _limits, _batches, _fly) = (workers, limits, new ThawedBatch[workers.Count], Fly);
+        (_workers, _limits, _batches, _fly) = (workers, limits, [.. Enumerable.Range(0, workers.Count).Select(_ => new BatchPool(BatchSize))], Fly);
 
     /// <summary>Appends the Gaussians to each leg's flock. Wild Gaussians lose their coefficients, whose norm is returned.</summary>
     public double Run(Coefficients source, ThawedMotion motion, params ReadOnlySpan<Leg> legs)
@@ -49,12 +49,7 @@ internal sealed unsafe class Flight
 
     private void Fly(int task, int worker)
     {
-        if (!ReferenceEquals(_batches[worker]?.Motion, _motion))
-        {
-            _batches[worker] = new(_motion!, BatchSize);
-        }
-
-        var flight = new FlightTask(this, _batches[worker]!, _source!, task);
+        var flight = new FlightTask(this, _batches[worker].For(_motion!), _source!, task);
         Lanes.Run(ref flight);
     }
 

@@ -20,6 +20,7 @@ internal sealed unsafe class PatchAnalyser(Frame frame)
     private (int First, int End) _slab;
     private int _firstRun;
     private double _floor;
+    private bool _alone;
 
     public Coefficients Output { get; } = new(frame);
 
@@ -30,8 +31,10 @@ internal sealed unsafe class PatchAnalyser(Frame frame)
     public double AtEdge { get; private set; }
 
     /// <summary>Starts on the lattice points whose first index lies in [first, end). The floor is a mass per run.</summary>
-    public void Begin(int first, int end, double floor)
+    /// <remarks>A patch that is alone meets each run only once, so nothing has to be looked up.</remarks>
+    public void Begin(int first, int end, double floor, bool alone)
     {
+        _alone = alone;
         _table.Clear();
         (_slab, _floor, _firstRun, Skipped, AtEdge) = ((first, end), floor, Output.Runs, 0, 0);
     }
@@ -172,7 +175,7 @@ internal sealed unsafe class PatchAnalyser(Frame frame)
 
                     value = value * phase * new Wide<T>(T.Load(turnRe + turn + p), T.Load(turnIm + turn + p));
                     _key[^1] = axis.FirstMomentum + p;
-                    int run = _firstRun + _table.Add(_key);
+                    int run = _alone ? Output.Runs : _firstRun + _table.Add(_key);
                     fixed (double* sum = run == Output.Runs ? Output.Add(_key) : Output.Values(run))
                     {
                         T.Store(sum, T.Load(sum) + value.Re);

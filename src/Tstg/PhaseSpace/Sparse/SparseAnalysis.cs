@@ -215,7 +215,7 @@ internal sealed class SparseAnalysis
             where T : unmanaged, ILanes<T>
         {
             int end = first + owner._slabWidth;
-            analyser.Begin(first, end, owner._floor);
+            analyser.Begin(first, end, owner._floor, alone: owner._patches.Count == 1);
             for (int i = 0; i < owner._patches.Count; i++)
             {
                 WindowedTransform[] axes = owner._transforms[i];

@@ -21,8 +21,6 @@ internal sealed unsafe class StartingDefect(ThawedMotion motion, Frame frame)
     private readonly Pinned[] _stages = [new(), new()];
     private double[] _rates = [];
 
-    public ThawedMotion Motion => motion;
-
     public Frame Frame => frame;
 
     /// <summary>Replaces f by f / (1 − weight·D(0)), which is what a quadrature rule with that weight at s = 0 asks for.</summary>

@@ -12,6 +12,7 @@ internal sealed class AdaptiveStepper : IPairStepper
 {
     private const double SmallestLoss = 2e-15;
     private const double WidestMargin = 16;
+    private const double RoomyBelow = 0.07;
 
     private readonly RunContext _run;
     private readonly Settings _settings;
@@ -26,18 +27,22 @@ internal sealed class AdaptiveStepper : IPairStepper
     private long _gaussians;
     private long _mostGaussians;
     private double _loss;
+    private bool _roomy;
 
-    public AdaptiveStepper(RunContext run, Settings settings, double expectedGaussians)
+    public AdaptiveStepper(RunContext run, Settings settings, double expectedGaussians, bool roomy)
     {
         int d = run.Problem.Dimension;
-        (_run, _settings, _slices, _meter, _observer) = (run, settings, new(run, settings), new(run, settings), new(run));
+        (_run, _settings, _slices, _meter, _observer) = (run, settings, new(run, settings), new(run.Problem, settings), new(run));
         (_between, _other, _state, _next) = (new(d), new(d), new(d), new(d));
-        _gaussians = (long)expectedGaussians;
+        (_gaussians, _roomy) = ((long)expectedGaussians, roomy);
     }
 
     public TstgEngine Engine => TstgEngine.Adaptive;
 
-    public Errors Shares { get; } = Errors.From(roughness: 0.02, edge: 0.05, thawed: 0.4, integrator: 0.1, lattice: 0.16, dropped: 0.33);
+    /// <summary>Where the outputs keep the slices short and the thawed error tiny, its share buys fewer Gaussians instead.</summary>
+    public Errors Shares => _roomy
+        ? Errors.From(roughness: 0.02, edge: 0.05, thawed: 0.1, integrator: 0.05, lattice: 0.3, dropped: 0.52)
+        : Errors.From(roughness: 0.02, edge: 0.05, thawed: 0.4, integrator: 0.1, lattice: 0.16, dropped: 0.33);
 
     public PhaseBox Box => _state.Count > 0 ? _state.Patches.Select(patch => patch.Box).Aggregate((a, b) => a.Union(b)) : _run.Problem.Initial.Extent(0.1);
 
@@ -66,6 +71,8 @@ internal sealed class AdaptiveStepper : IPairStepper
         _slices.Begin(_state, step.Slice, _loss);
         _gaussians = _slices.Live.Count;
         _meter.Measure(_slices.Live, step, ref _slices.Losses);
+        double integrator = Math.Max(Shares.Of(Cause.Integrator) * step.Allowed, _slices.Losses.Of(Cause.Roughness)) / step.Slices;
+        _slices.Losses.Add(Cause.Integrator, step.Slices * _meter.ChooseIntegrator(step.Slice, integrator));
         if (!_settings.Correction)
         {
             double defect = _slices.DefectIntegral(step.Slice, _loss);
@@ -84,15 +91,10 @@ internal sealed class AdaptiveStepper : IPairStepper
 
         if (_settings.Correction)
         {
-            bool coarser = step.Slices == 2;
-            double slice = coarser ? step.Length : step.Length / 2, loss = coarser ? 2 * _loss : _loss / 2;
-            _slices.Begin(_state, slice, loss);
-            Complete(_other, slice, coarser ? 1 : 2, loss);
-            _other.Add(_next.Patches, -1);
-            double share = coarser ? DefectRules.ShareOfCoarserDifference : DefectRules.ShareOfFinerDifference;
-            errors.Add(Cause.Thawed, share * _slices.Norm(_other, _loss));
+            errors.Add(Cause.Thawed, Doubling(step, integrator));
         }
 
+        _roomy = step.Length >= _run.Times.Every && errors.Of(Cause.Thawed) < RoomyBelow * step.Allowed;
         return errors;
     }
 
@@ -122,11 +124,12 @@ internal sealed class AdaptiveStepper : IPairStepper
 
     public Observation ObserveMidway() => Observe(_between.Freeze());
 
-    public double[] Save() => [_loss, _slices.Synthesis.Margin, _gaussians, _mostGaussians];
+    public double[] Save() => [_loss, _slices.Synthesis.Margin, _gaussians, _mostGaussians, _roomy ? 1 : 0];
 
     public void Restore(double[] saved, IReadOnlyList<Patch> state)
     {
         (_loss, _slices.Synthesis.Margin, _gaussians, _mostGaussians) = (saved[0], saved[1], (long)saved[2], (long)saved[3]);
+        _roomy = saved[4] == 1;
         Set(state);
     }
 
@@ -137,6 +140,24 @@ internal sealed class AdaptiveStepper : IPairStepper
     {
         _state.Set(state);
         _frozen = state;
+    }
+
+    /// <summary>The error of the step just taken, from its difference to one slice for its two, or to two for its one.</summary>
+    private double Doubling(Step step, double integrator)
+    {
+        bool coarser = step.Slices == 2;
+        double factor = coarser ? 2 : 0.5;
+        var own = (_settings.Order, _settings.Substep);
+        _slices.Begin(_state, factor * step.Slice, factor * _loss);
+        if (_settings.ChoosesIntegrator)
+        {
+            _meter.ChooseIntegrator(factor * step.Slice, factor * integrator);
+        }
+
+        Complete(_other, factor * step.Slice, coarser ? 1 : 2, factor * _loss);
+        (_settings.Order, _settings.Substep) = own;
+        _other.Add(_next.Patches, -1);
+        return (coarser ? DefectRules.ShareOfCoarserDifference : DefectRules.ShareOfFinerDifference) * _slices.Norm(_other, _loss);
     }
 
     /// <summary>Finishes the slice that has been begun, and adds a second if asked.</summary>

@@ -131,7 +131,7 @@ internal sealed class LiveSlices
 
     private void Weigh(int patch, int worker)
     {
-        if (!ReferenceEquals(_starts[worker]?.Motion, _settings.Motion))
+        if (!ReferenceEquals(_starts[worker]?.Frame, _settings.Frame))
         {
             _starts[worker] = new(_settings.Motion, _settings.Frame);
         }

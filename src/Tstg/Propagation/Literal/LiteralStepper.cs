@@ -31,7 +31,7 @@ internal sealed class LiteralStepper : IStepper
 
     public LiteralStepper(RunContext run, Settings settings, PhaseBox expected)
     {
-        (_run, _settings, _slices, _meter, _observer) = (run, settings, new(run, settings), new(run, settings), new(run));
+        (_run, _settings, _slices, _meter, _observer) = (run, settings, new(run, settings), new(run.Problem, settings), new(run));
         FrameAxis[] axes = settings.Frame.Axes;
         Box = new([.. axes.Select(axis => axis.Position.Bounds)], [.. axes.Select(axis => axis.Momentum.Bounds)]);
         Lattice scaled = settings.Pins.Method.Lattice! with { ImC = settings.Widths(), PositionRange = Box.Position, MomentumRange = Box.Momentum };
@@ -126,6 +126,7 @@ internal sealed class LiteralStepper : IStepper
         _slices.Losses = default;
         Sparse(coefficients, _slices.Live);
         _meter.Measure(_slices.Live, step, ref _slices.Losses);
+        _slices.Losses.Add(Cause.Integrator, _meter.Integrator(step.Slice));
         double defect = _slices.DefectIntegral(step.Slice, loss);
         _slices.Losses.Add(Cause.Thawed, defect);
         _slices.Finish(field, step.Slice, loss);

@@ -46,9 +46,9 @@ internal sealed class Controller
         double allowed = stepper.Shares.Of(Cause.Lattice) * step.Allowed / step.Slices;
         double needed = Frame.RedundancyFor(Math.Clamp(allowed, 1e-16, 1e-3), _settings.Frame.Dimension);
         bool free = stepper.Engine == TstgEngine.Adaptive, open = !(_settings.Pins.HasPositionPoints && _settings.Pins.HasMomentumPoints);
-        if (open && (needed > _settings.Redundancy || (free && needed < _settings.Redundancy - 0.5)))
+        if (open && (needed > _settings.Redundancy || (free && needed < _settings.Redundancy - 0.25)))
         {
-            _settings.SetLattice(_settings.Widths(), needed + (free ? 0.1 : 1.5));
+            _settings.SetLattice(_settings.Widths(), needed + (free ? 0.05 : 1.5));
         }
     }
 
@@ -108,7 +108,10 @@ internal sealed class Controller
         double integrator = Excess(stepper, step, errors, Cause.Integrator), thawed = Excess(stepper, step, errors, Cause.Thawed);
         if (integrator > 1)
         {
-            changed |= ShortenSubstep(step, errors, integrator);
+            // The adaptive engine has tried every integrator already, unless the choice is pinned in part.
+            bool tried = stepper.Engine == TstgEngine.Adaptive && _settings.ChoosesIntegrator;
+            shorter |= tried && !HasGivenUp(Cause.Wild);
+            changed |= !tried && ShortenSubstep(step, errors, integrator);
         }
 
         // The thawed error is measured as a difference, which the other errors also enter.
@@ -162,7 +165,7 @@ internal sealed class Controller
     private bool IsDeaf(Cause cause, Step step, in Errors errors)
     {
         bool wild = cause == Cause.Wild;
-        double rate = wild ? (errors.Of(cause) + errors.Of(Cause.Edge)) / step.Slices : errors.Of(cause) / step.Length, last = _lastRates.Of(cause);
+        double rate = wild ? (errors.Of(cause) + errors.Of(Cause.Edge) + errors.Of(Cause.Integrator)) / step.Slices : errors.Of(cause) / step.Length, last = _lastRates.Of(cause);
         _strikes[(int)cause] = last > 0 && rate > 0.9 * last && (wild || errors.Of(cause) < 1e-2) ? _strikes.Of(cause) + 1 : 0;
         _lastRates[(int)cause] = rate;
         return _strikes.Of(cause) >= MostStrikes;
@@ -208,7 +211,7 @@ internal sealed class Controller
     /// <summary>Where a change costs nothing, the slice and the substep follow the error from step to step.</summary>
     private void Adapt(IStepper stepper, Step step, in Errors errors)
     {
-        if (!HasGivenUp(Cause.Integrator))
+        if (!HasGivenUp(Cause.Integrator) && !_settings.ChoosesIntegrator)
         {
             double factor = Math.Pow(0.7 / Excess(stepper, step, errors, Cause.Integrator), 1.0 / _settings.Order);
             double proposed = _settings.SubstepIn(step.Slice) * Math.Clamp(factor, 0.5, 2.01);

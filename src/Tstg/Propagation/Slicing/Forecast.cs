@@ -8,6 +8,7 @@ namespace Tstg.Propagation.Slicing;
 internal sealed class Forecast
 {
     private const double MostInitialPoints = 2e7;
+    private const double LongestFirstSlice = 0.75;
     private const double MisfitPerWidth = 0.01;
 
     private readonly RunContext _run;
@@ -31,14 +32,19 @@ internal sealed class Forecast
         double[] widths = [.. Survey.Frequencies.Zip(_initialWidths, (frequency, initial) =>
             Math.Max(Math.Clamp(narrow, 1.05 * frequency, 3 * frequency), Math.Min(initial, Math.Sqrt(initial / run.Times.End))))];
         Settings = new(pins, problem.Potential, widths, 16);
-        Settings.Slice = pins.Method.Slice ?? Math.Min(FirstSlice(), run.Times.Every);
+        double slice = AffordableSlice();
+        Settings.Slice = pins.Method.Slice ?? Math.Min(Math.Min(slice, LongestFirstSlice / Settings.Frequency), run.Times.Every);
+        IsRoomy = slice > 2 * run.Times.Every;
         Settings.Substep = pins.Method.Substep ?? 0.25 / Settings.Frequency;
-        Settings.SetLattice(widths, Frame.RedundancyFor(0.1 * Tolerance / Slices, problem.Dimension));
+        Settings.SetLattice(widths, Frame.RedundancyFor(0.2 * Tolerance / Slices, problem.Dimension));
     }
 
     public Survey Survey { get; }
 
     public Settings Settings { get; }
+
+    /// <summary>Whether the outputs are expected to keep the slices far shorter than the tolerance would.</summary>
+    public bool IsRoomy { get; }
 
     /// <summary>The initial state, cut at <see cref="Level"/> times its peak.</summary>
     public IReadOnlyList<Patch> Initial { get; }
@@ -113,11 +119,11 @@ internal sealed class Forecast
     /// The cubic misfit m cancels between neighbours and leaves a defect of order m²/a. A share (aτ)⁴ of that survives the
     /// correction, and a share aτ the variational averages.
     /// </summary>
-    private double FirstSlice()
+    private double AffordableSlice()
     {
         double frequency = Settings.Frequency, misfit = Survey.Misfit * Math.Pow(_initialWidths.Min() / Settings.Widths().Min(), 1.5);
         double share = Tolerance * frequency / (_run.Times.End * misfit * misfit);
-        return Math.Clamp(Settings.Correction ? 0.5 * Math.Pow(share, 0.25) : share / 20, 1e-4, 0.75) / frequency;
+        return Math.Max(Settings.Correction ? 0.6 * Math.Pow(share, 0.25) : share / 20, 1e-4) / frequency;
     }
 }
 

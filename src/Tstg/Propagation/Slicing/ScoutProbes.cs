@@ -6,7 +6,7 @@ using Tstg.Numerics;
 namespace Tstg.Propagation.Slicing;
 
 /// <summary>Errors that a few Gaussians show as well as all of them would, as root mean squares over the scouts.</summary>
-internal sealed unsafe class ScoutProbes(ThawedMotion motion)
+internal sealed unsafe class ScoutProbes(Scouts scouts)
 {
     private const int Count = Scouts.Count;
 
@@ -14,15 +14,13 @@ internal sealed unsafe class ScoutProbes(ThawedMotion motion)
     private const double Safety = 1.5;
     private const int MostWatchSteps = 4096;
 
-    private readonly ThawedBatch _coarse = new(motion, Count);
-    private readonly ThawedBatch _fine = new(motion, Count);
-
-    public ThawedMotion Motion => motion;
+    private readonly BatchPool _coarse = new(Count);
+    private readonly BatchPool _fine = new(Count);
 
     /// <summary>The integrator's error in one slice of this many steps, by comparison with twice as many.</summary>
-    public double Integrator(Scouts scouts, double slice, long steps)
+    public double Integrator(ThawedMotion motion, double slice, long steps)
     {
-        var probe = new IntegratorKernel(this, scouts, slice, steps);
+        var probe = new IntegratorKernel(_coarse.For(motion), _fine.For(motion), scouts, slice, steps);
         Lanes.Run(ref probe);
         return Safety * probe.Result;
     }
@@ -31,7 +29,7 @@ internal sealed unsafe class ScoutProbes(ThawedMotion motion)
     /// A fast packet can cross a barrier between the times at which a step looks at its defect. This follows the scouts width by
     /// width, and returns the part of ∫|V − U| ds that is far beyond what <paramref name="looks"/> equally spaced looks suggest.
     /// </summary>
-    public double Unseen(Scouts scouts, double duration, int looks, double frequency)
+    public double Unseen(ThawedMotion motion, double duration, int looks, double frequency)
     {
         double speed = 0;
         foreach (double momentum in scouts.Momenta)
@@ -45,7 +43,7 @@ internal sealed unsafe class ScoutProbes(ThawedMotion motion)
             return 0;
         }
 
-        var probe = new WatchKernel(_fine, scouts, duration / (looks * between), looks, between);
+        var probe = new WatchKernel(_fine.For(motion), scouts, duration / (looks * between), looks, between);
         Lanes.Run(ref probe);
         return probe.Result;
     }
@@ -55,9 +53,8 @@ internal sealed unsafe class ScoutProbes(ThawedMotion motion)
     /// Qᵀδp − Pᵀδq and δC that of QᵀδP − PᵀδQ, and the real part of a is δS − pᵀδq less half the change of arg det Q.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
-    private double SquaredDistance(int n)
+    private static double SquaredDistance(BatchRows a, BatchRows b, int n)
     {
-        BatchRows a = _fine.Rows, b = _coarse.Rows;
         int d = a.Dimension;
         double phase = b.Action[n] - a.Action[n], noise = Math.Abs(a.Action[n]), shift = 0, bend = 0, trace = 0;
         for (int k = 0; k < d; k++)
@@ -74,11 +71,11 @@ internal sealed unsafe class ScoutProbes(ThawedMotion motion)
                     square += (Entry(a.Q(j, i)) * Entry(b.P(j, k))) - (Entry(a.P(j, i)) * Entry(b.Q(j, k)));
                 }
 
-                bend += Math.Pow(square.Magnitude, 2) / 8;
+                bend += Square(square) / 8;
                 trace += (Complex.Conjugate(Entry(a.Q(i, k))) * Entry(b.P(i, k))).Real - (Complex.Conjugate(Entry(a.P(i, k))) * Entry(b.Q(i, k))).Real;
             }
 
-            shift += Math.Pow(linear.Magnitude, 2) / 2;
+            shift += Square(linear) / 2;
         }
 
         Complex turn = new Complex(b.Turn[n], b.Turn[Count + n]) / new Complex(a.Turn[n], a.Turn[Count + n]);
@@ -89,19 +86,21 @@ internal sealed unsafe class ScoutProbes(ThawedMotion motion)
         Complex Entry(double* row) => new(row[n], row[(d * Count) + n]);
     }
 
-    private struct IntegratorKernel(ScoutProbes owner, Scouts scouts, double slice, long steps) : IKernel
+    private static double Square(Complex z) => (z.Real * z.Real) + (z.Imaginary * z.Imaginary);
+
+    private struct IntegratorKernel(ThawedBatch coarse, ThawedBatch fine, Scouts scouts, double slice, long steps) : IKernel
     {
         public double Result;
 
         public void Run<T>()
             where T : unmanaged, ILanes<T>
         {
-            Fly<T>(owner._coarse, steps);
-            Fly<T>(owner._fine, 2 * steps);
+            Fly<T>(coarse, steps);
+            Fly<T>(fine, 2 * steps);
             double sum = 0;
             for (int n = 0; n < Count; n++)
             {
-                sum += scouts.Weights[n] * owner.SquaredDistance(n);
+                sum += scouts.Weights[n] * SquaredDistance(fine.Rows, coarse.Rows, n);
             }
 
             Result = Math.Sqrt(sum);

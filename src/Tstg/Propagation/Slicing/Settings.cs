@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Tstg.Gaussians;
 using Tstg.Numerics;
 using Tstg.PhaseSpace.Sparse;
@@ -11,10 +12,11 @@ internal sealed class Settings
     private const int DefaultOrder = 6;
 
     private readonly Potential _potential;
+    private ThawedMotion[] _motions = [];
 
     public Settings(Pins pins, Potential potential, IReadOnlyList<double> widths, double redundancy)
     {
-        (Pins, _potential) = (pins, potential);
+        (Pins, _potential, Order) = (pins, potential, pins.Method.Order ?? DefaultOrder);
         Correction = pins.Method.Correction ?? pins.Method.Engine != TstgEngine.Literal;
         SetLattice(widths, redundancy);
     }
@@ -26,7 +28,10 @@ internal sealed class Settings
     /// <summary>The correction removes the error that averages would, at a fraction of their cost.</summary>
     public GaussianKind Kind => Pins.Method.Gaussians ?? (Correction ? GaussianKind.Classical : GaussianKind.Variational);
 
-    public int Order => Pins.Method.Order ?? DefaultOrder;
+    public int Order { get; set; }
+
+    /// <summary>Whether both the order and the substep are open.</summary>
+    public bool ChoosesIntegrator => Pins.Method is { Order: null, Substep: null };
 
     public double Slice { get; set; }
 
@@ -37,7 +42,7 @@ internal sealed class Settings
     /// <summary>Replaced, never changed, so a stepper can tell by its identity whether its tables still hold.</summary>
     public Frame Frame { get; private set; }
 
-    public ThawedMotion Motion { get; private set; }
+    public ThawedMotion Motion => _motions[(Order / 2) - 1];
 
     /// <summary>The largest width, which is the frequency at which the Gaussians spread.</summary>
     public double Frequency { get; private set; }
@@ -51,20 +56,20 @@ internal sealed class Settings
 
     public double[] Widths() => [.. Frame.Axes.Select(axis => axis.Width)];
 
-    [System.Diagnostics.CodeAnalysis.MemberNotNull(nameof(Frame), nameof(Motion))]
+    [MemberNotNull(nameof(Frame))]
     public void SetLattice(IReadOnlyList<double> widths, double redundancy)
     {
         (Frame, Redundancy) = (Pins.Frame(widths, redundancy), redundancy);
         Cubature averages = Correction ? Cubature.DegreeFive(widths.Count) : Cubature.Accurate(widths.Count);
-        Motion = new(_potential, Kind, averages, Frame.Shape, SplittingScheme.OfOrder(Order));
+        _motions = [.. SplittingScheme.All.Select(scheme => new ThawedMotion(_potential, Kind, averages, Frame.Shape, scheme))];
         Frequency = Widths().Max();
     }
 
-    public double[] ToArray() => [Slice, Substep, Redundancy, .. Widths()];
+    public double[] ToArray() => [Slice, Substep, Order, Redundancy, .. Widths()];
 
     public void Restore(double[] saved)
     {
-        (Slice, Substep) = (saved[0], saved[1]);
-        SetLattice(saved.AsSpan(3, Frame.Dimension).ToArray(), saved[2]);
+        (Slice, Substep, Order) = (saved[0], saved[1], (int)saved[2]);
+        SetLattice(saved.AsSpan(4, Frame.Dimension).ToArray(), saved[3]);
     }
 }
