@@ -26,7 +26,7 @@ internal sealed class BandMatrix
     {
         _room = Math.Min(reach, size);
         int stride = Math.Min(2 * (_room + Overhang), size), length = checked((size * stride) + (stride < size ? size : 0));
-        Entries = new(new double[length], new double[length], 0, size, size, stride);
+        Entries = new(Growth.Zeros(length), Growth.Zeros(length), 0, size, size, stride);
         _columns = new (int, int)[(size + RowsPerGroup - 1) / RowsPerGroup];
     }
 
@@ -37,6 +37,9 @@ internal sealed class BandMatrix
 
     /// <summary>The entries that a product must read.</summary>
     public long Stored { get; private set; }
+
+    /// <summary>Whether a product with a vector is worth sharing among threads.</summary>
+    public bool IsLarge => Stored > 50_000;
 
     /// <summary>Clears the negligible entries, and finds the columns that each group of rows still needs.</summary>
     [MethodImpl(Lanes.Hot)]
@@ -103,9 +106,8 @@ internal sealed class BandMatrix
     [MethodImpl(Lanes.Hot)]
     public Block Apply(Block vector, Workers workers)
     {
-        const int SerialUpTo = 60_000;
         var result = new Block(Size, 1);
-        if (Stored < SerialUpTo)
+        if (!IsLarge)
         {
             Apply(0, _columns.Length, vector, result);
         }

@@ -115,6 +115,12 @@ internal static unsafe class Blas
     {
         T wide = T.All(factor);
         long i = 0;
+        for (; i + (2 * T.Count) <= count; i += 2 * T.Count)
+        {
+            T.Store(y + i, T.MulAdd(wide, T.Load(x + i), T.Load(y + i)));
+            T.Store(y + i + T.Count, T.MulAdd(wide, T.Load(x + i + T.Count), T.Load(y + i + T.Count)));
+        }
+
         for (; i + T.Count <= count; i += T.Count)
         {
             T.Store(y + i, T.MulAdd(wide, T.Load(x + i), T.Load(y + i)));

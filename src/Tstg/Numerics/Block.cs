@@ -7,7 +7,7 @@ namespace Tstg.Numerics;
 internal readonly record struct Block(double[] Re, double[] Im, int Offset, int Rows, int Columns, int Stride)
 {
     public Block(int rows, int columns)
-        : this(new double[checked(rows * columns)], new double[rows * columns], 0, rows, columns, columns)
+        : this(Growth.Zeros(checked(rows * columns)), Growth.Zeros(rows * columns), 0, rows, columns, columns)
     {
     }
 

@@ -7,6 +7,17 @@ internal static class Growth
     public static int Capacity(long needed) =>
         needed <= Array.MaxLength ? (int)Math.Min(needed + (needed / 4) + 16, Array.MaxLength) : throw new InsufficientMemoryException();
 
+    /// <summary>
+    /// Zeros that are about to be added to. Fresh pages that are read before they are written fault twice, and the second fault
+    /// interrupts every other core; writing them first avoids that.
+    /// </summary>
+    public static double[] Zeros(int length)
+    {
+        double[] zeros = GC.AllocateUninitializedArray<double>(length);
+        zeros.AsSpan().Clear();
+        return zeros;
+    }
+
     /// <summary>Makes room for this many entries, keeping the contents.</summary>
     public static void Reserve<T>(ref T[] array, long needed)
     {

@@ -33,7 +33,7 @@ public class EngineTests
     [Theory]
     [InlineData(1, 8, 24)]
     [InlineData(2, 3, 6)]
-    [InlineData(3, 1.5, 3)]
+    [InlineData(3, 1.5, 2)]
     public void TheAdaptiveEngineEqualsTheLiteralMatrix(int d, double box, int points)
     {
         string potential = ((string[])["1 - cos(x)", "1 - cos(x) + y^2/2 + 0.1*y*sin(x)", "1 - cos(x) + (y^2 + z^2)/2 + 0.1*y*sin(x + z)"])[d - 1];

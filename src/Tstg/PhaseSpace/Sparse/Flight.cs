@@ -10,8 +10,8 @@ internal sealed unsafe class Flight
     /// <summary>Where a Gaussian's tail is probed for its defect, in standard deviations.</summary>
     public const double Tail = 4.5;
 
-    private const int BatchSize = 64;
-    private const int BatchesPerTask = 4;
+    private const int BatchSize = 128;
+    private const int BatchesPerTask = 2;
 
     private readonly Workers _workers;
     private readonly WildLimits _limits;

@@ -12,7 +12,7 @@ internal sealed class Tiling(int dimension)
 {
     // Sizes in units of the Gaussians' width in position (1/√a) and in momentum (√a).
     private const double UncutMomentum = 36;
-    private const double TileMomentum = 18;
+    private const double TileMomentum = 24;
     private const double TilePosition = 64;
 
     private readonly IndexTable _tiles = new(2 * dimension);

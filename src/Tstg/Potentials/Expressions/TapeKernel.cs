@@ -20,18 +20,13 @@ internal unsafe struct TapeKernel(Instruction[] instructions, double** banks, lo
         where T : unmanaged, ILanes<T>
     {
         long length = count;
-        foreach (Instruction step in instructions)
+        foreach (ref readonly Instruction step in instructions.AsSpan())
         {
-            double* target = Row(step.Target), a = Row(step.A), b = Row(step.B), c = Row(step.C);
+            double* target = Row(step.Target), a = Row(step.A), c = Row(step.C);
             switch (step.Node.Operation)
             {
                 case Operation.Multiply:
-                    long nextA = Advance<T>(step.A), nextB = Advance<T>(step.B), nextC = Advance<T>(step.C);
-                    for (double* end = target + length; target < end; target += T.Count, a += nextA, b += nextB, c += nextC)
-                    {
-                        T.Store(target, T.MulAdd(T.Load(a), T.Load(b), T.Load(c)));
-                    }
-
+                    MultiplyAdd<T>(target, a, Advance(step.A), Row(step.B), Advance(step.B), c, Advance(step.C), length);
                     break;
                 case Operation.Sin:
                     SinCos<T>(a, target, c, length);
@@ -75,8 +70,21 @@ internal unsafe struct TapeKernel(Instruction[] instructions, double** banks, lo
     }
 
     [MethodImpl(Lanes.Inline)]
-    private static long Advance<T>(Slot slot)
-        where T : unmanaged, ILanes<T> => slot.Bank == Bank.Constant ? 0 : T.Count;
+    private static long Advance(Slot slot) => slot.Bank == Bank.Constant ? 0 : Lanes.Widest;
+
+    /// <summary>Most of a tape is this, so each turn of the loop takes as many lanes as the widest register has.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private static void MultiplyAdd<T>(double* target, double* a, long nextA, double* b, long nextB, double* c, long nextC, long length)
+        where T : unmanaged, ILanes<T>
+    {
+        for (double* end = target + length; target < end; target += Lanes.Widest, a += nextA, b += nextB, c += nextC)
+        {
+            for (int i = 0; i < Lanes.Widest; i += T.Count)
+            {
+                T.Store(target + i, T.MulAdd(T.Load(a + i), T.Load(b + i), T.Load(c + i)));
+            }
+        }
+    }
 
     [MethodImpl(Lanes.Hot)]
     private static void SinCos<T>(double* x, double* sines, double* cosines, long length)

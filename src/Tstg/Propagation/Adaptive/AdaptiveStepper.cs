@@ -41,7 +41,7 @@ internal sealed class AdaptiveStepper : IPairStepper
 
     /// <summary>Where the outputs keep the slices short and the thawed error tiny, its share buys fewer Gaussians instead.</summary>
     public Errors Shares => _roomy
-        ? Errors.From(roughness: 0.02, edge: 0.05, thawed: 0.1, integrator: 0.05, lattice: 0.3, dropped: 0.52)
+        ? Errors.From(roughness: 0.02, edge: 0.05, thawed: 0.1, integrator: 0.2, lattice: 0.26, dropped: 0.46)
         : Errors.From(roughness: 0.02, edge: 0.05, thawed: 0.4, integrator: 0.1, lattice: 0.16, dropped: 0.33);
 
     public PhaseBox Box => _state.Count > 0 ? _state.Patches.Select(patch => patch.Box).Aggregate((a, b) => a.Union(b)) : _run.Problem.Initial.Extent(0.1);

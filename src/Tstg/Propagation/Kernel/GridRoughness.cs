@@ -11,7 +11,7 @@ internal sealed class GridRoughness
     private const int Batch = Scouts.Count;
 
     // The stencils are laid at this many offsets within a cell, so that a feature far narrower than the cell is still hit.
-    private const int OffsetsOnLine = 8;
+    private const int OffsetsOnLine = 4;
 
     private readonly Band[] _grid;
     private readonly int _axis;

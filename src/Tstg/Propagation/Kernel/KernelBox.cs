@@ -73,9 +73,9 @@ internal sealed class KernelBox
         Map(expected, frame, (range, side) =>
         {
             range = range.Widen(side.Copies);
-            Interval bounds = side.Comb.Bounds;
+            Interval bounds = side.Comb.Bounds, core = range.Widen(-Zone * side.Unit / 2);
             return range.Length < 0.6 * bounds.Length ? range
-                : new(range.Min < bounds.Min ? side.Limits.Min : bounds.Min, range.Max > bounds.Max ? side.Limits.Max : bounds.Max);
+                : new(core.Min < bounds.Min ? side.Limits.Min : bounds.Min, core.Max > bounds.Max ? side.Limits.Max : bounds.Max);
         }),
         frame,
         pinnedSlice);
@@ -87,14 +87,15 @@ internal sealed class KernelBox
         WidthsPerStep / frame.Axes.Select((axis, j) => Fastest(box.Momentum[j]) * Math.Sqrt(axis.Width)).Max();
 
     /// <summary>The box with every face moved out at which a function's overlap with a Gaussian exceeds the level; null if none can.</summary>
-    public KernelBox? Grow(Patch function, double level)
+    /// <remarks>No face moves farther than what is there can travel in the time that is left.</remarks>
+    public KernelBox? Grow(Patch function, double level, double timeLeft)
     {
         Frame probe = Frame.Balanced(_frame.Axes.Select(axis => axis.Width), redundancy: 4);
         var coefficients = new Coefficients(probe);
         new SparseAnalysis(probe, Workers.Serial).Run([function], probe, level, coefficients);
         PhaseBox filled = coefficients.Extent(level);
         var grown = new KernelBox(
-            Map(Box, _frame, (range, side) => Push(range, side.IsPosition ? filled.Position[side.Axis] : filled.Momentum[side.Axis], side)),
+            Map(Box, _frame, (range, side) => Push(range, side, filled, timeLeft)),
             _frame,
             _pinnedSlice);
         return grown.Box.Position.SequenceEqual(Box.Position) && grown.Box.Momentum.SequenceEqual(Box.Momentum) ? null : grown;
@@ -107,9 +108,13 @@ internal sealed class KernelBox
         [.. box.Momentum.Select((range, j) => change(range, new(frame.Axes[j], j, frame.Dimension, IsPosition: false)))]);
 
     /// <summary>A face at or beyond a pinned lattice's edge absorbs nothing of its own, and only has to hold the state.</summary>
-    private static Interval Push(Interval range, Interval filled, Side side)
+    private static Interval Push(Interval range, Side side, PhaseBox content, double timeLeft)
     {
-        double zone = Zone * side.Unit, step = Math.Max(zone, (side.IsPosition ? PositionGrowth / side.Dimension : MomentumGrowth) * range.Length);
+        Interval filled = (side.IsPosition ? content.Position : content.Momentum)[side.Axis];
+        double zone = Zone * side.Unit, speed = Fastest(content.Momentum[side.Axis]) - (1 / side.Unit);
+        double step = Math.Max(zone, side.IsPosition
+            ? Math.Min(PositionGrowth / side.Dimension * range.Length, (Math.Max(speed, 0) * timeLeft) + zone)
+            : MomentumGrowth * range.Length);
         bool low = filled.Min < range.Min + (range.Min > side.Comb.Bounds.Min ? zone : 0);
         bool high = filled.Max > range.Max - (range.Max < side.Comb.Bounds.Max ? zone : 0);
         return new(low ? range.Min - step : range.Min, high ? range.Max + step : range.Max);

@@ -59,8 +59,7 @@ internal sealed class KernelStep
         bool even = slices % 2 == 0;
         _finer ??= even ? null : _kernels.Compose(Slice / 2, _kernels.Build(_kernels.Terms(Slice / 2, Substep), _run.Cancellation));
         Func<Block, Workers, Block> other = even ? Repeat(_coarser, slices / 2, 2 * Slice) : Repeat(_finer!, 2 * slices, Slice / 2);
-        var images = new Block[3];
-        _run.Workers.For(images.Length, (i, _) => images[i] = (i == 0 ? other : own)(i < 2 ? state : error.Vector.Values, Workers.Serial));
+        Block[] images = Products(3, (i, workers) => (i == 0 ? other : own)(i < 2 ? state : error.Vector.Values, workers));
         var added = new Block(state.Rows, 1);
         double share = even ? DefectRules.ShareOfCoarserDifference : -DefectRules.ShareOfFinerDifference;
         Blas.Add(share, images[0], added);
@@ -74,11 +73,19 @@ internal sealed class KernelStep
     /// </summary>
     public (Block Sum, double Defect, double Integrator) Probe(Block state)
     {
-        var images = new Block[_probes.Length];
-        _run.Workers.For(images.Length, (i, _) => images[i] = _probes[i].Apply(state, Workers.Serial));
+        Block[] images = Products(_probes.Length, (i, workers) => _probes[i].Apply(state, workers));
         return (images[0], images.Length > 2 ? Norm(images[2]) + Norm(images[3]) : 0, images.Length > 1 ? IntegratorSafety * Norm(images[1]) : 0);
 
         static double Norm(Block image) => Math.Sqrt(Blas.SquaredNorm(image));
+    }
+
+    /// <summary>The threads share the rows of each product if the matrices are large, and otherwise take a product each.</summary>
+    private Block[] Products(int count, Func<int, Workers, Block> product)
+    {
+        var images = new Block[count];
+        var (across, within) = _slice.IsLarge ? (Workers.Serial, _run.Workers) : (_run.Workers, Workers.Serial);
+        across.For(count, (i, _) => images[i] = product(i, within));
+        return images;
     }
 
     /// <summary>

@@ -38,6 +38,7 @@ internal sealed class KernelStepper : IStepper
     private Reading? _atEnd;
     private Block? _seen;
     private double _regridding;
+    private double _timeLeft;
     private long _steps;
 
     public KernelStepper(RunContext run, Settings settings, PhaseBox expected, double energy)
@@ -100,6 +101,7 @@ internal sealed class KernelStepper : IStepper
 
     public Errors Attempt(Step step)
     {
+        _timeLeft = _run.Times.End - step.Start;
         bool watch = _settings.Frame.IsBounded && (_steps < StepsBetweenChecks || _steps % StepsBetweenChecks == 0);
         do
         {
@@ -107,7 +109,7 @@ internal sealed class KernelStepper : IStepper
             (Block advanced, _nextError) = _step!.Advance(_state.Values, _error, step.Slices);
             _next = new(Grid, advanced);
         }
-        while (watch && (_box.Grow(_next, PinnedLevel) ?? _box.Grow(_state, PinnedLevel)) is { } grown && Move(grown));
+        while (watch && (_box.Grow(_next, PinnedLevel, _timeLeft) ?? _box.Grow(_state, PinnedLevel, _timeLeft)) is { } grown && Move(grown));
 
         Reading start = _atStart ??= Read(_state), end = _atEnd = Read(_next);
         double leak = Math.Max(start.Leak, end.Leak), rounding = Math.Min(leak, RoundingPerSlice);
@@ -135,7 +137,7 @@ internal sealed class KernelStepper : IStepper
         var (state, reading) = _atStart!.Leak > _atEnd!.Leak ? (_state, _atStart) : (_next, _atEnd);
         var leak = new Patch(Grid, state.Values.Copy());
         Blas.Add(-1, reading.Sum, leak.Values);
-        return _box.Grow(leak, ShareOfLeak * reading.Leak) is { } grown && Move(grown) ? Enlargement.Done
+        return _box.Grow(leak, ShareOfLeak * reading.Leak, _timeLeft) is { } grown && Move(grown) ? Enlargement.Done
             : _step!.LosesWild ? Enlargement.NeedsShorterSlice : Enlargement.Impossible;
     }
 

@@ -30,7 +30,7 @@ internal sealed class Forecast
         // A strongly anharmonic potential wants narrower ones, whose misfit m ∝ a^(−3/2) is small beside a.
         double narrow = Math.Pow(Survey.Misfit * Math.Pow(_initialWidths.Min(), 1.5) / MisfitPerWidth, 0.4);
         double[] widths = [.. Survey.Frequencies.Zip(_initialWidths, (frequency, initial) =>
-            Math.Max(Math.Clamp(narrow, 1.05 * frequency, 3 * frequency), Math.Min(initial, Math.Sqrt(initial / run.Times.End))))];
+            Math.Max(Math.Clamp(narrow, (1 + (0.4 / (problem.Dimension * problem.Dimension))) * frequency, 3 * frequency), Math.Min(initial, Math.Sqrt(initial / run.Times.End))))];
         Settings = new(pins, problem.Potential, widths, 16);
         double slice = AffordableSlice();
         Settings.Slice = pins.Method.Slice ?? Math.Min(Math.Min(slice, LongestFirstSlice / Settings.Frequency), run.Times.Every);

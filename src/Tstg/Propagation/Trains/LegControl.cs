@@ -106,7 +106,7 @@ internal sealed class LegControl(TensorTrainMethod method, RunContext context, T
         context.Workers.For(run.Lines.Length, (j, _) =>
         {
             context.Cancellation.ThrowIfCancellationRequested();
-            run.Lines[j].Prepare(Passage.Durations(scheme, leg));
+            run.Lines[j].Prepare(Passage.Durations(scheme, leg), context.Cancellation);
         });
         SchmidtTrain[] ahead = Passage.Preview(run.State, run.Lines, scheme, leg);
         Random random = Generator(run, 3);

@@ -72,7 +72,7 @@ internal sealed class Line(Potential cut, Band axis, double slice)
     }
 
     /// <summary>Builds the kernels for these durations, after which any number of threads may use them.</summary>
-    public void Prepare(IReadOnlyList<double> durations)
+    public void Prepare(IReadOnlyList<double> durations, CancellationToken cancellation)
     {
         if (_kernels.Count > DurationsKept && !durations.All(_kernels.ContainsKey))
         {
@@ -82,8 +82,8 @@ internal sealed class Line(Potential cut, Band axis, double slice)
         foreach (double duration in durations.Where(duration => !_kernels.ContainsKey(duration)))
         {
             int slices = (int)Math.Min(Steps.Count(duration, slice), 1 << 24);
-            Block fine = LineKernel.Propagator(cut, axis, ImC, duration, 2 * slices).Transposed();
-            Block difference = LineKernel.Propagator(cut, axis, ImC, duration, slices).Transposed();
+            Block fine = LineKernel.Propagator(cut, axis, ImC, duration, 2 * slices, cancellation).Transposed();
+            Block difference = LineKernel.Propagator(cut, axis, ImC, duration, slices, cancellation).Transposed();
             Blas.Add(-1, fine, difference);
             _kernels[duration] = new(fine, fine.Adjoint(), difference);
         }
