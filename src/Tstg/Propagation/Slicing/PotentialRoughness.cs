@@ -20,6 +20,9 @@ internal sealed class PotentialRoughness(Potential potential)
     private const int Order = 32;
     private const int Batch = Scouts.Count;
 
+    // The differences see only some bands of what is unresolved, and the spectrum of a kink falls slowly.
+    private const double Safety = 4;
+
     // What matters is the waves that a grid mistakes for slow ones, from about 1.3π/h on; slower ones are resolved or show at the
     // edge of its band. Each difference is also blind at the multiples of its own 2π/h, so several unrelated ones are used.
     private static readonly double[] Spacings = [0.71, 0.53, 0.37];
@@ -62,7 +65,7 @@ internal sealed class PotentialRoughness(Potential potential)
 
             for (int n = 0; n < Batch; n++)
             {
-                double rough = Math.Max(Math.Abs(sums[n]) - (1e-15 * sizes[n]), 0);
+                double rough = Safety * Math.Max(Math.Abs(sums[n]) - (1e-15 * sizes[n]), 0);
                 squares[n] += rough < ceiling ? rough * rough : ceiling * ceiling;
             }
         }
