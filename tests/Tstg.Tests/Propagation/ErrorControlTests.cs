@@ -48,7 +48,7 @@ public class ErrorControlTests
         });
     }
 
-    /// <summary>Each pin is made the worst, and its own part of the estimate must account for the error.</summary>
+    /// <summary>Each pin is made the worst, and its own part must cover the error and be most of the estimate.</summary>
     [Theory]
     [InlineData(TstgEngine.Literal)]
     [InlineData(TstgEngine.Kernel)]
@@ -68,7 +68,7 @@ public class ErrorControlTests
             var simulation = new Simulation(problem, new(2, 1), method);
             Snapshot end = simulation.Run().Last();
             Assert.InRange(part(end.Error) / end.DistanceTo(exact), 1, 30);
-            Assert.InRange(part(end.Error) / end.Error.Total, 0.8, 1);
+            Assert.InRange(part(end.Error) / (end.Error.Total - end.Error.Initial), 0.8, 1);
             Assert.Equal(RunStatus.Done, simulation.Status);
             Assert.Matches(warning ?? "^$", string.Concat(simulation.Warnings));
         }

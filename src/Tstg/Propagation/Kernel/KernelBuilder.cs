@@ -24,7 +24,7 @@ internal sealed unsafe class KernelBuilder
     public KernelBuilder(Potentials.Potential potential, Band[] grid, PhaseBox box, Frame frame)
     {
         // The Gaussians' tails are followed to well below the lattice's own error; a pinned lattice is followed to rounding.
-        _depth = frame.IsBounded ? 36 : Math.Min(2 - Math.Log(frame.Aliasing), 36);
+        _depth = frame.IsBounded ? 36 : Math.Min(1 - Math.Log(frame.Aliasing), 36);
         (_grid, _box, _frame, _lattice, _potential) = (grid, box, frame, new(frame), new double[Patch.Size(grid)]);
         _axes = new WindowedTransform[grid.Length];
         for (int j = 0; j < grid.Length; j++)

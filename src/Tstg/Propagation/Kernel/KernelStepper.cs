@@ -49,7 +49,7 @@ internal sealed class KernelStepper : IStepper
 
     public TstgEngine Engine => TstgEngine.Kernel;
 
-    public Errors Shares { get; } = Errors.From(roughness: 0.03, edge: 0.05, thawed: 0.85, integrator: 0.04, lattice: 0.003, dropped: 0.01);
+    public Errors Shares { get; } = Errors.From(roughness: 0.03, edge: 0.05, thawed: 0.85, integrator: 0.04, lattice: 0.01, dropped: 0.01);
 
     public PhaseBox Box => _box.Box;
 

@@ -48,7 +48,7 @@ internal sealed class Controller
         bool free = stepper.Engine == TstgEngine.Adaptive, open = !(_settings.Pins.HasPositionPoints && _settings.Pins.HasMomentumPoints);
         if (open && (needed > _settings.Redundancy || (free && needed < _settings.Redundancy - 0.25)))
         {
-            _settings.SetLattice(_settings.Widths(), needed + (free ? 0.05 : 1.5));
+            _settings.SetLattice(_settings.Widths(), needed + (free ? 0.05 : 0.7));
         }
     }
 

@@ -123,7 +123,7 @@ internal sealed class Forecast
     {
         double frequency = Settings.Frequency, misfit = Survey.Misfit * Math.Pow(_initialWidths.Min() / Settings.Widths().Min(), 1.5);
         double share = Tolerance * frequency / (_run.Times.End * misfit * misfit);
-        return Math.Max(Settings.Correction ? 0.6 * Math.Pow(share, 0.25) : share / 20, 1e-4) / frequency;
+        return Math.Max(Settings.Correction ? 0.8 * Math.Pow(share, 0.25) : share / 20, 1e-4) / frequency;
     }
 }
 

@@ -10,6 +10,7 @@ internal sealed class SlicedEngine : IEngine
 
     // Each time the work per unit time has grown by this factor, the run checks that it is not chasing a fall without end.
     private const double SuspiciousGrowth = 8;
+    private const double TrivialBytes = 5e6;
 
     private readonly RunContext _run;
     private readonly IStepperChoice _choice;
@@ -201,7 +202,7 @@ internal sealed class SlicedEngine : IEngine
 
     private void WatchWork(double time, double slice)
     {
-        double work = _stepper.Bytes / slice;
+        double work = Math.Max(_stepper.Bytes, TrivialBytes) / slice;
         if (work > SuspiciousGrowth * _tally.Work)
         {
             if (_tally.Work > 0)
