@@ -8,7 +8,6 @@ Dictionary<string, Action> benchmarks = new()
     ["scaling"] = Scaling.Run,
     ["peak"] = Peak.Run,
     ["trains"] = Trains.Run,
-    ["q"] = () => { foreach (string p in Environment.GetEnvironmentVariable("P")!.Split(' ')) { var r = Timing.Library(Timing.Read(p)); Console.WriteLine($"{p} {r.Seconds:G3} {string.Join(' ', r.Plan.Sizes)}"); } },
     ["study"] = ErrorStudy.Run,
 };
 

@@ -65,11 +65,6 @@ internal sealed class Steppers(RunContext run) : IStepperChoice
         double products = (2 + (2 * Math.Log2(1 + (slices / steps)))) * 0.7 * points * band * Math.Min(points, 2 * band);
         double kernel = (ExpectedBuilds * (build + products)) + (steps * 4 * 2 * points * band);
         double adaptive = slices * CyclesPerGaussian[d - 1] * (forecast.Gaussians() + 300) * (settings.Correction ? 1 : 2);
-        if (Tuning.Trace)
-        {
-            Console.Error.WriteLine($"cost kernel {kernel / 3e9:G2} (N={points:F0}) adaptive {adaptive / 3e9:G2} (K={forecast.Gaussians():F0}, slices {slices:F0}) misfit {forecast.Survey.Misfit:G2} box {box.Box.Position[0].Min:G3} {box.Box.Position[0].Max:G3} {box.Box.Momentum[0].Min:G3} {box.Box.Momentum[0].Max:G3}");
-        }
-
         return kernel < leaning * Math.Max(adaptive, Unnoticed);
     }
 }

@@ -126,10 +126,3 @@ internal sealed class Forecast
         return Math.Max(Settings.Correction ? 0.8 * Math.Pow(share, 0.25) : share / 20, 1e-4) / frequency;
     }
 }
-
-internal static class Tuning
-{
-    public static readonly bool Trace = Environment.GetEnvironmentVariable("TRACE") == "1";
-
-    public static double Get(string name, double value) => Environment.GetEnvironmentVariable(name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : value;
-}

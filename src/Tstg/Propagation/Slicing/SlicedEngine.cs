@@ -168,11 +168,6 @@ internal sealed class SlicedEngine : IEngine
         var step = new Step(start, slice, slices, _budget.Allowed(start, slices * slice));
         _controller.Prepare(_stepper, step);
         Errors errors = _stepper.Attempt(step);
-        if (Tuning.Trace)
-        {
-            Console.Error.WriteLine($"{_stepper.Engine} t={start:G5} tau={slice:G3} x{slices} h={_settings.SubstepIn(slice):G3} a={_settings.Frequency:G3} rho={_settings.Redundancy:F1} allow={step.Allowed:G2} " + string.Join(" ", Enum.GetValues<Cause>().Select(c => $"{c.ToString()[..4]}={errors.Of(c) / step.Allowed:G2}")) + " " + string.Join(" ", _stepper.Sizes.Select(s => s.Value)));
-        }
-
         bool stands = _controller.Review(_stepper, step, errors);
         if (stands)
         {
