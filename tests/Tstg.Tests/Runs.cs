@@ -16,7 +16,8 @@ internal static class Runs
     public static Problem Line(string potential, double q, double p = 0, double epsilon = 1, double imC = 1) =>
         new(Potential(potential), new GaussianPacket([q], [p], imC, epsilon));
 
-    public static Lattice Square(int d, double imC, double position, double momentum, int positionPoints, int momentumPoints) => new()
+    public static Lattice Square(int d, double imC, double position, double momentum, int positionPoints, int momentumPoints) =>
+        new()
     {
         ImC = [.. Enumerable.Repeat(imC, d)],
         PositionRange = [.. Enumerable.Repeat(new Interval(-position, position), d)],
@@ -25,12 +26,14 @@ internal static class Runs
         MomentumPoints = [.. Enumerable.Repeat(momentumPoints, d)],
     };
 
-    public static Snapshot Last(this Problem problem, OutputTimes times, Method method) => new Simulation(problem, times, method).Run().Last();
+    public static Snapshot Last(this Problem problem, OutputTimes times, Method method) =>
+        new Simulation(problem, times, method).Run().Last();
 
     public static Snapshot Exact(this Problem problem, double end, double tolerance = 1e-10) =>
         problem.Last(new(end, end), new SplitOperatorMethod { Tolerance = tolerance });
 
-    public static double DistanceTo(this Snapshot a, Snapshot b, double epsilon = 1) => Bench.Distance.Between(a, b, epsilon, 1e-11);
+    public static double DistanceTo(this Snapshot a, Snapshot b, double epsilon = 1) =>
+        Bench.Distance.Between(a, b, epsilon, 1e-11);
 
     public static double[] Numbers(this Snapshot s) =>
     [

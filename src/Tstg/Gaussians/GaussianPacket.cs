@@ -100,7 +100,8 @@ public sealed class GaussianPacket : WaveFunction
     {
         PhaseBox box = Extent(level);
         var patch = new Patch([.. box.Position.Zip(box.Momentum, (q, p) => Band.Covering(q, p))]);
-        amplitude *= Complex.FromPolarCoordinates(1, patch.Axes.Select((axis, j) => _momentum[j] * (axis.Origin - _position[j])).Sum());
+        amplitude *= Complex.FromPolarCoordinates(
+            1, patch.Axes.Select((axis, j) => _momentum[j] * (axis.Origin - _position[j])).Sum());
         Span<double> x = stackalloc double[Dimension];
         Block values = patch.Values;
         for (int i = 0; i < values.Rows; i++)
@@ -115,7 +116,8 @@ public sealed class GaussianPacket : WaveFunction
     private static Complex[,] Symmetric(Complex[,] width) => SmallMatrix.Create(width.GetLength(0), (i, j) =>
         (width[i, j] - width[j, i]).Magnitude <= 1e-9 * Math.Sqrt(width[i, i].Magnitude * width[j, j].Magnitude)
             ? (width[i, j] + width[j, i]) / 2
-            : throw new ArgumentException($"The width must be finite and symmetric; see its entry ({i + 1}, {j + 1}).", nameof(width)));
+            : throw new ArgumentException(
+                $"The width must be finite and symmetric; see its entry ({i + 1}, {j + 1}).", nameof(width)));
 
     private Complex Envelope(ReadOnlySpan<double> x, double shareOfMomentum)
     {

@@ -21,7 +21,8 @@ internal sealed unsafe class LocalQuadratic
 
     public LocalQuadratic(ThawedMotion motion, BatchRows rows)
     {
-        (_motion, _rows, _d, _count, _terms) = (motion, rows, rows.Dimension, rows.Count, Potential.ExpansionRows(rows.Dimension));
+        (_motion, _rows, _d, _count, _terms) =
+            (motion, rows, rows.Dimension, rows.Count, Potential.ExpansionRows(rows.Dimension));
         Complex[,] width = SmallMatrix.ImaginaryPart(motion.Shape.Width);
         _frozen = SmallMatrix.Multiply(width, width);
         _scratch = new(((_d * _d) + _d + _terms) * _count);

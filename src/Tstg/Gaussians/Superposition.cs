@@ -10,7 +10,8 @@ public sealed class Superposition : WaveFunction
     public Superposition(IReadOnlyList<(Complex Amplitude, GaussianPacket Packet)> terms)
         : base(First(terms).Dimension, First(terms).Epsilon)
     {
-        if (terms.Any(term => term.Packet.Dimension != Dimension || term.Packet.Epsilon != Epsilon || !Complex.IsFinite(term.Amplitude)))
+        if (terms.Any(term =>
+            term.Packet.Dimension != Dimension || term.Packet.Epsilon != Epsilon || !Complex.IsFinite(term.Amplitude)))
         {
             throw new ArgumentException("All packets need the same dimension and epsilon, and finite amplitudes.", nameof(terms));
         }
@@ -38,7 +39,8 @@ public sealed class Superposition : WaveFunction
 
     /// <summary>⟨this|other⟩ in closed form.</summary>
     public Complex Overlap(Superposition other) => Terms
-        .SelectMany(bra => other.Terms.Select(ket => Complex.Conjugate(bra.Amplitude) * ket.Amplitude * bra.Packet.Overlap(ket.Packet)))
+        .SelectMany(bra =>
+            other.Terms.Select(ket => Complex.Conjugate(bra.Amplitude) * ket.Amplitude * bra.Packet.Overlap(ket.Packet)))
         .Aggregate(Complex.Add);
 
     /// <summary>The same state with unit norm.</summary>
@@ -54,10 +56,14 @@ public sealed class Superposition : WaveFunction
     internal override Superposition Rescale(IReadOnlyList<double> lengths) =>
         new([.. Terms.Select(term => (term.Amplitude, term.Packet.Rescale(lengths)))]);
 
-    internal override PhaseBox Extent(double level) => Terms.Select(term => term.Packet.Extent(level)).Aggregate((a, b) => a.Union(b));
+    internal override PhaseBox Extent(double level) =>
+        Terms.Select(term => term.Packet.Extent(level)).Aggregate((a, b) => a.Union(b));
 
-    internal override IReadOnlyList<Patch> Patches(double level) => [.. Terms.Select(term => term.Packet.ToPatch(term.Amplitude, level))];
+    internal override IReadOnlyList<Patch> Patches(double level) =>
+        [.. Terms.Select(term => term.Packet.ToPatch(term.Amplitude, level))];
 
     private static GaussianPacket First(IReadOnlyList<(Complex Amplitude, GaussianPacket Packet)> terms) =>
-        terms.Count > 0 ? terms[0].Packet : throw new ArgumentException("A superposition needs at least one packet.", nameof(terms));
+        terms.Count > 0
+            ? terms[0].Packet
+            : throw new ArgumentException("A superposition needs at least one packet.", nameof(terms));
 }

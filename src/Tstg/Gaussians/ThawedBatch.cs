@@ -20,7 +20,9 @@ internal sealed unsafe class ThawedBatch
 
     /// <param name="motion">The equations and the integrator.</param>
     /// <param name="count">The number of lanes, a multiple of Lanes.Widest.</param>
-    /// <param name="mostTurns">A Gaussian that may turn more often than this within one drift has run wild: its S becomes NaN.</param>
+    /// <param name="mostTurns">
+    /// A Gaussian that may turn more often than this within one drift has run wild: its S becomes NaN.
+    /// </param>
     public ThawedBatch(ThawedMotion motion, int count, int mostTurns = 256)
     {
         int d = motion.Shape.Dimension;

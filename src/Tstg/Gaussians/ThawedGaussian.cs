@@ -12,7 +12,8 @@ public sealed class ThawedGaussian
     private readonly Complex[,] _q;
     private readonly Complex[,] _p;
 
-    internal ThawedGaussian(double[] position, double[] momentum, Complex[,] q, Complex[,] p, double action, Complex turn, double epsilon)
+    internal ThawedGaussian(
+        double[] position, double[] momentum, Complex[,] q, Complex[,] p, double action, Complex turn, double epsilon)
     {
         (_q, _p, Action) = (q, p, action);
         Complex[,] width = SmallMatrix.Multiply(p, SmallMatrix.Invert(q).Inverse);

@@ -8,4 +8,5 @@ namespace Tstg.Gaussians;
 /// <param name="Averages">The rule for the averages that variational and frozen Gaussians need.</param>
 /// <param name="Shape">A packet with the initial width.</param>
 /// <param name="Scheme">The integrator.</param>
-internal sealed record ThawedMotion(Potential Potential, GaussianKind Kind, Cubature Averages, GaussianPacket Shape, SplittingScheme Scheme);
+internal sealed record ThawedMotion(
+    Potential Potential, GaussianKind Kind, Cubature Averages, GaussianPacket Shape, SplittingScheme Scheme);

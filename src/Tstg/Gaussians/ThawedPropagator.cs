@@ -42,7 +42,8 @@ public sealed record ThawedPropagator(Potential Potential, GaussianKind Kind, in
             {
                 shape = Checked(first);
                 var motion = new ThawedMotion(
-                    Potential.Rescale(lengths, 1 / first.Epsilon), Kind, averages, first.Rescale(lengths), SplittingScheme.OfOrder(Order));
+                    Potential.Rescale(lengths, 1 / first.Epsilon), Kind, averages, first.Rescale(lengths),
+                    SplittingScheme.OfOrder(Order));
                 batch = new(motion, Math.Min(BatchSize, Lanes.Pad(packets.Count)), MostTurns);
             }
 
@@ -77,7 +78,8 @@ public sealed record ThawedPropagator(Potential Potential, GaussianKind Kind, in
         var turn = new Complex(rows.Turn[lane], rows.Turn[rows.Count + lane]);
         if (!Complex.IsFinite(turn * rows.Action[lane]))
         {
-            throw new ArithmeticException("The Gaussian's motion is not finite. Shorten the substep, or keep clear of singularities.");
+            throw new ArithmeticException(
+                "The Gaussian's motion is not finite. Shorten the substep, or keep clear of singularities.");
         }
 
         return new(
@@ -94,7 +96,8 @@ public sealed record ThawedPropagator(Potential Potential, GaussianKind Kind, in
     {
         if (packet.Dimension != Potential.Dimension)
         {
-            throw new ArgumentException($"The packet has {packet.Dimension} coordinates and the potential {Potential.Dimension}.");
+            throw new ArgumentException(
+                $"The packet has {packet.Dimension} coordinates and the potential {Potential.Dimension}.");
         }
 
         return Kind != GaussianKind.Frozen || packet.Width.Cast<Complex>().All(entry => entry.Real == 0)

@@ -31,7 +31,9 @@ public abstract class WaveFunction
     /// <summary>The function √(Π lengths)·ψ(lengths ∘ x), described with ε = 1.</summary>
     internal abstract WaveFunction Rescale(IReadOnlyList<double> lengths);
 
-    /// <summary>For ε = 1: a box outside which the amplitude, in position and in momentum, is below this share of its peak.</summary>
+    /// <summary>
+    /// For ε = 1: a box outside which the amplitude, in position and in momentum, is below this share of its peak.
+    /// </summary>
     internal abstract PhaseBox Extent(double level);
 
     /// <summary>For ε = 1: patches whose sum is the function, down to this share of its peak.</summary>

@@ -13,7 +13,9 @@ internal readonly record struct Band(double Origin, double Spacing, int Points, 
 
     public double this[int index] => Origin + (index * Spacing);
 
-    /// <summary>The coarsest axis for these ranges, centred on them, with a multiple of <paramref name="multiple"/> points.</summary>
+    /// <summary>
+    /// The coarsest axis for these ranges, centred on them, with a multiple of <paramref name="multiple"/> points.
+    /// </summary>
     public static Band Covering(Interval position, Interval momentum, int multiple = 1)
     {
         double spacing = 2 * Math.PI / momentum.Length;
@@ -23,9 +25,12 @@ internal readonly record struct Band(double Origin, double Spacing, int Points, 
 
     public double[] Nodes() => new Axis(Origin, this[Points - 1], Points).Nodes();
 
-    /// <summary>Some rows of the matrix from this axis's envelope to the envelope of the part that another axis can hold.</summary>
+    /// <summary>
+    /// Some rows of the matrix from this axis's envelope to the envelope of the part that another axis can hold.
+    /// </summary>
     public Block Projection(Band target, int first, int rows) =>
-        Interpolation([.. Enumerable.Range(first, rows).Select(row => target[row])], target.Momentum, row => -target.Carrier * (first + row) * target.Spacing);
+        Interpolation([.. Enumerable.Range(first, rows).Select(row => target[row])], target.Momentum,
+            row => -target.Carrier * (first + row) * target.Spacing);
 
     /// <summary>
     /// Sinc interpolation: the matrix from this axis's envelope to the function's part with wave numbers in

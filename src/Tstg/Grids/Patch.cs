@@ -96,7 +96,9 @@ internal readonly record struct Patch(Band[] Axes, Block Values)
         return sum;
     }
 
-    /// <summary>The same samples on a line that starts this many points earlier: no interpolation, whose cost is quadratic.</summary>
+    /// <summary>
+    /// The same samples on a line that starts this many points earlier: no interpolation, whose cost is quadratic.
+    /// </summary>
     private Patch Shifted(Band line, int shift)
     {
         var values = new Block(line.Points, 1);

@@ -65,7 +65,8 @@ internal sealed class BandMatrix
 
                 if (low <= high)
                 {
-                    (first, end, _reach) = (Math.Min(first, low), Math.Max(end, high + 1), Math.Max(_reach, Math.Max(row - low, high - row)));
+                    (first, end, _reach) =
+                        (Math.Min(first, low), Math.Max(end, high + 1), Math.Max(_reach, Math.Max(row - low, high - row)));
                 }
             }
 
@@ -76,7 +77,9 @@ internal sealed class BandMatrix
         return this;
     }
 
-    /// <summary>This matrix plus a multiple of another, with each column then multiplied by its factor, if there are any.</summary>
+    /// <summary>
+    /// This matrix plus a multiple of another, with each column then multiplied by its factor, if there are any.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     public BandMatrix Combine(double multiple, BandMatrix? other, Block? factors = null)
     {
@@ -169,7 +172,8 @@ internal sealed class BandMatrix
         for (int group = firstGroup; group < endGroup; group++)
         {
             Block part = Part(Entries, group);
-            Gemm.Accumulate(part, vector.Slice(_columns[group].First, part.Columns, 0, 1), result.Slice(group * RowsPerGroup, part.Rows, 0, 1));
+            Gemm.Accumulate(part, vector.Slice(_columns[group].First, part.Columns, 0, 1),
+                result.Slice(group * RowsPerGroup, part.Rows, 0, 1));
         }
     }
 
@@ -182,14 +186,16 @@ internal sealed class BandMatrix
         var (first, end) = _columns[group];
         if (full && product.Stride == Size)
         {
-            Gemm.Accumulate(Part(Entries, group), other.Entries.Slice(first, end - first, 0, Size), product.Slice(row, rows, 0, Size));
+            Gemm.Accumulate(
+                Part(Entries, group), other.Entries.Slice(first, end - first, 0, Size), product.Slice(row, rows, 0, Size));
             return;
         }
 
         for (int k = first / RowsPerGroup; k * RowsPerGroup < end; k++)
         {
             Block right = other.Part(other.Entries, k);
-            Gemm.Accumulate(Entries.Slice(row, rows, k * RowsPerGroup, right.Rows), right, product.Slice(row, rows, other._columns[k].First, right.Columns));
+            Gemm.Accumulate(Entries.Slice(row, rows, k * RowsPerGroup, right.Rows), right,
+                product.Slice(row, rows, other._columns[k].First, right.Columns));
         }
     }
 }

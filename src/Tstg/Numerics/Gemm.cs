@@ -137,7 +137,8 @@ internal static unsafe class Gemm
                 for (long k = 0; k < whole; k += T.Count)
                 {
                     T u = T.Load(x + k), v = T.Load(y + k), real = T.Load(re + k), imaginary = T.Load(im + k);
-                    (rr, ri, ir, ii) = (T.MulAdd(u, real, rr), T.MulAdd(u, imaginary, ri), T.MulAdd(v, real, ir), T.MulAdd(v, imaginary, ii));
+                    (rr, ri, ir, ii) =
+                        (T.MulAdd(u, real, rr), T.MulAdd(u, imaginary, ri), T.MulAdd(v, real, ir), T.MulAdd(v, imaginary, ii));
                 }
 
                 double sumRe = T.Sum(rr - ii), sumIm = T.Sum(ri + ir);

@@ -5,7 +5,9 @@ internal static class Growth
 {
     /// <exception cref="InsufficientMemoryException">No array can be this long.</exception>
     public static int Capacity(long needed) =>
-        needed <= Array.MaxLength ? (int)Math.Min(needed + (needed / 4) + 16, Array.MaxLength) : throw new InsufficientMemoryException();
+        needed <= Array.MaxLength
+            ? (int)Math.Min(needed + (needed / 4) + 16, Array.MaxLength)
+            : throw new InsufficientMemoryException();
 
     /// <summary>
     /// Zeros that are about to be added to. Fresh pages that are read before they are written fault twice, and the second fault

@@ -36,7 +36,8 @@ internal readonly unsafe struct Lanes128(Vector128<double> value) : ILanes<Lanes
     public static void Store(double* target, Lanes128 value) => value._value.Store(target);
 
     [MethodImpl(Lanes.Inline)]
-    public static Lanes128 MulAdd(Lanes128 a, Lanes128 b, Lanes128 c) => new(Vector128.MultiplyAddEstimate(a._value, b._value, c._value));
+    public static Lanes128 MulAdd(Lanes128 a, Lanes128 b, Lanes128 c) =>
+        new(Vector128.MultiplyAddEstimate(a._value, b._value, c._value));
 
     [MethodImpl(Lanes.Inline)]
     public static Lanes128 Max(Lanes128 a, Lanes128 b) => new(Vector128.MaxNative(a._value, b._value));
@@ -54,7 +55,8 @@ internal readonly unsafe struct Lanes128(Vector128<double> value) : ILanes<Lanes
     public static Lanes128 Log(Lanes128 a) => new(Vector128.Log(a._value));
 
     [MethodImpl(Lanes.Inline)]
-    public static (Lanes128 Sin, Lanes128 Cos) SinCos(Lanes128 a) => WideMath.TrySinCos(a, out var sin, out var cos) ? (sin, cos) : AnySinCos(a);
+    public static (Lanes128 Sin, Lanes128 Cos) SinCos(Lanes128 a) =>
+        WideMath.TrySinCos(a, out var sin, out var cos) ? (sin, cos) : AnySinCos(a);
 
     [MethodImpl(Lanes.Inline)]
     public static Lanes128 IfLess(Lanes128 a, Lanes128 b, Lanes128 then, Lanes128 otherwise) =>

@@ -36,7 +36,8 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes
     public static void Store(double* target, Lanes256 value) => value._value.Store(target);
 
     [MethodImpl(Lanes.Inline)]
-    public static Lanes256 MulAdd(Lanes256 a, Lanes256 b, Lanes256 c) => new(Vector256.MultiplyAddEstimate(a._value, b._value, c._value));
+    public static Lanes256 MulAdd(Lanes256 a, Lanes256 b, Lanes256 c) =>
+        new(Vector256.MultiplyAddEstimate(a._value, b._value, c._value));
 
     [MethodImpl(Lanes.Inline)]
     public static Lanes256 Max(Lanes256 a, Lanes256 b) => new(Vector256.MaxNative(a._value, b._value));
@@ -54,7 +55,8 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes
     public static Lanes256 Log(Lanes256 a) => new(Vector256.Log(a._value));
 
     [MethodImpl(Lanes.Inline)]
-    public static (Lanes256 Sin, Lanes256 Cos) SinCos(Lanes256 a) => WideMath.TrySinCos(a, out var sin, out var cos) ? (sin, cos) : AnySinCos(a);
+    public static (Lanes256 Sin, Lanes256 Cos) SinCos(Lanes256 a) =>
+        WideMath.TrySinCos(a, out var sin, out var cos) ? (sin, cos) : AnySinCos(a);
 
     [MethodImpl(Lanes.Inline)]
     public static Lanes256 IfLess(Lanes256 a, Lanes256 b, Lanes256 then, Lanes256 otherwise) =>
@@ -64,7 +66,8 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes
     public static double Sum(Lanes256 a) => Vector256.Sum(a._value);
 
     [MethodImpl(Lanes.Inline)]
-    public static double Largest(Lanes256 a) => Lanes128.Largest(new(Vector128.MaxNative(a._value.GetLower(), a._value.GetUpper())));
+    public static double Largest(Lanes256 a) =>
+        Lanes128.Largest(new(Vector128.MaxNative(a._value.GetLower(), a._value.GetUpper())));
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static (Lanes256 Sin, Lanes256 Cos) AnySinCos(Lanes256 a)

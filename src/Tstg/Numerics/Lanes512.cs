@@ -36,7 +36,8 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
     public static void Store(double* target, Lanes512 value) => value._value.Store(target);
 
     [MethodImpl(Lanes.Inline)]
-    public static Lanes512 MulAdd(Lanes512 a, Lanes512 b, Lanes512 c) => new(Vector512.MultiplyAddEstimate(a._value, b._value, c._value));
+    public static Lanes512 MulAdd(Lanes512 a, Lanes512 b, Lanes512 c) =>
+        new(Vector512.MultiplyAddEstimate(a._value, b._value, c._value));
 
     [MethodImpl(Lanes.Inline)]
     public static Lanes512 Max(Lanes512 a, Lanes512 b) => new(Vector512.MaxNative(a._value, b._value));
@@ -54,7 +55,8 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
     public static Lanes512 Log(Lanes512 a) => new(Vector512.Log(a._value));
 
     [MethodImpl(Lanes.Inline)]
-    public static (Lanes512 Sin, Lanes512 Cos) SinCos(Lanes512 a) => WideMath.TrySinCos(a, out var sin, out var cos) ? (sin, cos) : AnySinCos(a);
+    public static (Lanes512 Sin, Lanes512 Cos) SinCos(Lanes512 a) =>
+        WideMath.TrySinCos(a, out var sin, out var cos) ? (sin, cos) : AnySinCos(a);
 
     [MethodImpl(Lanes.Inline)]
     public static Lanes512 IfLess(Lanes512 a, Lanes512 b, Lanes512 then, Lanes512 otherwise) =>
@@ -64,7 +66,8 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
     public static double Sum(Lanes512 a) => Vector512.Sum(a._value);
 
     [MethodImpl(Lanes.Inline)]
-    public static double Largest(Lanes512 a) => Lanes256.Largest(new(Vector256.MaxNative(a._value.GetLower(), a._value.GetUpper())));
+    public static double Largest(Lanes512 a) =>
+        Lanes256.Largest(new(Vector256.MaxNative(a._value.GetLower(), a._value.GetUpper())));
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static (Lanes512 Sin, Lanes512 Cos) AnySinCos(Lanes512 a)

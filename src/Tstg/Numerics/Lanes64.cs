@@ -35,7 +35,8 @@ internal readonly unsafe struct Lanes64(double value) : ILanes<Lanes64>
     public static void Store(double* target, Lanes64 value) => *target = value._value;
 
     [MethodImpl(Lanes.Inline)]
-    public static Lanes64 MulAdd(Lanes64 a, Lanes64 b, Lanes64 c) => new(double.MultiplyAddEstimate(a._value, b._value, c._value));
+    public static Lanes64 MulAdd(Lanes64 a, Lanes64 b, Lanes64 c) =>
+        new(double.MultiplyAddEstimate(a._value, b._value, c._value));
 
     [MethodImpl(Lanes.Inline)]
     public static Lanes64 Max(Lanes64 a, Lanes64 b) => new(double.MaxNative(a._value, b._value));

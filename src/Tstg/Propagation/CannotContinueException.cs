@@ -1,4 +1,4 @@
 namespace Tstg.Propagation;
 
 /// <summary>Ends a run before its end time. The message names the cause and what would help.</summary>
-internal sealed class CannotContinueException(FormattableString message) : Exception(FormattableString.Invariant(message));
+internal sealed class CannotContinueException(Message message) : Exception(message.ToString());

@@ -29,7 +29,8 @@ internal sealed class GridState(Patch patch) : SampledState
     public override double[] Husimi(int coordinate, Axis position, Axis momentum)
     {
         PhaseBox visible = Extent(Invisible);
-        Band[] axes = [.. visible.Position.Zip(visible.Momentum, (q, p) => Band.Covering(q.Widen(q.Length / 8), p.Widen(p.Length / 8)))];
+        Band[] axes =
+            [.. visible.Position.Zip(visible.Momentum, (q, p) => Band.Covering(q.Widen(q.Length / 8), p.Widen(p.Length / 8)))];
         bool smaller = axes.All(axis => axis.Points > 1) && axes[coordinate].Points < patch.Axes[coordinate].Points / 2;
         return (smaller ? new GridState(patch.Project(axes)) : this).WindowedDensity(coordinate, position, momentum);
     }

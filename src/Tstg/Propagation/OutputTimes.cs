@@ -8,7 +8,8 @@ public sealed record OutputTimes
     {
         if (!(end > 0 && every > 0 && double.IsFinite(end) && double.IsFinite(every) && end / every < int.MaxValue - 1))
         {
-            throw new ArgumentException($"The end ({end}) and the interval ({every}) must be positive, with fewer than 2e9 outputs.");
+            throw new ArgumentException(
+                $"The end ({end}) and the interval ({every}) must be positive, with fewer than 2e9 outputs.");
         }
 
         (End, Every) = (end, Math.Min(every, end));

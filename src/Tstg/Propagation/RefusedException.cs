@@ -4,5 +4,5 @@ namespace Tstg.Propagation;
 /// <param name="message">The cause and a remedy.</param>
 public sealed class RefusedException(string message) : Exception(message)
 {
-    internal static RefusedException Because(FormattableString message) => new(FormattableString.Invariant(message));
+    internal static RefusedException Because(Message message) => new(message.ToString());
 }

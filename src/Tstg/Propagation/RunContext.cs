@@ -47,12 +47,12 @@ internal sealed class RunContext(ScaledProblem problem, OutputTimes times, doubl
     }
 
     /// <summary>Records a warning that names the cause and a remedy, unless one on this topic stands already.</summary>
-    public void Warn(string topic, FormattableString message)
+    public void Warn(string topic, Message message)
     {
         if (!_topics.Contains(topic))
         {
             _topics.Add(topic);
-            _warnings.Add(FormattableString.Invariant(message));
+            _warnings.Add(message.ToString());
         }
     }
 }

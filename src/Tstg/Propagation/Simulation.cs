@@ -75,7 +75,8 @@ public sealed class Simulation
 
         if (!(checkpoint.Time >= 0 && checkpoint.Time <= _run.Times.End))
         {
-            throw RefusedException.Because($"The checkpoint is at t = {checkpoint.Time}, beyond the end {_run.Times.End}. Choose a later end.");
+            throw RefusedException.Because(
+                $"The checkpoint is at t = {checkpoint.Time}, beyond the end {_run.Times.End}. Choose a later end.");
         }
 
         try
@@ -106,7 +107,9 @@ public sealed class Simulation
             Observation seen = _engine.Observe();
             if (!double.IsFinite(seen.SquaredNorm + seen.Energy + _engine.Error.Total))
             {
-                throw new CannotContinueException($"The wave function or its energy is no longer finite. Check that the potential is finite wherever the state goes.");
+                throw new CannotContinueException(
+                    $"The wave function or its energy is no longer finite. "
+                    + $"Check that the potential is finite wherever the state goes.");
             }
 
             while (_next < times.Count && times[_next] <= _time + (1e-13 * times.End))
@@ -135,7 +138,8 @@ public sealed class Simulation
         bool missed = error > _run.Tolerance;
         if (missed)
         {
-            _run.Warn("tolerance", $"From t = {_time:G6} the error estimate ({error:G2}) exceeds the tolerance ({_run.Tolerance:G2}).");
+            _run.Warn(
+                "tolerance", $"From t = {_time:G6} the error estimate ({error:G2}) exceeds the tolerance ({_run.Tolerance:G2}).");
         }
 
         if (_next == _run.Times.Count)

@@ -90,7 +90,9 @@ public sealed class Snapshot
         return Array.ConvertAll(density, value => value / epsilon);
     }
 
-    private static Axis Scaled(Axis axis, double unit) => axis.Points > 0 && axis.Min <= axis.Max && double.IsFinite(axis.Max - axis.Min)
-        ? axis.Scale(1 / unit)
-        : throw new ArgumentException($"An axis needs finite, ascending ends and at least one point, not {axis}.", nameof(axis));
+    private static Axis Scaled(Axis axis, double unit) =>
+        axis.Points > 0 && axis.Min <= axis.Max && double.IsFinite(axis.Max - axis.Min)
+            ? axis.Scale(1 / unit)
+            : throw new ArgumentException(
+                $"An axis needs finite, ascending ends and at least one point, not {axis}.", nameof(axis));
 }

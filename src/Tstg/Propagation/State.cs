@@ -18,6 +18,8 @@ internal abstract class State
     /// <summary>|ψ|² integrated over all other coordinates.</summary>
     public abstract double[] Marginal(int coordinate, Axis position);
 
-    /// <summary>The Husimi density of one coordinate, the others traced out, averaged over each cell; position is the slow index.</summary>
+    /// <summary>
+    /// The Husimi density of one coordinate, the others traced out, averaged over each cell; position is the slow index.
+    /// </summary>
     public abstract double[] Husimi(int coordinate, Axis position, Axis momentum);
 }

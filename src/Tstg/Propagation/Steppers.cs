@@ -22,7 +22,8 @@ internal sealed class Steppers(RunContext run) : IStepperChoice
     public IStepper First(Forecast forecast)
     {
         KernelBox box = KernelBox.Around(forecast.Box(), forecast.Settings.Frame, 0);
-        TstgEngine engine = forecast.Settings.Pins.Method.Engine ?? (PrefersKernel(box, forecast, 0, 1) ? TstgEngine.Kernel : TstgEngine.Adaptive);
+        TstgEngine engine = forecast.Settings.Pins.Method.Engine
+            ?? (PrefersKernel(box, forecast, 0, 1) ? TstgEngine.Kernel : TstgEngine.Adaptive);
         double bytes = engine switch
         {
             TstgEngine.Kernel => box.Bytes,
@@ -31,12 +32,14 @@ internal sealed class Steppers(RunContext run) : IStepperChoice
         };
         string remedy = engine == TstgEngine.Adaptive ? "Loosen the tolerance" : "Use the adaptive engine or a smaller lattice";
         return bytes <= run.MemoryLimit ? Create(engine, forecast) : throw RefusedException.Because(
-            $"The {engine.ToString().ToLowerInvariant()} engine would need {bytes / 1e6:F0} MB of memory, and {run.MemoryLimit / 1e6:F0} MB are allowed. {remedy}, or allow more memory.");
+            $"The {engine.ToString().ToLowerInvariant()} engine would need {bytes / 1e6:F0} MB of memory, "
+            + $"and {run.MemoryLimit / 1e6:F0} MB are allowed. {remedy}, or allow more memory.");
     }
 
     // The forecast has proved too small by now, for the live Gaussians too: hence the leaning towards the kernel.
     public IStepper? Better(IStepper current, Forecast forecast, double time) =>
-        current.Engine == TstgEngine.Kernel && forecast.Settings.Pins.Method.Engine is null && !PrefersKernel(new(current.Box, forecast.Settings.Frame, 0), forecast, time, 3)
+        current.Engine == TstgEngine.Kernel && forecast.Settings.Pins.Method.Engine is null
+            && !PrefersKernel(new(current.Box, forecast.Settings.Frame, 0), forecast, time, 3)
             ? Create(TstgEngine.Adaptive, forecast)
             : null;
 
@@ -57,7 +60,8 @@ internal sealed class Steppers(RunContext run) : IStepperChoice
 
         Settings settings = forecast.Settings;
         double left = 1 - (time / run.Times.End), slices = left * forecast.Slices, points = box.Points;
-        double steps = Math.Min(slices, left * run.Times.End / Math.Min(run.Times.Every, KernelBox.LongestStep(box.Box, settings.Frame)));
+        double steps = Math.Min(
+            slices, left * run.Times.End / Math.Min(run.Times.Every, KernelBox.LongestStep(box.Box, settings.Frame)));
 
         double[] under = box.Window;
         double window = under.Aggregate((a, b) => a * b), band = Math.Min(points, 1.5 * window);

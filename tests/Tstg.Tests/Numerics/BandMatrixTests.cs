@@ -22,7 +22,8 @@ public class BandMatrixTests
         Assert.InRange(Blas.Distance(Times(fullA, vector), a.Apply(vector, new(2))), 0, 1e-12);
         Assert.InRange(Blas.Distance(Times(fullA, fullB), a.Times(b, new(2)).ToDense()), 0, 1e-12);
         Assert.InRange(Blas.Distance(Times(fullA, Times(fullA, fullA)), a.Power(3, new(2), default).ToDense()), 0, 1e-12);
-        Assert.InRange(Blas.Distance(Times(sum, vector), a.Combine(-2, b, vector).Apply(Block.Column([.. Enumerable.Repeat(System.Numerics.Complex.One, size)]), new(1))), 0, 1e-12);
+        Block ones = Block.Column([.. Enumerable.Repeat(System.Numerics.Complex.One, size)]);
+        Assert.InRange(Blas.Distance(Times(sum, vector), a.Combine(-2, b, vector).Apply(ones, new(1))), 0, 1e-12);
     }
 
     private static (BandMatrix Band, Block Full) Draw(Random random, int size, int reach)

@@ -10,10 +10,14 @@ namespace Tstg.Tests.PhaseSpace;
 /// <summary>The SIMD kernels of the live lattice against sums of closed forms, at every vector width.</summary>
 public class SparseTests
 {
-    private static readonly string[] Potentials = ["1 - cos(x)", "1 - cos(x) + y^2/2 + 0.3*y*sin(x)", "1 - cos(x) + y^2/2 + z^4/20 + 0.3*y*sin(x + z)"];
+    private static readonly string[] Potentials =
+        ["1 - cos(x)", "1 - cos(x) + y^2/2 + 0.3*y*sin(x)", "1 - cos(x) + y^2/2 + z^4/20 + 0.3*y*sin(x + z)"];
     private static readonly WildLimits Limits = new(1e4, 1e4);
 
-    public static TheoryData<int, int> DimensionsAndLanes => new() { { 1, 1 }, { 1, 2 }, { 1, 4 }, { 1, 8 }, { 2, 1 }, { 2, 2 }, { 2, 4 }, { 2, 8 }, { 3, 1 }, { 3, 2 }, { 3, 4 }, { 3, 8 } };
+    public static TheoryData<int, int> DimensionsAndLanes => new()
+    {
+        { 1, 1 }, { 1, 2 }, { 1, 4 }, { 1, 8 }, { 2, 1 }, { 2, 2 }, { 2, 4 }, { 2, 8 }, { 3, 1 }, { 3, 2 }, { 3, 4 }, { 3, 8 },
+    };
 
     [Theory]
     [MemberData(nameof(DimensionsAndLanes))]
@@ -25,10 +29,12 @@ public class SparseTests
         var state = new Superposition([(1, Far(random.NextPacket(d))), (new(0, 0.5), Far(random.NextPacket(d)))]);
         var live = new Coefficients(frame);
 
-        Tally tally = new SparseAnalysis(frame, Workers.Serial).Run(frame.Oversample(state.Patches(loss / 1e3), -Math.Log(loss / 1e3)), frame, loss, live);
+        Tally tally = new SparseAnalysis(frame, Workers.Serial).Run(
+            frame.Oversample(state.Patches(loss / 1e3), -Math.Log(loss / 1e3)), frame, loss, live);
 
         GaussianOverlap[] overlaps = [.. state.Terms.Select(term => new GaussianOverlap(frame.Shape, term.Packet))];
-        double missed = All(live).Sum(g => Math.Pow((g.C - (frame.Weight * (overlaps[0].At(g.Q, g.P) + (state.Terms[1].Amplitude * overlaps[1].At(g.Q, g.P))))).Magnitude, 2));
+        double missed = All(live).Sum(g => Math.Pow((g.C
+            - (frame.Weight * (overlaps[0].At(g.Q, g.P) + (state.Terms[1].Amplitude * overlaps[1].At(g.Q, g.P))))).Magnitude, 2));
         Assert.InRange(Math.Sqrt(missed / frame.Weight), 0, tally.Dropped);
         Assert.InRange(tally.Dropped, 0, loss);
         Assert.Equal(state.Norm, tally.Kept, (loss * loss) + (2 * frame.Aliasing) + (0.1 * loss));
@@ -46,25 +52,31 @@ public class SparseTests
         var live = new Coefficients(frame);
         for (int run = 0; run < 3; run++)
         {
-            Span<double> values = live.Add([.. Enumerable.Range(0, 2 * d).Select(k => k == (2 * d) - 1 ? lanes * (run - 1) : random.Next(-2, 3))]);
+            Span<double> values = live.Add(
+                [.. Enumerable.Range(0, 2 * d).Select(k => k == (2 * d) - 1 ? lanes * (run - 1) : random.Next(-2, 3))]);
             for (int k = 0; k < values.Length; k++)
             {
                 values[k] = random.Between(-1, 1);
             }
         }
 
-        var moved = All(live).Select(g => (g.C, U: new ThawedPropagator(potential, GaussianKind.Classical, 4, Time / 2).Propagate(new GaussianPacket(g.Q, g.P, frame.Shape.Width, 1), Time))).ToArray();
+        var moved = All(live).Select(g => (g.C, U: new ThawedPropagator(potential, GaussianKind.Classical, 4, Time / 2)
+            .Propagate(new GaussianPacket(g.Q, g.P, frame.Shape.Width, 1), Time))).ToArray();
         foreach (bool defectOnly in (bool[])[false, true])
         {
             Patch patch = Assert.Single(Sum(live, potential, new(Time, 2, new(d), Weight, defectOnly, 0), margin: 1).Patches);
             for (int n = 0; n < 40; n++)
             {
                 var x = new double[d];
-                int index = n < 20 ? random.Next(patch.Values.Rows) : (patch.Values.Rows / 2) + random.Next(patch.Axes[^1].Points);
+                int index = n < 20
+                    ? random.Next(patch.Values.Rows)
+                    : (patch.Values.Rows / 2) + random.Next(patch.Axes[^1].Points);
                 Patch.Point(patch.Axes, Math.Min(index, patch.Values.Rows - 1), x);
                 Complex expected = moved.Select(g => g.C * g.U.Phase * g.U.Packet.Value(x)
-                    * new Complex(defectOnly ? 0 : 1, -Weight * Remainder(potential, [.. g.U.Packet.Position], x))).Aggregate(Complex.Add);
-                Complex carrier = Complex.FromPolarCoordinates(1, patch.Axes.Select((axis, j) => axis.Carrier * (x[j] - axis.Origin)).Sum());
+                    * new Complex(defectOnly ? 0 : 1, -Weight * Remainder(potential, [.. g.U.Packet.Position], x)))
+                    .Aggregate(Complex.Add);
+                Complex carrier = Complex.FromPolarCoordinates(
+                    1, patch.Axes.Select((axis, j) => axis.Carrier * (x[j] - axis.Origin)).Sum());
                 OnGrid.AssertNear(expected, carrier * patch.Values[Math.Min(index, patch.Values.Rows - 1), 0], 1e-11);
             }
         }
@@ -103,15 +115,19 @@ public class SparseTests
         Potential potential = Runs.Potential(Potentials[d - 1], d);
         Frame frame = Frame.Balanced(Enumerable.Repeat(1.5, d), Frame.RedundancyFor(loss, d));
         var live = new Coefficients(frame);
-        new SparseAnalysis(frame, Workers.Serial).Run(frame.Oversample(new Random(d).NextPacket(d).Patches(loss / 1e3), -Math.Log(loss)), frame, loss, live);
-        Patch whole = Assert.Single(Sum(live, potential, new(0.2, 1, new(d), 0.03, false, Leg.CutFor(loss / 1e3, live)), margin: 2).Patches);
+        new SparseAnalysis(frame, Workers.Serial).Run(
+            frame.Oversample(new Random(d).NextPacket(d).Patches(loss / 1e3), -Math.Log(loss)), frame, loss, live);
+        Patch whole = Assert.Single(
+            Sum(live, potential, new(0.2, 1, new(d), 0.03, false, Leg.CutFor(loss / 1e3, live)), margin: 2).Patches);
 
         Field cut = Sum(live, potential, new(0.2, 1, new(d), 0.03, false, Leg.CutFor(loss / 5, live)), margin: 2);
 
-        Assert.InRange(Math.Sqrt(whole.Cell) * Blas.Distance(whole.Values, Patch.Sum(cut.Patches, whole.Axes).Values), loss / 50, loss / 5);
+        Assert.InRange(
+            Math.Sqrt(whole.Cell) * Blas.Distance(whole.Values, Patch.Sum(cut.Patches, whole.Axes).Values), loss / 50, loss / 5);
     }
 
-    private static GaussianPacket Far(GaussianPacket g) => new([.. g.Position.Select(q => q + 300)], [.. g.Momentum.Select(p => p - 200)], g.Width, 1);
+    private static GaussianPacket Far(GaussianPacket g) =>
+        new([.. g.Position.Select(q => q + 300)], [.. g.Momentum.Select(p => p - 200)], g.Width, 1);
 
     private static ThawedMotion Motion(Potential potential, Frame frame) =>
         new(potential, GaussianKind.Classical, Cubature.DegreeFive(frame.Dimension), frame.Shape, SplittingScheme.OfOrder(4));
@@ -120,7 +136,8 @@ public class SparseTests
     {
         var field = new Field(potential.Dimension);
         new Flight(Workers.Serial, Limits).Run(live, Motion(potential, live.Frame), leg);
-        new SparseSynthesis(potential.Dimension, Workers.Serial) { Margin = margin }.Run(leg.Target, live.Frame, potential, leg.DefectOnly, field);
+        new SparseSynthesis(potential.Dimension, Workers.Serial) { Margin = margin }.Run(
+            leg.Target, live.Frame, potential, leg.DefectOnly, field);
         return field;
     }
 
@@ -128,7 +145,8 @@ public class SparseTests
         from run in Enumerable.Range(0, live.Runs)
         from lane in Enumerable.Range(0, live.RunLength)
         let axes = Enumerable.Range(0, live.Frame.Dimension)
-        select (axes.Select(j => live.Position(run, j)).ToArray(), axes.Select(j => live.Momentum(run, lane, j)).ToArray(), live[run, lane]);
+        select (axes.Select(j => live.Position(run, j)).ToArray(), axes.Select(j => live.Momentum(run, lane, j)).ToArray(),
+            live[run, lane]);
 
     /// <summary>V(x) less its Taylor polynomial of degree two at q.</summary>
     private static double Remainder(Potential potential, double[] q, double[] x)
@@ -136,6 +154,7 @@ public class SparseTests
         int d = q.Length;
         double[] gradient = new double[d], hessian = new double[d * d], y = [.. x.Zip(q, (a, b) => a - b)];
         double value = potential.Expand(q, gradient, hessian);
-        return potential.Value(x) - value - gradient.Zip(y, (g, yi) => g * yi).Sum() - hessian.Select((h, k) => h * y[k / d] * y[k % d] / 2).Sum();
+        return potential.Value(x) - value - gradient.Zip(y, (g, yi) => g * yi).Sum()
+            - hessian.Select((h, k) => h * y[k / d] * y[k % d] / 2).Sum();
     }
 }

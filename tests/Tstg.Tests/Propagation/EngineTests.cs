@@ -15,8 +15,20 @@ public class EngineTests
     [InlineData(GaussianKind.Variational, 3, 9)]
     public void TheKernelEqualsTheLiteralMatrixInOneCoordinate(GaussianKind kind, double box, int points)
     {
-        var problem = new Problem(Runs.Potential(Runs.DoubleWell), new Random(1).NextPacket(1, 0.8)) { Masses = [1.3], Overlaps = [new Random(2).NextPacket(1, 0.8)] };
-        var method = new TstgMethod { Gaussians = kind, Slice = 0.02, Substep = 0.005, Order = 2, Correction = false, Lattice = Runs.Square(1, 3, box, 2 * box, points, points + 3) };
+        var problem = new Problem(Runs.Potential(Runs.DoubleWell), new Random(1).NextPacket(1, 0.8))
+        {
+            Masses = [1.3],
+            Overlaps = [new Random(2).NextPacket(1, 0.8)],
+        };
+        var method = new TstgMethod
+        {
+            Gaussians = kind,
+            Slice = 0.02,
+            Substep = 0.005,
+            Order = 2,
+            Correction = false,
+            Lattice = Runs.Square(1, 3, box, 2 * box, points, points + 3),
+        };
 
         AssertEqual(problem, new(1, 0.3), method, TstgEngine.Kernel, 1e-10);
     }
@@ -24,8 +36,16 @@ public class EngineTests
     [Fact]
     public void TheKernelEqualsTheLiteralMatrixInTwoCoordinates()
     {
-        var problem = new Problem(Runs.Potential("(x^2 + y^2)/2 + 0.1*x^2*y", 2), new Random(1).NextPacket(2)) { Masses = [1, 1.2] };
-        var method = new TstgMethod { Slice = 0.05, Substep = 0.025, Order = 2, Correction = false, Lattice = Runs.Square(2, 1, 2, 2, 4, 5) };
+        var problem =
+            new Problem(Runs.Potential("(x^2 + y^2)/2 + 0.1*x^2*y", 2), new Random(1).NextPacket(2)) { Masses = [1, 1.2] };
+        var method = new TstgMethod
+        {
+            Slice = 0.05,
+            Substep = 0.025,
+            Order = 2,
+            Correction = false,
+            Lattice = Runs.Square(2, 1, 2, 2, 4, 5),
+        };
 
         AssertEqual(problem, new(0.2, 0.2), method, TstgEngine.Kernel, 1e-10);
     }
@@ -36,19 +56,37 @@ public class EngineTests
     [InlineData(3, 1.5, 2)]
     public void TheAdaptiveEngineEqualsTheLiteralMatrix(int d, double box, int points)
     {
-        string potential = ((string[])["1 - cos(x)", "1 - cos(x) + y^2/2 + 0.1*y*sin(x)", "1 - cos(x) + (y^2 + z^2)/2 + 0.1*y*sin(x + z)"])[d - 1];
+        string potential = ((string[])["1 - cos(x)", "1 - cos(x) + y^2/2 + 0.1*y*sin(x)",
+            "1 - cos(x) + (y^2 + z^2)/2 + 0.1*y*sin(x + z)"])[d - 1];
         var problem = new Problem(Runs.Potential(potential, d), new Random(d).NextPacket(d));
-        var method = new TstgMethod { Slice = 0.1, Substep = 0.05, Order = 4, Correction = false, Lattice = Runs.Square(d, 1.2, box, box, points, points) };
+        var method = new TstgMethod
+        {
+            Slice = 0.1,
+            Substep = 0.05,
+            Order = 4,
+            Correction = false,
+            Lattice = Runs.Square(d, 1.2, box, box, points, points),
+        };
 
         AssertEqual(problem, new(0.2, 0.2), method, TstgEngine.Adaptive, d < 3 ? 1e-9 : 1e-6);
     }
 
-    /// <summary>A classical Gaussian misses 3σ⁴V''''/24 of the quartic potential, with σ² = ε/(2 Im C): a phase that no slice removes.</summary>
+    /// <summary>
+    /// A classical Gaussian misses 3σ⁴V''''/24 of the quartic potential, with σ² = ε/(2 Im C): a phase that no slice removes.
+    /// </summary>
     [Fact]
     public void ClassicalGaussiansDriftByTheirClosedForm()
     {
         Problem problem = Runs.Line(Runs.DoubleWell, -1.6458432489152788);
-        var method = new TstgMethod { Gaussians = GaussianKind.Classical, Slice = 0.001, Order = 2, Substep = 0.001, Correction = false, Lattice = Runs.Square(1, 4, 8, 8 * Math.PI, 64, 64) };
+        var method = new TstgMethod
+        {
+            Gaussians = GaussianKind.Classical,
+            Slice = 0.001,
+            Order = 2,
+            Substep = 0.001,
+            Correction = false,
+            Lattice = Runs.Square(1, 4, 8, 8 * Math.PI, 64, 64),
+        };
 
         Snapshot end = problem.Last(new(2, 1), method);
 
@@ -66,9 +104,17 @@ public class EngineTests
     {
         Problem problem = Runs.Line("1 - cos(x)", 1, epsilon: 0.01);
         Snapshot exact = problem.Exact(2, 1e-12);
-        var method = new TstgMethod { Engine = engine, Gaussians = kind, Correction = correction, Substep = 0.02, Lattice = Runs.Square(1, 1, 2.4, 2.4, 90, 90) };
+        var method = new TstgMethod
+        {
+            Engine = engine,
+            Gaussians = kind,
+            Correction = correction,
+            Substep = 0.02,
+            Lattice = Runs.Square(1, 1, 2.4, 2.4, 90, 90),
+        };
 
-        Assert.Equal(order, Runs.FittedOrder([0.2, 0.1], slice => problem.Last(new(2, 2), method with { Slice = slice }).DistanceTo(exact, 0.01)), 0.2);
+        Assert.Equal(order, Runs.FittedOrder([0.2, 0.1], slice =>
+            problem.Last(new(2, 2), method with { Slice = slice }).DistanceTo(exact, 0.01)), 0.2);
     }
 
     [Theory]
@@ -92,14 +138,16 @@ public class EngineTests
     public void ObservablesAgreeWithSplitStep(TstgEngine engine, int d)
     {
         var random = new Random(d);
-        var problem = new Problem(Runs.Potential(d == 1 ? "3 - cos(x)" : "3 - cos(x) + y^2/2 + 0.1*y*sin(x)", d), random.NextPacket(d, 0.05))
+        var problem = new Problem(
+            Runs.Potential(d == 1 ? "3 - cos(x)" : "3 - cos(x) + y^2/2 + 0.1*y*sin(x)", d), random.NextPacket(d, 0.05))
         {
             Masses = [.. Enumerable.Range(1, d).Select(j => 1.3 * j)],
             Overlaps = [random.NextPacket(d, 0.05)],
             Regions = [[.. Enumerable.Repeat(new Interval(0.02, double.PositiveInfinity), d)]],
         };
 
-        Snapshot own = problem.Last(new(0.5, 0.5), new TstgMethod { Engine = engine, Tolerance = 1e-5 }), exact = problem.Exact(0.5, 1e-8);
+        Snapshot own = problem.Last(new(0.5, 0.5), new TstgMethod { Engine = engine, Tolerance = 1e-5 }),
+            exact = problem.Exact(0.5, 1e-8);
 
         Runs.AssertSameObservables(exact, own, 1e-5);
         var (position, momentum) = (new Axis(-2, 2, 81), new Axis(-2, 2, 61));
@@ -114,10 +162,12 @@ public class EngineTests
     {
         Problem problem = Runs.Line("1 - cos(x)", 1, epsilon: 0.1);
         var method = new TstgMethod { Engine = engine, Slice = 0.1, Substep = 0.05, Tolerance = 1e-5 };
-        Snapshot With(int lanes) => Lanes.With(lanes, () => new Simulation(problem, new(0.4, 0.4), method, new() { Threads = 1 }).Run().Last());
+        Snapshot With(int lanes) =>
+            Lanes.With(lanes, () => new Simulation(problem, new(0.4, 0.4), method, new() { Threads = 1 }).Run().Last());
         Snapshot scalar = With(1);
 
-        Assert.All((int[])[2, 4, 8], lanes => Assert.InRange(With(lanes).DistanceTo(scalar, 0.1), 0, engine == TstgEngine.Kernel ? 1e-8 : 3e-6));
+        Assert.All((int[])[2, 4, 8], lanes =>
+            Assert.InRange(With(lanes).DistanceTo(scalar, 0.1), 0, engine == TstgEngine.Kernel ? 1e-8 : 3e-6));
     }
 
     private static void AssertEqual(Problem problem, OutputTimes times, TstgMethod method, TstgEngine engine, double tolerance)
@@ -127,7 +177,8 @@ public class EngineTests
         Axis[] grid = OnGrid.Cube(problem.Potential.Dimension, 9, problem.Potential.Dimension == 1 ? 300 : 30);
 
         Assert.Equal(times.Count, other.Length);
-        Assert.All(literal.Zip(other), pair => Assert.InRange(grid.Distance(pair.First.Sample(grid), pair.Second.Sample(grid)), 0, tolerance));
+        Assert.All(literal.Zip(other), pair =>
+            Assert.InRange(grid.Distance(pair.First.Sample(grid), pair.Second.Sample(grid)), 0, tolerance));
         Runs.AssertSameObservables(literal[^1], other[^1], 30 * tolerance);
     }
 }

@@ -20,10 +20,13 @@ public class ErrorControlTests
     {
         foreach (RandomProblem drawn in Enumerable.Range(firstSeed, count).Select(RandomProblem.Draw))
         {
-            foreach (TstgEngine? engine in drawn.Problem.Potential.Dimension == 1 ? [null, TstgEngine.Adaptive] : (TstgEngine?[])[null])
+            TstgEngine?[] engines = drawn.Problem.Potential.Dimension == 1 ? [null, TstgEngine.Adaptive] : [null];
+            foreach (TstgEngine? engine in engines)
             {
                 Trial trial = Trial.Run(drawn, engine);
-                Assert.True(trial is { Status: RunStatus.Done, LowestRatio: >= 1 } && trial.Estimate <= drawn.Tolerance, trial.ToString());
+                Assert.True(
+                    trial is { Status: RunStatus.Done, LowestRatio: >= 1 } && trial.Estimate <= drawn.Tolerance,
+                    trial.ToString());
             }
         }
     }
@@ -56,11 +59,19 @@ public class ErrorControlTests
     public void EachPartCoversItsOwnError(TstgEngine engine)
     {
         Problem problem = Runs.Line("x^2/2", 2);
-        var good = new TstgMethod { Engine = engine, Slice = 0.25, Substep = 0.05, Correction = false, Lattice = Runs.Square(1, 1, 10, 10, 30, 30) };
+        var good = new TstgMethod
+        {
+            Engine = engine,
+            Slice = 0.25,
+            Substep = 0.05,
+            Correction = false,
+            Lattice = Runs.Square(1, 1, 10, 10, 30, 30),
+        };
         Snapshot exact = problem.Exact(2);
 
         Check(good with { Order = 2 }, error => error.Integrator, null);
-        Check(good with { Lattice = Runs.Square(1, 1, 10, 10, 16, 16) }, error => error.Reexpansion, "too coarse.*position_points = \\[\\d+\\]");
+        Check(good with { Lattice = Runs.Square(1, 1, 10, 10, 16, 16) }, error => error.Reexpansion,
+            "too coarse.*position_points = \\[\\d+\\]");
         Check(good with { Lattice = Runs.Square(1, 1, 10, 5, 30, 16) }, error => error.Lost, "too small.*momentum_range");
 
         void Check(TstgMethod method, Func<ErrorEstimate, double> part, string? warning)
@@ -82,10 +93,12 @@ public class ErrorControlTests
         // The same pendulum with lengths, times and energies in other units.
         (Plan Plan, Snapshot End) Run(double length, double time, double energy)
         {
-            var potential = Formula.Parse("e*(1 - cos(x/l))", ["x"], new Dictionary<string, double> { ["e"] = energy, ["l"] = length });
+            var potential = Formula.Parse(
+                "e*(1 - cos(x/l))", ["x"], new Dictionary<string, double> { ["e"] = energy, ["l"] = length });
             double mass = energy * time * time / (length * length);
             var packet = new GaussianPacket([length], [0.3 * mass * length / time], mass / time, 0.05 * energy * time);
-            var simulation = new Simulation(new(potential, packet) { Masses = [mass] }, new(3 * time, time), new TstgMethod { Engine = engine });
+            var simulation = new Simulation(
+                new(potential, packet) { Masses = [mass] }, new(3 * time, time), new TstgMethod { Engine = engine });
             Snapshot end = simulation.Run().Last();
             return (simulation.Plan, end);
         }
@@ -117,7 +130,9 @@ public class ErrorControlTests
         });
     }
 
-    /// <summary>After a long free flight the slices are long, and could carry the packet past the bump between two looks at it.</summary>
+    /// <summary>
+    /// After a long free flight the slices are long, and could carry the packet past the bump between two looks at it.
+    /// </summary>
     [Fact]
     public void AFastPacketDoesNotJumpOverABump()
     {
@@ -149,10 +164,12 @@ public class ErrorControlTests
     public void ASampledStateAndADelegateServeAsWell()
     {
         Axis[] grid = OnGrid.Cube(1, 12, 200);
-        Complex[] values = [.. grid.Points().Select(x => (Complex)(Math.Sqrt(2) * x[0] * Math.Exp(-x[0] * x[0] / 2) / Math.Pow(Math.PI, 0.25)))];
+        Complex[] values =
+            [.. grid.Points().Select(x => (Complex)(Math.Sqrt(2) * x[0] * Math.Exp(-x[0] * x[0] / 2) / Math.Pow(Math.PI, 0.25)))];
         var problem = new Problem(Potential.FromFunction(1, x => x[0] * x[0] / 2), new SampledWaveFunction(grid, values, 1));
 
         Assert.All((TstgEngine[])[TstgEngine.Adaptive, TstgEngine.Kernel], engine => OnGrid.AssertNear(
-            Complex.FromPolarCoordinates(1, -1.5 * 2), problem.Last(new(2, 1), new TstgMethod { Engine = engine }).Autocorrelation, 1e-6));
+            Complex.FromPolarCoordinates(1, -1.5 * 2),
+            problem.Last(new(2, 1), new TstgMethod { Engine = engine }).Autocorrelation, 1e-6));
     }
 }

@@ -21,7 +21,8 @@ public class FailureTests
     public void TheCauseIsNamed(string potential, double start, string cause, TstgEngine? engine)
     {
         var options = new RunOptions { MemoryLimit = 100_000_000 };
-        var simulation = new Simulation(Runs.Line(potential, start), new(potential == "-x^2/2" ? 40 : 6, 0.5), new TstgMethod { Engine = engine }, options);
+        var simulation = new Simulation(
+            Runs.Line(potential, start), new(potential == "-x^2/2" ? 40 : 6, 0.5), new TstgMethod { Engine = engine }, options);
 
         Snapshot[] snapshots = [.. simulation.Run()];
 
@@ -48,7 +49,8 @@ public class FailureTests
     public void GrowthTowardsTheMemoryLimitStopsWithTheResultsSoFar()
     {
         var simulation = new Simulation(
-            Runs.Line("1 - cos(x)", 2.8, epsilon: 1e-3), new(200, 1), new TstgMethod { Tolerance = 1e-3, Engine = TstgEngine.Adaptive }, new() { MemoryLimit = 1_000_000 });
+            Runs.Line("1 - cos(x)", 2.8, epsilon: 1e-3), new(200, 1),
+            new TstgMethod { Tolerance = 1e-3, Engine = TstgEngine.Adaptive }, new() { MemoryLimit = 1_000_000 });
 
         Snapshot last = simulation.Run().Last();
 
@@ -61,7 +63,8 @@ public class FailureTests
     [Fact]
     public void APinThatSpoilsTheToleranceIsRespectedAndNamed()
     {
-        var simulation = new Simulation(Runs.Line(Runs.DoubleWell, -1.6), new(2, 1), new TstgMethod { Slice = 0.25, Tolerance = 1e-8 });
+        var simulation =
+            new Simulation(Runs.Line(Runs.DoubleWell, -1.6), new(2, 1), new TstgMethod { Slice = 0.25, Tolerance = 1e-8 });
 
         Assert.Equal(3, simulation.Run().Count());
 
@@ -73,7 +76,8 @@ public class FailureTests
     [Fact]
     public void TheFloorOfUncorrectedClassicalGaussiansIsRecognised()
     {
-        var simulation = new Simulation(Runs.Line(Runs.DoubleWell, -1.6), new(2, 1), new TstgMethod { Gaussians = GaussianKind.Classical, Correction = false });
+        var simulation = new Simulation(Runs.Line(Runs.DoubleWell, -1.6), new(2, 1),
+            new TstgMethod { Gaussians = GaussianKind.Classical, Correction = false });
 
         Assert.Equal(3, simulation.Run().Count());
 
@@ -83,14 +87,17 @@ public class FailureTests
     [Fact]
     public void WhatIsHopelessIsRefused()
     {
-        Problem line = Runs.Line("x^2/2", 1), space = new(Runs.Potential("x^2 + y^2 + z^2", 3), new GaussianPacket([0, 0, 0], [0, 0, 0]));
+        Problem line = Runs.Line("x^2/2", 1),
+            space = new(Runs.Potential("x^2 + y^2 + z^2", 3), new GaussianPacket([0, 0, 0], [0, 0, 0]));
         static string Refusal(Problem problem, TstgMethod method) =>
-            Assert.Throws<RefusedException>(() => new Simulation(problem, new(10, 1), method, new() { MemoryLimit = 1_000_000_000 })).Message;
+            Assert.Throws<RefusedException>(() =>
+                new Simulation(problem, new(10, 1), method, new() { MemoryLimit = 1_000_000_000 })).Message;
 
         Assert.Contains("rounding", Refusal(line, new() { Tolerance = 1e-15 }));
         Assert.Contains("not finite", Refusal(Runs.Line("sqrt(x)", -3), new()));
         Assert.Contains("memory", Refusal(space, new() { Tolerance = 1e-10 }));
-        Assert.Contains("memory", Refusal(line, new() { Engine = TstgEngine.Literal, Lattice = Runs.Square(1, 1, 9, 9, 3000, 3000) }));
+        Assert.Contains(
+            "memory", Refusal(line, new() { Engine = TstgEngine.Literal, Lattice = Runs.Square(1, 1, 9, 9, 3000, 3000) }));
         Assert.Contains("finite lattice", Refusal(line, new() { Engine = TstgEngine.Literal }));
         Assert.Contains("correction", Refusal(line, new() { Engine = TstgEngine.Literal, Correction = true }));
         Assert.Contains("one or two", Refusal(space, new() { Engine = TstgEngine.Kernel }));

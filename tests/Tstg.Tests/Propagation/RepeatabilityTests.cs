@@ -10,10 +10,13 @@ public class RepeatabilityTests
     private static readonly Dictionary<string, (Problem Problem, OutputTimes Times, TstgMethod Method)> Cases = new()
     {
         ["kernel that grows"] = (Runs.Line("2/cosh(x)^2", -4, 2), new(5, 1), new() { Engine = TstgEngine.Kernel }),
-        ["literal"] = (Runs.Line("1 - cos(x)", 1), new(1, 0.2), new() { Engine = TstgEngine.Literal, Slice = 0.1, Lattice = Runs.Square(1, 1, 8, 8, 22, 22) }),
-        ["many tiles"] = (Runs.Line("1 - cos(x)", 2.5, epsilon: 1e-3), new(25, 5), new() { Engine = TstgEngine.Adaptive, Tolerance = 1e-3 }),
+        ["literal"] = (Runs.Line("1 - cos(x)", 1), new(1, 0.2),
+            new() { Engine = TstgEngine.Literal, Slice = 0.1, Lattice = Runs.Square(1, 1, 8, 8, 22, 22) }),
+        ["many tiles"] =
+            (Runs.Line("1 - cos(x)", 2.5, epsilon: 1e-3), new(25, 5), new() { Engine = TstgEngine.Adaptive, Tolerance = 1e-3 }),
         ["pairs across outputs"] = (
-            new(Runs.Potential("2 - cos(x) - cos(x + y)", 2), new GaussianPacket([1, 0], [0, 0.5], 1, 1e-4)), new(0.5, 0.1), new() { Tolerance = 1e-2 }),
+            new(Runs.Potential("2 - cos(x) - cos(x + y)", 2), new GaussianPacket([1, 0], [0, 0.5], 1, 1e-4)), new(0.5, 0.1),
+            new() { Tolerance = 1e-2 }),
     };
 
     public static TheoryData<string> Names => [.. Cases.Keys];

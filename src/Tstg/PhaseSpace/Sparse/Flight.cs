@@ -24,9 +24,12 @@ internal sealed unsafe class Flight
     private ThawedMotion? _motion;
 
     public Flight(Workers workers, WildLimits limits) =>
-        (_workers, _limits, _batches, _fly) = (workers, limits, [.. Enumerable.Range(0, workers.Count).Select(_ => new BatchPool(BatchSize))], Fly);
+        (_workers, _limits, _batches, _fly) =
+            (workers, limits, [.. Enumerable.Range(0, workers.Count).Select(_ => new BatchPool(BatchSize))], Fly);
 
-    /// <summary>Appends the Gaussians to each leg's flock. Wild Gaussians lose their coefficients, whose norm is returned.</summary>
+    /// <summary>
+    /// Appends the Gaussians to each leg's flock. Wild Gaussians lose their coefficients, whose norm is returned.
+    /// </summary>
     public double Run(Coefficients source, ThawedMotion motion, params ReadOnlySpan<Leg> legs)
     {
         (_source, _motion, _legCount) = (source, motion, legs.Length);

@@ -10,7 +10,8 @@ namespace Tstg.PhaseSpace.Sparse;
 /// <param name="Position">Where any of them is above the cut.</param>
 /// <param name="Momentum">The lattice momenta that any of them overlaps.</param>
 /// <param name="JointMomentum">The same for the sum of a whole expansion, in which the tails of neighbours cancel.</param>
-internal readonly record struct Landing(double Centre, double Carrier, Interval Position, Interval Momentum, Interval JointMomentum);
+internal readonly record struct Landing(
+    double Centre, double Carrier, Interval Position, Interval Momentum, Interval JointMomentum);
 
 /// <summary>Moved Gaussians with their coefficients, run by run, each with the weight β that its defect is to get.</summary>
 internal sealed unsafe class Flock(int dimension)

@@ -35,7 +35,10 @@ internal sealed class Frame(FrameAxis[] axes)
     /// <summary>The redundancy per coordinate at which a balanced lattice aliases this little.</summary>
     public static double RedundancyFor(double aliasing, int dimension) => 2 / Math.PI * Math.Log(4 * dimension / aliasing);
 
-    /// <summary>The same function on grids that also resolve its product with any of the Gaussians, down to exp(−depth).</summary>
+    /// <summary>
+    /// The same function on grids that also resolve its product with any of the Gaussians, down to exp(−depth).
+    /// </summary>
     public Patch[] Oversample(IReadOnlyList<Patch> patches, double depth) => [.. patches.Select(patch =>
-        patch.Project([.. patch.Axes.Select((band, j) => Band.Covering(band.Position, band.Momentum.Widen(axes[j].MomentumRadius(depth))))]))];
+        patch.Project([.. patch.Axes.Select(
+            (band, j) => Band.Covering(band.Position, band.Momentum.Widen(axes[j].MomentumRadius(depth))))]))];
 }

@@ -53,7 +53,8 @@ internal readonly record struct FrameAxis(double Width, Comb Position, Comb Mome
     /// <summary>|g| at these offsets from its centre.</summary>
     [MethodImpl(Lanes.Inline)]
     public T Window<T>(T offset)
-        where T : unmanaged, ILanes<T> => T.All(Math.Sqrt(Math.Sqrt(Width / Math.PI))) * T.Exp(T.All(-Width / 2) * offset * offset);
+        where T : unmanaged, ILanes<T> =>
+            T.All(Math.Sqrt(Math.Sqrt(Width / Math.PI))) * T.Exp(T.All(-Width / 2) * offset * offset);
 
     private static double Theta(double exponent)
     {

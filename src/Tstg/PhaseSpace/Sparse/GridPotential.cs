@@ -9,7 +9,9 @@ internal static class GridPotential
 {
     private const int BatchSize = 128;
 
-    /// <summary>V on a grid, in C order. Where it is not finite it is taken as 0; the estimate of roughness accounts for that.</summary>
+    /// <summary>
+    /// V on a grid, in C order. Where it is not finite it is taken as 0; the estimate of roughness accounts for that.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     public static void Fill(Potential potential, ReadOnlySpan<Band> grid, Span<double> values)
     {

@@ -14,7 +14,9 @@ internal readonly unsafe struct Lander<T>(BatchRows rows, Frame frame, Leg leg, 
     // The Gaussians of a run are summed outwards from one point, where none of them may underflow.
     private const double WidestRun = 1000;
 
-    /// <summary>Writes the record for the lanes from <paramref name="n"/>, zeroes the wild ones' coefficients and returns their Σ|c|².</summary>
+    /// <summary>
+    /// Writes the record for the lanes from <paramref name="n"/>, zeroes the wild ones' coefficients and returns their Σ|c|².
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     public double Land(int n, double* coefficients, T misfit, int run)
     {
@@ -24,7 +26,8 @@ internal readonly unsafe struct Lander<T>(BatchRows rows, Frame frame, Leg leg, 
         Wide<T> determinant = rows.Load<T>(rows.Determinant + n, 1);
         Describe(n, record, determinant.Reciprocal());
 
-        T logModulus = T.All(0.25) * T.Log(determinant.SquaredModulus()), normalisation = T.All(rows.Dimension * Math.Log(Math.PI) / 4);
+        T logModulus = T.All(0.25) * T.Log(determinant.SquaredModulus()),
+            normalisation = T.All(rows.Dimension * Math.Log(Math.PI) / 4);
         Wide<T> amplitude = new Wide<T>(T.Load(rows.Action + n), logModulus + normalisation).ExpI();
         amplitude *= c * rows.Load<T>(rows.Turn + n, 1);
 
@@ -64,7 +67,8 @@ internal readonly unsafe struct Lander<T>(BatchRows rows, Frame frame, Leg leg, 
     {
         T nowhere = T.All(double.NegativeInfinity);
         return new(
-            -T.Largest(T.IfLess(default, depth, radius - centre, nowhere)), T.Largest(T.IfLess(default, depth, centre + radius, nowhere)));
+            -T.Largest(T.IfLess(default, depth, radius - centre, nowhere)),
+            T.Largest(T.IfLess(default, depth, centre + radius, nowhere)));
     }
 
     [MethodImpl(Lanes.Inline)]

@@ -135,7 +135,8 @@ internal sealed unsafe class PatchAnalyser(Frame frame)
             for (int q = first; q < end; q++)
             {
                 int start = axis.Start(q), row = count * length;
-                if (!Skip(axis.Gain * Taper<T>(windows + (q * length), re + start, im + start, toRe + row, toIm + row, length), floor))
+                if (!Skip(
+                    axis.Gain * Taper<T>(windows + (q * length), re + start, im + start, toRe + row, toIm + row, length), floor))
                 {
                     _rows[count++] = q;
                 }
@@ -162,7 +163,8 @@ internal sealed unsafe class PatchAnalyser(Frame frame)
         {
             for (int row = 0; row < spectrum.Rows; row++)
             {
-                int at = row * axis.Momenta, turn = _rows[row] * axis.Momenta, low = at + axis.Edges.Low, high = at + axis.Edges.High;
+                int at = row * axis.Momenta, turn = _rows[row] * axis.Momenta, low = at + axis.Edges.Low,
+                    high = at + axis.Edges.High;
                 AtEdge += (re[low] * re[low]) + (im[low] * im[low]) + (re[high] * re[high]) + (im[high] * im[high]);
                 _key[^2] = axis.FirstPosition + _rows[row];
                 for (int p = 0; p < axis.Momenta; p += T.Count)

@@ -18,7 +18,8 @@ internal unsafe struct IndexBox
         box.Count[0] = box.Count[1] = 1;
         for (int j = 0, axis = 3 - grid.Length; j < grid.Length; j++, axis++)
         {
-            double low = (ranges[j].Min - grid[j].Origin) / grid[j].Spacing, high = (ranges[j].Max - grid[j].Origin) / grid[j].Spacing;
+            double low = (ranges[j].Min - grid[j].Origin) / grid[j].Spacing,
+                high = (ranges[j].Max - grid[j].Origin) / grid[j].Spacing;
             box.First[axis] = (int)Math.Clamp(Math.Floor(low), 0, grid[j].Points - 1);
             box.Count[axis] = (int)Math.Clamp(Math.Ceiling(high), box.First[axis], grid[j].Points - 1) + 1 - box.First[axis];
         }
@@ -99,7 +100,8 @@ internal unsafe ref struct Raster<T>
     /// One line of points from the start outwards. With β·U as a quadratic in the index, its differences follow by addition.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
-    private readonly void Ray(double* sum, double* potential, long direction, long count, in Wide<T> first, in Wide<T> firstRatio, T u, T du)
+    private readonly void Ray(
+        double* sum, double* potential, long direction, long count, in Wide<T> first, in Wide<T> firstRatio, T u, T du)
     {
         Wide<T> value = first, ratio = firstRatio, change = _change22;
         T weight = _weight, ddu = _quadratic[9];
@@ -144,7 +146,8 @@ internal unsafe ref struct Raster<T>
         double* potential = _potentialAtStart + ((((long)i * (_grid.Length > 1 ? _grid[^2].Points : 0)) + j) * _grid[^1].Points);
         T half = T.All(0.5) * _quadratic[9], back = half - uSlope;
         Ray(sum, potential, 1, forward, value, ratios.Forward, u, half + uSlope);
-        Ray(sum - _stride, potential - 1, -1, backward, value * ratios.Backward, ratios.Backward * _change22, u + back, back + _quadratic[9]);
+        Ray(sum - _stride, potential - 1, -1, backward, value * ratios.Backward, ratios.Backward * _change22, u + back,
+            back + _quadratic[9]);
     }
 
     [MethodImpl(Lanes.Hot)]
@@ -178,7 +181,8 @@ internal unsafe ref struct Raster<T>
     private readonly void Volume(in Wide<T> start, in Ratios middle, in Ratios last)
     {
         Wide<T> change = Change(4), change01 = Change(5), change02 = Change(6);
-        Ratios first = Along(1, 4, change), shear1 = new(change01, change01.Reciprocal()), shear2 = new(change02, change02.Reciprocal());
+        Ratios first = Along(1, 4, change), shear1 = new(change01, change01.Reciprocal()),
+            shear2 = new(change02, change02.Reciprocal());
         for (int direction = 1; direction >= -1; direction -= 2)
         {
             Wide<T> value = start, ratio = direction > 0 ? first.Forward : first.Backward;
@@ -238,7 +242,8 @@ internal unsafe ref struct Raster<T>
     private readonly Ratios Along(int slope, int curvature, Wide<T> change)
     {
         T half = T.All(0.5);
-        Wide<T> forward = new Wide<T>(T.MulAdd(half, _phase[curvature], _phase[slope]), T.MulAdd(half, _decay[curvature], _decay[slope])).ExpI();
+        Wide<T> forward = new Wide<T>(
+            T.MulAdd(half, _phase[curvature], _phase[slope]), T.MulAdd(half, _decay[curvature], _decay[slope])).ExpI();
         return new(forward, change * forward.Reciprocal());
     }
 
@@ -254,7 +259,9 @@ internal unsafe ref struct Raster<T>
 
     private readonly record struct Section(T Value, T Slope1, T Slope2);
 
-    /// <summary>Value; slopes 0, 1, 2; second derivatives 00, 01, 02, 11, 12, 22. With fewer coordinates the first axes are zero.</summary>
+    /// <summary>
+    /// Value; slopes 0, 1, 2; second derivatives 00, 01, 02, 11, 12, 22. With fewer coordinates the first axes are zero.
+    /// </summary>
     [InlineArray(10)]
     private struct Quadric
     {
@@ -272,7 +279,8 @@ internal unsafe ref struct Raster<T>
                 {
                     T second = T.Load(terms + (Potentials.Potential.HessianRow(d, i, j) * T.Count));
                     bend = T.MulAdd(second, offset[j], bend);
-                    this[Potentials.Potential.HessianRow(3, pad + i, pad + j)] = second * T.All(grid[i].Spacing * grid[j].Spacing);
+                    this[Potentials.Potential.HessianRow(3, pad + i, pad + j)] =
+                        second * T.All(grid[i].Spacing * grid[j].Spacing);
                 }
 
                 value = T.MulAdd(T.MulAdd(T.All(0.5), bend, slope), offset[i], value);
@@ -293,6 +301,7 @@ internal unsafe ref struct Raster<T>
 
         [MethodImpl(Lanes.Inline)]
         public readonly Section At(T i) => new(
-            T.MulAdd(i, T.MulAdd(T.All(0.5) * i, this[4], this[1]), this[0]), T.MulAdd(i, this[5], this[2]), T.MulAdd(i, this[6], this[3]));
+            T.MulAdd(i, T.MulAdd(T.All(0.5) * i, this[4], this[1]), this[0]), T.MulAdd(i, this[5], this[2]),
+            T.MulAdd(i, this[6], this[3]));
     }
 }

@@ -88,7 +88,9 @@ internal sealed class SparseAnalysis
         return runs;
     }
 
-    /// <summary>Finds each patch's ranges and the slabs that they touch. Returns the number of runs within those ranges.</summary>
+    /// <summary>
+    /// Finds each patch's ranges and the slabs that they touch. Returns the number of runs within those ranges.
+    /// </summary>
     private double Measure(double loss, int runLength)
     {
         int d = _frame.Dimension;
@@ -136,7 +138,9 @@ internal sealed class SparseAnalysis
         _results[slab] = new(analyser.Output, firstRun, analyser.Output.Runs, analyser.Skipped, analyser.AtEdge);
     }
 
-    /// <summary>The largest mass such that the runs below it weigh less than the allowance. Counts, unlike sums, have no order.</summary>
+    /// <summary>
+    /// The largest mass such that the runs below it weigh less than the allowance. Counts, unlike sums, have no order.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     private double Threshold(double allowance)
     {
@@ -196,7 +200,8 @@ internal sealed class SparseAnalysis
             for (int j = 0; j < _frame.Dimension; j++)
             {
                 FrameAxis axis = _frame.Axes[j];
-                if (!axis.Position.Holds(key[2 * j]) || !axis.Momentum.Holds(key[(2 * j) + 1] + (j == _frame.Dimension - 1 ? lane : 0)))
+                if (!axis.Position.Holds(key[2 * j])
+                    || !axis.Momentum.Holds(key[(2 * j) + 1] + (j == _frame.Dimension - 1 ? lane : 0)))
                 {
                     outside += coefficients.Mass(run, lane);
                     coefficients.Values(run)[lane] = coefficients.Values(run)[coefficients.RunLength + lane] = 0;

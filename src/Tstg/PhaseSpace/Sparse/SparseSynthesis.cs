@@ -85,7 +85,8 @@ internal sealed unsafe class SparseSynthesis
             for (int j = 0; j < _dimension; j++)
             {
                 ranges[j] = ranges[j].Union(landings[j].Position);
-                ranges[_dimension + j] = ranges[_dimension + j].Union(_tiling.Count == 1 ? landings[j].JointMomentum : landings[j].Momentum);
+                ranges[_dimension + j] =
+                    ranges[_dimension + j].Union(_tiling.Count == 1 ? landings[j].JointMomentum : landings[j].Momentum);
             }
         }
     }
@@ -128,7 +129,8 @@ internal sealed unsafe class SparseSynthesis
             for (int share = first; share < end; share++)
             {
                 IndexBox box = IndexBox.Covering(grid, Ranges(share));
-                _shares[share] = _shares[share] with { Box = box, Values = _arena.Take(box.Count[0] * box.Count[1], box.Count[2]) };
+                _shares[share] =
+                    _shares[share] with { Box = box, Values = _arena.Take(box.Count[0] * box.Count[1], box.Count[2]) };
             }
         }
     }
@@ -183,7 +185,8 @@ internal sealed unsafe class SparseSynthesis
             sums.Span(0, (int)(size * 2 * T.Count)).Clear();
             fixed (double* potential = owner._tiles[share.Tile].Potential.RealRow(0))
             {
-                var raster = new Raster<T>(owner._job.Result[share.Tile].Axes, share.Box, 2 * T.Count, T.Count, potential, owner._job.DefectOnly);
+                var raster = new Raster<T>(
+                    owner._job.Result[share.Tile].Axes, share.Box, 2 * T.Count, T.Count, potential, owner._job.DefectOnly);
                 foreach (int run in owner.Runs(share))
                 {
                     raster.Add(owner._job.Flock, run, sums.Start);

@@ -23,7 +23,9 @@ internal sealed unsafe class StartingDefect(ThawedMotion motion, Frame frame)
 
     public Frame Frame => frame;
 
-    /// <summary>Replaces f by f / (1 − weight·D(0)), which is what a quadrature rule with that weight at s = 0 asks for.</summary>
+    /// <summary>
+    /// Replaces f by f / (1 − weight·D(0)), which is what a quadrature rule with that weight at s = 0 asks for.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     public void Apply(Patch patch, double weight, double depth)
     {
@@ -113,7 +115,8 @@ internal sealed unsafe class StartingDefect(ThawedMotion motion, Frame frame)
                 for (int n = 0; n < BatchSize; n += T.Count)
                 {
                     T value = T.Load(rows.Quadratic + (term * BatchSize) + n);
-                    T.Store(_quadratics.Start + ((long)term * stride) + first + n, T.IfLess(T.Abs(value), T.All(1e200), value, default));
+                    T.Store(_quadratics.Start + ((long)term * stride) + first + n,
+                        T.IfLess(T.Abs(value), T.All(1e200), value, default));
                 }
             }
         }
@@ -137,7 +140,8 @@ internal sealed unsafe class StartingDefect(ThawedMotion motion, Frame frame)
                 {
                     for (int x = 0; x < points; x++)
                     {
-                        double* from = source + (((o * stencil.Centres) + stencil.Starts[x]) * inner), weights = table + (x * length);
+                        double* from = source + (((o * stencil.Centres) + stencil.Starts[x]) * inner),
+                            weights = table + (x * length);
                         double* to = target + (((o * points) + x) * inner);
                         T sum = default;
                         for (int m = 0; inner == 1 && m < length; m += T.Count)
@@ -195,13 +199,15 @@ internal sealed unsafe class StartingDefect(ThawedMotion motion, Frame frame)
             Growth.Reserve(ref Starts, _points);
             for (int x = 0; x < _points; x++)
             {
-                Starts[x] = Math.Clamp((int)Math.Ceiling(((band[x] - comb[FirstCentre]) / comb.Spacing) - (Length / 2.0)), 0, Centres - Length);
+                Starts[x] = Math.Clamp(
+                    (int)Math.Ceiling(((band[x] - comb[FirstCentre]) / comb.Spacing) - (Length / 2.0)), 0, Centres - Length);
                 T total = default;
                 fixed (double* plain = &_weights[x * Length])
                 {
                     for (int m = 0; m < Length; m += T.Count)
                     {
-                        T y = WideMath.Ramp<T>(band[x] - comb[FirstCentre + Starts[x] + m], -comb.Spacing), window = axis.Window(y);
+                        T y = WideMath.Ramp<T>(band[x] - comb[FirstCentre + Starts[x] + m], -comb.Spacing),
+                            window = axis.Window(y);
                         T weight = T.All(comb.Spacing) * window * window;
                         total += weight;
                         T.Store(plain + m, weight);

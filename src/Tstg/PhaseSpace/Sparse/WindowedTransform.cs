@@ -23,7 +23,9 @@ internal sealed class WindowedTransform
 
     public int Momenta { get; private set; }
 
-    /// <summary>The lowest and the highest momentum within the band. Those beyond them only fill up runs, and give zero.</summary>
+    /// <summary>
+    /// The lowest and the highest momentum within the band. Those beyond them only fill up runs, and give zero.
+    /// </summary>
     public (int Low, int High) Edges { get; private set; }
 
     public int WindowLength { get; private set; }
@@ -99,17 +101,20 @@ internal sealed class WindowedTransform
             for (int q = 0; q < owner.Positions; q++)
             {
                 double centre = axis.Position[owner.FirstPosition + q] - band.Origin;
-                int start = owner._starts[q] = Math.Clamp((int)Math.Ceiling((centre / band.Spacing) - (length / 2.0)), 0, band.Points - length);
+                int start = owner._starts[q] = Math.Clamp(
+                    (int)Math.Ceiling((centre / band.Spacing) - (length / 2.0)), 0, band.Points - length);
                 fixed (double* window = &owner._windows[q * length])
                 {
                     for (int m = 0; m < length; m += T.Count)
                     {
-                        T.Store(window + m, scale * axis.Window(WideMath.Ramp<T>(((start + m) * band.Spacing) - centre, band.Spacing)));
+                        T.Store(window + m,
+                            scale * axis.Window(WideMath.Ramp<T>(((start + m) * band.Spacing) - centre, band.Spacing)));
                     }
                 }
 
                 double offset = ((start + middle) * band.Spacing) - centre;
-                Spiral<T>(owner.Phases, q, Complex.FromPolarCoordinates(1, band.Carrier * centre), -lowest * offset, -step * offset);
+                Spiral<T>(
+                    owner.Phases, q, Complex.FromPolarCoordinates(1, band.Carrier * centre), -lowest * offset, -step * offset);
             }
         }
 

@@ -74,7 +74,8 @@ internal unsafe struct TapeKernel(Instruction[] instructions, double** banks, lo
 
     /// <summary>Most of a tape is this, so each turn of the loop takes as many lanes as the widest register has.</summary>
     [MethodImpl(Lanes.Inline)]
-    private static void MultiplyAdd<T>(double* target, double* a, long nextA, double* b, long nextB, double* c, long nextC, long length)
+    private static void MultiplyAdd<T>(
+        double* target, double* a, long nextA, double* b, long nextB, double* c, long nextC, long length)
         where T : unmanaged, ILanes<T>
     {
         for (double* end = target + length; target < end; target += Lanes.Widest, a += nextA, b += nextB, c += nextC)

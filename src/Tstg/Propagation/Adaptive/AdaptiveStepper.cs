@@ -39,19 +39,25 @@ internal sealed class AdaptiveStepper : IPairStepper
 
     public TstgEngine Engine => TstgEngine.Adaptive;
 
-    /// <summary>Where the outputs keep the slices short and the thawed error tiny, its share buys fewer Gaussians instead.</summary>
+    /// <summary>
+    /// Where the outputs keep the slices short and the thawed error tiny, its share buys fewer Gaussians instead.
+    /// </summary>
     public Errors Shares => _roomy
         ? Errors.From(roughness: 0.02, edge: 0.05, thawed: 0.1, integrator: 0.2, lattice: 0.26, dropped: 0.46)
         : Errors.From(roughness: 0.02, edge: 0.05, thawed: 0.4, integrator: 0.1, lattice: 0.16, dropped: 0.33);
 
-    public PhaseBox Box => _state.Count > 0 ? _state.Patches.Select(patch => patch.Box).Aggregate((a, b) => a.Union(b)) : _run.Problem.Initial.Extent(0.1);
+    public PhaseBox Box =>
+        _state.Count > 0
+            ? _state.Patches.Select(patch => patch.Box).Aggregate((a, b) => a.Union(b))
+            : _run.Problem.Initial.Extent(0.1);
 
     /// <summary>Beyond it the Gaussians spread too far.</summary>
     public double LongestSlice => 1.5 / _settings.Frequency;
 
     public long Bytes => LiveSlices.BytesFor(_gaussians, _run.Problem.Dimension);
 
-    public Dictionary<string, long> Sizes => new() { ["gaussians"] = Math.Max(_gaussians, _mostGaussians), ["patches"] = _state.Count };
+    public Dictionary<string, long> Sizes =>
+        new() { ["gaussians"] = Math.Max(_gaussians, _mostGaussians), ["patches"] = _state.Count };
 
     public IReadOnlyList<Patch> Freeze() => _frozen ??= _state.Freeze();
 
@@ -71,7 +77,8 @@ internal sealed class AdaptiveStepper : IPairStepper
         _slices.Begin(_state, step.Slice, _loss);
         _gaussians = _slices.Live.Count;
         _meter.Measure(_slices.Live, step, ref _slices.Losses);
-        double integrator = Math.Max(Shares.Of(Cause.Integrator) * step.Allowed, _slices.Losses.Of(Cause.Roughness)) / step.Slices;
+        double integrator =
+            Math.Max(Shares.Of(Cause.Integrator) * step.Allowed, _slices.Losses.Of(Cause.Roughness)) / step.Slices;
         _slices.Losses.Add(Cause.Integrator, step.Slices * _meter.ChooseIntegrator(step.Slice, integrator));
         if (!_settings.Correction)
         {
@@ -98,7 +105,8 @@ internal sealed class AdaptiveStepper : IPairStepper
         return errors;
     }
 
-    public void Accept() => (_state, _next, _frozen, _mostGaussians) = (_next, _state, null, Math.Max(_mostGaussians, _gaussians));
+    public void Accept() =>
+        (_state, _next, _frozen, _mostGaussians) = (_next, _state, null, Math.Max(_mostGaussians, _gaussians));
 
     public Enlargement Enlarge()
     {
@@ -157,7 +165,8 @@ internal sealed class AdaptiveStepper : IPairStepper
         Complete(_other, factor * step.Slice, coarser ? 1 : 2, factor * _loss);
         (_settings.Order, _settings.Substep) = own;
         _other.Add(_next.Patches, -1);
-        return (coarser ? DefectRules.ShareOfCoarserDifference : DefectRules.ShareOfFinerDifference) * _slices.Norm(_other, _loss);
+        return (coarser ? DefectRules.ShareOfCoarserDifference : DefectRules.ShareOfFinerDifference)
+            * _slices.Norm(_other, _loss);
     }
 
     /// <summary>Finishes the slice that has been begun, and adds a second if asked.</summary>

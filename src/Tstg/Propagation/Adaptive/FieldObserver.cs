@@ -35,7 +35,8 @@ internal sealed class FieldObserver(RunContext run)
         double scale = Weigh(state, level);
         _analysis.Run(_weighted.Patches, frame, loss * Math.Max(scale, double.Epsilon), _other);
         double energy = kinetic + (level * mass) + Overlap(_other, _live).Real;
-        Complex[] overlaps = [.. run.Problem.Targets.Select((_, i) => Target(i, state, frame) is { } target ? Overlap(target, _live) : 0)];
+        Complex[] overlaps =
+            [.. run.Problem.Targets.Select((_, i) => Target(i, state, frame) is { } target ? Overlap(target, _live) : 0)];
         return new(new FieldState(state, _live.Copy()), mass, energy, position, momentum, overlaps);
     }
 
@@ -48,17 +49,22 @@ internal sealed class FieldObserver(RunContext run)
         return OfSum(coefficients, settings, loss);
     }
 
-    /// <summary>Σ cₖgₖ. A pinned lattice may be far from tight, so the sum is observed on a grid if it fits on a small one.</summary>
+    /// <summary>
+    /// Σ cₖgₖ. A pinned lattice may be far from tight, so the sum is observed on a grid if it fits on a small one.
+    /// </summary>
     public Observation OfSum(Coefficients coefficients, Settings settings, double loss)
     {
         IReadOnlyList<Patch> sum = Sum(coefficients, settings, run.Workers);
-        PhaseBox box = sum.Select(patch => patch.Box).DefaultIfEmpty(run.Problem.Initial.Extent(0.1)).Aggregate((a, b) => a.Union(b));
+        PhaseBox box = sum.Select(patch => patch.Box).DefaultIfEmpty(run.Problem.Initial.Extent(0.1))
+            .Aggregate((a, b) => a.Union(b));
         if (sum.Count > 1 && box.Cells > Math.Pow(MostPointsPerAxis, Math.Min(run.Problem.Dimension, 2)))
         {
             return Of(sum, settings.Frame, loss);
         }
 
-        Patch whole = sum.Count == 1 ? sum[0] : Patch.Sum(sum, [.. box.Position.Zip(box.Momentum, (q, p) => Band.Covering(q, p))]);
+        Patch whole = sum.Count == 1
+            ? sum[0]
+            : Patch.Sum(sum, [.. box.Position.Zip(box.Momentum, (q, p) => Band.Covering(q, p))]);
         return new GridObserver(run.Problem, whole.Axes).Observe(whole.Values);
     }
 
@@ -129,8 +135,9 @@ internal sealed class FieldObserver(RunContext run)
     {
         double level = run.Problem.Dimension == 1 ? 1e-16 : Math.Max(1e-2 * (run.Tolerance ?? 1e-11), 1e-16);
         PhaseBox extent = run.Problem.Targets[index].Extent(level);
-        if (!state.Any(patch => patch.Axes.Select((axis, j) =>
-            axis.Position.Intersect(extent.Position[j]).Length > 0 && axis.Momentum.Intersect(extent.Momentum[j]).Length > 0).All(meets => meets)))
+        bool Meets(Band axis, int j) =>
+            axis.Position.Intersect(extent.Position[j]).Length > 0 && axis.Momentum.Intersect(extent.Momentum[j]).Length > 0;
+        if (!state.Any(patch => patch.Axes.Select(Meets).All(meets => meets)))
         {
             return null;
         }

@@ -50,7 +50,9 @@ internal sealed class FieldState(IReadOnlyList<Patch> patches, Coefficients coef
         return values;
     }
 
-    /// <summary>|cₖ|²/w samples the Husimi density. Each lattice point is spread over the picture by a tent as wide as a cell.</summary>
+    /// <summary>
+    /// |cₖ|²/w samples the Husimi density. Each lattice point is spread over the picture by a tent as wide as a cell.
+    /// </summary>
     public override double[] Husimi(int coordinate, Axis position, Axis momentum)
     {
         FrameAxis axis = coefficients.Frame.Axes[coordinate];
@@ -76,7 +78,8 @@ internal sealed class FieldState(IReadOnlyList<Patch> patches, Coefficients coef
     {
         double width = Math.Max(picture.Spacing, comb.Spacing), step = picture.Points > 1 ? picture.Spacing : width;
         int first = (int)Math.Clamp(Math.Ceiling((comb[index] - width - picture.Min) / step), 0, picture.Points);
-        var weights = new double[(int)Math.Clamp(Math.Floor((comb[index] + width - picture.Min) / step) + 1, first, picture.Points) - first];
+        int end = (int)Math.Clamp(Math.Floor((comb[index] + width - picture.Min) / step) + 1, first, picture.Points);
+        var weights = new double[end - first];
         for (int i = 0; i < weights.Length; i++)
         {
             weights[i] = Math.Max(1 - (Math.Abs(picture[first + i] - comb[index]) / width), 0) / width;
@@ -96,7 +99,8 @@ internal sealed class FieldState(IReadOnlyList<Patch> patches, Coefficients coef
     {
         FrameAxis[] axes = coefficients.Frame.Axes;
         int d = axes.Length;
-        int[] corner = [.. Enumerable.Range(0, d).Select(j => Enumerable.Range(0, coefficients.Runs).Select(run => coefficients.Key(run)[2 * j]).DefaultIfEmpty().Min())];
+        int[] corner = [.. Enumerable.Range(0, d).Select(
+            j => Enumerable.Range(0, coefficients.Runs).Select(run => coefficients.Key(run)[2 * j]).DefaultIfEmpty().Min())];
         var blocks = new IndexTable(d);
         List<Interval[]> boxes = [];
         Span<int> key = stackalloc int[d];
@@ -115,8 +119,10 @@ internal sealed class FieldState(IReadOnlyList<Patch> patches, Coefficients coef
 
             for (int j = 0; j < d; j++)
             {
-                boxes[block][j] = boxes[block][j].Union(Interval.Around(coefficients.Position(run, j), axes[j].Position.Spacing / 2));
-                Interval momenta = new(coefficients.Momentum(run, 0, j), coefficients.Momentum(run, coefficients.RunLength - 1, j));
+                boxes[block][j] = boxes[block][j].Union(
+                    Interval.Around(coefficients.Position(run, j), axes[j].Position.Spacing / 2));
+                Interval momenta =
+                    new(coefficients.Momentum(run, 0, j), coefficients.Momentum(run, coefficients.RunLength - 1, j));
                 boxes[block][d + j] = boxes[block][d + j].Union(momenta.Widen(axes[j].Momentum.Spacing));
             }
         }

@@ -11,7 +11,8 @@ internal sealed class LiveMeter
     private const double RoundingPerRadian = 1e-16;
 
     // Orders and steps per stretch of flight, by cost.
-    private static readonly (int Order, int Steps)[] Integrators = [(4, 1), (6, 1), (8, 1), (6, 2), (8, 2), (8, 3), (8, 5), (8, 8), (8, 14)];
+    private static readonly (int Order, int Steps)[] Integrators =
+        [(4, 1), (6, 1), (8, 1), (6, 2), (8, 2), (8, 3), (8, 5), (8, 8), (8, 14)];
 
     private readonly Settings _settings;
     private readonly Scouts _scouts;
@@ -31,7 +32,8 @@ internal sealed class LiveMeter
     {
         (_shuffle, _depth) = (Scouts.Shuffle(step.Start), Math.Clamp(-Math.Log(0.1 * step.Allowed / step.Slices), 9, 36));
         _scouts.Draw(live, _shuffle);
-        errors.Add(Cause.Thawed, _probes.Unseen(_settings.Motion, step.Length, (int)Math.Min(2 * step.Slices, 1024), _settings.Frequency));
+        errors.Add(Cause.Thawed,
+            _probes.Unseen(_settings.Motion, step.Length, (int)Math.Min(2 * step.Slices, 1024), _settings.Frequency));
         errors.Add(Cause.Rounding, step.Slices * (RoundingPerSlice + (RoundingPerRadian * _scouts.LargestPhase(step.Slice))));
         errors.Add(Cause.Lattice, step.Slices * _settings.Frame.Aliasing);
         for (int j = 0; j < live.Frame.Dimension; j++)
@@ -41,7 +43,8 @@ internal sealed class LiveMeter
     }
 
     /// <summary>The integrator's error in one slice, as it is set.</summary>
-    public double Integrator(double slice) => _probes.Integrator(_settings.Motion, slice, Steps.Count(slice, _settings.SubstepIn(slice)));
+    public double Integrator(double slice) =>
+        _probes.Integrator(_settings.Motion, slice, Steps.Count(slice, _settings.SubstepIn(slice)));
 
     /// <summary>
     /// If neither order nor substep is pinned, sets the cheapest integrator that errs this little in one slice: the scouts cost
@@ -52,7 +55,8 @@ internal sealed class LiveMeter
         double error = double.NaN;
         for (int i = 0; i < Integrators.Length && _settings.ChoosesIntegrator && !(error <= allowed); i++)
         {
-            (_settings.Order, _settings.Substep) = (Integrators[i].Order, (_settings.Correction ? slice / 2 : slice) / Integrators[i].Steps);
+            (_settings.Order, _settings.Substep) =
+                (Integrators[i].Order, (_settings.Correction ? slice / 2 : slice) / Integrators[i].Steps);
             error = Integrator(slice);
         }
 

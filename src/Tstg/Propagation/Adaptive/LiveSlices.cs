@@ -36,7 +36,8 @@ internal sealed class LiveSlices
         int d = run.Problem.Dimension;
         (_run, _settings, _analysis) = (run, settings, new(settings.Frame, run.Workers));
         (Live, _spare) = (new(settings.Frame), new(settings.Frame));
-        _flight = new(run.Workers, settings.Pins.Method.Slice is null ? new(Spread: 100, Defect: 100) : new(Spread: 1e4, Defect: 1e4));
+        _flight =
+            new(run.Workers, settings.Pins.Method.Slice is null ? new(Spread: 100, Defect: 100) : new(Spread: 1e4, Defect: 1e4));
         Synthesis = new(d, run.Workers) { MostPoints = Math.Min(run.MemoryLimit / 100, Array.MaxLength / 4) };
         (_middle, _end, _scratch, _starts, _weigh) = (new(d), new(d), new(d), new StartingDefect[run.Workers.Count], Weigh);
     }
@@ -48,7 +49,8 @@ internal sealed class LiveSlices
 
     public SparseSynthesis Synthesis { get; }
 
-    public static long BytesFor(double gaussians, int dimension) => (long)(CopiesPerGaussian * gaussians * Flock.BytesPerGaussian(dimension));
+    public static long BytesFor(double gaussians, int dimension) =>
+        (long)(CopiesPerGaussian * gaussians * Flock.BytesPerGaussian(dimension));
 
     /// <summary>Fills <see cref="Live"/> with the coefficients from which a slice of this length starts.</summary>
     public void Begin(Field source, double slice, double loss)
@@ -71,7 +73,8 @@ internal sealed class LiveSlices
         _end.Clear();
         if (_settings.Correction)
         {
-            Fly(Leg(slice / 2, _middle, DefectRules.Middle * slice, true, loss), Leg(slice / 2, _end, DefectRules.Ends * slice, false, loss));
+            Fly(Leg(slice / 2, _middle, DefectRules.Middle * slice, true, loss),
+                Leg(slice / 2, _end, DefectRules.Ends * slice, false, loss));
             Synthesis.Run(_middle, _settings.Frame, _run.Problem.Potential, defectOnly: true, _scratch);
             Analyse(DefectRules.InnerEnds * slice, ShareOfInnerAnalysis * loss);
             Fly(Leg(slice / 2, _end, DefectRules.InnerEnds * slice, false, loss));
@@ -118,7 +121,8 @@ internal sealed class LiveSlices
         if (BytesFor(Live.Count, _run.Problem.Dimension) > _run.MemoryLimit)
         {
             throw new CannotContinueException(
-                $"The state now needs {Live.Count:G2} Gaussians, more than fit in {_run.MemoryLimit / 1e6:F0} MB of memory. Loosen the tolerance, shorten the run or allow more memory.");
+                $"The state now needs {Live.Count:G2} Gaussians, more than fit in {_run.MemoryLimit / 1e6:F0} MB of memory. "
+                + $"Loosen the tolerance, shorten the run or allow more memory.");
         }
     }
 

@@ -86,7 +86,7 @@ internal sealed class FourierEngine : IEngine
 
     private void Validate()
     {
-        FormattableString? fault = null;
+        Message? fault = null;
         if (_run.Problem.Dimension > 3)
         {
             fault = $"A grid takes up to three coordinates, not {_run.Problem.Dimension}. Use the tensor-train method.";
@@ -131,8 +131,8 @@ internal sealed class FourierEngine : IEngine
         watch.SeeSpectrum(grid.Spectrum(values));
         double unresolved = watch.Unresolved;
         watch.SeePoints(values);
-        ErrorEstimate error =
-            new() { Initial = missed + _run.SamplingError(), Lost = watch.Wrapped, Reexpansion = unresolved, Rounding = rounding };
+        missed += _run.SamplingError();
+        ErrorEstimate error = new() { Initial = missed, Lost = watch.Wrapped, Reexpansion = unresolved, Rounding = rounding };
         return new(grid, values, values, values, order, step, error) { Unresolved = unresolved };
 
         static double Farthest(Interval range) => Math.Max(Math.Abs(range.Min), Math.Abs(range.Max));

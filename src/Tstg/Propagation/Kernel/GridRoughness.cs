@@ -23,7 +23,8 @@ internal sealed class GridRoughness
         (_grid, _axis, _squares) = (grid, axis, new double[Patch.Size(grid)]);
         var roughness = new PotentialRoughness(potential);
         int offsets = grid.Length == 1 ? OffsetsOnLine : 2;
-        Span<double> points = stackalloc double[grid.Length * Batch], squares = stackalloc double[Batch], x = stackalloc double[grid.Length];
+        Span<double> points = stackalloc double[grid.Length * Batch], squares = stackalloc double[Batch],
+            x = stackalloc double[grid.Length];
         for (int first = 0; first < offsets * _squares.Length; first += Batch)
         {
             int count = Math.Min(Batch, (offsets * _squares.Length) - first);

@@ -29,7 +29,9 @@ internal sealed class KernelBox
 
     /// <param name="box">The box, which is cut to what a pinned lattice can need.</param>
     /// <param name="frame">The lattice.</param>
-    /// <param name="pinnedSlice">The slice if it is pinned, and so may carry Gaussians beyond the usual margin; otherwise 0.</param>
+    /// <param name="pinnedSlice">
+    /// The slice if it is pinned, and so may carry Gaussians beyond the usual margin; otherwise 0.
+    /// </param>
     public KernelBox(PhaseBox box, Frame frame, double pinnedSlice)
     {
         (_frame, _pinnedSlice) = (frame, pinnedSlice);
@@ -40,7 +42,8 @@ internal sealed class KernelBox
         {
             double unit = Math.Sqrt(axis.Width), margin = Math.Max(PositionMargin / unit, pinnedSlice * Fastest(Box.Momentum[j]));
             Band band = Band.Covering(
-                Box.Position[j].Widen(margin), Box.Momentum[j].Widen(MomentumMargin * unit), j == frame.Dimension - 1 ? Lanes.Widest : 1);
+                Box.Position[j].Widen(margin), Box.Momentum[j].Widen(MomentumMargin * unit),
+                j == frame.Dimension - 1 ? Lanes.Widest : 1);
             return band with { Origin = Math.Round(band.Origin / band.Spacing) * band.Spacing };
         })];
     }
@@ -61,7 +64,8 @@ internal sealed class KernelBox
         {
             const int Matrices = 14;
             double band = Math.Min(1, 4 * Window[0] / Grid[0].Points);
-            return (16.0 * Matrices * Points * Points * band) + (3 * Flock.BytesPerGaussian(Grid.Length) * Points / _frame.Weight);
+            return (16.0 * Matrices * Points * Points * band)
+                + (3 * Flock.BytesPerGaussian(Grid.Length) * Points / _frame.Weight);
         }
     }
 
@@ -81,12 +85,15 @@ internal sealed class KernelBox
         pinnedSlice);
 
     /// <summary>The lattice for a given grid: all positions, and the momenta that leave it its margin.</summary>
-    public static PhaseBox Within(Band grid, double width) => new([grid.Position], [grid.Momentum.Widen(-MomentumMargin * Math.Sqrt(width))]);
+    public static PhaseBox Within(Band grid, double width) =>
+        new([grid.Position], [grid.Momentum.Widen(-MomentumMargin * Math.Sqrt(width))]);
 
     public static double LongestStep(PhaseBox box, Frame frame) =>
         WidthsPerStep / frame.Axes.Select((axis, j) => Fastest(box.Momentum[j]) * Math.Sqrt(axis.Width)).Max();
 
-    /// <summary>The box with every face moved out at which a function's overlap with a Gaussian exceeds the level; null if none can.</summary>
+    /// <summary>
+    /// The box with every face moved out at which a function's overlap with a Gaussian exceeds the level; null if none can.
+    /// </summary>
     /// <remarks>No face moves farther than what is there can travel in the time that is left.</remarks>
     public KernelBox? Grow(Patch function, double level, double timeLeft)
     {

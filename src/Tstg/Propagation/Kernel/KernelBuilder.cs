@@ -43,13 +43,16 @@ internal sealed unsafe class KernelBuilder
 
     public long Gaussians => _lattice.Count;
 
-    /// <summary>The kernel after a leg of flight, whose flock is scratch space. Returns whether any Gaussian ran wild as well.</summary>
+    /// <summary>
+    /// The kernel after a leg of flight, whose flock is scratch space. Returns whether any Gaussian ran wild as well.
+    /// </summary>
     /// <param name="motion">How the Gaussians move.</param>
     /// <param name="limits">Which of them are left out.</param>
     /// <param name="leg">How long they move, and the weight of their defect.</param>
     /// <param name="unmoved">Whether to sum the Gaussians that survive the leg as they were at the start, which gives SA.</param>
     /// <param name="cancellation">Is checked for each position.</param>
-    public (BandMatrix Kernel, bool Wild) Build(ThawedMotion motion, WildLimits limits, Leg leg, bool unmoved, CancellationToken cancellation)
+    public (BandMatrix Kernel, bool Wild) Build(
+        ThawedMotion motion, WildLimits limits, Leg leg, bool unmoved, CancellationToken cancellation)
     {
         var (flight, survivors, scratch) = (new Flight(Workers.Serial, limits), _lattice.Copy(), new Arena());
         leg = leg with { Cut = _frame.Weight * Math.Exp(-_depth) };
@@ -77,7 +80,9 @@ internal sealed unsafe class KernelBuilder
         return (kernel.Trim(), wild);
     }
 
-    /// <summary>How far from the diagonal a Gaussian's points and its window's can meet. With two axes, whole lines count.</summary>
+    /// <summary>
+    /// How far from the diagonal a Gaussian's points and its window's can meet. With two axes, whole lines count.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     private int Reach(Flock flock)
     {
@@ -87,7 +92,8 @@ internal sealed unsafe class KernelBuilder
             if (Reaches(flock, run))
             {
                 Interval reached = flock.Landings(run)[0].Position;
-                farthest = Math.Max(farthest, Math.Max(reached.Max - _lattice.Position(run, 0), _lattice.Position(run, 0) - reached.Min));
+                farthest = Math.Max(
+                    farthest, Math.Max(reached.Max - _lattice.Position(run, 0), _lattice.Position(run, 0) - reached.Min));
             }
         }
 
@@ -98,7 +104,9 @@ internal sealed unsafe class KernelBuilder
     private bool SamePosition(int run, int other) =>
         _lattice.Key(run)[0] == _lattice.Key(other)[0] && _lattice.Key(run)[^2] == _lattice.Key(other)[^2];
 
-    /// <summary>Lists the lattice, positions slowest. Each coefficient is the part of w·conj(gₖ(y)) that does not depend on y.</summary>
+    /// <summary>
+    /// Lists the lattice, positions slowest. Each coefficient is the part of w·conj(gₖ(y)) that does not depend on y.
+    /// </summary>
     private void Enumerate(int level, int[] key, int[] positions, Complex factor)
     {
         int d = _grid.Length, j = level % d;
@@ -163,7 +171,8 @@ internal sealed unsafe class KernelBuilder
 
         IndexBox box = IndexBox.Covering(_grid, ranges);
         WindowedTransform last = _axes[^1];
-        int outer = _grid.Length == 2 ? _axes[0].Momenta : 1, lowest = _lattice.Key(first)[^1], inner = _lattice.Key(end - 1)[^1] + T.Count - lowest;
+        int outer = _grid.Length == 2 ? _axes[0].Momenta : 1, lowest = _lattice.Key(first)[^1],
+            inner = _lattice.Key(end - 1)[^1] + T.Count - lowest;
         scratch.Reset();
         Block moved = scratch.Take((int)box.Size * outer, inner), summed = scratch.Take(moved.Rows, last.WindowLength);
         moved.Clear();
@@ -176,7 +185,8 @@ internal sealed unsafe class KernelBuilder
                 if (Reaches(leg.Target, run))
                 {
                     ReadOnlySpan<int> key = _lattice.Key(run);
-                    raster.Add(leg.Target, run, re + (_grid.Length == 2 ? (key[1] - _axes[0].FirstMomentum) * inner : 0) + key[^1] - lowest);
+                    raster.Add(leg.Target, run,
+                        re + (_grid.Length == 2 ? (key[1] - _axes[0].FirstMomentum) * inner : 0) + key[^1] - lowest);
                 }
             }
         }
@@ -192,7 +202,8 @@ internal sealed unsafe class KernelBuilder
     {
         bool plane = _grid.Length == 2;
         WindowedTransform first = _axes[0], last = _axes[^1];
-        int q0 = key[0] - first.FirstPosition, q1 = key[^2] - last.FirstPosition, length = last.WindowLength, points = _grid[^1].Points;
+        int q0 = key[0] - first.FirstPosition, q1 = key[^2] - last.FirstPosition, length = last.WindowLength,
+            points = _grid[^1].Points;
         ReadOnlySpan<double> outerWindow = plane ? first.Window(q0) : [1];
         Block both = plane ? scratch.Take(first.WindowLength, length) : default;
         for (int x = 0; x < box.Size; x++)

@@ -6,15 +6,18 @@ using Tstg.Propagation.Slicing;
 
 namespace Tstg.Propagation.Kernel;
 
-/// <summary>What a kernel is the sum of: Gaussians after some time, with a weight on their defect. See <see cref="Leg"/>.</summary>
-internal readonly record struct Term(double Duration, long Steps, double DefectWeight = 0, bool DefectOnly = false, bool Unmoved = false);
+/// <summary>
+/// What a kernel is the sum of: Gaussians after some time, with a weight on their defect. See <see cref="Leg"/>.
+/// </summary>
+internal readonly record struct Term(
+    double Duration, long Steps, double DefectWeight = 0, bool DefectOnly = false, bool Unmoved = false);
 
 /// <summary>Slices as matrices on one grid and lattice. See <see cref="DefectRules"/> for the formulas.</summary>
 internal sealed class KernelSlices(Band[] grid, PhaseBox box, Frame frame, ThawedMotion motion, bool correction, Workers workers)
 {
     /// <summary>
-    /// A kernel also holds Gaussians that the state never uses. One with a large defect could amplify rounding errors from slice to
-    /// slice, so the limit is strict.
+    /// A kernel also holds Gaussians that the state never uses. One with a large defect could amplify rounding errors from slice
+    /// to slice, so the limit is strict.
     /// </summary>
     private static readonly WildLimits Limits = new(Spread: 1e4, Defect: 3);
 
@@ -33,7 +36,8 @@ internal sealed class KernelSlices(Band[] grid, PhaseBox box, Frame frame, Thawe
     {
         long half = Steps.Count(slice / 2, substep);
         return correction
-            ? [new(slice, 2 * half, DefectRules.Ends * slice), new(slice / 2, half, DefectRules.Middle * slice, DefectOnly: true), new(slice / 2, half, DefectRules.InnerEnds * slice)]
+            ? [new(slice, 2 * half, DefectRules.Ends * slice), new(slice / 2, half, DefectRules.Middle * slice, DefectOnly: true),
+                new(slice / 2, half, DefectRules.InnerEnds * slice)]
             : [new(slice, Steps.Count(slice, substep))];
     }
 
@@ -43,7 +47,8 @@ internal sealed class KernelSlices(Band[] grid, PhaseBox box, Frame frame, Thawe
         workers.For(terms.Length, (i, worker) =>
         {
             Term term = terms[i];
-            var leg = new Leg(term.Duration, term.Steps, _flocks[worker] ??= new(grid.Length), term.DefectWeight, term.DefectOnly, 0);
+            var leg =
+                new Leg(term.Duration, term.Steps, _flocks[worker] ??= new(grid.Length), term.DefectWeight, term.DefectOnly, 0);
             built[i] = _builder.Build(motion, Limits, leg, term.Unmoved, cancellation);
         });
         LostWild = built[0].Wild;

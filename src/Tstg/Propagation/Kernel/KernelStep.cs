@@ -27,7 +27,9 @@ internal sealed class KernelStep
     {
         (_run, _kernels, Slice, Substep) = (run, kernels, slice, settings.SubstepIn(slice));
         Term[] own = kernels.Terms(slice, Substep);
-        Term[] others = settings.Correction ? kernels.Terms(2 * slice, IsIntegratorIdle(settings) ? slice : Substep) : [Defect(DefectRules.GaussNode), Defect(1 - DefectRules.GaussNode)];
+        Term[] others = settings.Correction
+            ? kernels.Terms(2 * slice, IsIntegratorIdle(settings) ? slice : Substep)
+            : [Defect(DefectRules.GaussNode), Defect(1 - DefectRules.GaussNode)];
         Term[] halved = IsIntegratorIdle(settings) ? [] : [own[0] with { Steps = 2 * own[0].Steps }];
         BandMatrix[] built = kernels.Build([own[0] with { Unmoved = true }, .. own, .. others, .. halved], run.Cancellation);
         BandMatrix[] rest = built[(1 + own.Length)..];
@@ -35,7 +37,8 @@ internal sealed class KernelStep
         _coarser = settings.Correction ? kernels.Compose(2 * slice, rest) : null;
         _probes = [built[0], .. halved.Select(_ => built[^1].Combine(-1, built[1])), .. settings.Correction ? [] : rest[..2]];
 
-        Term Defect(double node) => new(node * slice, Steps.Count(node * slice, Substep), DefectRules.GaussWeight * slice, DefectOnly: true);
+        Term Defect(double node) =>
+            new(node * slice, Steps.Count(node * slice, Substep), DefectRules.GaussWeight * slice, DefectOnly: true);
     }
 
     public double Slice { get; }
@@ -57,8 +60,12 @@ internal sealed class KernelStep
         }
 
         bool even = slices % 2 == 0;
-        _finer ??= even ? null : _kernels.Compose(Slice / 2, _kernels.Build(_kernels.Terms(Slice / 2, Substep), _run.Cancellation));
-        Func<Block, Workers, Block> other = even ? Repeat(_coarser, slices / 2, 2 * Slice) : Repeat(_finer!, 2 * slices, Slice / 2);
+        _finer ??= even
+            ? null
+            : _kernels.Compose(Slice / 2, _kernels.Build(_kernels.Terms(Slice / 2, Substep), _run.Cancellation));
+        Func<Block, Workers, Block> other = even
+            ? Repeat(_coarser, slices / 2, 2 * Slice)
+            : Repeat(_finer!, 2 * slices, Slice / 2);
         Block[] images = Products(3, (i, workers) => (i == 0 ? other : own)(i < 2 ? state : error.Vector.Values, workers));
         var added = new Block(state.Rows, 1);
         double share = even ? DefectRules.ShareOfCoarserDifference : -DefectRules.ShareOfFinerDifference;
@@ -74,12 +81,15 @@ internal sealed class KernelStep
     public (Block Sum, double Defect, double Integrator) Probe(Block state)
     {
         Block[] images = Products(_probes.Length, (i, workers) => _probes[i].Apply(state, workers));
-        return (images[0], images.Length > 2 ? Norm(images[2]) + Norm(images[3]) : 0, images.Length > 1 ? IntegratorSafety * Norm(images[1]) : 0);
+        return (images[0], images.Length > 2 ? Norm(images[2]) + Norm(images[3]) : 0,
+            images.Length > 1 ? IntegratorSafety * Norm(images[1]) : 0);
 
         static double Norm(Block image) => Math.Sqrt(Blas.SquaredNorm(image));
     }
 
-    /// <summary>The threads share the rows of each product if the matrices are large, and otherwise take a product each.</summary>
+    /// <summary>
+    /// The threads share the rows of each product if the matrices are large, and otherwise take a product each.
+    /// </summary>
     private Block[] Products(int count, Func<int, Workers, Block> product)
     {
         var images = new Block[count];
@@ -93,7 +103,8 @@ internal sealed class KernelStep
     /// doubled slice doubles it too, and their difference holds both errors.
     /// </summary>
     private bool IsIntegratorIdle(Settings settings) =>
-        settings is { Correction: true, Order: >= 6, Pins.Method: { Substep: null, Slice: null } } && Substep == Slice / 2 && Slice * settings.Frequency < 0.1;
+        settings is { Correction: true, Order: >= 6, Pins.Method: { Substep: null, Slice: null } } && Substep == Slice / 2
+            && Slice * settings.Frequency < 0.1;
 
     /// <summary>Applies a matrix many times, through its power if the run is long enough to repay the squaring.</summary>
     private Func<Block, Workers, Block> Repeat(BandMatrix matrix, long times, double length)

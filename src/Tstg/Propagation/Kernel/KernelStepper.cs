@@ -49,7 +49,8 @@ internal sealed class KernelStepper : IStepper
 
     public TstgEngine Engine => TstgEngine.Kernel;
 
-    public Errors Shares { get; } = Errors.From(roughness: 0.03, edge: 0.05, thawed: 0.85, integrator: 0.04, lattice: 0.01, dropped: 0.01);
+    public Errors Shares { get; } =
+        Errors.From(roughness: 0.03, edge: 0.05, thawed: 0.85, integrator: 0.04, lattice: 0.01, dropped: 0.01);
 
     public PhaseBox Box => _box.Box;
 
@@ -59,7 +60,11 @@ internal sealed class KernelStepper : IStepper
     public double LongestSlice => _longestStep / 4;
 
     public Dictionary<string, long> Sizes =>
-        new() { ["gaussians"] = _kernels?.Gaussians ?? (long)(Box.Cells / _settings.Frame.Weight), ["grid_points"] = (long)_box.Points };
+        new()
+        {
+            ["gaussians"] = _kernels?.Gaussians ?? (long)(Box.Cells / _settings.Frame.Weight),
+            ["grid_points"] = (long)_box.Points,
+        };
 
     private Band[] Grid => _box.Grid;
 
@@ -109,7 +114,8 @@ internal sealed class KernelStepper : IStepper
             (Block advanced, _nextError) = _step!.Advance(_state.Values, _error, step.Slices);
             _next = new(Grid, advanced);
         }
-        while (watch && (_box.Grow(_next, PinnedLevel, _timeLeft) ?? _box.Grow(_state, PinnedLevel, _timeLeft)) is { } grown && Move(grown));
+        while (watch && (_box.Grow(_next, PinnedLevel, _timeLeft) ?? _box.Grow(_state, PinnedLevel, _timeLeft)) is { } grown
+            && Move(grown));
 
         Reading start = _atStart ??= Read(_state), end = _atEnd = Read(_next);
         double leak = Math.Max(start.Leak, end.Leak), rounding = Math.Min(leak, RoundingPerSlice);
@@ -118,7 +124,8 @@ internal sealed class KernelStepper : IStepper
         Errors errors = default;
         errors.Add(Cause.Thawed, _nextError.Charged - _error.Charged);
         errors.Add(Cause.Thawed, step.Slices * Math.Max(start.Defect, end.Defect));
-        errors.Add(Cause.Integrator, step.Slices * Math.Max(0, Math.Max(start.Integrator, end.Integrator) - phases - RoundingPerSlice));
+        errors.Add(
+            Cause.Integrator, step.Slices * Math.Max(0, Math.Max(start.Integrator, end.Integrator) - phases - RoundingPerSlice));
         errors.Add(Cause.Roughness, step.Length * Math.Max(start.Roughness, end.Roughness));
         errors.Add(Cause.Edge, LeakSafety * slices * (leak - rounding - aliasing));
         errors.Add(Cause.Lattice, slices * aliasing);
@@ -174,7 +181,8 @@ internal sealed class KernelStepper : IStepper
     {
         int d = Grid.Length, size = state[0].Values.Rows;
         Interval[] ranges = [.. saved[2..(2 + (4 * d))].Chunk(2).Select(ends => new Interval(ends[0], ends[1]))];
-        Block[] vectors = [.. saved[(2 + (4 * d))..].Chunk(2 * size).Select(parts => new Block(parts[..size], parts[size..(2 * size)], 0, size, 1, 1))];
+        Block[] vectors = [.. saved[(2 + (4 * d))..].Chunk(2 * size).Select(
+            parts => new Block(parts[..size], parts[size..(2 * size)], 0, size, 1, 1))];
         (_steps, _box, _state) = ((long)saved[0], new(new(ranges[..d], ranges[d..]), _settings.Frame, PinnedSlice), state[0]);
         (_error, _seen) = (new(new(Grid, vectors[0]), saved[1]), vectors.Length > 1 ? vectors[1] : null);
     }
@@ -199,7 +207,8 @@ internal sealed class KernelStepper : IStepper
             if (Bytes > _run.MemoryLimit)
             {
                 throw new CannotContinueException(
-                    $"The kernel now needs {Bytes / 1e6:F0} MB, more than the memory allows. Use the adaptive engine or allow more memory.");
+                    $"The kernel now needs {Bytes / 1e6:F0} MB, more than the memory allows. "
+                    + $"Use the adaptive engine or allow more memory.");
             }
 
             (_kernels, _step) = (new(Grid, Box, _settings.Frame, _settings.Motion, _settings.Correction, _run.Workers), null);

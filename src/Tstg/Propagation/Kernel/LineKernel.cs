@@ -13,13 +13,15 @@ internal static class LineKernel
     private const double Redundancy = 24;
 
     /// <summary>
-    /// Maps an envelope on the grid to the envelope a time later, by corrected slices of classical Gaussians. The lattice fills the
-    /// grid's box, so whatever comes within about six widths of its edge is absorbed.
+    /// Maps an envelope on the grid to the envelope a time later, by corrected slices of classical Gaussians. The lattice fills
+    /// the grid's box, so whatever comes within about six widths of its edge is absorbed.
     /// </summary>
-    public static Block Propagator(Potential scaledOneDimensional, Band grid, double imC, double duration, int slices, CancellationToken cancellation)
+    public static Block Propagator(
+        Potential scaledOneDimensional, Band grid, double imC, double duration, int slices, CancellationToken cancellation)
     {
         Frame frame = Frame.Balanced([imC], Redundancy);
-        var motion = new ThawedMotion(scaledOneDimensional, GaussianKind.Classical, Cubature.DegreeFive(1), frame.Shape, SplittingScheme.OfOrder(6));
+        var motion = new ThawedMotion(
+            scaledOneDimensional, GaussianKind.Classical, Cubature.DegreeFive(1), frame.Shape, SplittingScheme.OfOrder(6));
         var kernels = new KernelSlices([grid], KernelBox.Within(grid, imC), frame, motion, correction: true, Workers.Serial);
         double slice = duration / slices;
         BandMatrix[] terms = kernels.Build(kernels.Terms(slice, 0.1 / imC), cancellation);

@@ -34,13 +34,19 @@ internal sealed class LiteralStepper : IStepper
         (_run, _settings, _slices, _meter, _observer) = (run, settings, new(run, settings), new(run.Problem, settings), new(run));
         FrameAxis[] axes = settings.Frame.Axes;
         Box = new([.. axes.Select(axis => axis.Position.Bounds)], [.. axes.Select(axis => axis.Momentum.Bounds)]);
-        Lattice scaled = settings.Pins.Method.Lattice! with { ImC = settings.Widths(), PositionRange = Box.Position, MomentumRange = Box.Momentum };
+        Lattice scaled = settings.Pins.Method.Lattice! with
+        {
+            ImC = settings.Widths(),
+            PositionRange = Box.Position,
+            MomentumRange = Box.Momentum,
+        };
         (_rule, _longestStep) = (PhaseSpaceRule.Midpoint(scaled, epsilon: 1), KernelBox.LongestStep(expected, settings.Frame));
     }
 
     public TstgEngine Engine => TstgEngine.Literal;
 
-    public Errors Shares { get; } = Errors.From(roughness: 0.02, edge: 0.05, thawed: 0.7, integrator: 0.1, lattice: 0.1, dropped: 0);
+    public Errors Shares { get; } =
+        Errors.From(roughness: 0.02, edge: 0.05, thawed: 0.7, integrator: 0.1, lattice: 0.1, dropped: 0);
 
     public PhaseBox Box { get; }
 
@@ -108,12 +114,14 @@ internal sealed class LiteralStepper : IStepper
     {
         try
         {
-            return new ThawedPropagator(_run.Problem.Potential, _settings.Kind, _settings.Order, substep).Propagate(_rule.Basis, slice);
+            return new ThawedPropagator(_run.Problem.Potential, _settings.Kind, _settings.Order, substep)
+                .Propagate(_rule.Basis, slice);
         }
         catch (Exception fault) when (fault is ArithmeticException or ArgumentException)
         {
             throw new CannotContinueException(
-                $"A Gaussian of the lattice does not stay finite for one slice. Keep the lattice clear of singularities and steep walls, or shorten the substep.");
+                $"A Gaussian of the lattice does not stay finite for one slice. "
+                + $"Keep the lattice clear of singularities and steep walls, or shorten the substep.");
         }
     }
 

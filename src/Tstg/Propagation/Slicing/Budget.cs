@@ -21,11 +21,15 @@ internal sealed class Budget(double end, double goal, bool asTold)
     /// <summary>The latest error per unit time from causes that cannot be cured.</summary>
     public double Unavoidable { get; set; }
 
-    /// <summary>The error that a step should aim for. Once the goal is out of reach, it only has to be small beside the rest.</summary>
+    /// <summary>
+    /// The error that a step should aim for. Once the goal is out of reach, it only has to be small beside the rest.
+    /// </summary>
     public double Allowed(double start, double length)
     {
         double left = (Usable * goal) - Used, smallBeside = asTold ? 1e-6 : 0.2;
-        double rate = left > 0 ? Math.Max(left / Math.Max(end - start, length), 0.01 * goal / end) : Math.Max(goal, smallBeside * Used) / end;
+        double rate = left > 0
+            ? Math.Max(left / Math.Max(end - start, length), 0.01 * goal / end)
+            : Math.Max(goal, smallBeside * Used) / end;
         return length * Math.Max(rate, smallBeside * Unavoidable);
     }
 

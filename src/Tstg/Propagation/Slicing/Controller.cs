@@ -22,7 +22,8 @@ internal sealed class Controller
     private int _guesses;
     private double _refined = 1;
 
-    // Within the retries of one step: each cause's last rate, how often refining failed to lower it, and the settings before that.
+    // Within the retries of one step: each cause's last rate, how often refining failed to lower it, and the settings before
+    // that.
     private Errors _lastRates;
     private Errors _strikes;
     private (double Slice, double Substep) _lastUseful;
@@ -45,7 +46,8 @@ internal sealed class Controller
     {
         double allowed = stepper.Shares.Of(Cause.Lattice) * step.Allowed / step.Slices;
         double needed = Frame.RedundancyFor(Math.Clamp(allowed, 1e-16, 1e-3), _settings.Frame.Dimension);
-        bool free = stepper.Engine == TstgEngine.Adaptive, open = !(_settings.Pins.HasPositionPoints && _settings.Pins.HasMomentumPoints);
+        bool free = stepper.Engine == TstgEngine.Adaptive,
+            open = !(_settings.Pins.HasPositionPoints && _settings.Pins.HasMomentumPoints);
         if (open && (needed > _settings.Redundancy || (free && needed < _settings.Redundancy - 0.25)))
         {
             _settings.SetLattice(_settings.Widths(), needed + (free ? 0.05 : 0.7));
@@ -83,9 +85,12 @@ internal sealed class Controller
 
     private void GiveUp(Cause cause, bool indeed = true) => _givenUp |= indeed ? 1 << (int)cause : 0;
 
-    /// <summary>A cause's error over its share. Where the potential is too rough, nothing is gained far below that error.</summary>
+    /// <summary>
+    /// A cause's error over its share. Where the potential is too rough, nothing is gained far below that error.
+    /// </summary>
     private double Excess(IStepper stepper, Step step, in Errors errors, Cause cause) => HasGivenUp(cause) ? 0
-        : errors.Of(cause) / Math.Max(stepper.Shares.Of(cause) * step.Allowed, HasGivenUp(Cause.Roughness) ? errors.Of(Cause.Roughness) : 0);
+        : errors.Of(cause)
+            / Math.Max(stepper.Shares.Of(cause) * step.Allowed, HasGivenUp(Cause.Roughness) ? errors.Of(Cause.Roughness) : 0);
 
     private bool Refine(IStepper stepper, Step step, in Errors errors)
     {
@@ -139,7 +144,8 @@ internal sealed class Controller
 
         _lastUseful.Slice = _strikes.Of(cause) == 0 ? step.Slice : _lastUseful.Slice;
         double factor = Math.Pow((kernel ? 0.3 : 0.7) / excess, _settings.Correction ? 0.25 : 1);
-        _settings.Slice = Math.Max(shortest, step.Slice * Math.Clamp(factor, kernel ? 0.03 : 0.2, cause == Cause.Wild ? 0.5 : 0.9));
+        _settings.Slice = Math.Max(
+            shortest, step.Slice * Math.Clamp(factor, kernel ? 0.03 : 0.2, cause == Cause.Wild ? 0.5 : 0.9));
         return true;
     }
 
@@ -165,7 +171,10 @@ internal sealed class Controller
     private bool IsDeaf(Cause cause, Step step, in Errors errors)
     {
         bool wild = cause == Cause.Wild;
-        double rate = wild ? (errors.Of(cause) + errors.Of(Cause.Edge) + errors.Of(Cause.Integrator)) / step.Slices : errors.Of(cause) / step.Length, last = _lastRates.Of(cause);
+        double rate = wild
+            ? (errors.Of(cause) + errors.Of(Cause.Edge) + errors.Of(Cause.Integrator)) / step.Slices
+            : errors.Of(cause) / step.Length;
+        double last = _lastRates.Of(cause);
         _strikes[(int)cause] = last > 0 && rate > 0.9 * last && (wild || errors.Of(cause) < 1e-2) ? _strikes.Of(cause) + 1 : 0;
         _lastRates[(int)cause] = rate;
         return _strikes.Of(cause) >= MostStrikes;
@@ -179,7 +188,8 @@ internal sealed class Controller
     {
         int d = _settings.Frame.Dimension;
         double allowed = stepper.Shares.Of(Cause.Roughness) * step.Allowed / (step.Length * d);
-        double[] cures = [.. Enumerable.Range(0, d).Select(j => Refinements.FirstOrDefault(factor => stepper.Roughness(j, factor).Rate <= allowed))];
+        double[] cures = [.. Enumerable.Range(0, d).Select(
+            j => Refinements.FirstOrDefault(factor => stepper.Roughness(j, factor).Rate <= allowed))];
         return cures.Contains(0)
             ? TryNarrower(stepper, [.. cures.Select(cure => cure == 1 ? 1.0 : 2)])
             : RefineGrids(stepper, cures, narrow: stepper.Engine != TstgEngine.Kernel);
@@ -196,7 +206,8 @@ internal sealed class Controller
             return false;
         }
 
-        _settings.SetLattice([.. widths.Zip(factors, (width, factor) => narrow ? width * factor * factor : width)], _settings.Redundancy);
+        _settings.SetLattice(
+            [.. widths.Zip(factors, (width, factor) => narrow ? width * factor * factor : width)], _settings.Redundancy);
         if ((narrow && _settings.Widths().SequenceEqual(widths)) || !stepper.Refine(factors))
         {
             _settings.SetLattice(widths, _settings.Redundancy);
@@ -204,7 +215,8 @@ internal sealed class Controller
         }
 
         _refined *= factors.Max();
-        _settings.Slice = _settings.Pins.Method.Slice ?? Math.Min(_settings.Slice, Math.Min(stepper.LongestSlice, 0.5 / _settings.Frequency));
+        _settings.Slice = _settings.Pins.Method.Slice
+            ?? Math.Min(_settings.Slice, Math.Min(stepper.LongestSlice, 0.5 / _settings.Frequency));
         return true;
     }
 

@@ -14,7 +14,9 @@ internal static class DefectRules
     public const double Middle = 2.0 / 3;
     public const double InnerEnds = 1.0 / 4;
 
-    /// <summary>An uncorrected slice errs by at most ∫‖D(s)‖ ds, which two Gauss nodes give: this one and its mirror image.</summary>
+    /// <summary>
+    /// An uncorrected slice errs by at most ∫‖D(s)‖ ds, which two Gauss nodes give: this one and its mirror image.
+    /// </summary>
     public const double GaussNode = 0.21132486540518713;
 
     /// <summary>The weight of each Gauss node, with a tenth added for the rule's own error.</summary>

@@ -30,7 +30,8 @@ internal sealed class Forecast
         // A strongly anharmonic potential wants narrower ones, whose misfit m ∝ a^(−3/2) is small beside a.
         double narrow = Math.Pow(Survey.Misfit * Math.Pow(_initialWidths.Min(), 1.5) / MisfitPerWidth, 0.4);
         double[] widths = [.. Survey.Frequencies.Zip(_initialWidths, (frequency, initial) =>
-            Math.Max(Math.Clamp(narrow, (1 + (0.4 / (problem.Dimension * problem.Dimension))) * frequency, 3 * frequency), Math.Min(initial, Math.Sqrt(initial / run.Times.End))))];
+            Math.Max(Math.Clamp(narrow, (1 + (0.4 / (problem.Dimension * problem.Dimension))) * frequency, 3 * frequency),
+                Math.Min(initial, Math.Sqrt(initial / run.Times.End))))];
         Settings = new(pins, problem.Potential, widths, 16);
         double slice = AffordableSlice();
         Settings.Slice = pins.Method.Slice ?? Math.Min(Math.Min(slice, LongestFirstSlice / Settings.Frequency), run.Times.Every);
@@ -51,7 +52,9 @@ internal sealed class Forecast
 
     public double Level { get; }
 
-    /// <summary>With no tolerance, what is left open is chosen as for one that is as tight as the dimension makes affordable.</summary>
+    /// <summary>
+    /// With no tolerance, what is left open is chosen as for one that is as tight as the dimension makes affordable.
+    /// </summary>
     public double Tolerance => _run.Tolerance ?? _run.Problem.Dimension switch { 1 => 1e-10, 2 => 1e-8, _ => 1e-5 };
 
     public double Slices => _run.Times.End / Math.Min(Settings.Slice, _run.Times.Every);
@@ -64,7 +67,8 @@ internal sealed class Forecast
     {
         // The scouts reach to about four widths from the state's centre, and the tails 2√depth.
         double beyond = Math.Max((2 * Math.Sqrt(Depth)) - 4, 2);
-        PhaseBox paths = Survey.Box(faint: 1e-6).Union(_run.Problem.Initial.Extent(0.1)), start = _run.Problem.Initial.Extent(Math.Exp(-Depth));
+        PhaseBox paths = Survey.Box(faint: 1e-6).Union(_run.Problem.Initial.Extent(0.1)),
+            start = _run.Problem.Initial.Extent(Math.Exp(-Depth));
         double[] units = [.. Settings.Widths().Select(Math.Sqrt)];
         return new(
             [.. units.Select((unit, j) => paths.Position[j].Widen(beyond / unit).Union(start.Position[j].Widen(2 / unit)))],
@@ -77,7 +81,8 @@ internal sealed class Forecast
         Frame frame = Settings.Frame;
         double loss = 0.01 * Tolerance;
         return !frame.IsBounded ? 0 : frame.Aliasing
-            + new SparseAnalysis(frame, _run.Workers).Run(frame.Oversample(Initial, -Math.Log(loss)), frame, loss, new(frame)).Outside;
+            + new SparseAnalysis(frame, _run.Workers).Run(frame.Oversample(Initial, -Math.Log(loss)), frame, loss, new(frame))
+                .Outside;
     }
 
     /// <summary>The live Gaussians expected on average, or at the start.</summary>
@@ -90,12 +95,15 @@ internal sealed class Forecast
 
     private void RefuseLargeState(ScaledProblem problem)
     {
-        IEnumerable<WaveFunction> parts = problem.Initial is Superposition sum ? sum.Terms.Select(term => term.Packet) : [problem.Initial];
+        IEnumerable<WaveFunction> parts = problem.Initial is Superposition sum
+            ? sum.Terms.Select(term => term.Packet)
+            : [problem.Initial];
         double points = parts.Sum(part => part.Extent(Level).Cells);
         if (!(points < Math.Min(MostInitialPoints, _run.MemoryLimit / 200.0)))
         {
             throw RefusedException.Because(
-                $"The initial state alone needs {points:G2} grid points, too many for the memory. Make it less chirped or squeezed, or allow more memory.");
+                $"The initial state alone needs {points:G2} grid points, too many for the memory. "
+                + $"Make it less chirped or squeezed, or allow more memory.");
         }
     }
 
@@ -104,14 +112,16 @@ internal sealed class Forecast
         if (Survey.Undefined is { } point)
         {
             throw RefusedException.Because(
-                $"The potential or its curvature is not finite at {_run.Problem.Describe(point)}, where the initial state lies. Move the state, or mend the potential there.");
+                $"The potential or its curvature is not finite at {_run.Problem.Describe(point)}, where the initial state lies. "
+                + $"Move the state, or mend the potential there.");
         }
 
         double floor = 2e-14 + (2e-16 * Survey.Energy * _run.Times.End);
         if (_run.Tolerance < floor)
         {
             throw RefusedException.Because(
-                $"The tolerance {_run.Tolerance:G2} is below the rounding error of this run's phases, about {floor:G1}. Ask for {100 * floor:G1} or more.");
+                $"The tolerance {_run.Tolerance:G2} is below the rounding error of this run's phases, about {floor:G1}. "
+                + $"Ask for {100 * floor:G1} or more.");
         }
     }
 
@@ -121,7 +131,8 @@ internal sealed class Forecast
     /// </summary>
     private double AffordableSlice()
     {
-        double frequency = Settings.Frequency, misfit = Survey.Misfit * Math.Pow(_initialWidths.Min() / Settings.Widths().Min(), 1.5);
+        double frequency = Settings.Frequency,
+            misfit = Survey.Misfit * Math.Pow(_initialWidths.Min() / Settings.Widths().Min(), 1.5);
         double share = Tolerance * frequency / (_run.Times.End * misfit * misfit);
         return Math.Max(Settings.Correction ? 0.8 * Math.Pow(share, 0.25) : share / 20, 1e-4) / frequency;
     }

@@ -57,10 +57,14 @@ internal interface IStepper
     /// <summary>Makes room for the state of the last attempt.</summary>
     Enlargement Enlarge();
 
-    /// <summary>The roughness of the potential under the last attempt's state, along one axis, on a grid this much finer.</summary>
+    /// <summary>
+    /// The roughness of the potential under the last attempt's state, along one axis, on a grid this much finer.
+    /// </summary>
     Rough Roughness(int axis, double refinement);
 
-    /// <summary>Makes the grids finer by these factors, following the widths if they have changed. Returns whether it can.</summary>
+    /// <summary>
+    /// Makes the grids finer by these factors, following the widths if they have changed. Returns whether it can.
+    /// </summary>
     bool Refine(IReadOnlyList<double> factors);
 
     Observation Observe();

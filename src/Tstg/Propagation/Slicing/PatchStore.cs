@@ -18,7 +18,8 @@ internal static class PatchStore
             at += 2 * line.Columns;
         }
 
-        return ([.. patches.SelectMany(patch => patch.Axes).SelectMany(axis => new[] { axis.Origin, axis.Spacing, axis.Points, axis.Carrier })], values);
+        return ([.. patches.SelectMany(patch => patch.Axes)
+            .SelectMany(axis => new[] { axis.Origin, axis.Spacing, axis.Points, axis.Carrier })], values);
     }
 
     public static IReadOnlyList<Patch> Unpack(double[] grids, double[] values, int dimension)

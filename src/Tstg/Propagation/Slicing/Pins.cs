@@ -13,7 +13,9 @@ internal sealed class Pins
     public Pins(TstgMethod method, ScaledProblem problem)
     {
         (Method, _problem, _lattice) = (method, problem, method.Lattice ?? new());
-        Require(problem.Dimension <= 3, $"TSTG's lattices serve up to three coordinates, not {problem.Dimension}. Use the tensor-train method.");
+        Require(
+            problem.Dimension <= 3,
+            $"TSTG's lattices serve up to three coordinates, not {problem.Dimension}. Use the tensor-train method.");
         Require(method.Slice is null or (> 0 and < double.MaxValue), $"The slice must be positive, not {method.Slice}.");
         Require(method.Substep is null or (> 0 and < double.MaxValue), $"The substep must be positive, not {method.Substep}.");
         Require(method.Order is null or 2 or 4 or 6 or 8, $"The order must be 2, 4, 6 or 8, not {method.Order}.");
@@ -22,7 +24,8 @@ internal sealed class Pins
             $"The kernel engine serves one or two coordinates. Use the adaptive engine, or leave the choice open.");
         Require(
             method is not { Engine: TstgEngine.Literal, Correction: true },
-            $"The literal engine has only closed-form overlaps, which cannot hold the correction. Turn it off, or use another engine.");
+            $"The literal engine has only closed-form overlaps, which cannot hold the correction. "
+            + $"Turn it off, or use another engine.");
         Require(
             method.Engine != TstgEngine.Literal || (HasPositionPoints && HasMomentumPoints),
             $"The literal engine needs a finite lattice. Give its ranges and points, or use another engine.");
@@ -31,8 +34,12 @@ internal sealed class Pins
         Check(_lattice.MomentumRange, "momentum_range", IsRange, "finite and ascending");
         Check(_lattice.PositionPoints, "position_points", points => points > 0, "positive");
         Check(_lattice.MomentumPoints, "momentum_points", points => points > 0, "positive");
-        Require(!HasPositionPoints || _lattice.PositionRange is not null, $"The lattice's position_points need a position_range to divide.");
-        Require(!HasMomentumPoints || _lattice.MomentumRange is not null, $"The lattice's momentum_points need a momentum_range to divide.");
+        Require(
+            !HasPositionPoints || _lattice.PositionRange is not null,
+            $"The lattice's position_points need a position_range to divide.");
+        Require(
+            !HasMomentumPoints || _lattice.MomentumRange is not null,
+            $"The lattice's momentum_points need a momentum_range to divide.");
     }
 
     public TstgMethod Method { get; }
@@ -52,7 +59,8 @@ internal sealed class Pins
         Interval positions = _lattice.PositionRange?[j].Scale(1 / length) ?? Interval.Everything;
         Interval momenta = _lattice.MomentumRange?[j].Scale(1 / unit) ?? Interval.Everything;
         double? dq = positions.Length / _lattice.PositionPoints?[j], dp = momenta.Length / _lattice.MomentumPoints?[j];
-        width = _lattice.ImC?[j] * length / unit ?? dp / dq ?? Math.Clamp(width, (dp * dp / cell) ?? 0, (cell / (dq * dq)) ?? double.MaxValue);
+        width = _lattice.ImC?[j] * length / unit ?? dp / dq
+            ?? Math.Clamp(width, (dp * dp / cell) ?? 0, (cell / (dq * dq)) ?? double.MaxValue);
         FrameAxis free = FrameAxis.Balanced(width, redundancy);
         return new FrameAxis(width, Comb(dq, positions, free.Position), Comb(dp, momenta, free.Momentum));
     })]);
@@ -62,10 +70,12 @@ internal sealed class Pins
     {
         var positions = frame.Axes.Select((axis, j) => Cells(axis.Position, box.Position[j])).ToArray();
         var momenta = frame.Axes.Select((axis, j) => Cells(axis.Momentum, box.Momentum[j])).ToArray();
-        PhaseBox cells = _problem.Unscale(new([.. positions.Select(side => side.Range)], [.. momenta.Select(side => side.Range)]));
+        PhaseBox cells = _problem.Unscale(
+            new([.. positions.Select(side => side.Range)], [.. momenta.Select(side => side.Range)]));
         return new()
         {
-            ImC = _lattice.ImC ?? [.. frame.Axes.Select((axis, j) => axis.Width * _problem.Epsilon / Math.Pow(_problem.Lengths[j], 2))],
+            ImC = _lattice.ImC
+                ?? [.. frame.Axes.Select((axis, j) => axis.Width * _problem.Epsilon / Math.Pow(_problem.Lengths[j], 2))],
             PositionRange = _lattice.PositionRange ?? cells.Position,
             MomentumRange = _lattice.MomentumRange ?? cells.Momentum,
             PositionPoints = _lattice.PositionPoints ?? [.. positions.Select(side => side.Points)],
@@ -84,7 +94,7 @@ internal sealed class Pins
 
     private static bool IsRange(Interval range) => range.Length is > 0 and < double.MaxValue;
 
-    private static void Require(bool holds, FormattableString otherwise)
+    private static void Require(bool holds, Message otherwise)
     {
         if (!holds)
         {

@@ -49,8 +49,8 @@ internal sealed unsafe class ScoutProbes(Scouts scouts)
     }
 
     /// <summary>
-    /// ‖u − ũ‖² to first order. With δ for the differences, u − ũ = i·(a + bᵀy + ½ yᵀ δC y)·u, where b = δp − C δq has the norm of
-    /// Qᵀδp − Pᵀδq and δC that of QᵀδP − PᵀδQ, and the real part of a is δS − pᵀδq less half the change of arg det Q.
+    /// ‖u − ũ‖² to first order. With δ for the differences, u − ũ = i·(a + bᵀy + ½ yᵀ δC y)·u, where b = δp − C δq has the norm
+    /// of Qᵀδp − Pᵀδq and δC that of QᵀδP − PᵀδQ, and the real part of a is δS − pᵀδq less half the change of arg det Q.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
     private static double SquaredDistance(BatchRows a, BatchRows b, int n)
@@ -64,7 +64,8 @@ internal sealed unsafe class ScoutProbes(Scouts scouts)
             Complex linear = 0;
             for (int i = 0; i < d; i++)
             {
-                linear += (Entry(a.Q(i, k)) * (b.Momentum(i)[n] - a.Momentum(i)[n])) - (Entry(a.P(i, k)) * (b.Position(i)[n] - a.Position(i)[n]));
+                linear += (Entry(a.Q(i, k)) * (b.Momentum(i)[n] - a.Momentum(i)[n]))
+                    - (Entry(a.P(i, k)) * (b.Position(i)[n] - a.Position(i)[n]));
                 Complex square = 0;
                 for (int j = 0; j < d; j++)
                 {
@@ -72,7 +73,8 @@ internal sealed unsafe class ScoutProbes(Scouts scouts)
                 }
 
                 bend += Square(square) / 8;
-                trace += (Complex.Conjugate(Entry(a.Q(i, k))) * Entry(b.P(i, k))).Real - (Complex.Conjugate(Entry(a.P(i, k))) * Entry(b.Q(i, k))).Real;
+                trace += (Complex.Conjugate(Entry(a.Q(i, k))) * Entry(b.P(i, k))).Real
+                    - (Complex.Conjugate(Entry(a.P(i, k))) * Entry(b.Q(i, k))).Real;
             }
 
             shift += Square(linear) / 2;
@@ -144,7 +146,8 @@ internal sealed unsafe class ScoutProbes(Scouts scouts)
             double sum = 0;
             for (int n = 0; n < Count; n++)
             {
-                sum += scouts.Weights[n] * Math.Pow(Math.Clamp(integral[n] - (Leeway * step * looks * between * seen[n]), 0, 2), 2);
+                sum += scouts.Weights[n] * Math.Pow(
+                    Math.Clamp(integral[n] - (Leeway * step * looks * between * seen[n]), 0, 2), 2);
             }
 
             Result = Math.Sqrt(sum);

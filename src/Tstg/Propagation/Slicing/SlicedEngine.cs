@@ -3,7 +3,9 @@ using Tstg.Numerics;
 
 namespace Tstg.Propagation.Slicing;
 
-/// <summary>TSTG's loop: a stepper tries some slices, and the controller lets them stand or changes a setting and has them redone.</summary>
+/// <summary>
+/// TSTG's loop: a stepper tries some slices, and the controller lets them stand or changes a setting and has them redone.
+/// </summary>
 internal sealed class SlicedEngine : IEngine
 {
     private const double ShareOfInitialState = 1e-3;
@@ -94,15 +96,19 @@ internal sealed class SlicedEngine : IEngine
         }
         catch (OverflowException)
         {
-            throw new CannotContinueException($"The state has spread beyond what a lattice can index. Confine the potential or shorten the run.");
+            throw new CannotContinueException(
+                $"The state has spread beyond what a lattice can index. Confine the potential or shorten the run.");
         }
 
         Remember();
     }
 
-    public Observation Observe() => _midway is not null && _stepper is IPairStepper pairs ? pairs.ObserveMidway() : _stepper.Observe();
+    public Observation Observe() =>
+        _midway is not null && _stepper is IPairStepper pairs ? pairs.ObserveMidway() : _stepper.Observe();
 
-    /// <summary>Midway through a pair of slices, the checkpoint holds the pair's start, and restoring it repeats the pair.</summary>
+    /// <summary>
+    /// Midway through a pair of slices, the checkpoint holds the pair's start, and restoring it repeats the pair.
+    /// </summary>
     public void Save(IDictionary<string, double[]> arrays)
     {
         foreach (var (name, values) in Saved())
@@ -148,7 +154,9 @@ internal sealed class SlicedEngine : IEngine
         ? 2 * Steps.Count(span, 2 * _settings.Slice)
         : Steps.Count(span, _settings.Slice);
 
-    /// <summary>Takes equal slices towards <paramref name="end"/> until it is reached or the slice changes. Returns the time left.</summary>
+    /// <summary>
+    /// Takes equal slices towards <paramref name="end"/> until it is reached or the slice changes. Returns the time left.
+    /// </summary>
     private double Proceed(double end, double span)
     {
         long all = SlicesIn(span), left = all;

@@ -127,7 +127,8 @@ internal sealed unsafe class Survey
             if (double.IsFinite(curvature + potential))
             {
                 Energy += _scouts.Weights[n] * (Math.Abs(potential) + kinetic);
-                (_startCurvature, _startKinetic) = (_startCurvature + (_scouts.Weights[n] * curvature), Math.Max(_startKinetic, kinetic));
+                (_startCurvature, _startKinetic) =
+                    (_startCurvature + (_scouts.Weights[n] * curvature), Math.Max(_startKinetic, kinetic));
             }
             else if (_scouts.Weights[n] > 1e-2)
             {
@@ -146,9 +147,11 @@ internal sealed unsafe class Survey
             Path path = _paths[n];
             var (curvature, kinetic, potential) = Measure(n);
             path.Kinetic = Math.Max(path.Kinetic, kinetic);
-            bool astray = !(Math.Abs(kinetic + potential - path.Energy) < 0.3 * (path.Kinetic + _startKinetic)) || !double.IsFinite(curvature);
+            bool astray = !(Math.Abs(kinetic + potential - path.Energy) < 0.3 * (path.Kinetic + _startKinetic))
+                || !double.IsFinite(curvature);
             double fall = (path.Energy - potential) / _startKinetic;
-            bool away = (fall > RunawayGrowth && curvature > RunawayGrowth * _startCurvature) || fall > RunawaySpeed * RunawaySpeed;
+            bool away = (fall > RunawayGrowth && curvature > RunawayGrowth * _startCurvature)
+                || fall > RunawaySpeed * RunawaySpeed;
             if (away && !path.Gone)
             {
                 Runaway = (_scouts.Position(n), Math.Sqrt(Math.Pow(Runaway?.Amplitude ?? 0, 2) + _scouts.Weights[n]));
@@ -213,7 +216,9 @@ internal sealed unsafe class Survey
             where T : unmanaged, ILanes<T> => survey.Follow<T>(duration);
     }
 
-    /// <summary>One scout's record. The quantities are the squares of each coordinate's curvature, then that of the misfit.</summary>
+    /// <summary>
+    /// One scout's record. The quantities are the squares of each coordinate's curvature, then that of the misfit.
+    /// </summary>
     private sealed class Path(int d)
     {
         public double[] First { get; } = new double[d + 1];

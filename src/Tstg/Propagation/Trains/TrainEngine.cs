@@ -160,7 +160,7 @@ internal sealed class TrainEngine : IEngine
 
     private void Validate()
     {
-        FormattableString? fault = null;
+        Message? fault = null;
         if (_method.Order is { } order && SplittingScheme.All.All(scheme => scheme.Order != order))
         {
             fault = $"The order must be 2, 4, 6 or 8, not {order}.";

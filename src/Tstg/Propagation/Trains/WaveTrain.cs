@@ -68,8 +68,8 @@ internal sealed record WaveTrain(Band[] Axes, Train Train, double Error)
         if (!axes.SequenceEqual(patch.Axes))
         {
             patch = patch.Project(axes);
-            error += Blas.Distance(patch.Project(samples.Patch.Axes).Values, samples.Patch.Values) * Math.Sqrt(
-                samples.Patch.Cell);
+            error += Blas.Distance(patch.Project(samples.Patch.Axes).Values, samples.Patch.Values)
+                * Math.Sqrt(samples.Patch.Cell);
         }
 
         Train train = Train.FromDense(patch.Values, [.. axes.Select(axis => axis.Points)]);
