@@ -15,7 +15,7 @@ internal sealed class GridState(Patch patch) : SampledState
     private const double Reach = 4;
 
     // Amplitudes below this share of the peak do not show in a picture.
-    private const double Invisible = 1e-3;
+    private const double Invisible = 1e-5;
 
     private PhaseBox[]? _pieces;
 
