@@ -1,5 +1,9 @@
 using Tstg.Gaussians;
+using Tstg.Grids;
+using Tstg.Numerics;
 using Tstg.PhaseSpace;
+using Tstg.PhaseSpace.Sparse;
+using Tstg.Propagation.Slicing;
 
 namespace Tstg.Propagation;
 
@@ -33,5 +37,15 @@ public sealed record TstgMethod : Method
     internal override double? Goal =>
         Tolerance ?? (Slice is not null && Lattice is { PositionPoints: not null, MomentumPoints: not null } ? null : 1e-6);
 
-    internal override IEngine Start(RunContext run) => new Slicing.SlicedEngine(run, this, new Steppers(run));
+    internal override IEngine Start(RunContext run)
+    {
+        if (run.Workers.Count > 1)
+        {
+            Precompiler.Start(
+                typeof(Raster<>), typeof(Lander<>), typeof(Flight), typeof(StartingDefect), typeof(WidthAlgebra<>), typeof(Wide<>),
+                typeof(ThawedBatch), typeof(PotentialRoughness), typeof(BandMatrix), typeof(Spectrum));
+        }
+
+        return new SlicedEngine(run, this, new Steppers(run));
+    }
 }
