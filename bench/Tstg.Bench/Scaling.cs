@@ -8,7 +8,7 @@ internal static class Scaling
     public static void Run()
     {
         Table.Head("Problem", "One thread", "Two threads", "Ratio");
-        foreach (string problem in (string[])["torsion-2d", "torsion-3d"])
+        foreach (string problem in (string[])["torsion-2d", "henon-heiles"])
         {
             Job job = Timing.Read(problem);
             double one = Timing.Library(job, threads: 1).Seconds, two = Timing.Library(job, threads: 2).Seconds;

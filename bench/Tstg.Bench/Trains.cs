@@ -11,14 +11,15 @@ internal static class Trains
         {
             string file = $"{Timing.Scratch}/chain.toml";
             File.WriteAllText(file, Chain(d));
-            Row($"chain, d = {d}", file);
+            Row($"chain, d = {d}", file, without: d is 10 or 40);
         }
     }
 
-    private static void Row(string name, string problem)
+    private static void Row(string name, string problem, bool without = true)
     {
-        ToolRun native = Timing.Tool(problem), managed = Timing.Tool(problem, [], ("TSTG_OPENBLAS", "0"));
-        Table.Row([name, Table.Error(native.Estimate), .. native.Cells, .. managed.Cells]);
+        ToolRun native = Timing.Tool(problem);
+        string[] managed = without ? Timing.Tool(problem, [], ("TSTG_OPENBLAS", "0")).Cells : ["", ""];
+        Table.Row([name, Table.Error(native.Estimate), .. native.Cells, .. managed]);
     }
 
     /// <summary>Quartic oscillators, coupled by two layers of rotations between neighbours.</summary>

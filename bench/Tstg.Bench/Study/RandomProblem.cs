@@ -25,7 +25,9 @@ internal sealed record RandomProblem(int Seed, string Family, string Potential, 
         WaveFunction initial = random.Next(3) > 0
             ? first
             : new Superposition([(1, first), (Complex.FromPolarCoordinates(Between(0.3, 1), Between(0, 6)), Packet())]).Normalised();
-        double end = d == 1 ? Between(2, 12) : Between(0.5, 1.5);
+
+        // Tight tolerances are dear in two coordinates, so those runs are shorter.
+        double end = d == 1 ? Between(2, 12) : Between(0.5, 1.5) * (tolerance < 2e-8 ? 0.12 : tolerance < 2e-6 ? 0.35 : 1);
         var problem = new Problem(Formula.Parse(text, d == 1 ? ["x"] : ["x", "y"]), initial) { Masses = masses };
         return new(seed, family, text, problem, new(end, end / random.Next(1, d == 1 ? 12 : 4)), tolerance);
 

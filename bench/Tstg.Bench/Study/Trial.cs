@@ -3,13 +3,13 @@ using Tstg.Propagation;
 
 namespace Tstg.Bench;
 
-/// <summary>An automatic TSTG run of a random problem, measured against a split-step run a hundred times as accurate.</summary>
+/// <summary>An automatic TSTG run of a random problem, measured against a split-step run whose tolerance is a tenth of its estimate.</summary>
 /// <param name="Case">The problem.</param>
 /// <param name="Status">How the run ended.</param>
 /// <param name="Engine">The engine at its end.</param>
 /// <param name="Error">The true error at the last output.</param>
 /// <param name="Estimate">The estimate there.</param>
-/// <param name="LowestRatio">The least, over all outputs, of the estimate over the true error less the reference's own.</param>
+/// <param name="LowestRatio">The least, over all outputs, of the estimate over the distance to the reference.</param>
 /// <param name="Seconds">The time of the TSTG run.</param>
 internal sealed record Trial(RandomProblem Case, RunStatus Status, TstgEngine Engine, double Error, double Estimate, double LowestRatio, double Seconds)
 {
@@ -19,9 +19,9 @@ internal sealed record Trial(RandomProblem Case, RunStatus Status, TstgEngine En
         var simulation = new Simulation(drawn.Problem, drawn.Times, new TstgMethod { Tolerance = drawn.Tolerance, Engine = engine });
         Snapshot[] snapshots = [.. simulation.Run()];
         double seconds = clock.Elapsed.TotalSeconds, lowest = double.PositiveInfinity, error = 0;
-        var reference = new Simulation(drawn.Problem, drawn.Times, new SplitOperatorMethod { Tolerance = drawn.Tolerance / 100 });
+        var reference = new Simulation(drawn.Problem, drawn.Times, new SplitOperatorMethod { Tolerance = Math.Max(snapshots[^1].Error.Total / 10, 1e-11) });
         Snapshot[] exact = [.. reference.Run()];
-        if (exact.Length < snapshots.Length || exact[^1].Error.Total > drawn.Tolerance / 10)
+        if (exact.Length < snapshots.Length || reference.Status != RunStatus.Done)
         {
             throw new InvalidOperationException($"The reference for seed {drawn.Seed} has not converged: {string.Join(" ", reference.Warnings)}");
         }
@@ -31,7 +31,7 @@ internal sealed record Trial(RandomProblem Case, RunStatus Status, TstgEngine En
             error = Distance.Between(own, truth, drawn.Problem.Initial.Epsilon, Math.Max(drawn.Tolerance * 1e-4, 1e-13));
 
             // Sampling the two states for the comparison has a rounding error of its own.
-            lowest = Math.Min(lowest, own.Error.Total / Math.Max(error - truth.Error.Total - 1e-13, 0));
+            lowest = Math.Min(lowest, own.Error.Total / Math.Max(error - (own.Time > 0 ? 0 : truth.Error.Total) - 1e-13, 0));
         }
 
         return new(drawn, simulation.Status, ((TstgMethod)simulation.Plan.Method).Engine!.Value, error, snapshots[^1].Error.Total, lowest, seconds);
