@@ -25,6 +25,20 @@ internal readonly record struct Band(double Origin, double Spacing, int Points, 
 
     public double[] Nodes() => new Axis(Origin, this[Points - 1], Points).Nodes();
 
+    /// <summary>Σ w, Σ w·x and Σ w·x² over the points.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public (double Zeroth, double First, double Second) Moments(double[] weights)
+    {
+        double zeroth = 0, first = 0, second = 0;
+        for (int i = 0; i < weights.Length; i++)
+        {
+            double x = this[i];
+            (zeroth, first, second) = (zeroth + weights[i], first + (weights[i] * x), second + (weights[i] * x * x));
+        }
+
+        return (zeroth, first, second);
+    }
+
     /// <summary>
     /// Some rows of the matrix from this axis's envelope to the envelope of the part that another axis can hold.
     /// </summary>

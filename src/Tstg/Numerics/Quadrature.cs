@@ -9,6 +9,11 @@ internal sealed record Quadrature(double[] Nodes, double[] Weights)
     /// <summary>Averages over [−1, 1].</summary>
     public static Quadrature Legendre(int points) => Gauss(points, k => k / Math.Sqrt((4.0 * k * k) - 1), 1);
 
+    /// <summary>From a rule that averages over [−1, 1], one that integrates over adjoining panels of this width.</summary>
+    public Quadrature OnPanels(double start, double width, int panels) => new(
+        [.. Enumerable.Range(0, panels).SelectMany(n => Nodes.Select(x => start + (width * (n + ((x + 1) / 2)))))],
+        [.. Enumerable.Range(0, panels).SelectMany(_ => Weights.Select(weight => weight * width))]);
+
     // x·p(k) = b(k+1)·p(k+1) + b(k)·p(k−1). The nodes are the eigenvalues of that Jacobi matrix, bracketed by Sturm counts.
     private static Quadrature Gauss(int points, Func<int, double> coupling, double bound)
     {

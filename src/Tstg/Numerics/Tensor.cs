@@ -21,23 +21,9 @@ internal static class Tensor
         foreach (Block matrix in matrices)
         {
             int rest = values.Rows * values.Columns / matrix.Columns;
-            values = Transpose(Gemm.Multiply(matrix, values.Reshape(matrix.Columns, rest), workers));
+            values = Gemm.Multiply(matrix, values.Reshape(matrix.Columns, rest), workers).Transposed();
         }
 
         return values.Reshape(values.Rows * values.Columns, 1);
-    }
-
-    public static Block Transpose(Block matrix)
-    {
-        var transposed = new Block(matrix.Columns, matrix.Rows);
-        for (int row = 0; row < matrix.Rows; row++)
-        {
-            for (int column = 0; column < matrix.Columns; column++)
-            {
-                transposed[column, row] = matrix[row, column];
-            }
-        }
-
-        return transposed;
     }
 }

@@ -40,9 +40,9 @@ public sealed class GlobalBound
         var workers = new Workers(Environment.ProcessorCount);
         double cell = Patch.CellOf(axes);
         _analysis = Rows(axes, (k, x) => cell * rule.Weights[k] * Complex.Conjugate(rule.Basis[k].Value(x)));
-        _propagated = Tensor.Transpose(Rows(axes, (k, x) => moved[k].Phase * moved[k].Packet.Value(x)));
+        _propagated = Rows(axes, (k, x) => moved[k].Phase * moved[k].Packet.Value(x)).Transposed();
         _kernel = Gemm.Multiply(_propagated, _analysis, workers);
-        Block frame = Gemm.Multiply(Tensor.Transpose(Rows(axes, (k, x) => rule.Basis[k].Value(x))), _analysis, workers);
+        Block frame = Gemm.Multiply(Rows(axes, (k, x) => rule.Basis[k].Value(x)).Transposed(), _analysis, workers);
         Block lost = Gemm.Multiply(frame, _propagated, workers);
         Blas.Add(-1, _propagated, lost);
         ReconstructionErrors = [.. moved.Select((_, k) => Math.Sqrt(cell * Blas.SquaredNorm(lost.Slice(0, lost.Rows, k, 1))))];

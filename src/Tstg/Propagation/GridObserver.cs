@@ -14,7 +14,6 @@ internal sealed class GridObserver
 
     // With more probability than this where V is not finite, the energy is not a number.
     private const double Vanishing = 1e-6;
-    private const int LargestBatch = 256;
 
     private readonly Band[] _axes;
     private readonly Spectrum _spectrum;
@@ -23,7 +22,7 @@ internal sealed class GridObserver
 
     public GridObserver(ScaledProblem problem, Band[] axes)
     {
-        (_axes, _spectrum, _potential) = (axes, new(axes), Tabulate(problem.Potential, axes));
+        (_axes, _spectrum, _potential) = (axes, new(axes), GridPotential.Tabulate(problem.Potential, axes));
         _targets = new Block[problem.Targets.Count];
         for (int n = 0; n < _targets.Length; n++)
         {
@@ -36,30 +35,6 @@ internal sealed class GridObserver
     /// <summary>A value of V far above any that the state can reach, at which higher ones are cut.</summary>
     public double Ceiling { get; }
 
-    /// <summary>V at every point of a grid, in C order.</summary>
-    public static double[] Tabulate(Potential potential, Band[] axes)
-    {
-        var values = new double[Patch.Size(axes)];
-        int count = Math.Min(LargestBatch, Lanes.Pad(values.Length));
-        double[] point = new double[axes.Length], x = new double[axes.Length * count], batch = new double[count];
-        for (int first = 0; first < values.Length; first += count)
-        {
-            for (int n = 0; n < count; n++)
-            {
-                Patch.Point(axes, Math.Min(first + n, values.Length - 1), point);
-                for (int j = 0; j < axes.Length; j++)
-                {
-                    x[(j * count) + n] = point[j];
-                }
-            }
-
-            potential.Values(x, count, batch);
-            Array.Copy(batch, 0, values, first, Math.Min(count, values.Length - first));
-        }
-
-        return values;
-    }
-
     /// <summary>Observes a copy of the envelope, which is contiguous and in C order.</summary>
     public Observation Observe(Block envelope)
     {
@@ -69,8 +44,8 @@ internal sealed class GridObserver
         double[] x = new double[_axes.Length], k = new double[_axes.Length];
         for (int j = 0; j < _axes.Length; j++)
         {
-            (squaredNorm, x[j], _) = Moments(position[j], _axes[j]);
-            (_, k[j], double square) = Moments(momentum[j], Spectrum.WaveNumbers(_axes[j]));
+            (squaredNorm, x[j], _) = _axes[j].Moments(position[j]);
+            (_, k[j], double square) = Spectrum.WaveNumbers(_axes[j]).Moments(momentum[j]);
             energy += square / 2;
         }
 
@@ -81,19 +56,6 @@ internal sealed class GridObserver
         }
 
         return new(new GridState(new(_axes, values)), squaredNorm, energy, x, k, overlaps);
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    private static (double Zeroth, double First, double Second) Moments(double[] weights, Band axis)
-    {
-        double zeroth = 0, first = 0, second = 0;
-        for (int i = 0; i < weights.Length; i++)
-        {
-            double x = axis[i];
-            (zeroth, first, second) = (zeroth + weights[i], first + (weights[i] * x), second + (weights[i] * x * x));
-        }
-
-        return (zeroth, first, second);
     }
 
     [MethodImpl(Lanes.Hot)]

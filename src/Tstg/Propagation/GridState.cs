@@ -111,6 +111,6 @@ internal sealed class GridState(Patch patch) : SampledState
     {
         int before = Patch.Size(patch.Axes.AsSpan(0, coordinate));
         int size = patch.Values.Rows, points = patch.Axes[coordinate].Points;
-        return Tensor.Transpose(patch.Values.Reshape(before, size / before)).Reshape(points, size / points);
+        return patch.Values.Reshape(before, size / before).Transposed().Reshape(points, size / points);
     }
 }

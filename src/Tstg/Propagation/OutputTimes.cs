@@ -1,3 +1,5 @@
+using Tstg.Numerics;
+
 namespace Tstg.Propagation;
 
 /// <summary>The times 0, Every, 2·Every, … and always exactly End.</summary>
@@ -13,7 +15,7 @@ public sealed record OutputTimes
         }
 
         (End, Every) = (end, Math.Min(every, end));
-        Count = 1 + (int)Pieces(End, Every);
+        Count = 1 + (int)Steps.Count(End, Every);
     }
 
     /// <summary>The last time.</summary>
@@ -27,9 +29,6 @@ public sealed record OutputTimes
 
     /// <summary>The time with this index.</summary>
     public double this[int index] => index == Count - 1 ? End : index * Every;
-
-    /// <summary>How many equal steps of at most <paramref name="step"/> fill a span, forgiving the rounding of both.</summary>
-    internal static long Pieces(double span, double step) => Numerics.Steps.Count(span, step);
 
     /// <summary>The length of the interval that ends at this index. Whole intervals are equal to the last bit.</summary>
     internal double Before(int index) =>

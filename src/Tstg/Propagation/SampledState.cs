@@ -74,10 +74,7 @@ internal abstract class SampledState : State
         }
 
         int panels = Math.Max(1, (int)Math.Ceiling(range.Length * piece.Momentum[axis].Length / PanelRadians));
-        double width = range.Length / panels;
-        return new(
-            [.. Enumerable.Range(0, panels).SelectMany(n => Panel.Nodes.Select(x => range.Min + (width * (n + ((x + 1) / 2)))))],
-            [.. Enumerable.Range(0, panels).SelectMany(_ => Panel.Weights.Select(weight => weight * width))]);
+        return Panel.OnPanels(range.Min, range.Length / panels, panels);
     }
 
     /// <summary>Σ weights·|ψ|² over the tensor grid of these rules, for each node of the axis that is kept.</summary>

@@ -59,7 +59,7 @@ public class RepeatabilityTests
     {
         var (problem, times, method) = Cases["pairs across outputs"];
         var run = new RunContext(new(problem), times, 1e-2, new() { Threads = 1 });
-        var forecast = new Forecast(run, new(method, run.Problem));
+        var forecast = new Forecast(run, new(method, run.Problem, times));
         var stepper = new AdaptiveStepper(run, forecast.Settings, 0, roomy: true);
         stepper.Load(forecast.Initial, 1e-5);
         long Allocated()

@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.PhaseSpace.Sparse;
+using Tstg.Potentials;
 using Tstg.Propagation.Slicing;
 
 namespace Tstg.Propagation.Adaptive;

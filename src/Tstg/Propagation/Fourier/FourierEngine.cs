@@ -11,9 +11,6 @@ internal sealed class FourierEngine : IEngine
     private const int StepsPerLeg = 8;
     private const double RoundingFloor = 1e-14;
 
-    // Without a tolerance, the user is told of a grid that causes more error than this.
-    private const double Noticeable = 1e-4;
-
     private readonly SplitOperatorMethod _method;
     private readonly RunContext _run;
     private readonly FourierControl _control;
@@ -22,7 +19,11 @@ internal sealed class FourierEngine : IEngine
     public FourierEngine(SplitOperatorMethod method, RunContext run)
     {
         (_method, _run) = (method, run);
-        Validate();
+        int d = run.Problem.Dimension;
+        Require.That(d <= 3, $"A grid takes up to three coordinates, not {d}. Use the tensor-train method.");
+        Require.Order(method.Order);
+        Require.Step("step", method.Step, run.Times);
+        Require.Tolerance(run.Tolerance, RoundingFloor);
         Band[] axes = method.Grid is { } pinned
             ? GridChoice.Pinned(run, pinned)
             : GridChoice.Automatic(run, Math.Max(run.Tolerance!.Value / 100, RoundingFloor));
@@ -38,7 +39,7 @@ internal sealed class FourierEngine : IEngine
         {
             Tolerance = _run.Tolerance,
             Order = _state.Order,
-            Step = _run.Times.Every / OutputTimes.Pieces(_run.Times.Every, _state.Step) / (_method.Step is null ? 2 : 1),
+            Step = _run.Times.Every / Steps.Count(_run.Times.Every, _state.Step) / (_method.Step is null ? 2 : 1),
             Grid = _method.Grid ?? [.. _state.Grid.Axes.Zip(_run.Problem.Lengths, Unscale)],
         },
         (long)GridChoice.Bytes(_run, _state.Grid.Size),
@@ -49,12 +50,12 @@ internal sealed class FourierEngine : IEngine
     public void Advance(double start, double span)
     {
         FourierState state = _state;
-        long? pinned = _method.Step is { } step ? OutputTimes.Pieces(span, step) : null;
+        long? pinned = _method.Step is { } step ? Steps.Count(span, step) : null;
         for (double left = span; left > 0;)
         {
             SplittingScheme scheme = SplittingScheme.OfOrder(state.Order);
             long count =
-                pinned ?? OutputTimes.Pieces(left, Math.Min(state.Step, 2 * EdgeWatch.LongestStep(state.Grid.Axes, scheme)));
+                pinned ?? Steps.Count(left, Math.Min(state.Step, 2 * EdgeWatch.LongestStep(state.Grid.Axes, scheme)));
             int steps = (int)Math.Min(count, StepsPerLeg);
 
             // Taken as a difference, the legs' lengths add up to the span without rounding.
@@ -83,32 +84,6 @@ internal sealed class FourierEngine : IEngine
     }
 
     private static Axis Unscale(Band axis, double length) => new Axis(axis.Origin, axis.Position.Max, axis.Points).Scale(length);
-
-    private void Validate()
-    {
-        Message? fault = null;
-        if (_run.Problem.Dimension > 3)
-        {
-            fault = $"A grid takes up to three coordinates, not {_run.Problem.Dimension}. Use the tensor-train method.";
-        }
-        else if (_method.Order is { } order && SplittingScheme.All.All(scheme => scheme.Order != order))
-        {
-            fault = $"The order must be 2, 4, 6 or 8, not {order}.";
-        }
-        else if (_method.Step is { } step && !(double.IsFinite(step) && step > _run.Times.End / 1e12))
-        {
-            fault = $"The step must be finite, positive and above 1e-12 of the end time, not {step}.";
-        }
-        else if (_run.Tolerance < RoundingFloor)
-        {
-            fault = $"The tolerance {_run.Tolerance:G2} is below the rounding floor, {RoundingFloor:G2}. Loosen it.";
-        }
-
-        if (fault is not null)
-        {
-            throw RefusedException.Because(fault);
-        }
-    }
 
     private FourierState Begin(FourierGrid grid, int order, double step)
     {
@@ -141,7 +116,7 @@ internal sealed class FourierEngine : IEngine
     private void WarnOfErrors()
     {
         ErrorEstimate error = Error;
-        double limit = _run.Tolerance / 2 ?? Math.Max(Noticeable, error.Integrator);
+        double limit = _run.Tolerance / 2 ?? Math.Max(RunContext.Notable, error.Integrator);
         if (_method.Grid is not null && error.Lost + error.Initial > limit)
         {
             _run.Warn("box", $"The state reaches the grid's edge or lies beyond it. Widen the grid, or leave it automatic.");

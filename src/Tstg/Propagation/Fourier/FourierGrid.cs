@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
+using Tstg.Potentials;
 using static Tstg.Grids.PatchSampling;
 
 namespace Tstg.Propagation.Fourier;
@@ -23,8 +24,8 @@ internal sealed class FourierGrid
     public FourierGrid(RunContext run, Band[] axes)
     {
         (_run, Axes, Fft) = (run, axes, new([.. axes.Select(axis => axis.Points)], run.Workers));
-        _potential = GridObserver.Tabulate(run.Problem.Potential, axes);
-        _staggeredPotential = GridObserver.Tabulate(run.Problem.Potential, [.. axes.Select(axis => axis.Moved(Stagger))]);
+        _potential = GridPotential.Tabulate(run.Problem.Potential, axes);
+        _staggeredPotential = GridPotential.Tabulate(run.Problem.Potential, [.. axes.Select(axis => axis.Moved(Stagger))]);
         Undefined = [.. Enumerable.Range(0, Size).Where(i => !double.IsFinite(_potential[i] + _staggeredPotential[i]))];
         _observer = new(run.Problem, axes);
         for (int i = 0; i < Size; i++)

@@ -79,7 +79,7 @@ internal sealed record FourierState(
     {
         SplittingScheme scheme = SplittingScheme.OfOrder(Order);
         var watch = new EdgeWatch(Grid);
-        int fine = (int)Math.Max(2 * steps, OutputTimes.Pieces(time, EdgeWatch.LongestStep(Grid.Axes, scheme)));
+        int fine = (int)Math.Max(2 * steps, Numerics.Steps.Count(time, EdgeWatch.LongestStep(Grid.Axes, scheme)));
         int own = halve ? fine : steps;
         Complex[] values = Grid.Evolve(Values, scheme, time, own, halve ? watch : null);
         Complex[] otherStep = Grid.Evolve(OtherStep, scheme, time, halve ? steps : fine, halve ? null : watch);

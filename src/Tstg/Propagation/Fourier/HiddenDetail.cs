@@ -24,7 +24,7 @@ internal static class HiddenDetail
         var heights = new double[seen.Length];
         for (int probe = 1; probe <= (axes.Length == 1 ? 64 : 16); probe++)
         {
-            double[] inside = GridObserver.Tabulate(
+            double[] inside = GridPotential.Tabulate(
                 potential, [.. axes.Select((axis, j) => axis.Moved(probe * Strides[j] % 1))]);
             for (int i = 0; i < seen.Length; i++)
             {

@@ -4,6 +4,7 @@ using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.PhaseSpace.Sparse;
+using Tstg.Potentials;
 
 namespace Tstg.Propagation.Kernel;
 

@@ -10,23 +10,23 @@ internal sealed class Pins
     private readonly ScaledProblem _problem;
     private readonly Lattice _lattice;
 
-    public Pins(TstgMethod method, ScaledProblem problem)
+    public Pins(TstgMethod method, ScaledProblem problem, OutputTimes times)
     {
         (Method, _problem, _lattice) = (method, problem, method.Lattice ?? new());
-        Require(
+        Require.That(
             problem.Dimension <= 3,
             $"TSTG's lattices serve up to three coordinates, not {problem.Dimension}. Use the tensor-train method.");
-        Require(method.Slice is null or (> 0 and < double.MaxValue), $"The slice must be positive, not {method.Slice}.");
-        Require(method.Substep is null or (> 0 and < double.MaxValue), $"The substep must be positive, not {method.Substep}.");
-        Require(method.Order is null or 2 or 4 or 6 or 8, $"The order must be 2, 4, 6 or 8, not {method.Order}.");
-        Require(
+        Require.Step("slice", method.Slice, times);
+        Require.Step("substep", method.Substep, times);
+        Require.Order(method.Order);
+        Require.That(
             method is not { Engine: TstgEngine.Kernel } || problem.Dimension < 3,
             $"The kernel engine serves one or two coordinates. Use the adaptive engine, or leave the choice open.");
-        Require(
+        Require.That(
             method is not { Engine: TstgEngine.Literal, Correction: true },
             $"The literal engine has only closed-form overlaps, which cannot hold the correction. "
             + $"Turn it off, or use another engine.");
-        Require(
+        Require.That(
             method.Engine != TstgEngine.Literal || (HasPositionPoints && HasMomentumPoints),
             $"The literal engine needs a finite lattice. Give its ranges and points, or use another engine.");
         Check(_lattice.ImC, "im_c", width => width is > 0 and < double.MaxValue, "positive");
@@ -34,10 +34,10 @@ internal sealed class Pins
         Check(_lattice.MomentumRange, "momentum_range", IsRange, "finite and ascending");
         Check(_lattice.PositionPoints, "position_points", points => points > 0, "positive");
         Check(_lattice.MomentumPoints, "momentum_points", points => points > 0, "positive");
-        Require(
+        Require.That(
             !HasPositionPoints || _lattice.PositionRange is not null,
             $"The lattice's position_points need a position_range to divide.");
-        Require(
+        Require.That(
             !HasMomentumPoints || _lattice.MomentumRange is not null,
             $"The lattice's momentum_points need a momentum_range to divide.");
     }
@@ -94,15 +94,7 @@ internal sealed class Pins
 
     private static bool IsRange(Interval range) => range.Length is > 0 and < double.MaxValue;
 
-    private static void Require(bool holds, Message otherwise)
-    {
-        if (!holds)
-        {
-            throw RefusedException.Because(otherwise);
-        }
-    }
-
-    private void Check<T>(IReadOnlyList<T>? list, string name, Func<T, bool> valid, string rule) => Require(
+    private void Check<T>(IReadOnlyList<T>? list, string name, Func<T, bool> valid, string rule) => Require.That(
         list is null || (list.Count == _problem.Dimension && list.All(valid)),
         $"The lattice's {name} needs an entry for each of the {_problem.Dimension} coordinates, all {rule}.");
 }

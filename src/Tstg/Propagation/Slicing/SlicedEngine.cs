@@ -28,7 +28,7 @@ internal sealed class SlicedEngine : IEngine
 
     public SlicedEngine(RunContext run, TstgMethod method, IStepperChoice choice)
     {
-        (_run, _choice, _forecast) = (run, choice, new(run, new Pins(method, run.Problem)));
+        (_run, _choice, _forecast) = (run, choice, new(run, new Pins(method, run.Problem, run.Times)));
         (_settings, _budget) = (_forecast.Settings, new(run.Times.End, _forecast.Tolerance, asTold: run.Tolerance is null));
         _controller = new(_settings, _budget);
         _advice = new(run, _settings, _budget, _controller);

@@ -1,5 +1,6 @@
 using Tstg.Grids;
 using Tstg.Numerics;
+using Tstg.Potentials;
 using Tstg.TensorTrains;
 
 namespace Tstg.Propagation.Trains;
@@ -20,7 +21,7 @@ internal sealed class Coupling
         (_split, _axes, Visited, Accuracy) = (split, axes, visited, accuracy);
         _train = new CouplingBuilder(axes, visited, accuracy, maxRank, cancellation).Build(split.Coupled);
         _cuts = [.. axes.Select((axis, j) =>
-            Array.ConvertAll(GridObserver.Tabulate(split.CoupledCuts[j], [axis]), value => double.IsFinite(value) ? value : 0))];
+            Array.ConvertAll(GridPotential.Tabulate(split.CoupledCuts[j], [axis]), value => double.IsFinite(value) ? value : 0))];
     }
 
     /// <summary>For each coordinate, the distribution under which the train was made.</summary>

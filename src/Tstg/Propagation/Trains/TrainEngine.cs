@@ -1,4 +1,3 @@
-using Tstg.Gaussians;
 using Tstg.Numerics;
 using Tstg.TensorTrains;
 
@@ -27,7 +26,10 @@ internal sealed class TrainEngine : IEngine
     public TrainEngine(TensorTrainMethod method, RunContext context)
     {
         (_method, _context, _plannedEnd) = (method, context, context.Times.End);
-        Validate();
+        Require.Order(method.Order);
+        Require.Step("step", method.Step, context.Times, MostSteps);
+        Require.That(method.MaxRank is null or >= 1, $"The largest rank must be at least 1, not {method.MaxRank}.");
+        Require.Tolerance(context.Tolerance, SmallestTolerance);
         _setup = new(context, method.MaxRank ?? DefaultMaxRank);
         _control = new(method, context, _setup);
         try
@@ -156,31 +158,5 @@ internal sealed class TrainEngine : IEngine
         }
 
         return run;
-    }
-
-    private void Validate()
-    {
-        Message? fault = null;
-        if (_method.Order is { } order && SplittingScheme.All.All(scheme => scheme.Order != order))
-        {
-            fault = $"The order must be 2, 4, 6 or 8, not {order}.";
-        }
-        else if (_method.Step is { } step && !(double.IsFinite(step) && step >= _context.Times.End / MostSteps))
-        {
-            fault = $"The step must be finite, positive and at least {1 / MostSteps:G1} of the end time, not {step}.";
-        }
-        else if (_method.MaxRank < 1)
-        {
-            fault = $"The largest rank must be at least 1, not {_method.MaxRank}.";
-        }
-        else if (_context.Tolerance < SmallestTolerance)
-        {
-            fault = $"The tolerance {_context.Tolerance:G2} is below this method's floor, {SmallestTolerance:G2}. Loosen it.";
-        }
-
-        if (fault is not null)
-        {
-            throw RefusedException.Because(fault);
-        }
     }
 }

@@ -1,4 +1,5 @@
 using Tstg.Grids;
+using Tstg.Potentials;
 using Tstg.TensorTrains;
 
 namespace Tstg.Propagation.Trains;
@@ -22,11 +23,10 @@ internal sealed class TrainObserver(SplitPotential split, WaveTrain[] targets)
         {
             Patch patch = TrainState.Purified(axes[j], state.Orbitals(j));
             var (points, waves) = new Spectrum(patch.Axes).Distributions(patch.Values);
-            Band x = axes[j], k = Spectrum.WaveNumbers(x);
-            position[j] = points[0].Select((weight, i) => weight * x[i]).Sum();
-            momentum[j] = waves[0].Select((weight, i) => weight * k[i]).Sum();
-            energy += waves[0].Select((weight, i) => weight * k[i] * k[i] / 2).Sum();
-            energy += CutEnergy(points[0], GridObserver.Tabulate(split.Cuts[j], [axes[j]]), axes[j]);
+            position[j] = axes[j].Moments(points[0]).First;
+            (_, momentum[j], double square) = Spectrum.WaveNumbers(axes[j]).Moments(waves[0]);
+            energy += square / 2;
+            energy += CutEnergy(points[0], GridPotential.Tabulate(split.Cuts[j], [axes[j]]), axes[j]);
         }
 
         return new(

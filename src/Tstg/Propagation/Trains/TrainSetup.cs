@@ -47,7 +47,8 @@ internal sealed class TrainSetup(RunContext context, int maxRank)
         Coupling coupling = Couple(Array.ConvertAll(lines, line => line.Axis), state.Distributions(), accuracy);
         double leg = 2 * method.Step ?? Math.Min(context.Times.Every, FirstPhase / coupling.Strength(state));
         Pace pace = new(method.Order ?? (method.Step is null ? 2 : 4), leg);
-        return new(state, lines, coupling, pace, new() { Initial = initial.Error + lost, Rounding = Rounding * lines.Length }, 0);
+        double missed = initial.Error + context.SamplingError() + lost;
+        return new(state, lines, coupling, pace, new() { Initial = missed, Rounding = Rounding * lines.Length }, 0);
     }
 
     /// <summary>The run on other lines.</summary>

@@ -46,10 +46,8 @@ internal sealed class TrainState(Band[] axes, SchmidtTrain state) : State
         {
             int cells = (int)Math.Max(1, Math.Ceiling(part.Length / axes[j].Spacing));
             double width = Math.Max(0, part.Length) / cells, start = width > 0 ? part.Min : 0;
-            double[] nodes =
-                [.. Enumerable.Range(0, cells).SelectMany(n => Cell.Nodes.Select(x => start + (width * (n + ((x + 1) / 2)))))];
-            double[] roots = [.. nodes.Select((_, n) => Math.Sqrt(width * Cell.Weights[n % Cell.Weights.Length]))];
-            rows = At(rows, j, nodes).ScaleColumns(roots.AsRow());
+            Quadrature rule = Cell.OnPanels(start, width, cells);
+            rows = At(rows, j, rule.Nodes).ScaleColumns(Array.ConvertAll(rule.Weights, Math.Sqrt).AsRow());
         }
 
         return rows.Conjugate().Times(rows.Transposed());

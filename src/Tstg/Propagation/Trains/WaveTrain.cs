@@ -37,8 +37,7 @@ internal sealed record WaveTrain(Band[] Axes, Train Train, double Error)
     }
 
     /// <summary>The matrix that takes rows on one grid to their part that another grid can hold.</summary>
-    public static Block Projection(Band from, Band to) => from.Interpolation(to.Nodes(), to.Momentum).Transposed()
-        .ScaleColumns(Phases.Of([.. Enumerable.Range(0, to.Points).Select(i => i * to.Spacing)], -to.Carrier))
+    public static Block Projection(Band from, Band to) => from.Projection(to, 0, to.Points).Transposed()
         .ScaleRows([.. Enumerable.Repeat(Math.Sqrt(to.Spacing / from.Spacing), from.Points)]);
 
     /// <summary>The part of the function that other grids can hold.</summary>
@@ -64,11 +63,11 @@ internal sealed record WaveTrain(Band[] Axes, Train Train, double Error)
                 $"A sampled state needs over {Line.MostPoints} points on an axis. Use another method.");
         }
 
-        double error = samples.EdgeError + samples.ResolutionError;
+        double error = 0;
         if (!axes.SequenceEqual(patch.Axes))
         {
             patch = patch.Project(axes);
-            error += Blas.Distance(patch.Project(samples.Patch.Axes).Values, samples.Patch.Values)
+            error = Blas.Distance(patch.Project(samples.Patch.Axes).Values, samples.Patch.Values)
                 * Math.Sqrt(samples.Patch.Cell);
         }
 

@@ -81,6 +81,15 @@ public class TensorTrainRunTests
     }
 
     [Fact]
+    public void SamplesThatAreCutOffCountInTheEstimateAndGetAWarning()
+    {
+        var samples = new SampledWaveFunction([new Axis(-2, 2, 32)], new GaussianPacket([0], [0]).Value, 1);
+        var run = new Simulation(new(Parse("x1^2/2", 1), samples), new(0.5, 0.5), new TensorTrainMethod());
+        Assert.Contains("Sample wider", Assert.Single(run.Warnings));
+        Assert.InRange(run.Run().First().Error.Initial, samples.EdgeError, 1);
+    }
+
+    [Fact]
     public void BadSettingsAreRefusedWithTheirName()
     {
         Assert.Contains("order", Refusal(new() { Order = 3 }));
