@@ -15,7 +15,7 @@ internal static class Tool
             CheckCommand.Create(terminal),
             NewCommand.Create(terminal),
             ReportCommand.Create(terminal),
-            Paper.PaperCommand.Create(terminal, cancellation),
+            PaperCommand.Create(terminal, cancellation),
             new System.CommandLine.Help.HelpOption(),
             new VersionOption(),
         };

@@ -1,5 +1,4 @@
 using System.Numerics;
-using Tstg.Cli.Commands;
 using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.PhaseSpace;
@@ -8,7 +7,7 @@ using Tstg.Propagation;
 namespace Tstg.Cli.Paper;
 
 /// <summary>Runs the experiments' simulations and measures their errors.</summary>
-internal sealed class Laboratory(Terminal terminal, CancellationToken cancellation)
+internal sealed class Laboratory(Action<string> warn, CancellationToken cancellation)
 {
     public static Complex[] Sample(WaveFunction state, Axis axis) =>
         [.. Enumerable.Range(0, axis.Points).Select(i => state.Value([axis[i]]))];
@@ -28,7 +27,7 @@ internal sealed class Laboratory(Terminal terminal, CancellationToken cancellati
         Snapshot[] snapshots = [.. simulation.Run(cancellation).Skip(1)];
         if (simulation.Status != RunStatus.Done)
         {
-            terminal.Warn(string.Join(' ', simulation.Warnings));
+            warn(string.Join(' ', simulation.Warnings));
         }
 
         return snapshots;

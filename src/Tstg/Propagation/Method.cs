@@ -1,3 +1,5 @@
+using Tstg.Propagation.Driver;
+
 namespace Tstg.Propagation;
 
 /// <summary>The numerics: a way to propagate and its settings. Whatever is left null is chosen to meet the tolerance.</summary>

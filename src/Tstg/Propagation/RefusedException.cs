@@ -1,3 +1,5 @@
+using Tstg.Propagation.Driver;
+
 namespace Tstg.Propagation;
 
 /// <summary>A run cannot start: it is too large or hopeless, or its settings contradict each other.</summary>

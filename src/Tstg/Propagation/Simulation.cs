@@ -1,3 +1,5 @@
+using Tstg.Propagation.Driver;
+
 namespace Tstg.Propagation;
 
 /// <summary>One run of a method on a problem: the driver that every method shares.</summary>

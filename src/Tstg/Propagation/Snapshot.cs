@@ -1,5 +1,7 @@
 using System.Numerics;
 using Tstg.Grids;
+using Tstg.Propagation.Driver;
+using Tstg.Propagation.States;
 
 namespace Tstg.Propagation;
 

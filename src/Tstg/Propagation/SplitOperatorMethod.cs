@@ -1,4 +1,5 @@
 using Tstg.Grids;
+using Tstg.Propagation.Driver;
 using Tstg.Propagation.Fourier;
 
 namespace Tstg.Propagation;

@@ -1,4 +1,5 @@
 using Tstg.Propagation.Adaptive;
+using Tstg.Propagation.Driver;
 using Tstg.Propagation.Kernel;
 using Tstg.Propagation.Literal;
 using Tstg.Propagation.Slicing;

@@ -1,3 +1,4 @@
+using Tstg.Propagation.Driver;
 using Tstg.Propagation.Trains;
 
 namespace Tstg.Propagation;

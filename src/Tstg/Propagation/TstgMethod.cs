@@ -3,6 +3,7 @@ using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.PhaseSpace;
 using Tstg.PhaseSpace.Sparse;
+using Tstg.Propagation.Driver;
 using Tstg.Propagation.Slicing;
 
 namespace Tstg.Propagation;

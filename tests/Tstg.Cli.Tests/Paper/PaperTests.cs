@@ -13,7 +13,7 @@ namespace Tstg.Cli.Tests.Paper;
 public class PaperTests
 {
     private static readonly Terminal Quiet = new(TextWriter.Null, TextWriter.Null, interactive: false);
-    private static readonly Laboratory Lab = new(Quiet, default);
+    private static readonly Laboratory Lab = new(Quiet.Warn, default);
 
     [Fact]
     public void ThePapersBoundHoldsThroughoutItsSecondAndFourthExperiments()

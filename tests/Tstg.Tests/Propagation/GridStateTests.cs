@@ -2,7 +2,8 @@ using MathNet.Numerics.Distributions;
 using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Potentials;
-using Tstg.Propagation;
+using Tstg.Propagation.Driver;
+using Tstg.Propagation.States;
 using Complex = System.Numerics.Complex;
 
 namespace Tstg.Tests.Propagation;

@@ -1,6 +1,7 @@
 using Tstg.Gaussians;
 using Tstg.Propagation;
 using Tstg.Propagation.Adaptive;
+using Tstg.Propagation.Driver;
 using Tstg.Propagation.Slicing;
 
 namespace Tstg.Tests.Propagation;

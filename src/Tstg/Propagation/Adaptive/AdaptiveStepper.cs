@@ -1,4 +1,5 @@
 using Tstg.Grids;
+using Tstg.Propagation.Driver;
 using Tstg.Propagation.Slicing;
 
 namespace Tstg.Propagation.Adaptive;

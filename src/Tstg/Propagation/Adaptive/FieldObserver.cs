@@ -4,6 +4,7 @@ using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.PhaseSpace.Sparse;
 using Tstg.Potentials;
+using Tstg.Propagation.Driver;
 using Tstg.Propagation.Slicing;
 
 namespace Tstg.Propagation.Adaptive;

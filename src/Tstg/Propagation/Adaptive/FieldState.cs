@@ -2,6 +2,7 @@ using System.Numerics;
 using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.PhaseSpace.Sparse;
+using Tstg.Propagation.States;
 
 namespace Tstg.Propagation.Adaptive;
 

@@ -1,5 +1,6 @@
 using Tstg.Numerics;
 using Tstg.PhaseSpace.Sparse;
+using Tstg.Propagation.Driver;
 using Tstg.Propagation.Slicing;
 
 namespace Tstg.Propagation.Adaptive;

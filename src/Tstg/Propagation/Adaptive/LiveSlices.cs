@@ -1,6 +1,7 @@
 using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.PhaseSpace.Sparse;
+using Tstg.Propagation.Driver;
 using Tstg.Propagation.Slicing;
 
 namespace Tstg.Propagation.Adaptive;

@@ -1,5 +1,6 @@
 using Tstg.Gaussians;
 using Tstg.Grids;
+using Tstg.Propagation.Driver;
 
 namespace Tstg.Propagation.Fourier;
 

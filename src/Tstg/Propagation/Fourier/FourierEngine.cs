@@ -2,6 +2,7 @@ using System.Numerics;
 using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
+using Tstg.Propagation.Driver;
 
 namespace Tstg.Propagation.Fourier;
 

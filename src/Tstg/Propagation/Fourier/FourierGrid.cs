@@ -4,6 +4,7 @@ using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Potentials;
+using Tstg.Propagation.Driver;
 using static Tstg.Grids.PatchSampling;
 
 namespace Tstg.Propagation.Fourier;

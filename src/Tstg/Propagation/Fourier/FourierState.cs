@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.InteropServices;
 using Tstg.Gaussians;
 using Tstg.Grids;
+using Tstg.Propagation.Driver;
 
 namespace Tstg.Propagation.Fourier;
 

@@ -1,4 +1,5 @@
 using Tstg.Grids;
+using Tstg.Propagation.Driver;
 
 namespace Tstg.Propagation.Fourier;
 

@@ -1,6 +1,7 @@
 using System.Numerics;
 using Tstg.Grids;
 using Tstg.Numerics;
+using Tstg.Propagation.Driver;
 
 namespace Tstg.Propagation.Fourier;
 

@@ -1,4 +1,5 @@
 using Tstg.Numerics;
+using Tstg.Propagation.Driver;
 using Tstg.Propagation.Slicing;
 
 namespace Tstg.Propagation.Kernel;

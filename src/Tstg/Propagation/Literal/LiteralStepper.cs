@@ -5,6 +5,7 @@ using Tstg.Numerics;
 using Tstg.PhaseSpace;
 using Tstg.PhaseSpace.Sparse;
 using Tstg.Propagation.Adaptive;
+using Tstg.Propagation.Driver;
 using Tstg.Propagation.Kernel;
 using Tstg.Propagation.Slicing;
 

@@ -1,4 +1,5 @@
 using Tstg.PhaseSpace.Sparse;
+using Tstg.Propagation.Driver;
 
 namespace Tstg.Propagation.Slicing;
 

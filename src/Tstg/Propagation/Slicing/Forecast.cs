@@ -1,6 +1,7 @@
 using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.PhaseSpace.Sparse;
+using Tstg.Propagation.Driver;
 
 namespace Tstg.Propagation.Slicing;
 

@@ -1,6 +1,7 @@
 using Tstg.Grids;
 using Tstg.PhaseSpace;
 using Tstg.PhaseSpace.Sparse;
+using Tstg.Propagation.Driver;
 
 namespace Tstg.Propagation.Slicing;
 

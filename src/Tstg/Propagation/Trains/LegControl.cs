@@ -1,4 +1,5 @@
 using Tstg.Gaussians;
+using Tstg.Propagation.Driver;
 using Tstg.TensorTrains;
 
 namespace Tstg.Propagation.Trains;

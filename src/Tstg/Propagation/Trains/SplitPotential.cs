@@ -1,5 +1,6 @@
 using Tstg.Gaussians;
 using Tstg.Potentials;
+using Tstg.Propagation.Driver;
 
 namespace Tstg.Propagation.Trains;
 

@@ -1,4 +1,5 @@
 using Tstg.Numerics;
+using Tstg.Propagation.Driver;
 using Tstg.TensorTrains;
 
 namespace Tstg.Propagation.Trains;

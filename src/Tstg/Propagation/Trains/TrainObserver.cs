@@ -1,5 +1,6 @@
 using Tstg.Grids;
 using Tstg.Potentials;
+using Tstg.Propagation.Driver;
 using Tstg.TensorTrains;
 
 namespace Tstg.Propagation.Trains;

@@ -1,6 +1,7 @@
 using System.Numerics;
 using Tstg.Grids;
 using Tstg.Numerics;
+using Tstg.Propagation.States;
 using Tstg.TensorTrains;
 
 namespace Tstg.Propagation.Trains;

@@ -4,6 +4,7 @@ using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Potentials;
 using Tstg.Propagation;
+using Tstg.Propagation.Driver;
 using Tstg.Propagation.Trains;
 using Xunit.Abstractions;
 

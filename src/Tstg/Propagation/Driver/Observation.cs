@@ -1,6 +1,7 @@
 using System.Numerics;
+using Tstg.Propagation.States;
 
-namespace Tstg.Propagation;
+namespace Tstg.Propagation.Driver;
 
 /// <summary>A state in scaled coordinates with its moments ⟨ψ|·|ψ⟩, none of which is divided by the norm.</summary>
 /// <param name="State">The wave function.</param>

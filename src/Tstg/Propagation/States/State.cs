@@ -1,7 +1,7 @@
 using System.Numerics;
 using Tstg.Grids;
 
-namespace Tstg.Propagation;
+namespace Tstg.Propagation.States;
 
 /// <summary>An immutable wave function in scaled coordinates, in the form in which an engine holds it.</summary>
 internal abstract class State

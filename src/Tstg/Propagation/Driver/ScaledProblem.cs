@@ -2,7 +2,7 @@ using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Potentials;
 
-namespace Tstg.Propagation;
+namespace Tstg.Propagation.Driver;
 
 /// <summary>
 /// The problem in the coordinates x·√(m/ε), where it reads i ∂ψ/∂t = −½ Δψ + (V/ε) ψ. Engines see only this form, so no

@@ -1,7 +1,7 @@
 using Tstg.Gaussians;
 using Tstg.Numerics;
 
-namespace Tstg.Propagation;
+namespace Tstg.Propagation.Driver;
 
 /// <summary>What the driver and an engine share during one run.</summary>
 internal sealed class RunContext(ScaledProblem problem, OutputTimes times, double? tolerance, RunOptions options)

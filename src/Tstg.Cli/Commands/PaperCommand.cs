@@ -1,9 +1,9 @@
 using System.CommandLine;
-using Tstg.Cli.Commands;
 using Tstg.Cli.Input;
 using Tstg.Cli.Output;
+using Tstg.Cli.Paper;
 
-namespace Tstg.Cli.Paper;
+namespace Tstg.Cli.Commands;
 
 /// <summary>tstg paper.</summary>
 internal static class PaperCommand
@@ -19,7 +19,7 @@ internal static class PaperCommand
             using Interruption interruption = new(cancellation);
             try
             {
-                Write(Figures(new(terminal, interruption.Token)), parsed.GetValue(output) ?? "paper.out", terminal);
+                Write(Figures(new(terminal.Warn, interruption.Token)), parsed.GetValue(output) ?? "paper.out", terminal);
                 return ExitCode.Done;
             }
             catch (OperationCanceledException)

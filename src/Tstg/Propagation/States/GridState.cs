@@ -3,7 +3,7 @@ using MathNet.Numerics;
 using Tstg.Grids;
 using Tstg.Numerics;
 
-namespace Tstg.Propagation;
+namespace Tstg.Propagation.States;
 
 /// <summary>A state held on one grid. The patch must not change afterwards.</summary>
 internal sealed class GridState(Patch patch) : SampledState

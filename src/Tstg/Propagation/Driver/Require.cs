@@ -1,6 +1,6 @@
 using Tstg.Gaussians;
 
-namespace Tstg.Propagation;
+namespace Tstg.Propagation.Driver;
 
 /// <summary>The checks on a method's settings. One that fails refuses the run, and a setting left open passes.</summary>
 internal static class Require

@@ -1,4 +1,4 @@
-namespace Tstg.Propagation;
+namespace Tstg.Propagation.Driver;
 
 /// <summary>A way to carry the scaled wave function from one output time to the next.</summary>
 internal interface IEngine

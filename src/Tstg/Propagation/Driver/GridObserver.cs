@@ -3,8 +3,9 @@ using System.Runtime.CompilerServices;
 using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Potentials;
+using Tstg.Propagation.States;
 
-namespace Tstg.Propagation;
+namespace Tstg.Propagation.Driver;
 
 /// <summary>The moments and overlaps of states on one grid. One thread uses it at a time.</summary>
 internal sealed class GridObserver

@@ -2,7 +2,7 @@ using System.Numerics;
 using Tstg.Grids;
 using Tstg.Numerics;
 
-namespace Tstg.Propagation;
+namespace Tstg.Propagation.States;
 
 /// <summary>A state of one to three coordinates whose densities are integrated from its samples, piece by piece.</summary>
 internal abstract class SampledState : State

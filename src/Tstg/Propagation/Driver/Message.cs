@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Runtime.CompilerServices;
 using System.Text;
 
-namespace Tstg.Propagation;
+namespace Tstg.Propagation.Driver;
 
 /// <summary>An interpolated string, or a sum of them, whose numbers read the same in every culture.</summary>
 [InterpolatedStringHandler]
