@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Numerics;
 using Tstg.Grids;
 using Tstg.Numerics;
@@ -13,6 +14,7 @@ public sealed class GaussianPacket : WaveFunction
     private readonly double _peak;
 
     /// <summary>A packet with the width matrix C = i·<paramref name="imC"/>·Id.</summary>
+    [SuppressMessage("ApiDesign", "RS0027", Justification = "A number and a matrix as the width can never be confused.")]
     public GaussianPacket(IReadOnlyList<double> position, IReadOnlyList<double> momentum, double imC = 1, double epsilon = 1)
         : this(position, momentum, SmallMatrix.Create(position.Count, (i, j) => new Complex(0, i == j ? imC : 0)), epsilon)
     {

@@ -38,7 +38,7 @@ public sealed class Superposition : WaveFunction
     }
 
     /// <summary>⟨this|other⟩ in closed form.</summary>
-    public Complex Overlap(Superposition other) => Terms
+    internal Complex Overlap(Superposition other) => Terms
         .SelectMany(bra =>
             other.Terms.Select(ket => Complex.Conjugate(bra.Amplitude) * ket.Amplitude * bra.Packet.Overlap(ket.Packet)))
         .Aggregate(Complex.Add);

@@ -17,10 +17,6 @@ public sealed record ThawedPropagator(Potential Potential, GaussianKind Kind, in
     /// <summary>A mass for each coordinate; all are 1 by default.</summary>
     public IReadOnlyList<double>? Masses { get; init; }
 
-    /// <summary>The packet a time later.</summary>
-    /// <exception cref="ArithmeticException">The motion left the finite numbers.</exception>
-    public ThawedGaussian Propagate(GaussianPacket packet, double time) => Propagate([packet], time)[0];
-
     /// <summary>Each packet a time later. Neighbours of equal width move together, one per SIMD lane.</summary>
     /// <exception cref="ArithmeticException">The motion left the finite numbers.</exception>
     public IReadOnlyList<ThawedGaussian> Propagate(IReadOnlyList<GaussianPacket> packets, double time)
@@ -57,6 +53,8 @@ public sealed record ThawedPropagator(Potential Potential, GaussianKind Kind, in
         GC.KeepAlive(batch);
         return moved;
     }
+
+    internal ThawedGaussian Propagate(GaussianPacket packet, double time) => Propagate([packet], time)[0];
 
     private static unsafe void Load(BatchRows rows, GaussianPacket[] group, double[] lengths)
     {

@@ -1,7 +1,17 @@
 namespace Tstg.Propagation;
 
-/// <summary>The numerical choices of a run. They can change as it goes on.</summary>
-/// <param name="Method">The method with the settings in use filled in.</param>
-/// <param name="ExpectedBytes">The memory that these choices need.</param>
-/// <param name="Sizes">Counts that describe the work, such as "gaussians", "grid_points" or "slices".</param>
-public sealed record Plan(Method Method, long ExpectedBytes, IReadOnlyDictionary<string, long> Sizes);
+/// <summary>The numerical choices of a run at one moment. They can change as it goes on.</summary>
+public sealed class Plan
+{
+    internal Plan(Method method, long expectedBytes, IReadOnlyDictionary<string, long> sizes) =>
+        (Method, ExpectedBytes, Sizes) = (method, expectedBytes, sizes);
+
+    /// <summary>The method with the settings in use filled in.</summary>
+    public Method Method { get; }
+
+    /// <summary>The memory that these choices need.</summary>
+    public long ExpectedBytes { get; }
+
+    /// <summary>Counts that describe the work, such as "gaussians", "grid_points" or "slices".</summary>
+    public IReadOnlyDictionary<string, long> Sizes { get; }
+}

@@ -2,9 +2,16 @@ using Tstg.Propagation.Driver;
 
 namespace Tstg.Propagation;
 
-/// <summary>A run cannot start: it is too large or hopeless, or its settings contradict each other.</summary>
-/// <param name="message">The cause and a remedy.</param>
-public sealed class RefusedException(string message) : Exception(message)
+/// <summary>
+/// A run cannot start: it is too large or hopeless, or its settings contradict each other. The message gives the cause and a
+/// remedy.
+/// </summary>
+public sealed class RefusedException : Exception
 {
+    internal RefusedException(string message)
+        : base(message)
+    {
+    }
+
     internal static RefusedException Because(Message message) => new(message.ToString());
 }
