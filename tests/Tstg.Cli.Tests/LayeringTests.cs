@@ -1,0 +1,59 @@
+using System.Reflection;
+using System.Runtime.CompilerServices;
+using System.Text.RegularExpressions;
+using Tstg.Propagation;
+
+namespace Tstg.Cli.Tests;
+
+/// <summary>
+/// Namespaces follow folders, so a file reaches another folder only by a using directive or by a qualified name.
+/// </summary>
+public class LayeringTests
+{
+    [Theory]
+    [InlineData("src/Tstg", "Numerics Grids Potentials Gaussians PhaseSpace TensorTrains Propagation")]
+    [InlineData("src/Tstg/Propagation", "States Driver Fourier Slicing Adaptive Kernel Literal Trains")]
+    [InlineData("src/Tstg.Cli", "Input Output Plots Paper Commands")]
+    public void NoLayerUsesALaterOne(string parent, string order)
+    {
+        string[] layers = order.Split(' ');
+        string root = Repository.PathOf(parent), space = parent["src/".Length..].Replace('/', '.');
+        Assert.Equal(layers.Order(), Repository.Sources(parent)
+            .Select(file => Path.GetRelativePath(root, file).Split(Path.DirectorySeparatorChar))
+            .Where(steps => steps.Length > 1).Select(steps => steps[0]).Distinct().Order());
+
+        var uses = (
+            from layer in layers
+            let mention = Mention(space, layer, $"{parent}/{layer}")
+            from user in layers
+            from file in Repository.Sources($"{parent}/{user}")
+            where user != layer && mention.IsMatch(Code(file))
+            select (File: file, Uses: layer, Upward: Array.IndexOf(layers, layer) > Array.IndexOf(layers, user))).ToArray();
+        Assert.Contains(uses, use => !use.Upward);
+        Assert.DoesNotContain(uses, use => use.Upward);
+    }
+
+    [Fact]
+    public void NamespacesFollowFolders() => Assert.All(
+        Repository.Sources("src").Where(file => Path.GetFileName(file) != "Program.cs"),
+        file =>
+        {
+            string folder = Path.GetRelativePath(Repository.PathOf("src"), Path.GetDirectoryName(file)!);
+            Assert.Contains($"namespace {folder.Replace(Path.DirectorySeparatorChar, '.')};", Code(file));
+        });
+
+    [Fact]
+    public void TheToolSeesOnlyThePublicApi() => Assert.Equal(
+        ["Tstg.Bench", "Tstg.Tests"],
+        typeof(Simulation).Assembly.GetCustomAttributes<InternalsVisibleToAttribute>()
+            .Select(friend => friend.AssemblyName).Order());
+
+    private static string Code(string file) => Regex.Replace(File.ReadAllText(file), "//.*", "");
+
+    /// <summary>Matches a layer's full name, or its short name before one of its files or folders.</summary>
+    private static Regex Mention(string space, string layer, string folder)
+    {
+        var members = Directory.GetFileSystemEntries(Repository.PathOf(folder)).Select(Path.GetFileNameWithoutExtension);
+        return new($@"\b{Regex.Escape(space)}\.{layer}\b|\b{layer}\.({string.Join('|', members)})\b");
+    }
+}
