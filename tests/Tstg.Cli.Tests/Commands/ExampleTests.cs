@@ -64,7 +64,7 @@ public partial class ExampleTests : Workspace
         Run(Oscillator).Exits(0);
         Directory.Move(Out, PathOf("earlier.out"));
         string[] whole = [];
-        string manual = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "docs", page));
+        string manual = File.ReadAllText(Repository.PathOf($"docs/{page}"));
         foreach (string block in TomlBlock().Matches(manual).Select(match => match.Groups[1].Value))
         {
             string[] sections = SectionStart().Split(block);

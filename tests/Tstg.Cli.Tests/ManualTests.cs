@@ -1,0 +1,141 @@
+using System.Globalization;
+using System.Numerics;
+using System.Reflection;
+using System.Text.RegularExpressions;
+using Tstg.Gaussians;
+using Tstg.Grids;
+using Tstg.PhaseSpace;
+using Tstg.Potentials;
+using Tstg.Propagation;
+
+namespace Tstg.Cli.Tests;
+
+/// <summary>The manual's C# examples, compiled against the public API, run, and compared with what the pages show.</summary>
+public sealed class ManualTests : IDisposable
+{
+    private readonly TextWriter _console = Console.Out;
+    private readonly StringWriter _printed = new();
+
+    public ManualTests() => Console.SetOut(_printed);
+
+    public void Dispose()
+    {
+        Console.SetOut(_console);
+        _printed.Dispose();
+    }
+
+    [Fact]
+    public void EveryBlockOfCSharpIsCodeThatRunsHere()
+    {
+        string[] programs = ["examples/FirstExample/Program.cs", "tests/Tstg.Cli.Tests/ManualTests.cs"];
+        string compiled = string.Concat(programs.Select(file => Statements(File.ReadAllText(Repository.PathOf(file)))));
+        string[] blocks = [.. Directory.GetFiles(Repository.PathOf("docs"), "*.md")
+            .Concat(Directory.GetFiles(Repository.PathOf("."), "*.md"))
+            .SelectMany(page => Regex.Matches(File.ReadAllText(page), "```csharp(.*?)```", RegexOptions.Singleline))
+            .Select(match => Statements(match.Groups[1].Value))];
+        Assert.NotEmpty(blocks);
+        Assert.All(blocks, block => Assert.True(compiled.Contains(block), $"No test runs this example:\n{block}"));
+
+        static string Statements(string code) => string.Concat(code.Split('\n').Select(line => line.Trim())
+            .Where(line => line.Length > 0 && !Regex.IsMatch(line, @"^using [\w.]+;$")).Select(line => $"{line}\n"));
+    }
+
+    [Fact]
+    public void TheFirstExamplePrintsTheSurvivalAmplitude()
+    {
+        Assembly.Load("FirstExample").EntryPoint!.Invoke(null, [Array.Empty<string>()]);
+        double[][] rows = [.. _printed.ToString().Trim().Split('\n').Select(line => Regex.Matches(line, @"= +(\S+)")
+            .Select(match => double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture)).ToArray())];
+
+        Problem problem = new(Formula.Parse("x^4/21.6704 - x^2/2", ["x"]), new GaussianPacket([-1.6458], [0]))
+        {
+            Overlaps = [new GaussianPacket([1.6458], [0])],
+        };
+        Snapshot[] exact = [.. new Simulation(problem, new(160, 20), new SplitOperatorMethod { Tolerance = 1e-9 }).Run()];
+        Assert.Equal(exact.Select(psi => psi.Time), rows.Select(row => row[0]));
+        Assert.All(exact.Zip(rows), pair => Assert.Equal(pair.First.Overlaps[0].Magnitude, pair.Second[1], 2e-8));
+        Assert.InRange(rows[^1][2], double.Epsilon, 1e-8);
+    }
+
+    [Fact]
+    public void TheLibraryPageFollowsACoherentState()
+    {
+        var problem = new Problem(Formula.Parse("x^2", ["x"]), new GaussianPacket([1], [0], imC: 2, epsilon: 0.1))
+        {
+            Masses = [2],
+            Regions = [[new Interval(0, double.PositiveInfinity)]],
+        };
+
+        var method = new TstgMethod { Tolerance = 1e-7, Engine = TstgEngine.Adaptive };
+        var simulation = new Simulation(problem, new OutputTimes(end: 2, every: 0.5), method, new RunOptions { Threads = 2 });
+        Snapshot last = simulation.Run().Last();
+        if (simulation.Status != RunStatus.Done)
+        {
+            Console.WriteLine(string.Join('\n', simulation.Warnings));
+        }
+
+        Complex[] values = last.Sample(new Axis(-2, 2, 401));
+        double right = last.Probabilities[0];
+
+        Assert.Equal(RunStatus.Done, simulation.Status);
+        Assert.Equal(Math.Pow(20 / Math.PI, 0.25) * Math.Exp(-10 * Math.Pow(0.4 + Math.Cos(2), 2)), values[160].Magnitude, 1e-6);
+        Assert.Equal(MathNet.Numerics.SpecialFunctions.Erfc(-Math.Sqrt(20) * Math.Cos(2)) / 2, right, 1e-6);
+
+        Checkpoint checkpoint = simulation.Save();
+        var longer = new Simulation(problem, new OutputTimes(end: 3, every: 0.5), method);
+        longer.Restore(checkpoint);
+        using var patience = new CancellationTokenSource(TimeSpan.FromMinutes(10));
+        Snapshot[] rest = [.. longer.Run(patience.Token)]; // t = 2, 2.5 and 3
+
+        Assert.Equal([2, 2.5, 3], rest.Select(psi => psi.Time));
+        Assert.Equal(Math.Cos(3), rest[^1].MeanPosition[0], 1e-6);
+    }
+
+    [Fact]
+    public void ThePapersOperatorsMoveACoherentState()
+    {
+        var lattice = new Lattice
+        {
+            ImC = [1],
+            PositionRange = [new(-8, 8)],
+            MomentumRange = [new(-8, 8)],
+            PositionPoints = [32],
+            MomentumPoints = [32],
+        };
+        PhaseSpaceRule rule = PhaseSpaceRule.Midpoint(lattice, epsilon: 1);
+        var thawed = new ThawedPropagator(Formula.Parse("x^2/2", ["x"]), GaussianKind.Variational, Order: 2, Substep: 0.001);
+
+        Complex[] c = new AnalysisOperator(rule).Apply(new GaussianPacket([1], [0])); // (s1)
+        IReadOnlyList<ThawedGaussian> moved = thawed.Propagate(rule.Basis, time: 0.1); // (s2)
+        var slice = new ReinitialisationOperator(rule, moved); // (s3)
+        for (int n = 0; n < 10; n++)
+        {
+            c = slice.Apply(c);
+        }
+
+        Console.WriteLine(new SynthesisOperator(rule).Apply(c).Value([0.5])); // ψ(0.5) at t = 1
+
+        Assert.Equal(
+            Math.Pow(Math.PI, -0.25) * Math.Exp(-Math.Pow(0.5 - Math.Cos(1), 2) / 2),
+            Complex.Parse(_printed.ToString().Trim(), CultureInfo.InvariantCulture).Magnitude,
+            1e-6);
+    }
+
+    [Fact]
+    public void AFormulaTakesParameters()
+    {
+        var potential = Formula.Parse("(x^2 + y^2)/2 + s*x^2*y", ["x", "y"], new Dictionary<string, double> { ["s"] = 0.1 });
+
+        Assert.Equal(2.7, potential.Value([1, 2]), 1e-15);
+    }
+
+    [Fact]
+    public void ADelegateGetsDerivatives()
+    {
+        var potential = Potential.FromFunction(2, x => Math.Cos(x[0]) * x[1] * x[1], lengthScale: 1);
+
+        double[] gradient = new double[2], hessian = new double[4];
+        potential.Expand([1, 2], gradient, hessian);
+        Assert.Equal(-4 * Math.Sin(1), hessian[1], 1e-9);
+    }
+}
