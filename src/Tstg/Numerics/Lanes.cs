@@ -31,7 +31,8 @@ internal static class Lanes
         : Vector128.IsHardwareAccelerated ? 2 : 1;
 
     /// <summary>The type that <see cref="Run"/> gives a kernel.</summary>
-    public static Type Register => Count switch { 8 => typeof(Lanes512), 4 => typeof(Lanes256), 2 => typeof(Lanes128), _ => typeof(Lanes64) };
+    public static Type Register =>
+        Count switch { 8 => typeof(Lanes512), 4 => typeof(Lanes256), 2 => typeof(Lanes128), _ => typeof(Lanes64) };
 
     public static int Pad(int count) => (count + Widest - 1) / Widest * Widest;
 

@@ -32,10 +32,12 @@ internal static class Precompiler
             if (method.MethodImplementationFlags.HasFlag(MethodImplAttributes.AggressiveOptimization))
             {
                 MethodInfo closed = method.IsGenericMethodDefinition ? method.MakeGenericMethod(Lanes.Register) : method;
-                RuntimeHelpers.PrepareMethod(closed.MethodHandle, type.IsGenericType || closed.IsGenericMethod ? [Lanes.Register.TypeHandle] : null);
+                RuntimeHelpers.PrepareMethod(
+                    closed.MethodHandle, type.IsGenericType || closed.IsGenericMethod ? [Lanes.Register.TypeHandle] : null);
             }
         }
 
-        Array.ForEach(definition.GetNestedTypes(BindingFlags.NonPublic).Where(nested => !nested.Name.Contains('<')).ToArray(), Compile);
+        Array.ForEach(
+            definition.GetNestedTypes(BindingFlags.NonPublic).Where(nested => !nested.Name.Contains('<')).ToArray(), Compile);
     }
 }

@@ -43,7 +43,8 @@ public sealed record TstgMethod : Method
         if (run.Workers.Count > 1)
         {
             Precompiler.Start(
-                typeof(Raster<>), typeof(Lander<>), typeof(Flight), typeof(StartingDefect), typeof(WidthAlgebra<>), typeof(Wide<>),
+                typeof(Raster<>), typeof(Lander<>), typeof(Flight), typeof(StartingDefect), typeof(WidthAlgebra<>),
+                typeof(Wide<>),
                 typeof(ThawedBatch), typeof(PotentialRoughness), typeof(BandMatrix), typeof(Spectrum));
         }
 
