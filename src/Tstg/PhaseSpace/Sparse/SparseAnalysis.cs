@@ -39,7 +39,7 @@ internal sealed class SparseAnalysis
 
     public SparseAnalysis(Frame frame, Workers workers)
     {
-        (_frame, _workers, _slabWidth) = (frame, workers, frame.Dimension == 1 ? 32 : 1);
+        (_frame, _workers, _slabWidth) = (frame, workers, frame.Dimension == 1 ? 8 : 1);
         _analysers = new PatchAnalyser[workers.Count];
         for (int worker = 0; worker < workers.Count; worker++)
         {
