@@ -50,6 +50,7 @@ internal unsafe ref struct Raster<T>
     private Wide<T> _change12;
     private Wide<T> _change22;
     private T _weight;
+    private T _inverseCurvature;
     private IndexBox _reach;
     private double* _sumsAtStart;
     private double* _potentialAtStart;
@@ -72,7 +73,7 @@ internal unsafe ref struct Raster<T>
     {
         double* record = flock.Record(run);
         double carrierPhase = Centre(flock, run, sums), weight = flock.Weight(run);
-        _weight = T.All(weight);
+        (_weight, _inverseCurvature) = (T.All(weight), T.All(1) / _decay[9]);
         _quadratic.Scale(_weight);
 
         double* amplitude = record + (flock.Layout.Amplitude * T.Count);
@@ -133,7 +134,7 @@ internal unsafe ref struct Raster<T>
     private readonly void Row(int i, int j, in Wide<T> value, in Ratios ratios, T decay, T decaySlope, T u, T uSlope)
     {
         T curvature = _decay[9], square = T.MulAdd(decaySlope, decaySlope, T.All(-2) * curvature * decay);
-        T root = T.IfLess(default, square, T.Sqrt(square), T.All(double.NegativeInfinity)), scale = T.All(1) / curvature;
+        T root = T.IfLess(default, square, T.Sqrt(square), T.All(double.NegativeInfinity)), scale = _inverseCurvature;
         double ahead = T.Largest((root - decaySlope) * scale), behind = T.Largest((root + decaySlope) * scale);
         if (!(ahead + behind > 0))
         {

@@ -37,7 +37,7 @@ internal sealed unsafe class SparseSynthesis
     }
 
     /// <summary>The momenta, in Gaussian widths, that every grid resolves beyond those of its Gaussians.</summary>
-    public double Margin { get; set; } = 1;
+    public double Margin { get; set; } = 0.5;
 
     /// <summary>The most grid points that all shares may have together.</summary>
     public long MostPoints { get; init; } = Array.MaxLength / 2;

@@ -12,10 +12,12 @@ namespace Tstg.Propagation.Adaptive;
 /// </summary>
 internal sealed class LiveSlices
 {
-    // How a slice's allowance for dropping is divided.
-    private const double ShareOfAnalysis = 0.5;
-    private const double ShareOfInnerAnalysis = 0.14;
-    private const double ShareOfEachSum = 0.12;
+    // How a slice's allowance for dropping is divided: in proportion to the work that each share saves.
+    private const double ShareOfAnalysis = 0.4;
+    private const double ShareOfInnerAnalysis = 0.1;
+    private const double ShareOfEndSum = 0.32;
+    private const double ShareOfMiddleSum = 0.12;
+    private const double ShareOfInnerSum = 0.06;
 
     // Flocks, coefficients and the garbage that their growth leaves, per Gaussian of one flock.
     private const int CopiesPerGaussian = 4;
@@ -74,15 +76,15 @@ internal sealed class LiveSlices
         _end.Clear();
         if (_settings.Correction)
         {
-            Fly(Leg(slice / 2, _middle, DefectRules.Middle * slice, true, loss),
-                Leg(slice / 2, _end, DefectRules.Ends * slice, false, loss));
+            Fly(Leg(slice / 2, _middle, DefectRules.Middle * slice, true, ShareOfMiddleSum * loss),
+                Leg(slice / 2, _end, DefectRules.Ends * slice, false, ShareOfEndSum * loss));
             Synthesis.Run(_middle, _settings.Frame, _run.Problem.Potential, defectOnly: true, _scratch);
             Analyse(DefectRules.InnerEnds * slice, ShareOfInnerAnalysis * loss);
-            Fly(Leg(slice / 2, _end, DefectRules.InnerEnds * slice, false, loss));
+            Fly(Leg(slice / 2, _end, DefectRules.InnerEnds * slice, false, ShareOfInnerSum * loss));
         }
         else
         {
-            Fly(Leg(slice, _end, 0, false, loss));
+            Fly(Leg(slice, _end, 0, false, ShareOfEndSum * loss));
         }
 
         Synthesis.Run(_end, _settings.Frame, _settings.Correction ? _run.Problem.Potential : null, defectOnly: false, target);
@@ -95,7 +97,7 @@ internal sealed class LiveSlices
         Errors before = Losses;
         _middle.Clear();
         _end.Clear();
-        Fly(Leg(first, _middle, weight, true, loss), Leg(slice - (2 * first), _end, weight, true, loss));
+        Fly(Leg(first, _middle, weight, true, ShareOfMiddleSum * loss), Leg(slice - (2 * first), _end, weight, true, ShareOfMiddleSum * loss));
         foreach (Flock flock in (ReadOnlySpan<Flock>)[_middle, _end])
         {
             Synthesis.Run(flock, _settings.Frame, _run.Problem.Potential, defectOnly: true, _scratch);
@@ -146,8 +148,8 @@ internal sealed class LiveSlices
 
     private Leg Leg(double duration, Flock flock, double weight, bool defectOnly, double loss)
     {
-        Losses.Add(Cause.Dropped, ShareOfEachSum * loss);
-        double cut = PhaseSpace.Sparse.Leg.CutFor(ShareOfEachSum * loss, Live);
+        Losses.Add(Cause.Dropped, loss);
+        double cut = PhaseSpace.Sparse.Leg.CutFor(loss, Live);
         return new(duration, Steps.Count(duration, _settings.Substep), flock, weight, defectOnly, cut);
     }
 

@@ -12,6 +12,7 @@ internal sealed class Controller
     private const double ShortestLiveSlice = 1e-3;
     private const double ShortestKernelSlice = 1e-7;
     private const int MostSubsteps = 256;
+    private const double SmallKernelBytes = 3e7;
     private const int MostStrikes = 3;
 
     private static readonly double[] Refinements = [1, 1.25, 1.6, 2, 2.8, 4, 5.6, 8];
@@ -45,7 +46,10 @@ internal sealed class Controller
     public void Prepare(IStepper stepper, Step step)
     {
         double allowed = stepper.Shares.Of(Cause.Lattice) * step.Allowed / step.Slices;
-        double needed = Frame.RedundancyFor(Math.Clamp(allowed, 1e-16, 1e-3), _settings.Frame.Dimension);
+
+        // On a line a dense lattice costs a kernel little, and keeps the loosest part of the estimate out of it.
+        double most = stepper.Engine == TstgEngine.Kernel && _settings.Frame.Dimension == 1 ? 1e-11 : 1e-3;
+        double needed = Frame.RedundancyFor(Math.Clamp(allowed, 1e-16, most), _settings.Frame.Dimension);
         bool free = stepper.Engine == TstgEngine.Adaptive,
             open = !(_settings.Pins.HasPositionPoints && _settings.Pins.HasMomentumPoints);
         if (open && (needed > _settings.Redundancy || (free && needed < _settings.Redundancy - 0.25)))
@@ -65,7 +69,7 @@ internal sealed class Controller
 
         _budget.Unavoidable = unavoidable / step.Length;
         step = step with { Allowed = _budget.Allowed(step.Start, step.Length) };
-        if (errors.Total() > _budget.Acceptable(step.Start, step.Length) && Refine(stepper, step, errors))
+        if (errors.Total() > _budget.Acceptable(step.Start, step.Length) ? Refine(stepper, step, errors) : Tidy(stepper, step, errors))
         {
             return false;
         }
@@ -91,6 +95,15 @@ internal sealed class Controller
     private double Excess(IStepper stepper, Step step, in Errors errors, Cause cause) => HasGivenUp(cause) ? 0
         : errors.Of(cause)
             / Math.Max(stepper.Shares.Of(cause) * step.Allowed, HasGivenUp(Cause.Roughness) ? errors.Of(Cause.Roughness) : 0);
+
+    /// <summary>
+    /// A leak is estimated far less sharply than the slices' error. So a kernel that is quickly rebuilt grows as soon as the leak
+    /// leads, even though the tolerance would bear it.
+    /// </summary>
+    private bool Tidy(IStepper stepper, Step step, in Errors errors) =>
+        stepper.Engine == TstgEngine.Kernel && !_settings.Frame.IsBounded && _givenUp == 1 << (int)Cause.Rounding
+        && errors.Of(Cause.Edge) > errors.Of(Cause.Thawed) + errors.Of(Cause.Rounding) + (1e-3 * step.Allowed)
+        && stepper.Bytes < SmallKernelBytes && stepper.Enlarge() == Enlargement.Done;
 
     private bool Refine(IStepper stepper, Step step, in Errors errors)
     {
