@@ -23,7 +23,8 @@ internal static class ErrorStudy
 
         Table.Head("Runs", "Count", "Exit 3", "Below the error", "Lowest at any output", "10 %", "Median", "90 %", "Highest");
         Row("All", trials);
-        foreach (var group in trials.GroupBy(trial => (trial.Case.Problem.Potential.Dimension, trial.Engine)).OrderBy(group => group.Key))
+        var groups = trials.GroupBy(trial => (trial.Case.Problem.Potential.Dimension, trial.Engine));
+        foreach (var group in groups.OrderBy(group => group.Key))
         {
             Row($"{group.Key.Dimension}D, {$"{group.Key.Engine}".ToLowerInvariant()}", [.. group]);
         }
@@ -34,8 +35,9 @@ internal static class ErrorStudy
         double[] ratios = [.. trials.Select(trial => trial.Estimate / trial.Error).Order()];
         Table.Row(
         [
-            name, $"{trials.Count}", $"{trials.Count(trial => trial.Status != RunStatus.Done)}", $"{trials.Count(trial => trial.LowestRatio < 1)}",
-            $"{trials.Min(trial => trial.LowestRatio):F1}", .. ((double[])[0.1, 0.5, 0.9, 1]).Select(share => $"{ratios[(int)Math.Ceiling(share * (ratios.Length - 1))]:F1}"),
+            name, $"{trials.Count}", $"{trials.Count(trial => trial.Status != RunStatus.Done)}",
+            $"{trials.Count(trial => trial.LowestRatio < 1)}", $"{trials.Min(trial => trial.LowestRatio):F1}",
+            .. ((double[])[0.1, 0.5, 0.9, 1]).Select(share => $"{ratios[(int)Math.Ceiling(share * (ratios.Length - 1))]:F1}"),
         ]);
     }
 }

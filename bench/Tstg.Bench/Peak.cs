@@ -8,7 +8,7 @@ using Tstg.Potentials;
 
 namespace Tstg.Bench;
 
-/// <summary>The arithmetic rate of the two main kernels on one core, beside that of a loop of independent multiply-adds.</summary>
+/// <summary>The arithmetic rate of the two main kernels on one core, beside that of independent multiply-adds.</summary>
 internal readonly unsafe struct Peak : IKernel
 {
     // Per point of one Gaussian: two complex products, the weight, two additions for U, and the sum.
@@ -51,7 +51,8 @@ internal readonly unsafe struct Peak : IKernel
         where T : unmanaged, ILanes<T>
     {
         T x = T.All(1e-9 * rounds), y = T.All(rounds);
-        T a = T.All(1), b = T.All(2), c = T.All(3), d = T.All(4), e = T.All(5), f = T.All(6), g = T.All(7), h = T.All(8), i = T.All(9), j = x;
+        T a = T.All(1), b = T.All(2), c = T.All(3), d = T.All(4), e = T.All(5);
+        T f = T.All(6), g = T.All(7), h = T.All(8), i = T.All(9), j = x;
         for (int n = 0; n < rounds; n++)
         {
             (a, b, c, d, e) = (T.MulAdd(a, x, y), T.MulAdd(b, x, y), T.MulAdd(c, x, y), T.MulAdd(d, x, y), T.MulAdd(e, x, y));
@@ -61,16 +62,19 @@ internal readonly unsafe struct Peak : IKernel
         return T.Sum(a + b + c + d + e + f + g + h + i + j);
     }
 
-    /// <summary>On the Gaussians of a slice like the torsions'. Only the points count as work, not the set-up of each Gaussian or row.</summary>
+    /// <summary>For a slice like the torsions'. Only the points count as work, not the set-up of a Gaussian or a row.</summary>
     private static double RasterRate<T>()
         where T : unmanaged, ILanes<T>
     {
         const double Loss = 2e-7;
         Frame frame = Frame.Balanced([1.1, 1.1], redundancy: 11.3);
         var (live, flock) = (new Coefficients(frame), new Flock(2));
-        new SparseAnalysis(frame, Workers.Serial).Run(frame.Oversample(new GaussianPacket([0, 0], [0, 0]).Patches(1e-10), 16), frame, Loss, live);
-        var motion = new ThawedMotion(Formula.Parse("x^2/3 + y^2/1.5", ["x", "y"]), GaussianKind.Classical, Cubature.DegreeFive(2), frame.Shape, SplittingScheme.All[1]);
-        new Flight(Workers.Serial, new(100, 100)).Run(live, motion, new Leg(0.5, 1, flock, 0.1, false, Leg.CutFor(Loss / 4, live)));
+        Patch[] state = frame.Oversample(new GaussianPacket([0, 0], [0, 0]).Patches(1e-10), 16);
+        new SparseAnalysis(frame, Workers.Serial).Run(state, frame, Loss, live);
+        Formula well = Formula.Parse("x^2/3 + y^2/1.5", ["x", "y"]);
+        var motion = new ThawedMotion(well, GaussianKind.Classical, Cubature.DegreeFive(2), frame.Shape, SplittingScheme.All[1]);
+        var leg = new Leg(0.5, 1, flock, 0.1, false, Leg.CutFor(Loss / 4, live));
+        new Flight(Workers.Serial, new(100, 100)).Run(live, motion, leg);
 
         Band[] grid = [.. Enumerable.Repeat(Band.Covering(new(-12, 12), new(-9.5, 9.5)), 2)];
         int size = Patch.Size(grid);
@@ -89,7 +93,8 @@ internal readonly unsafe struct Peak : IKernel
 
         void Add(int[] some)
         {
-            var raster = new Raster<T>(grid, IndexBox.Covering(grid, [Interval.Everything, Interval.Everything]), 2 * T.Count, T.Count, potential.Start, false);
+            IndexBox whole = IndexBox.Covering(grid, [Interval.Everything, Interval.Everything]);
+            var raster = new Raster<T>(grid, whole, 2 * T.Count, T.Count, potential.Start, false);
             foreach (int run in some)
             {
                 raster.Add(flock, run, sums.Start);

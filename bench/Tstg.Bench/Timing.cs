@@ -51,8 +51,8 @@ internal static class Timing
             string folder = $"{Scratch}/out";
             string[] arguments =
             [
-                "src/Tstg.Cli/bin/Release/net10.0/Tstg.Cli.dll", "run", PathOf(problem), "--out", folder, "--overwrite", "--threads", "2",
-                .. overrides.SelectMany(setting => new[] { "--set", setting }),
+                "src/Tstg.Cli/bin/Release/net10.0/Tstg.Cli.dll", "run", PathOf(problem), "--out", folder, "--overwrite",
+                "--threads", "2", .. overrides.SelectMany(setting => new[] { "--set", setting }),
             ];
             var (_, seconds, bytes) = Process("dotnet", arguments, variable);
             return new ToolRun(seconds, bytes / 1e6, JsonDocument.Parse(File.ReadAllText($"{folder}/summary.json")).RootElement);
@@ -60,7 +60,8 @@ internal static class Timing
         run => run.Seconds);
 
     /// <summary>Runs a program that must succeed. Its peak resident memory is read until it exits.</summary>
-    public static (string Output, double Seconds, long Bytes) Process(string program, string[] arguments, (string Name, string Value)? variable = null)
+    public static (string Output, double Seconds, long Bytes) Process(
+        string program, string[] arguments, (string Name, string Value)? variable = null)
     {
         var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
         if (variable is var (name, value))
@@ -79,7 +80,8 @@ internal static class Timing
 
         return process.ExitCode == 0
             ? (output.Result, clock.Elapsed.TotalSeconds, peak)
-            : throw new InvalidOperationException($"{program} {string.Join(' ', arguments)} exited {process.ExitCode}: {errors.Result}");
+            : throw new InvalidOperationException(
+                $"{program} {string.Join(' ', arguments)} exited {process.ExitCode}: {errors.Result}");
     }
 
     public static T Fastest<T>(Func<T> run, Func<T, double> seconds)

@@ -25,21 +25,25 @@ internal static class Trains
     /// <summary>Quartic oscillators, coupled by two layers of rotations between neighbours.</summary>
     private static string Chain(int d)
     {
-        double[][] modes = [.. Enumerable.Range(0, d).Select(k => Enumerable.Range(0, d).Select(i => i == k ? 1.0 : 0).ToArray())];
+        double[][] modes =
+            [.. Enumerable.Range(0, d).Select(k => Enumerable.Range(0, d).Select(i => i == k ? 1.0 : 0).ToArray())];
         foreach (var (first, angle) in new[] { (0, 0.3), (1, 0.2) })
         {
             var (sin, cos) = Math.SinCos(angle);
             for (int k = first; k + 1 < d; k += 2)
             {
                 (modes[k], modes[k + 1]) = (
-                    [.. modes[k].Zip(modes[k + 1], (a, b) => (cos * a) + (sin * b))], [.. modes[k].Zip(modes[k + 1], (a, b) => (cos * b) - (sin * a))]);
+                    [.. modes[k].Zip(modes[k + 1], (a, b) => (cos * a) + (sin * b))],
+                    [.. modes[k].Zip(modes[k + 1], (a, b) => (cos * b) - (sin * a))]);
             }
         }
 
         IEnumerable<string> terms = modes
-            .Select(mode => string.Join(" + ", mode.Index().Where(entry => entry.Item != 0).Select(entry => $"({entry.Item})*x{entry.Index + 1}")))
+            .Select(mode => mode.Index().Where(entry => entry.Item != 0).Select(entry => $"({entry.Item})*x{entry.Index + 1}"))
+            .Select(parts => string.Join(" + ", parts))
             .Select((mode, k) => $"{0.5 + (0.03 * (k % 4)):F2}*({mode})^2 + 0.02*({mode})^4");
-        IEnumerable<double> position = Enumerable.Range(0, d).Select(i => modes.Select((mode, k) => mode[i] * (k == 0 ? 1 : k == 1 ? -0.5 : 0.2)).Sum());
+        IEnumerable<double> position = Enumerable.Range(0, d)
+            .Select(i => modes.Select((mode, k) => mode[i] * (k == 0 ? 1 : k == 1 ? -0.5 : 0.2)).Sum());
         return $"""
             [system]
             coordinates = ["x1..x{d}"]

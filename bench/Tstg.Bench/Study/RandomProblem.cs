@@ -6,7 +6,8 @@ using Tstg.Propagation;
 namespace Tstg.Bench;
 
 /// <summary>A problem of the study, drawn from its seed. Every fifth has two coordinates.</summary>
-internal sealed record RandomProblem(int Seed, string Family, string Potential, Problem Problem, OutputTimes Times, double Tolerance)
+internal sealed record RandomProblem(
+    int Seed, string Family, string Potential, Problem Problem, OutputTimes Times, double Tolerance)
 {
     private static readonly string[] Families = ["polynomial", "morse", "cosine", "barrier"];
 
@@ -18,13 +19,15 @@ internal sealed record RandomProblem(int Seed, string Family, string Potential, 
         double epsilon = Math.Pow(10, Between(-2, 0)), tolerance = Math.Pow(10, -random.Next(3, 10));
         double[] masses = [.. Enumerable.Range(0, d).Select(_ => Math.Pow(2, Between(-1, 2)))];
         string text = Line("x");
-        text += d == 1 ? "" : FormattableString.Invariant($" + {Between(0.3, 0.8):F3}*y^2 + {Between(0, 0.03):F3}*y^4 + {Between(-0.3, 0.3):F3}*y*sin(x)");
+        text += d == 1 ? "" : FormattableString.Invariant(
+            $" + {Between(0.3, 0.8):F3}*y^2 + {Between(0, 0.03):F3}*y^4 + {Between(-0.3, 0.3):F3}*y*sin(x)");
 
         // The packet is about as wide as a ground state, within a factor of 1.5 either way.
         GaussianPacket first = Packet();
         WaveFunction initial = random.Next(3) > 0
             ? first
-            : new Superposition([(1, first), (Complex.FromPolarCoordinates(Between(0.3, 1), Between(0, 6)), Packet())]).Normalised();
+            : new Superposition([(1, first), (Complex.FromPolarCoordinates(Between(0.3, 1), Between(0, 6)), Packet())])
+                .Normalised();
 
         // Tight tolerances are dear in two coordinates, so those runs are shorter.
         double end = d == 1 ? Between(2, 12) : Between(0.5, 1.5) * (tolerance < 2e-8 ? 0.12 : tolerance < 2e-6 ? 0.35 : 1);
@@ -43,7 +46,8 @@ internal sealed record RandomProblem(int Seed, string Family, string Potential, 
 
         GaussianPacket Packet()
         {
-            double[] position = [.. masses.Select(_ => Between(-1.2, 1.2))], momentum = [.. masses.Select(m => Math.Sqrt(m) * Between(-0.6, 0.6))];
+            double[] position = [.. masses.Select(_ => Between(-1.2, 1.2))];
+            double[] momentum = [.. masses.Select(m => Math.Sqrt(m) * Between(-0.6, 0.6))];
             if (family == "barrier")
             {
                 (position[0], momentum[0]) = (Between(-4, -1.5), Math.Sqrt(masses[0]) * Between(0.7, 1.5));

@@ -3,7 +3,7 @@ using Tstg.Propagation;
 
 namespace Tstg.Bench;
 
-/// <summary>An automatic TSTG run of a random problem, measured against a split-step run whose tolerance is a tenth of its estimate.</summary>
+/// <summary>An automatic TSTG run, measured against a split-step run whose tolerance is a tenth of its estimate.</summary>
 /// <param name="Case">The problem.</param>
 /// <param name="Status">How the run ended.</param>
 /// <param name="Engine">The engine at its end.</param>
@@ -11,19 +11,23 @@ namespace Tstg.Bench;
 /// <param name="Estimate">The estimate there.</param>
 /// <param name="LowestRatio">The least, over all outputs, of the estimate over the distance to the reference.</param>
 /// <param name="Seconds">The time of the TSTG run.</param>
-internal sealed record Trial(RandomProblem Case, RunStatus Status, TstgEngine Engine, double Error, double Estimate, double LowestRatio, double Seconds)
+internal sealed record Trial(
+    RandomProblem Case, RunStatus Status, TstgEngine Engine, double Error, double Estimate, double LowestRatio, double Seconds)
 {
     public static Trial Run(RandomProblem drawn, TstgEngine? engine = null)
     {
         var clock = Stopwatch.StartNew();
-        var simulation = new Simulation(drawn.Problem, drawn.Times, new TstgMethod { Tolerance = drawn.Tolerance, Engine = engine });
+        var method = new TstgMethod { Tolerance = drawn.Tolerance, Engine = engine };
+        var simulation = new Simulation(drawn.Problem, drawn.Times, method);
         Snapshot[] snapshots = [.. simulation.Run()];
         double seconds = clock.Elapsed.TotalSeconds, lowest = double.PositiveInfinity, error = 0;
-        var reference = new Simulation(drawn.Problem, drawn.Times, new SplitOperatorMethod { Tolerance = Math.Max(snapshots[^1].Error.Total / 10, 1e-11) });
+        var fourier = new SplitOperatorMethod { Tolerance = Math.Max(snapshots[^1].Error.Total / 10, 1e-11) };
+        var reference = new Simulation(drawn.Problem, drawn.Times, fourier);
         Snapshot[] exact = [.. reference.Run()];
         if (exact.Length < snapshots.Length || reference.Status != RunStatus.Done)
         {
-            throw new InvalidOperationException($"The reference for seed {drawn.Seed} has not converged: {string.Join(" ", reference.Warnings)}");
+            throw new InvalidOperationException(
+                $"The reference for seed {drawn.Seed} has not converged: {string.Join(" ", reference.Warnings)}");
         }
 
         foreach (var (own, truth) in snapshots.Zip(exact))
@@ -34,6 +38,7 @@ internal sealed record Trial(RandomProblem Case, RunStatus Status, TstgEngine En
             lowest = Math.Min(lowest, own.Error.Total / Math.Max(error - (own.Time > 0 ? 0 : truth.Error.Total) - 1e-13, 0));
         }
 
-        return new(drawn, simulation.Status, ((TstgMethod)simulation.Plan.Method).Engine!.Value, error, snapshots[^1].Error.Total, lowest, seconds);
+        TstgEngine used = ((TstgMethod)simulation.Plan.Method).Engine!.Value;
+        return new(drawn, simulation.Status, used, error, snapshots[^1].Error.Total, lowest, seconds);
     }
 }

@@ -97,7 +97,9 @@ internal sealed class LiveSlices
         Errors before = Losses;
         _middle.Clear();
         _end.Clear();
-        Fly(Leg(first, _middle, weight, true, ShareOfMiddleSum * loss), Leg(slice - (2 * first), _end, weight, true, ShareOfMiddleSum * loss));
+        Fly(
+            Leg(first, _middle, weight, true, ShareOfMiddleSum * loss),
+            Leg(slice - (2 * first), _end, weight, true, ShareOfMiddleSum * loss));
         foreach (Flock flock in (ReadOnlySpan<Flock>)[_middle, _end])
         {
             Synthesis.Run(flock, _settings.Frame, _run.Problem.Potential, defectOnly: true, _scratch);

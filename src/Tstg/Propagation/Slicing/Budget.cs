@@ -12,6 +12,8 @@ internal sealed class Budget(double end, double goal, bool asTold)
 
     private Errors _spent;
 
+    public double End => end;
+
     public double Initial { get; set; }
 
     public Errors Spent => _spent;

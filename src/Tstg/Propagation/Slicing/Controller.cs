@@ -13,6 +13,7 @@ internal sealed class Controller
     private const double ShortestKernelSlice = 1e-7;
     private const int MostSubsteps = 256;
     private const double SmallKernelBytes = 3e7;
+    private const int FewSteps = 300;
     private const int MostStrikes = 3;
 
     private static readonly double[] Refinements = [1, 1.25, 1.6, 2, 2.8, 4, 5.6, 8];
@@ -69,7 +70,8 @@ internal sealed class Controller
 
         _budget.Unavoidable = unavoidable / step.Length;
         step = step with { Allowed = _budget.Allowed(step.Start, step.Length) };
-        if (errors.Total() > _budget.Acceptable(step.Start, step.Length) ? Refine(stepper, step, errors) : Tidy(stepper, step, errors))
+        bool over = errors.Total() > _budget.Acceptable(step.Start, step.Length);
+        if (over ? Refine(stepper, step, errors) : Tidy(stepper, step, errors))
         {
             return false;
         }
@@ -97,13 +99,15 @@ internal sealed class Controller
             / Math.Max(stepper.Shares.Of(cause) * step.Allowed, HasGivenUp(Cause.Roughness) ? errors.Of(Cause.Roughness) : 0);
 
     /// <summary>
-    /// A leak is estimated far less sharply than the slices' error. So a kernel that is quickly rebuilt grows as soon as the leak
-    /// leads, even though the tolerance would bear it.
+    /// A leak is estimated far less sharply than the slices' error. So in a run that is over in a moment anyway, the kernel grows
+    /// as soon as the leak leads, even though the tolerance would bear it.
     /// </summary>
     private bool Tidy(IStepper stepper, Step step, in Errors errors) =>
         stepper.Engine == TstgEngine.Kernel && !_settings.Frame.IsBounded && _givenUp == 1 << (int)Cause.Rounding
         && errors.Of(Cause.Edge) > errors.Of(Cause.Thawed) + errors.Of(Cause.Rounding) + (1e-3 * step.Allowed)
-        && stepper.Bytes < SmallKernelBytes && stepper.Enlarge() == Enlargement.Done;
+        && _budget.Spent.Of(Cause.Edge) + errors.Of(Cause.Edge) > _budget.Spent.Of(Cause.Thawed) / 2
+        && stepper.Bytes < SmallKernelBytes && _budget.End < FewSteps * step.Length
+        && stepper.Enlarge() == Enlargement.Done;
 
     private bool Refine(IStepper stepper, Step step, in Errors errors)
     {
