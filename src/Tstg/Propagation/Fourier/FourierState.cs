@@ -40,7 +40,7 @@ internal sealed record FourierState(
 
     public static FourierState Read(RunContext run, IReadOnlyDictionary<string, double[]> arrays)
     {
-        Band[] axes = [.. arrays["fourier.axes"].Chunk(4).Select(axis => new Band(axis[0], axis[1], (int)axis[2], axis[3]))];
+        Band[] axes = [.. arrays["fourier.axes"].Chunk(4).Select(Band.FromArray)];
         double[] control = arrays["fourier.control"];
         Complex[] otherStep = Envelope("fourier.other_step"), otherGrid = Envelope("fourier.other_grid");
         ErrorEstimate error = ErrorEstimate.FromArray(arrays["fourier.error"]);
@@ -60,8 +60,7 @@ internal sealed record FourierState(
 
     public void Write(IDictionary<string, double[]> arrays)
     {
-        arrays["fourier.axes"] =
-            [.. Grid.Axes.SelectMany(axis => new[] { axis.Origin, axis.Spacing, axis.Points, axis.Carrier })];
+        arrays["fourier.axes"] = [.. Grid.Axes.SelectMany(axis => axis.ToArray())];
         arrays["fourier.values"] = MemoryMarshal.Cast<Complex, double>(Values).ToArray();
         arrays["fourier.other_step"] = MemoryMarshal.Cast<Complex, double>(OtherStep).ToArray();
         arrays["fourier.other_grid"] = MemoryMarshal.Cast<Complex, double>(OtherGrid).ToArray();

@@ -18,15 +18,14 @@ internal static class PatchStore
             at += 2 * line.Columns;
         }
 
-        return ([.. patches.SelectMany(patch => patch.Axes)
-            .SelectMany(axis => new[] { axis.Origin, axis.Spacing, axis.Points, axis.Carrier })], values);
+        return ([.. patches.SelectMany(patch => patch.Axes).SelectMany(axis => axis.ToArray())], values);
     }
 
     public static IReadOnlyList<Patch> Unpack(double[] grids, double[] values, int dimension)
     {
         List<Patch> patches = [];
         int at = 0;
-        foreach (Band[] axes in grids.Chunk(4).Select(axis => new Band(axis[0], axis[1], (int)axis[2], axis[3])).Chunk(dimension))
+        foreach (Band[] axes in grids.Chunk(4).Select(Band.FromArray).Chunk(dimension))
         {
             int size = Patch.Size(axes);
             patches.Add(new(axes, new Block(values[at..(at + size)], values[(at + size)..(at + (2 * size))], 0, size, 1, 1)));

@@ -28,7 +28,7 @@ internal sealed record TrainRun(SchmidtTrain State, Line[] Lines, Coupling Coupl
         {
             double[] line = arrays[$"line{j}"];
             int left = state.Bonds[j].Length, size = state.Modes[j].Length, right = state.Bonds[(j + 1) % d].Length;
-            lines[j] = new(split.Cuts[j], new(line[0], line[1], (int)line[2], line[3]), line[4]);
+            lines[j] = new(split.Cuts[j], Band.FromArray(line), line[4]);
             state.Train.Cores[j] = new(Unpack(arrays[$"core{j}"], left * size, right), left, size, right);
             state.Train.Bases[j] = Unpack(arrays[$"basis{j}"], size, lines[j].Axis.Points);
         }
@@ -46,8 +46,7 @@ internal sealed record TrainRun(SchmidtTrain State, Line[] Lines, Coupling Coupl
         arrays["error"] = Error.ToArray();
         for (int j = 0; j < Lines.Length; j++)
         {
-            Band axis = Lines[j].Axis;
-            arrays[$"line{j}"] = [axis.Origin, axis.Spacing, axis.Points, axis.Carrier, Lines[j].Slice];
+            arrays[$"line{j}"] = [.. Lines[j].Axis.ToArray(), Lines[j].Slice];
             (arrays[$"core{j}"], arrays[$"basis{j}"]) = (Pack(State.Train.Cores[j].Values), Pack(State.Train.Bases[j]));
             (arrays[$"bond{j}"], arrays[$"modes{j}"], arrays[$"visited{j}"]) =
                 (State.Bonds[j], State.Modes[j], Coupling.Visited[j]);
