@@ -18,13 +18,13 @@ internal static class Runs
 
     public static Lattice Square(int d, double imC, double position, double momentum, int positionPoints, int momentumPoints) =>
         new()
-    {
-        ImC = [.. Enumerable.Repeat(imC, d)],
-        PositionRange = [.. Enumerable.Repeat(new Interval(-position, position), d)],
-        MomentumRange = [.. Enumerable.Repeat(new Interval(-momentum, momentum), d)],
-        PositionPoints = [.. Enumerable.Repeat(positionPoints, d)],
-        MomentumPoints = [.. Enumerable.Repeat(momentumPoints, d)],
-    };
+        {
+            ImC = [.. Enumerable.Repeat(imC, d)],
+            PositionRange = [.. Enumerable.Repeat(new Interval(-position, position), d)],
+            MomentumRange = [.. Enumerable.Repeat(new Interval(-momentum, momentum), d)],
+            PositionPoints = [.. Enumerable.Repeat(positionPoints, d)],
+            MomentumPoints = [.. Enumerable.Repeat(momentumPoints, d)],
+        };
 
     public static Snapshot Last(this Problem problem, OutputTimes times, Method method) =>
         new Simulation(problem, times, method).Run().Last();
