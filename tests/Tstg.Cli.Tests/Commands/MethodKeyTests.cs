@@ -10,7 +10,7 @@ public class MethodKeyTests : Workspace
     /// <summary>A key, a value as summary.json shows it, and who accepts it.</summary>
     private static readonly (string Key, string Value, string Takers)[] Settings =
     [
-        ("tolerance", "0.008", All),
+        ("tolerance", "1E-05", All),
         ("substep", "0.005", All),
         ("order", "2", All),
         ("order", "4", All),
@@ -43,6 +43,9 @@ public class MethodKeyTests : Workspace
         Assert.All(Settings, setting =>
         {
             var (key, value, takers) = setting;
+
+            // Without the correction, only a loose tolerance is within reach.
+            value = (key, variant) is ("tolerance", "literal") ? "0.008" : value;
             string problem = Problem(variant, ranges: key.EndsWith("_points", StringComparison.Ordinal));
             if (!takers.Contains(variant))
             {
