@@ -22,7 +22,7 @@ internal sealed class Steppers(RunContext run) : IStepperChoice
 
     public IStepper First(Forecast forecast)
     {
-        KernelBox box = KernelBox.Around(forecast.Box(), forecast.Settings.Frame, 0);
+        KernelBox box = KernelBox.Around(forecast.Outset.Box, forecast.Settings.Frame, 0);
         TstgEngine engine = forecast.Settings.Pins.Method.Engine
             ?? (PrefersKernel(box, forecast, 0, 1) ? TstgEngine.Kernel : TstgEngine.Adaptive);
         double bytes = engine switch
@@ -46,9 +46,9 @@ internal sealed class Steppers(RunContext run) : IStepperChoice
 
     public IStepper Create(TstgEngine engine, Forecast forecast) => engine switch
     {
-        TstgEngine.Kernel => new KernelStepper(run, forecast.Settings, forecast.Box(), forecast.Survey.Energy),
+        TstgEngine.Kernel => new KernelStepper(run, forecast),
         TstgEngine.Adaptive => new AdaptiveStepper(run, forecast.Settings, forecast.Gaussians(), forecast.IsRoomy),
-        _ => new LiteralStepper(run, forecast.Settings, forecast.Box()),
+        _ => new LiteralStepper(run, forecast),
     };
 
     private bool PrefersKernel(KernelBox box, Forecast forecast, double time, double leaning)

@@ -44,10 +44,17 @@ public sealed record TstgMethod : Method
         {
             Precompiler.Start(
                 typeof(Raster<>), typeof(Lander<>), typeof(Flight), typeof(StartingDefect), typeof(WidthAlgebra<>),
-                typeof(Wide<>),
-                typeof(ThawedBatch), typeof(PotentialRoughness), typeof(BandMatrix), typeof(Spectrum));
+                typeof(Wide<>), typeof(ThawedBatch), typeof(PotentialRoughness), typeof(BandMatrix), typeof(Spectrum));
         }
 
-        return new SlicedEngine(run, this, new Steppers(run));
+        try
+        {
+            return new SlicedEngine(run, this, new Steppers(run));
+        }
+        catch (OverflowException)
+        {
+            throw RefusedException.Because(
+                $"The state lies too many widths from the origin for a lattice to index. Shift the coordinates towards it.");
+        }
     }
 }

@@ -11,6 +11,7 @@ public class RepeatabilityTests
     private static readonly Dictionary<string, (Problem Problem, OutputTimes Times, TstgMethod Method)> Cases = new()
     {
         ["kernel that grows"] = (Runs.Line("2/cosh(x)^2", -4, 2), new(5, 1), new() { Engine = TstgEngine.Kernel }),
+        ["kernel that refines"] = (Runs.Line("1 - cos(x) + 0.02*x^2", -1.6), new(15, 3), new() { Tolerance = 1e-4 }),
         ["literal"] = (Runs.Line("1 - cos(x)", 1), new(1, 0.2),
             new() { Engine = TstgEngine.Literal, Slice = 0.1, Lattice = Runs.Square(1, 1, 8, 8, 22, 22) }),
         ["many tiles"] =
@@ -53,6 +54,20 @@ public class RepeatabilityTests
 
         Assert.Equal([1.3, 1.5, 2, 2.5, 3], rest.Select(snapshot => snapshot.Time));
         Assert.InRange(rest[^1].Error.Total, rest[^1].DistanceTo(problem.Exact(3)), 1e-6);
+    }
+
+    [Fact]
+    public void APinnedSliceThatTheFirstEndCutShortGetsItsRoomWhenTheRunIsExtended()
+    {
+        Problem problem = Runs.Line("x^2/2", 1, 3);
+        var method = new TstgMethod { Engine = TstgEngine.Kernel, Slice = 0.5 };
+        var (first, second) = (new Simulation(problem, new(0.1, 1), method), new Simulation(problem, new(2, 1), method));
+        Assert.Equal(2, first.Run().Count());
+
+        second.Restore(first.Save());
+        Snapshot end = second.Run().Last();
+
+        Assert.InRange(end.Error.Total, end.DistanceTo(problem.Exact(2)), 1e-6);
     }
 
     [Fact]

@@ -27,6 +27,8 @@ internal sealed unsafe class Flight
         (_workers, _limits, _batches, _fly) =
             (workers, limits, [.. Enumerable.Range(0, workers.Count).Select(_ => new BatchPool(BatchSize))], Fly);
 
+    public CancellationToken Cancellation { get; set; }
+
     /// <summary>
     /// Appends the Gaussians to each leg's flock. Wild Gaussians lose their coefficients, whose norm is returned.
     /// </summary>
@@ -52,6 +54,7 @@ internal sealed unsafe class Flight
 
     private void Fly(int task, int worker)
     {
+        Cancellation.ThrowIfCancellationRequested();
         var flight = new FlightTask(this, _batches[worker].For(_motion!), _source!, task);
         Lanes.Run(ref flight);
     }

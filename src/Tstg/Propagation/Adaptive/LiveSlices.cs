@@ -119,7 +119,7 @@ internal sealed class LiveSlices
 
     public void Analyse(Field field, double loss)
     {
-        _run.Cancellation.ThrowIfCancellationRequested();
+        _flight.Cancellation = _run.Cancellation;
         Tally tally = _analysis.Run(field.Patches, _settings.Frame, loss, Live);
         Losses.Add(Cause.Dropped, tally.Dropped);
         Losses.Add(Cause.Edge, tally.Outside + tally.Aliased);

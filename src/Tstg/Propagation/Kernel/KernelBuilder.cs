@@ -56,6 +56,7 @@ internal sealed unsafe class KernelBuilder
         ThawedMotion motion, WildLimits limits, Leg leg, bool unmoved, CancellationToken cancellation)
     {
         var (flight, survivors, scratch) = (new Flight(Workers.Serial, limits), _lattice.Copy(), new Arena());
+        flight.Cancellation = cancellation;
         leg = leg with { Cut = _frame.Weight * Math.Exp(-_depth) };
         leg.Target.Clear();
         bool wild = flight.Run(survivors, motion, leg) > 0;

@@ -42,10 +42,11 @@ internal sealed class KernelStepper : IStepper
     private double _timeLeft;
     private long _steps;
 
-    public KernelStepper(RunContext run, Settings settings, PhaseBox expected, double energy)
+    public KernelStepper(RunContext run, Forecast forecast)
     {
-        (_run, _settings, _energy, _longestStep) = (run, settings, energy, KernelBox.LongestStep(expected, settings.Frame));
-        _box = KernelBox.Around(expected, settings.Frame, PinnedSlice);
+        var (expected, frame) = forecast.Outset;
+        (_run, _settings, _energy) = (run, forecast.Settings, forecast.Survey.Energy);
+        (_box, _longestStep) = (KernelBox.Around(expected, frame, PinnedSlice), KernelBox.LongestStep(expected, frame));
     }
 
     public TstgEngine Engine => TstgEngine.Kernel;
@@ -185,7 +186,10 @@ internal sealed class KernelStepper : IStepper
         Block[] vectors = [.. saved[(2 + (4 * d))..].Chunk(2 * size).Select(
             parts => new Block(parts[..size], parts[size..(2 * size)], 0, size, 1, 1))];
         (_steps, _box, _state) = ((long)saved[0], new(new(ranges[..d], ranges[d..]), _settings.Frame, PinnedSlice), state[0]);
-        (_error, _seen) = (new(new(Grid, vectors[0]), saved[1]), vectors.Length > 1 ? vectors[1] : null);
+        (_error, _seen) = (new(new(_state.Axes, vectors[0]), saved[1]), vectors.Length > 1 ? vectors[1] : null);
+
+        // A later end can lengthen a pinned slice that the old end cut short, and with it the grid's margin.
+        _regridding = Grid.SequenceEqual(_state.Axes) ? 0 : Load(state, 0);
     }
 
     /// <summary>Where the engine is not pinned, the adaptive one takes over from a box that has become too large.</summary>

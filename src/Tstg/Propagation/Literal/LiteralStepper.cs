@@ -30,8 +30,9 @@ internal sealed class LiteralStepper : IStepper
     private Block _state;
     private Block _next;
 
-    public LiteralStepper(RunContext run, Settings settings, PhaseBox expected)
+    public LiteralStepper(RunContext run, Forecast forecast)
     {
+        Settings settings = forecast.Settings;
         (_run, _settings, _slices, _meter, _observer) = (run, settings, new(run, settings), new(run.Problem, settings), new(run));
         FrameAxis[] axes = settings.Frame.Axes;
         Box = new([.. axes.Select(axis => axis.Position.Bounds)], [.. axes.Select(axis => axis.Momentum.Bounds)]);
@@ -41,7 +42,8 @@ internal sealed class LiteralStepper : IStepper
             PositionRange = Box.Position,
             MomentumRange = Box.Momentum,
         };
-        (_rule, _longestStep) = (PhaseSpaceRule.Midpoint(scaled, epsilon: 1), KernelBox.LongestStep(expected, settings.Frame));
+        _rule = PhaseSpaceRule.Midpoint(scaled, epsilon: 1);
+        _longestStep = KernelBox.LongestStep(forecast.Outset.Box, forecast.Outset.Frame);
     }
 
     public TstgEngine Engine => TstgEngine.Literal;

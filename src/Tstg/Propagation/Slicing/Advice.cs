@@ -57,6 +57,7 @@ internal sealed class Advice(RunContext run, Settings settings, Budget budget, C
     private Message Explain(IStepper stepper, Cause cause)
     {
         TstgMethod pinned = settings.Pins.Method;
+        string where = stepper.Engine == TstgEngine.Literal ? " with another engine" : "";
         switch (cause)
         {
             case Cause.Roughness:
@@ -80,10 +81,10 @@ internal sealed class Advice(RunContext run, Settings settings, Budget budget, C
                 return $"The lattice is too coarse: each re-expansion errs by up to {aliasing:G1}. {DenserLattice()}";
             case Cause.Thawed or Cause.Wild when pinned.Slice is not null:
                 return $"The slice {pinned.Slice:G3} is too long for this potential. "
-                    + $"Shorten it or leave it out{(settings.Correction ? "" : ", or turn the correction on")}.";
+                    + $"Shorten it or leave it out.{(settings.Correction ? "" : $" Or turn the correction on{where}.")}";
             case Cause.Thawed when !settings.Correction:
                 return $"Without the correction no affordable slice meets the tolerance. "
-                    + $"Turn the correction on, or loosen the tolerance.";
+                    + $"Turn the correction on{where}, or loosen the tolerance.";
             case Cause.Thawed or Cause.Wild or Cause.Edge:
                 return $"Even the shortest slice cannot follow the potential, "
                     + $"which is too steep or not finite where the state goes. Soften it there, or loosen the tolerance.";

@@ -39,11 +39,15 @@ internal sealed class Forecast
         IsRoomy = slice > 2 * run.Times.Every;
         Settings.Substep = pins.Method.Substep ?? 0.25 / Settings.Frequency;
         Settings.SetLattice(widths, Frame.RedundancyFor(0.2 * Tolerance / Slices, problem.Dimension));
+        Outset = (Box(), Settings.Frame);
     }
 
     public Survey Survey { get; }
 
     public Settings Settings { get; }
+
+    /// <summary>The box and the lattice as first chosen. A stepper that is restored later must be made from the same.</summary>
+    public (PhaseBox Box, Frame Frame) Outset { get; }
 
     /// <summary>Whether the outputs are expected to keep the slices far shorter than the tolerance would.</summary>
     public bool IsRoomy { get; }
@@ -64,7 +68,7 @@ internal sealed class Forecast
     public double Depth => Math.Min(Math.Log(30 * Slices / Tolerance), 36);
 
     /// <summary>The box that the state is expected to fill, with the Gaussians that expand it.</summary>
-    public PhaseBox Box()
+    private PhaseBox Box()
     {
         // The scouts reach to about four widths from the state's centre, and the tails 2√depth.
         double beyond = Math.Max((2 * Math.Sqrt(Depth)) - 4, 2);

@@ -66,20 +66,12 @@ internal sealed class SlicedEngine : IEngine
 
     public void Advance(double start, double span)
     {
-        if (_midway is { } pair)
+        if (_midway is not null)
         {
-            // The pair's second half leads to the next output, unless a checkpoint was restored with other output times.
+            // The pair's second half has led to this output already.
             _midway = null;
-            if (span != pair.Span)
-            {
-                Restore(Saved());
-                (start, span) = (pair.Start, pair.Span + span);
-            }
-            else
-            {
-                Remember();
-                return;
-            }
+            Remember();
+            return;
         }
 
         try
@@ -112,11 +104,12 @@ internal sealed class SlicedEngine : IEngine
     /// </summary>
     public void Save(IDictionary<string, double[]> arrays)
     {
-        foreach (var (name, values) in Saved())
+        foreach (var (name, values) in _lastOutput.Arrays)
         {
             arrays[name] = values;
         }
 
+        (arrays["grids"], arrays["values"]) = PatchStore.Pack(_lastOutput.State);
         arrays["midway"] = _midway is { } pair ? [pair.Start, pair.Span] : [];
     }
 
@@ -134,12 +127,6 @@ internal sealed class SlicedEngine : IEngine
         {
             Advance(start, span);
         }
-    }
-
-    private Dictionary<string, double[]> Saved()
-    {
-        var (grids, values) = PatchStore.Pack(_lastOutput.State);
-        return new(_lastOutput.Arrays) { ["grids"] = grids, ["values"] = values, ["midway"] = [] };
     }
 
     /// <summary>
