@@ -28,7 +28,7 @@ internal sealed class Budget(double end, double goal, bool asTold)
     /// </summary>
     public double Allowed(double start, double length)
     {
-        double left = (Usable * goal) - Used, smallBeside = asTold ? 1e-6 : 0.2;
+        double left = (Usable * goal) - Used, smallBeside = asTold ? 1e-9 : 0.2;
         double rate = left > 0
             ? Math.Max(left / Math.Max(end - start, length), 0.01 * goal / end)
             : Math.Max(goal, smallBeside * Used) / end;

@@ -60,7 +60,7 @@ internal sealed class Forecast
     /// <summary>
     /// With no tolerance, what is left open is chosen as for one that is as tight as the dimension makes affordable.
     /// </summary>
-    public double Tolerance => _run.Tolerance ?? _run.Problem.Dimension switch { 1 => 1e-10, 2 => 1e-8, _ => 1e-5 };
+    public double Tolerance => _run.Tolerance ?? _run.Problem.Dimension switch { 1 => 1e-10, 2 => 1e-9, _ => 1e-5 };
 
     public double Slices => _run.Times.End / Math.Min(Settings.Slice, _run.Times.Every);
 
