@@ -13,8 +13,6 @@ internal sealed class Field(int dimension)
 
     public IReadOnlyList<Patch> Patches => _patches;
 
-    public long Bytes => _arena.Bytes;
-
     public Patch this[int index] => _patches[index];
 
     public void Clear()

@@ -25,6 +25,10 @@ internal readonly record struct Patch(Band[] Axes, Block Values)
 
     public PhaseBox Box => new([.. Axes.Select(axis => axis.Position)], [.. Axes.Select(axis => axis.Momentum)]);
 
+    /// <summary>The box that holds all these patches; null if there are none.</summary>
+    public static PhaseBox? BoxOf(IReadOnlyList<Patch> patches) =>
+        patches.Count > 0 ? patches.Select(patch => patch.Box).Aggregate((a, b) => a.Union(b)) : null;
+
     public static int Size(ReadOnlySpan<Band> axes)
     {
         int size = 1;

@@ -7,8 +7,6 @@ internal sealed class Arena
     private double[] _im = [];
     private int _used;
 
-    public long Bytes => 2L * sizeof(double) * _re.Length;
-
     public void Reset() => _used = 0;
 
     /// <summary>A block with arbitrary contents.</summary>

@@ -7,8 +7,8 @@ using Tstg.Propagation.Slicing;
 namespace Tstg.Propagation;
 
 /// <summary>
-/// Chooses among TSTG's engines by predicted cost. Costs are in processor cycles with four lanes, fitted to the benchmarks; they
-/// are the same on every machine, so that the choice is too.
+/// Chooses among TSTG's engines by predicted cost. Costs are rough counts of processor cycles with four lanes, not timings, so
+/// the choice is the same on every machine.
 /// </summary>
 internal sealed class Steppers(RunContext run) : IStepperChoice
 {

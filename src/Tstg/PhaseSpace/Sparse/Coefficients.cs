@@ -22,8 +22,6 @@ internal sealed class Coefficients(Frame frame)
 
     public long Count => (long)Runs * RunLength;
 
-    public long Bytes => (4L * _keys.Length) + (8L * _values.Length);
-
     private int KeyLength => 2 * Frame.Dimension;
 
     public Complex this[int run, int lane] => new(Values(run)[lane], Values(run)[RunLength + lane]);

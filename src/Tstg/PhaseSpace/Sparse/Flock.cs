@@ -25,8 +25,6 @@ internal sealed unsafe class Flock(int dimension)
 
     public int Runs { get; private set; }
 
-    public long Bytes => (8 * _records.Length) + ((long)sizeof(Landing) * _landings.Length);
-
     private int Stride => Layout.Rows * _lanes;
 
     public static long BytesPerGaussian(int dimension) =>

@@ -42,8 +42,6 @@ internal sealed unsafe class SparseSynthesis
     /// <summary>The most grid points that all shares may have together.</summary>
     public long MostPoints { get; init; } = Array.MaxLength / 2;
 
-    public long Bytes => _arena.Bytes + (8 * _sums[0].Length * _sums.Length);
-
     /// <summary>Replaces the result by the flock's sum. The potential may be null if no defect has any weight.</summary>
     /// <exception cref="InsufficientMemoryException">The grids need more than <see cref="MostPoints"/>.</exception>
     public void Run(Flock flock, Frame frame, Potential? potential, bool defectOnly, Field result)

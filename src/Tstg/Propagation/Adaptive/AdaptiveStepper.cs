@@ -47,10 +47,7 @@ internal sealed class AdaptiveStepper : IPairStepper
         ? Errors.From(roughness: 0.02, edge: 0.05, thawed: 0.1, integrator: 0.2, lattice: 0.26, dropped: 0.46)
         : Errors.From(roughness: 0.02, edge: 0.05, thawed: 0.4, integrator: 0.1, lattice: 0.16, dropped: 0.33);
 
-    public PhaseBox Box =>
-        _state.Count > 0
-            ? _state.Patches.Select(patch => patch.Box).Aggregate((a, b) => a.Union(b))
-            : _run.Problem.Initial.Extent(0.1);
+    public PhaseBox Box => Patch.BoxOf(_state.Patches) ?? _run.Problem.Initial.Extent(0.1);
 
     /// <summary>Beyond it the Gaussians spread too far.</summary>
     public double LongestSlice => 1.5 / _settings.Frequency;
@@ -65,7 +62,7 @@ internal sealed class AdaptiveStepper : IPairStepper
     public double Load(IReadOnlyList<Patch> state, double allowed)
     {
         _loss = Math.Max(30 * allowed, SmallestLoss);
-        Set(_settings.Frame.Oversample(state, -Math.Log(_loss)));
+        Oversample(state);
         return 0;
     }
 
@@ -117,7 +114,7 @@ internal sealed class AdaptiveStepper : IPairStepper
         }
 
         _slices.Synthesis.Margin *= 2;
-        Load(Freeze(), _loss / 30);
+        Oversample(Freeze());
         return Enlargement.Done;
     }
 
@@ -125,7 +122,7 @@ internal sealed class AdaptiveStepper : IPairStepper
 
     public bool Refine(IReadOnlyList<double> factors)
     {
-        Load(Freeze(), _loss / 30);
+        Oversample(Freeze());
         return true;
     }
 
@@ -144,6 +141,8 @@ internal sealed class AdaptiveStepper : IPairStepper
 
     private Observation Observe(IReadOnlyList<Patch> state) =>
         _settings.Frame.IsBounded ? _observer.OfSum(state, _settings, _loss) : _observer.Of(state, _settings.Frame, _loss);
+
+    private void Oversample(IReadOnlyList<Patch> state) => Set(_settings.Frame.Oversample(state, -Math.Log(_loss)));
 
     private void Set(IReadOnlyList<Patch> state)
     {

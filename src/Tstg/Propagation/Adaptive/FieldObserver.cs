@@ -57,8 +57,7 @@ internal sealed class FieldObserver(RunContext run)
     public Observation OfSum(Coefficients coefficients, Settings settings, double loss)
     {
         IReadOnlyList<Patch> sum = Sum(coefficients, settings, run.Workers);
-        PhaseBox box = sum.Select(patch => patch.Box).DefaultIfEmpty(run.Problem.Initial.Extent(0.1))
-            .Aggregate((a, b) => a.Union(b));
+        PhaseBox box = Patch.BoxOf(sum) ?? run.Problem.Initial.Extent(0.1);
         if (sum.Count > 1 && box.Cells > Math.Pow(MostPointsPerAxis, Math.Min(run.Problem.Dimension, 2)))
         {
             return Of(sum, settings.Frame, loss);

@@ -121,7 +121,7 @@ internal sealed class KernelStepper : IStepper
 
         Reading start = _atStart ??= Read(_state), end = _atEnd = Read(_next);
         double leak = Math.Max(start.Leak, end.Leak), rounding = Math.Min(leak, RoundingPerSlice);
-        double aliasing = Math.Min(leak - rounding, _settings.Frame.Aliasing), slices = step.Slices;
+        double aliasing = Math.Min(leak - rounding, _settings.Frame.Aliasing);
         double phases = RoundingPerRadian * (_energy * step.Slice);
         Errors errors = default;
         errors.Add(Cause.Thawed, _nextError.Charged - _error.Charged);
@@ -129,9 +129,9 @@ internal sealed class KernelStepper : IStepper
         errors.Add(
             Cause.Integrator, step.Slices * Math.Max(0, Math.Max(start.Integrator, end.Integrator) - phases - RoundingPerSlice));
         errors.Add(Cause.Roughness, step.Length * Math.Max(start.Roughness, end.Roughness));
-        errors.Add(Cause.Edge, LeakSafety * slices * (leak - rounding - aliasing));
-        errors.Add(Cause.Lattice, slices * aliasing);
-        errors.Add(Cause.Rounding, slices * (rounding + phases));
+        errors.Add(Cause.Edge, LeakSafety * step.Slices * (leak - rounding - aliasing));
+        errors.Add(Cause.Lattice, step.Slices * aliasing);
+        errors.Add(Cause.Rounding, step.Slices * (rounding + phases));
         errors.Add(Cause.Dropped, _regridding);
         return errors;
     }
