@@ -9,7 +9,7 @@ using Tstg.Potentials;
 namespace Tstg.Bench;
 
 /// <summary>The arithmetic rate of the two main kernels on one core, beside that of independent multiply-adds.</summary>
-internal readonly unsafe struct Peak : IKernel
+internal readonly unsafe struct Peak : IVectorLoop
 {
     // Per point of one Gaussian: two complex products, the weight, two additions for U, and the sum.
     private const int FlopsPerPoint = 22;
@@ -20,7 +20,7 @@ internal readonly unsafe struct Peak : IKernel
         Lanes.Run(ref kernel);
     }
 
-    void IKernel.Run<T>()
+    void IVectorLoop.Run<T>()
     {
         const int Rounds = 20_000_000, Size = 192;
         double peak = 20.0 * T.Count * Rounds / Seconds(() => MultiplyAdds<T>(Rounds));
@@ -67,20 +67,21 @@ internal readonly unsafe struct Peak : IKernel
         where T : unmanaged, ILanes<T>
     {
         const double Loss = 2e-7;
-        Frame frame = Frame.Balanced([1.1, 1.1], redundancy: 11.3);
-        var (live, flock) = (new Coefficients(frame), new Flock(2));
-        Patch[] state = frame.Oversample(new GaussianPacket([0, 0], [0, 0]).Patches(1e-10), 16);
-        new SparseAnalysis(frame, Workers.Serial).Run(state, frame, Loss, live);
+        GaborLattice lattice = GaborLattice.Balanced([1.1, 1.1], redundancy: 11.3);
+        var (live, moved) = (new Coefficients(lattice), new ThawedSum(2));
+        Patch[] state = lattice.Oversample(new GaussianPacket([0, 0], [0, 0]).Patches(1e-10), 16);
+        new SparseAnalysis(lattice, Workers.Serial).Run(state, lattice, Loss, live);
         Formula well = Formula.Parse("x^2/3 + y^2/1.5", ["x", "y"]);
-        var motion = new ThawedMotion(well, GaussianKind.Classical, Cubature.DegreeFive(2), frame.Shape, SplittingScheme.All[1]);
-        var leg = new Leg(0.5, 1, flock, 0.1, false, Leg.CutFor(Loss / 4, live));
-        new Flight(Workers.Serial, new(100, 100)).Run(live, motion, leg);
+        var motion = new ThawedMotion(
+            well, GaussianKind.Classical, Cubature.DegreeFive(2), lattice.Shape, SplittingScheme.All[1]);
+        var part = new SumTerm(0.5, 1, moved, 0.1, false, SumTerm.CutFor(Loss / 4, live));
+        new ThawedFlow(Workers.Serial, new(100, 100)).Run(live, motion, part);
 
         Band[] grid = [.. Enumerable.Repeat(Band.Covering(new(-12, 12), new(-9.5, 9.5)), 2)];
         int size = Patch.Size(grid);
         Pinned sums = new(2 * T.Count * size), potential = new(size);
         potential.Span(0, size).Clear();
-        int[] runs = [.. Enumerable.Range(0, flock.Runs).Where(run => !double.IsNaN(flock.Weight(run)))];
+        int[] runs = [.. Enumerable.Range(0, moved.Runs).Where(run => !double.IsNaN(moved.Weight(run)))];
         long points = 0;
         foreach (int run in runs)
         {
@@ -97,7 +98,7 @@ internal readonly unsafe struct Peak : IKernel
             var raster = new Raster<T>(grid, whole, 2 * T.Count, T.Count, potential.Start, false);
             foreach (int run in some)
             {
-                raster.Add(flock, run, sums.Start);
+                raster.Add(moved, run, sums.Start);
             }
         }
     }

@@ -11,8 +11,10 @@ namespace Tstg.Cli.Tests;
 public class LayeringTests
 {
     [Theory]
-    [InlineData("src/Tstg", "Numerics Grids Potentials Gaussians PhaseSpace TensorTrains Propagation")]
-    [InlineData("src/Tstg/Propagation", "States Driver Fourier Slicing Adaptive Kernel Literal Trains")]
+    [InlineData("src/Tstg", "Numerics Grids Potentials Gaussians PhaseSpace TensorTrains States Propagation")]
+    [InlineData("src/Tstg/Propagation", "Model Checkpoints Observables Planning Control Methods")]
+    [InlineData("src/Tstg/Propagation/Methods", "Fourier Slicing Trains")]
+    [InlineData("src/Tstg/Propagation/Methods/Slicing", "Adaptive Kernel Literal")]
     [InlineData("src/Tstg.Cli", "Input Output Plots Paper Commands")]
     public void NoLayerUsesALaterOne(string parent, string order)
     {

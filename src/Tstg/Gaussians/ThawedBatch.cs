@@ -21,7 +21,7 @@ internal sealed unsafe class ThawedBatch
     /// <param name="motion">The equations and the integrator.</param>
     /// <param name="count">The number of lanes, a multiple of Lanes.Widest.</param>
     /// <param name="mostTurns">
-    /// A Gaussian that may turn more often than this within one drift has run wild: its S becomes NaN.
+    /// A Gaussian that may turn more often than this within one drift has diverged: its S becomes NaN.
     /// </param>
     public ThawedBatch(ThawedMotion motion, int count, int mostTurns = 256)
     {
@@ -149,7 +149,7 @@ internal sealed unsafe class ThawedBatch
         BatchRows rows = Rows;
         long count = rows.Count, momenta = rows.Dimension * count, all = rows.Half * count;
         double* p = rows.Momentum(0), action = rows.Action;
-        T fastest = default, half = T.All(s / 2), wild = T.All(LargestTurn * _mostTurns / Math.Abs(s));
+        T fastest = default, half = T.All(s / 2), limit = T.All(LargestTurn * _mostTurns / Math.Abs(s));
         for (long n = 0; n < count; n += T.Count)
         {
             T kinetic = default, rate = default, other = default;
@@ -165,8 +165,8 @@ internal sealed unsafe class ThawedBatch
             }
 
             rate += other;
-            T.Store(action + n, T.IfLess(rate, wild, T.MulAdd(half, kinetic, T.Load(action + n)), T.All(double.NaN)));
-            fastest = T.Max(fastest, T.IfLess(rate, wild, rate, default));
+            T.Store(action + n, T.IfLess(rate, limit, T.MulAdd(half, kinetic, T.Load(action + n)), T.All(double.NaN)));
+            fastest = T.Max(fastest, T.IfLess(rate, limit, rate, default));
         }
 
         double turn = Math.Abs(s) * T.Largest(fastest);

@@ -45,8 +45,8 @@ public sealed record ThawedPropagator(Potential Potential, GaussianKind Kind, in
 
             GaussianPacket[] group = [.. packets.Skip(moved.Count).Take(batch.Rows.Count).TakeWhile(first.HasShapeOf)];
             Load(batch.Rows, group, lengths);
-            var flight = new Flight(batch, time, Steps.Count(Math.Abs(time), Substep));
-            Lanes.Run(ref flight);
+            var loop = new MotionLoop(batch, time, Steps.Count(Math.Abs(time), Substep));
+            Lanes.Run(ref loop);
             moved.AddRange(group.Select((_, lane) => Read(batch.Rows, lane, lengths, first.Epsilon)));
         }
 
@@ -103,7 +103,7 @@ public sealed record ThawedPropagator(Potential Potential, GaussianKind Kind, in
             : throw new ArgumentException("No potential keeps a chirped Gaussian frozen: its width must have no real part.");
     }
 
-    private readonly struct Flight(ThawedBatch batch, double time, long steps) : IKernel
+    private readonly struct MotionLoop(ThawedBatch batch, double time, long steps) : IVectorLoop
     {
         public void Run<T>()
             where T : unmanaged, ILanes<T>

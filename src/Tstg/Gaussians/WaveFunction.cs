@@ -6,6 +6,9 @@ namespace Tstg.Gaussians;
 /// <summary>A wave function given in advance: a packet, a superposition of packets or values on a grid.</summary>
 public abstract class WaveFunction
 {
+    /// <summary>The share of its peak down to which a function is followed when nothing of it may be lost.</summary>
+    internal const double FullLevel = 1e-16;
+
     private protected WaveFunction(int dimension, double epsilon)
     {
         if (!(epsilon > 0 && double.IsFinite(epsilon)))

@@ -23,11 +23,6 @@ internal readonly record struct Band(double Origin, double Spacing, int Points, 
         return new(position.Centre - (spacing * (points - 1) / 2), spacing, points, momentum.Centre);
     }
 
-    /// <summary>The axis that the first four of these numbers describe, in the order of <see cref="ToArray"/>.</summary>
-    public static Band FromArray(double[] numbers) => new(numbers[0], numbers[1], (int)numbers[2], numbers[3]);
-
-    public double[] ToArray() => [Origin, Spacing, Points, Carrier];
-
     public double[] Nodes() => new Axis(Origin, this[Points - 1], Points).Nodes();
 
     /// <summary>Σ w, Σ w·x and Σ w·x² over the points.</summary>

@@ -13,6 +13,9 @@ public readonly record struct Interval(double Min, double Max)
 
     internal double Centre => (Min + Max) / 2;
 
+    /// <summary>The largest absolute value.</summary>
+    internal double Magnitude => Math.Max(-Min, Max);
+
     internal static Interval Around(double centre, double radius) => new(centre - radius, centre + radius);
 
     internal Interval Union(Interval other) => new(double.MinNative(Min, other.Min), double.MaxNative(Max, other.Max));

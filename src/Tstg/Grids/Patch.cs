@@ -61,6 +61,18 @@ internal readonly record struct Patch(Band[] Axes, Block Values)
         }
     }
 
+    /// <summary>The coordinates of the point with this index in C order.</summary>
+    public static double[] Point(Band[] axes, int index)
+    {
+        var x = new double[axes.Length];
+        Point(axes, index, x);
+        return x;
+    }
+
+    /// <summary>The part of the squared norm at the point with this index.</summary>
+    public double Probability(int index) =>
+        Cell * ((Values[index, 0].Real * Values[index, 0].Real) + (Values[index, 0].Imaginary * Values[index, 0].Imaginary));
+
     /// <summary>The function, carrier included, on the tensor grid of these nodes.</summary>
     public Block Sample(IReadOnlyList<double[]> nodes) =>
         Tensor.Transform(Values, [.. Axes.Select((axis, j) => axis.Interpolation(nodes[j], axis.Momentum))], Workers.Serial);

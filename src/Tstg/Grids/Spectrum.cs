@@ -70,7 +70,8 @@ internal sealed class Spectrum
         return (position, Marginals(_padded, cell / _fft.Size));
     }
 
-    private static Interval Occupied(double[] weights, Band axis, double level)
+    /// <summary>The range outside which the root of a distribution on an axis is below this share of its peak.</summary>
+    public static Interval Occupied(double[] weights, Band axis, double level)
     {
         double least = weights.Max() * level * level;
         int first = Array.FindIndex(weights, weight => weight >= least);

@@ -12,7 +12,7 @@ internal static unsafe class Blas
     {
         fixed (double* aRe = a.Re, aIm = a.Im, bRe = b.Re, bIm = b.Im)
         {
-            var dot = new DotKernel(new(a, b, aRe, aIm, bRe, bIm), conjugate ? -1 : 1);
+            var dot = new DotLoop(new(a, b, aRe, aIm, bRe, bIm), conjugate ? -1 : 1);
             Lanes.Run(ref dot);
             return dot.Result;
         }
@@ -26,7 +26,7 @@ internal static unsafe class Blas
     {
         fixed (double* aRe = a.Re, aIm = a.Im, bRe = b.Re, bIm = b.Im)
         {
-            var add = new AddKernel(new(a, b, aRe, aIm, bRe, bIm), factor);
+            var add = new AddLoop(new(a, b, aRe, aIm, bRe, bIm), factor);
             Lanes.Run(ref add);
         }
     }
@@ -62,7 +62,7 @@ internal static unsafe class Blas
         }
     }
 
-    private struct DotKernel(Pair pair, double sign) : IKernel
+    private struct DotLoop(Pair pair, double sign) : IVectorLoop
     {
         public Complex Result;
 
@@ -94,7 +94,7 @@ internal static unsafe class Blas
         }
     }
 
-    private readonly struct AddKernel(Pair pair, double factor) : IKernel
+    private readonly struct AddLoop(Pair pair, double factor) : IVectorLoop
     {
         [MethodImpl(Lanes.Hot)]
         public void Run<T>()

@@ -53,7 +53,7 @@ internal static unsafe class Gemm
         public Strided At(int row, int column) => new(Re + (row * Stride) + column, Im, Stride);
     }
 
-    private readonly struct Product(Strided a, Strided b, Strided c, int rows, int depth, int columns) : IKernel
+    private readonly struct Product(Strided a, Strided b, Strided c, int rows, int depth, int columns) : IVectorLoop
     {
         [MethodImpl(Lanes.Hot)]
         public void Run<T>()

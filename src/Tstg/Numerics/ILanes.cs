@@ -1,6 +1,6 @@
 namespace Tstg.Numerics;
 
-/// <summary>A SIMD register of doubles. Kernels are generic over it, so each formula serves every vector width.</summary>
+/// <summary>A SIMD register of doubles. Inner loops are generic over it, so each formula serves every vector width.</summary>
 internal unsafe interface ILanes<T>
     where T : unmanaged, ILanes<T>
 {

@@ -4,13 +4,13 @@ using System.Runtime.Intrinsics;
 namespace Tstg.Numerics;
 
 /// <summary>A computation written once for all vector widths.</summary>
-internal interface IKernel
+internal interface IVectorLoop
 {
     void Run<T>()
         where T : unmanaged, ILanes<T>;
 }
 
-/// <summary>Runs kernels at the widest vector that the machine accelerates.</summary>
+/// <summary>Runs loops at the widest vector that the machine accelerates.</summary>
 internal static class Lanes
 {
     public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
@@ -18,7 +18,7 @@ internal static class Lanes
     /// <summary>For inner loops: tiered compilation would run them unoptimised for much of a short run.</summary>
     public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
 
-    /// <summary>Lanes of the widest register. Batches are multiples of it, so kernels need no remainder loop.</summary>
+    /// <summary>Lanes of the widest register. Batches are multiples of it, so loops need no remainder loop.</summary>
     public const int Widest = 8;
 
     [ThreadStatic]
@@ -30,28 +30,28 @@ internal static class Lanes
         : Vector256.IsHardwareAccelerated ? 4
         : Vector128.IsHardwareAccelerated ? 2 : 1;
 
-    /// <summary>The type that <see cref="Run"/> gives a kernel.</summary>
+    /// <summary>The type that <see cref="Run"/> gives a loop.</summary>
     public static Type Register =>
         Count switch { 8 => typeof(Lanes512), 4 => typeof(Lanes256), 2 => typeof(Lanes128), _ => typeof(Lanes64) };
 
     public static int Pad(int count) => (count + Widest - 1) / Widest * Widest;
 
-    public static void Run<TKernel>(ref TKernel kernel)
-        where TKernel : struct, IKernel, allows ref struct
+    public static void Run<TLoop>(ref TLoop loop)
+        where TLoop : struct, IVectorLoop, allows ref struct
     {
         switch (Count)
         {
             case 8:
-                kernel.Run<Lanes512>();
+                loop.Run<Lanes512>();
                 break;
             case 4:
-                kernel.Run<Lanes256>();
+                loop.Run<Lanes256>();
                 break;
             case 2:
-                kernel.Run<Lanes128>();
+                loop.Run<Lanes128>();
                 break;
             default:
-                kernel.Run<Lanes64>();
+                loop.Run<Lanes64>();
                 break;
         }
     }

@@ -10,6 +10,7 @@ public sealed class Formula : Potential
     private readonly Dictionary<string, Spline> _tables;
     private Tape? _values;
     private Tape? _expansions;
+    private ILookup<int, DetailBound>? _details;
 
     private Formula(Graph graph, int root, int dimension, Dictionary<string, Spline> tables) =>
         (Graph, Root, Dimension, _tables) = (graph, root, dimension, tables);
@@ -105,6 +106,9 @@ public sealed class Formula : Potential
     internal override void Values(ReadOnlySpan<double> x, int count, Span<double> values) => ValueTape.Run(x, count, values);
 
     internal override void Expansions(ReadOnlySpan<double> x, int count, Span<double> rows) => ExpansionTape.Run(x, count, rows);
+
+    internal override double DetailBeyond(IReadOnlyList<Interval> box, int axis, double waveNumber) =>
+        (_details ??= DetailBound.Of(Graph, Root))[axis].Sum(term => term.On(box, waveNumber));
 
     internal override Formula Rescale(IReadOnlyList<double> lengths, double factor)
     {

@@ -1,3 +1,5 @@
+using Tstg.Grids;
+
 namespace Tstg.Potentials;
 
 /// <summary>A potential energy V(x). It is called from several threads at once.</summary>
@@ -12,6 +14,10 @@ public abstract class Potential
     protected virtual double LengthScale => 1;
 
     /// <summary>A potential from a function that gives only values. Its derivatives are central differences.</summary>
+    /// <remarks>
+    /// A function can only be sampled, so the error estimate may miss a feature far narrower than the wave packet. A
+    /// <see cref="Formula"/> has no such gap.
+    /// </remarks>
     /// <param name="dimension">The number of coordinates.</param>
     /// <param name="function">V(x), safe to call from several threads at once.</param>
     /// <param name="lengthScale">The shortest distance over which V changes its shape, within a factor of five.</param>
@@ -69,6 +75,10 @@ public abstract class Potential
             }
         }
     }
+
+    /// <summary>The largest amplitude, on a box, of what V holds beyond a wave number along one coordinate.</summary>
+    internal virtual double DetailBeyond(IReadOnlyList<Interval> box, int axis, double waveNumber) =>
+        HighPass.Sampled(this, box, axis, waveNumber);
 
     /// <summary>The potential x ↦ factor · V(lengths ∘ x).</summary>
     internal virtual Potential Rescale(IReadOnlyList<double> lengths, double factor) =>

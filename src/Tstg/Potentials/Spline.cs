@@ -16,6 +16,7 @@ public sealed class Spline
     // Piece k covers [_knots[k], _knots[k + 1]], as a polynomial in the share of that interval.
     private readonly double[] _knots;
     private readonly double[] _coefficients;
+    private readonly SplineDetail _detail;
 
     /// <summary>The curve through the points (x, y), which may be unevenly spaced and in any order.</summary>
     /// <exception cref="ArgumentException">
@@ -50,6 +51,7 @@ public sealed class Spline
         double before = Runout(jets[0], at[1] - at[0]), after = Runout(jets[^1], at[^1] - at[^2]);
         _knots = [at[0] - before, .. at, at[^1] + after];
         jets = [HermitePiece.Plateau(jets[0], -before), .. jets, HermitePiece.Plateau(jets[^1], after)];
+        _detail = new(_knots, (positions, results) => Derivatives(0, positions, results));
         _coefficients = new double[(_knots.Length - 1) * Terms];
         for (int k = 0; k + 1 < _knots.Length; k++)
         {
@@ -106,12 +108,16 @@ public sealed class Spline
         }
     }
 
-    /// <summary>About the range of the curve over an interval: that of its ends and the tabulated points between them.</summary>
-    internal Interval Bounds(Interval over)
+    /// <summary>About the range of a derivative over an interval: that at its ends and at the knots between them.</summary>
+    internal Interval Bounds(int order, Interval over)
     {
-        double[] values = [.. _knots.Where(x => x > over.Min && x < over.Max).Append(over.Min).Append(over.Max).Select(Value)];
+        double[] values = [over.Min, .. _detail.Within(over), over.Max];
+        Derivatives(order, values, values);
         return new(values.Min(), values.Max());
     }
+
+    /// <summary>The largest amplitude, over a range, of what the curve holds beyond a wave number.</summary>
+    internal double DetailBeyond(Interval range, double waveNumber) => _detail.Beyond(range, waveNumber);
 
     [MethodImpl(Lanes.Inline)]
     private int Piece(double x)

@@ -23,26 +23,4 @@ public readonly record struct ErrorEstimate
 
     /// <summary>The sum of the parts.</summary>
     public double Total => Initial + Thawed + Integrator + Reexpansion + Lost + Rounding;
-
-    internal static ErrorEstimate FromArray(double[] parts) => new()
-    {
-        Initial = parts[0],
-        Thawed = parts[1],
-        Integrator = parts[2],
-        Reexpansion = parts[3],
-        Lost = parts[4],
-        Rounding = parts[5],
-    };
-
-    internal double[] ToArray() => [Initial, Thawed, Integrator, Reexpansion, Lost, Rounding];
-
-    internal ErrorEstimate Plus(ErrorEstimate other, double factor = 1) => new()
-    {
-        Initial = Initial + (factor * other.Initial),
-        Thawed = Thawed + (factor * other.Thawed),
-        Integrator = Integrator + (factor * other.Integrator),
-        Reexpansion = Reexpansion + (factor * other.Reexpansion),
-        Lost = Lost + (factor * other.Lost),
-        Rounding = Rounding + (factor * other.Rounding),
-    };
 }

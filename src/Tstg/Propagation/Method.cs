@@ -1,4 +1,4 @@
-using Tstg.Propagation.Driver;
+using Tstg.Propagation.Control;
 
 namespace Tstg.Propagation;
 
@@ -12,10 +12,10 @@ public abstract record Method
     /// <summary>The L² error allowed in the wave function at every output time; null for the method's default.</summary>
     public double? Tolerance { get; init; }
 
-    /// <summary>The tolerance in force, or null if the settings are pinned and the run is done as told.</summary>
+    /// <summary>The tolerance in force, or null if the settings are pinned and no tolerance is given.</summary>
     internal abstract double? Goal { get; }
 
     /// <summary>Chooses the settings without propagating.</summary>
     /// <exception cref="RefusedException">The run is hopeless, or the settings contradict each other.</exception>
-    internal abstract IEngine Start(RunContext run);
+    internal abstract Stepper Start(RunContext run);
 }

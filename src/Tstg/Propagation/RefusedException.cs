@@ -1,4 +1,4 @@
-using Tstg.Propagation.Driver;
+using Tstg.Propagation.Control;
 
 namespace Tstg.Propagation;
 

@@ -1,12 +1,14 @@
-using Tstg.Propagation.Driver;
+using Tstg.Propagation.Checkpoints;
+using Tstg.Propagation.Control;
+using Tstg.Propagation.Model;
 
 namespace Tstg.Propagation;
 
-/// <summary>One run of a method on a problem: the driver that every method shares.</summary>
+/// <summary>One run of a method on a problem.</summary>
 public sealed class Simulation
 {
     private readonly RunContext _run;
-    private readonly IEngine _engine;
+    private readonly SteppingLoop _loop;
     private double _time;
     private int _next;
     private bool _interrupted;
@@ -27,11 +29,11 @@ public sealed class Simulation
         }
 
         _run = new(new ScaledProblem(problem), times, method.Goal, options);
-        _engine = method.Start(_run);
+        _loop = new(_run, method.Start(_run));
     }
 
     /// <summary>The settings in use now.</summary>
-    public Plan Plan => _engine.Plan;
+    public Plan Plan => _loop.Stepper.Plan;
 
     /// <summary>How far the run has come. It is final once the last snapshot has been handed out.</summary>
     public RunStatus Status { get; private set; }
@@ -56,12 +58,7 @@ public sealed class Simulation
     }
 
     /// <summary>The run at the time of its latest snapshot.</summary>
-    public Checkpoint Save()
-    {
-        Dictionary<string, double[]> arrays = [];
-        _engine.Save(arrays);
-        return new(_time, arrays);
-    }
+    public Checkpoint Save() => new(_time, _loop.Save());
 
     /// <summary>
     /// Continues from a checkpoint of the same problem and method; the end time may be later than it was. The first snapshot
@@ -83,7 +80,7 @@ public sealed class Simulation
 
         try
         {
-            _engine.Restore(checkpoint.Arrays);
+            _loop.Restore(Fields.Read(checkpoint.Arrays));
         }
         catch (Exception fault) when (fault is KeyNotFoundException or IndexOutOfRangeException or ArgumentException)
         {
@@ -102,12 +99,12 @@ public sealed class Simulation
             {
                 _interrupted = true;
                 _run.Reached(_time);
-                _engine.Advance(_time, _time == times[_next - 1] ? times.Before(_next) : times[_next] - _time);
+                _loop.Advance(_time, _time == times[_next - 1] ? times.Before(_next) : times[_next] - _time);
                 (_time, _interrupted) = (times[_next], false);
             }
 
-            Observation seen = _engine.Observe();
-            if (!double.IsFinite(seen.SquaredNorm + seen.Energy + _engine.Error.Total))
+            var snapshot = new Snapshot(_run.Problem, _time, _loop.Observe(), _run.Budget.Estimate);
+            if (!double.IsFinite(snapshot.Norm + snapshot.Energy + snapshot.Error.Total))
             {
                 throw new CannotContinueException(
                     $"The wave function or its energy is no longer finite. "
@@ -120,11 +117,15 @@ public sealed class Simulation
             }
 
             Judge();
-            return new(_run.Problem, _time, seen, _engine.Error);
+            return snapshot;
         }
         catch (CannotContinueException stop)
         {
             Stop(stop.Message);
+        }
+        catch (OverflowException)
+        {
+            Stop("The state has spread beyond what a lattice or a grid can index. Confine the potential or shorten the run.");
         }
         catch (OutOfMemoryException)
         {
@@ -136,7 +137,7 @@ public sealed class Simulation
 
     private void Judge()
     {
-        double error = _engine.Error.Total;
+        double error = _run.Budget.Estimate.Total;
         bool missed = error > _run.Tolerance;
         if (missed)
         {

@@ -1,7 +1,8 @@
 using System.Numerics;
 using Tstg.Grids;
-using Tstg.Propagation.Driver;
-using Tstg.Propagation.States;
+using Tstg.Propagation.Model;
+using Tstg.Propagation.Observables;
+using Tstg.States;
 
 namespace Tstg.Propagation;
 
@@ -12,21 +13,17 @@ public sealed class Snapshot
     private readonly ScaledProblem _problem;
     private readonly State _state;
 
-    internal Snapshot(ScaledProblem problem, double time, Observation seen, ErrorEstimate error)
+    internal Snapshot(ScaledProblem problem, double time, IMeasurable psi, ErrorEstimate error)
     {
-        (_problem, _state, Time, Error) = (problem, seen.State, time, error);
-        double weight = seen.SquaredNorm > 0 ? 1 / seen.SquaredNorm : 0;
-        double[] position = new double[problem.Dimension], momentum = new double[problem.Dimension];
-        for (int j = 0; j < problem.Dimension; j++)
-        {
-            position[j] = weight * seen.Position[j] * problem.Lengths[j];
-            momentum[j] = weight * seen.Momentum[j] * problem.Epsilon / problem.Lengths[j];
-        }
-
-        (Norm, Energy) = (Math.Sqrt(seen.SquaredNorm), weight * seen.Energy * problem.Epsilon);
-        (MeanPosition, MeanMomentum) = (position, momentum);
-        (Autocorrelation, Overlaps) = (seen.Overlaps[0], seen.Overlaps[1..]);
-        Probabilities = problem.Regions.Count == 0 ? [] : [.. problem.Regions.Select(_state.Probability)];
+        (_problem, _state, Time, Error) = (problem, psi.State, time, error);
+        Moments[] moments = [.. Enumerable.Range(0, problem.Dimension).Select(psi.Along)];
+        double squaredNorm = moments[0].SquaredNorm, weight = squaredNorm > 0 ? 1 / squaredNorm : 0;
+        double energy = psi.PotentialEnergy() + moments.Sum(along => Hamiltonian.Kinetic(along.SquaredMomentum));
+        (Norm, Energy) = (Math.Sqrt(squaredNorm), weight * energy * problem.Epsilon);
+        MeanPosition = [.. moments.Select((along, j) => weight * along.Position * problem.Lengths[j])];
+        MeanMomentum = [.. moments.Select((along, j) => weight * along.Momentum * problem.Epsilon / problem.Lengths[j])];
+        (Autocorrelation, Overlaps) = (psi.Overlap(0), [.. Enumerable.Range(1, problem.Targets.Count - 1).Select(psi.Overlap)]);
+        Probabilities = [.. problem.Regions.Select(_state.Probability)];
     }
 
     /// <summary>The time.</summary>

@@ -1,12 +1,12 @@
 using Tstg.Grids;
-using Tstg.Propagation.Driver;
-using Tstg.Propagation.Fourier;
+using Tstg.Propagation.Control;
+using Tstg.Propagation.Methods.Fourier;
 
 namespace Tstg.Propagation;
 
 /// <summary>
 /// Split-step Fourier propagation on a periodic grid, for one to three coordinates. The tolerance defaults to 1e-6; with step
-/// and grid pinned and no tolerance, the run is done as told.
+/// and grid pinned and no tolerance, the run keeps those settings and only reports its estimate.
 /// </summary>
 public sealed record SplitOperatorMethod : Method
 {
@@ -21,5 +21,5 @@ public sealed record SplitOperatorMethod : Method
 
     internal override double? Goal => Tolerance ?? (Step is not null && Grid is not null ? null : 1e-6);
 
-    internal override IEngine Start(RunContext run) => new FourierEngine(this, run);
+    internal override Stepper Start(RunContext run) => new FourierStepper(this, run);
 }

@@ -1,5 +1,5 @@
-using Tstg.Propagation.Driver;
-using Tstg.Propagation.Trains;
+using Tstg.Propagation.Control;
+using Tstg.Propagation.Methods.Trains;
 
 namespace Tstg.Propagation;
 
@@ -24,5 +24,5 @@ public sealed record TensorTrainMethod : Method
 
     internal override double? Goal => Tolerance ?? 1e-3;
 
-    internal override IEngine Start(RunContext run) => new TrainEngine(this, run);
+    internal override Stepper Start(RunContext run) => new TrainStepper(this, run);
 }

@@ -3,14 +3,17 @@ using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.PhaseSpace;
 using Tstg.PhaseSpace.Sparse;
-using Tstg.Propagation.Driver;
-using Tstg.Propagation.Slicing;
+using Tstg.Propagation.Control;
+using Tstg.Propagation.Methods;
+using Tstg.Propagation.Methods.Slicing;
+using Tstg.Propagation.Planning;
 
 namespace Tstg.Propagation;
 
 /// <summary>
 /// Time-sliced thawed Gaussians: expand in Gaussians on a lattice, move each for one slice, sum, and expand again. The
-/// tolerance defaults to 1e-6; with slice and lattice pinned and no tolerance, the run is done as told.
+/// tolerance defaults to 1e-6; with slice and lattice pinned and no tolerance, the run keeps those settings and only reports its
+/// estimate.
 /// </summary>
 public sealed record TstgMethod : Method
 {
@@ -38,18 +41,18 @@ public sealed record TstgMethod : Method
     internal override double? Goal =>
         Tolerance ?? (Slice is not null && Lattice is { PositionPoints: not null, MomentumPoints: not null } ? null : 1e-6);
 
-    internal override IEngine Start(RunContext run)
+    internal override Stepper Start(RunContext run)
     {
         if (run.Workers.Count > 1)
         {
             Precompiler.Start(
-                typeof(Raster<>), typeof(Lander<>), typeof(Flight), typeof(StartingDefect), typeof(WidthAlgebra<>),
-                typeof(Wide<>), typeof(ThawedBatch), typeof(PotentialRoughness), typeof(BandMatrix), typeof(Spectrum));
+                typeof(Raster<>), typeof(ThawedRecorder<>), typeof(ThawedFlow), typeof(StartingDefect), typeof(WidthAlgebra<>),
+                typeof(Wide<>), typeof(ThawedBatch), typeof(RoughnessMap), typeof(BandMatrix), typeof(Spectrum));
         }
 
         try
         {
-            return new SlicedEngine(run, this, new Steppers(run));
+            return new EngineChoice(run, new(run, new Pins(this, run.Problem, run.Times))).First();
         }
         catch (OverflowException)
         {

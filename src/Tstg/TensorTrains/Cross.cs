@@ -13,8 +13,6 @@ internal static class Cross
 {
     private const int FewestSuffixes = 64;
     private const int SuffixesPerPivot = 4;
-    private const double RoundingFloor = 1e-14;
-
     /// <summary>
     /// The function at (prefix, x, suffix), with a row for each prefix and point x of the coordinate that follows it, and a
     /// column for each of so many fresh random suffixes, scaled by its importance. At the last coordinate it has one column,
@@ -62,7 +60,7 @@ internal static class Cross
             return (new(matrix.Rows, 1), [Array.IndexOf(weights, weights.Max())]);
         }
 
-        for (threshold = Math.Max(threshold, RoundingFloor * largest); pivots.Count == 0 || largest > threshold;)
+        for (threshold = Math.Max(threshold, Rounding.PerSweep * largest); pivots.Count == 0 || largest > threshold;)
         {
             RankLimitException.ThrowIfAbove(pivots.Count + 1, maxRank);
             Complex pivot = rest[row, column];

@@ -12,7 +12,6 @@ namespace Tstg.TensorTrains;
 /// <param name="watch">Is shown the trains worked on, and may throw to end the work.</param>
 internal sealed class Exponential(int maxRank, Random random, Action<Train> watch)
 {
-    private const double RoundingFloor = 1e-14;
     private const double BasisShare = 0.3;
     private const double SamplingSafety = 2;
     private const double FadingShare = 0.1;
@@ -30,7 +29,7 @@ internal sealed class Exponential(int maxRank, Random random, Action<Train> watc
     public SchmidtTrain Apply(SchmidtTrain state, SchmidtTrain w, double time, double allowed)
     {
         int d = state.Modes.Length;
-        double threshold = Math.Max(allowed / Math.Sqrt(2 * d), RoundingFloor), phase = Math.Abs(time) * w.Norm;
+        double threshold = Math.Max(allowed / Math.Sqrt(2 * d), Rounding.PerSweep), phase = Math.Abs(time) * w.Norm;
         if (phase <= threshold)
         {
             return state with { Dropped = phase };

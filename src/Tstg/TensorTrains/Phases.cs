@@ -4,15 +4,15 @@ using Tstg.Numerics;
 namespace Tstg.TensorTrains;
 
 /// <summary>exp(i·factor·angle) for many angles at once.</summary>
-internal readonly unsafe struct Phases(Block row, double factor) : IKernel
+internal readonly unsafe struct Phases(Block row, double factor) : IVectorLoop
 {
     /// <summary>The phases as one row.</summary>
     public static Block Of(ReadOnlySpan<double> angles, double factor)
     {
         var row = new Block(1, Lanes.Pad(angles.Length));
         angles.CopyTo(row.Re);
-        var kernel = new Phases(row, factor);
-        Lanes.Run(ref kernel);
+        var loop = new Phases(row, factor);
+        Lanes.Run(ref loop);
         return row.Reshape(1, angles.Length);
     }
 

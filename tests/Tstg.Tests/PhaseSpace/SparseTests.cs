@@ -12,7 +12,7 @@ public class SparseTests
 {
     private static readonly string[] Potentials =
         ["1 - cos(x)", "1 - cos(x) + y^2/2 + 0.3*y*sin(x)", "1 - cos(x) + y^2/2 + z^4/20 + 0.3*y*sin(x + z)"];
-    private static readonly WildLimits Limits = new(1e4, 1e4);
+    private static readonly DivergenceLimits Limits = new(1e4, 1e4);
 
     public static TheoryData<int, int> DimensionsAndLanes => new()
     {
@@ -25,19 +25,20 @@ public class SparseTests
     {
         var random = new Random(d);
         double loss = d == 1 ? 1e-9 : d == 2 ? 1e-5 : 1e-2;
-        Frame frame = Frame.Balanced(Enumerable.Range(0, d).Select(j => 1 + (0.3 * j)), d == 1 ? 20 : 6 - d);
+        GaborLattice lattice = GaborLattice.Balanced(Enumerable.Range(0, d).Select(j => 1 + (0.3 * j)), d == 1 ? 20 : 6 - d);
         var state = new Superposition([(1, Far(random.NextPacket(d))), (new(0, 0.5), Far(random.NextPacket(d)))]);
-        var live = new Coefficients(frame);
+        var live = new Coefficients(lattice);
 
-        Tally tally = new SparseAnalysis(frame, Workers.Serial).Run(
-            frame.Oversample(state.Patches(loss / 1e3), -Math.Log(loss / 1e3)), frame, loss, live);
+        Tally tally = new SparseAnalysis(lattice, Workers.Serial).Run(
+            lattice.Oversample(state.Patches(loss / 1e3), -Math.Log(loss / 1e3)), lattice, loss, live);
 
-        GaussianOverlap[] overlaps = [.. state.Terms.Select(term => new GaussianOverlap(frame.Shape, term.Packet))];
+        GaussianOverlap[] overlaps = [.. state.Terms.Select(term => new GaussianOverlap(lattice.Shape, term.Packet))];
         double missed = All(live).Sum(g => Math.Pow((g.C
-            - (frame.Weight * (overlaps[0].At(g.Q, g.P) + (state.Terms[1].Amplitude * overlaps[1].At(g.Q, g.P))))).Magnitude, 2));
-        Assert.InRange(Math.Sqrt(missed / frame.Weight), 0, tally.Dropped);
+            - (lattice.Weight * (overlaps[0].At(g.Q, g.P) + (state.Terms[1].Amplitude * overlaps[1].At(g.Q, g.P))))).Magnitude,
+                2));
+        Assert.InRange(Math.Sqrt(missed / lattice.Weight), 0, tally.Dropped);
         Assert.InRange(tally.Dropped, 0, loss);
-        Assert.Equal(state.Norm, tally.Kept, (loss * loss) + (2 * frame.Aliasing) + (0.1 * loss));
+        Assert.Equal(state.Norm, tally.Kept, (loss * loss) + (2 * lattice.Aliasing) + (0.1 * loss));
         return 0;
     });
 
@@ -48,8 +49,8 @@ public class SparseTests
         const double Time = 0.6, Weight = 0.2;
         var random = new Random(d);
         Potential potential = Runs.Potential(Potentials[d - 1], d);
-        Frame frame = Frame.Balanced(Enumerable.Range(0, d).Select(j => 1 + (0.3 * j)), 10);
-        var live = new Coefficients(frame);
+        GaborLattice lattice = GaborLattice.Balanced(Enumerable.Range(0, d).Select(j => 1 + (0.3 * j)), 10);
+        var live = new Coefficients(lattice);
         for (int run = 0; run < 3; run++)
         {
             Span<double> values = live.Add(
@@ -61,7 +62,7 @@ public class SparseTests
         }
 
         var moved = All(live).Select(g => (g.C, U: new ThawedPropagator(potential, GaussianKind.Classical, 4, Time / 2)
-            .Propagate(new GaussianPacket(g.Q, g.P, frame.Shape.Width, 1), Time))).ToArray();
+            .Propagate(new GaussianPacket(g.Q, g.P, lattice.Shape.Width, 1), Time))).ToArray();
         foreach (bool defectOnly in (bool[])[false, true])
         {
             Patch patch = Assert.Single(Sum(live, potential, new(Time, 2, new(d), Weight, defectOnly, 0), margin: 1).Patches);
@@ -89,17 +90,17 @@ public class SparseTests
     public void TheStartingDefectIsTheSumOverCentres(int d, int lanes) => Lanes.With(lanes, () =>
     {
         Potential potential = Runs.Potential(Potentials[d - 1], d);
-        Frame frame = Frame.Balanced(Enumerable.Range(0, d).Select(j => 1 + (0.3 * j)), 6);
+        GaborLattice lattice = GaborLattice.Balanced(Enumerable.Range(0, d).Select(j => 1 + (0.3 * j)), 6);
         var patch = new Patch([.. Enumerable.Range(0, d).Select(j => new Band(-1 - j, 0.7, 5 - j, 0))]);
         Array.Fill(patch.Values.Re, 1);
 
-        new StartingDefect(Motion(potential, frame), frame).Apply(patch, 0.5, depth: 36);
+        new StartingDefect(Motion(potential, lattice), lattice).Apply(patch, 0.5, depth: 36);
 
         var x = new double[d];
         Patch.Point(patch.Axes, patch.Values.Rows - 2, x);
-        double rate = frame.Axes.Select(axis => new Axis(axis.Position[-12], axis.Position[12], 25)).Points()
-            .Sum(q => Math.Pow(frame.Shape.Value([.. x.Zip(q, (a, b) => a - b)]).Magnitude, 2) * Remainder(potential, q, x))
-            * frame.Axes.Aggregate(1.0, (cell, axis) => cell * axis.Position.Spacing);
+        double rate = lattice.Axes.Select(axis => new Axis(axis.Position[-12], axis.Position[12], 25)).Points()
+            .Sum(q => Math.Pow(lattice.Shape.Value([.. x.Zip(q, (a, b) => a - b)]).Magnitude, 2) * Remainder(potential, q, x))
+            * lattice.Axes.Aggregate(1.0, (cell, axis) => cell * axis.Position.Spacing);
         OnGrid.AssertNear(1 / new Complex(1, 0.5 * rate), patch.Values[patch.Values.Rows - 2, 0], 1e-12);
         return 0;
     });
@@ -113,14 +114,14 @@ public class SparseTests
     public void CutTailsLoseNoMoreThanTheModelSays(int d, double loss)
     {
         Potential potential = Runs.Potential(Potentials[d - 1], d);
-        Frame frame = Frame.Balanced(Enumerable.Repeat(1.5, d), Frame.RedundancyFor(loss, d));
-        var live = new Coefficients(frame);
-        new SparseAnalysis(frame, Workers.Serial).Run(
-            frame.Oversample(new Random(d).NextPacket(d).Patches(loss / 1e3), -Math.Log(loss)), frame, loss, live);
+        GaborLattice lattice = GaborLattice.Balanced(Enumerable.Repeat(1.5, d), GaborLattice.RedundancyFor(loss, d));
+        var live = new Coefficients(lattice);
+        new SparseAnalysis(lattice, Workers.Serial).Run(
+            lattice.Oversample(new Random(d).NextPacket(d).Patches(loss / 1e3), -Math.Log(loss)), lattice, loss, live);
         Patch whole = Assert.Single(
-            Sum(live, potential, new(0.2, 1, new(d), 0.03, false, Leg.CutFor(loss / 1e3, live)), margin: 2).Patches);
+            Sum(live, potential, new(0.2, 1, new(d), 0.03, false, SumTerm.CutFor(loss / 1e3, live)), margin: 2).Patches);
 
-        Field cut = Sum(live, potential, new(0.2, 1, new(d), 0.03, false, Leg.CutFor(loss / 5, live)), margin: 2);
+        Field cut = Sum(live, potential, new(0.2, 1, new(d), 0.03, false, SumTerm.CutFor(loss / 5, live)), margin: 2);
 
         Assert.InRange(
             Math.Sqrt(whole.Cell) * Blas.Distance(whole.Values, Patch.Sum(cut.Patches, whole.Axes).Values), loss / 50, loss / 5);
@@ -129,22 +130,22 @@ public class SparseTests
     private static GaussianPacket Far(GaussianPacket g) =>
         new([.. g.Position.Select(q => q + 300)], [.. g.Momentum.Select(p => p - 200)], g.Width, 1);
 
-    private static ThawedMotion Motion(Potential potential, Frame frame) =>
-        new(potential, GaussianKind.Classical, Cubature.DegreeFive(frame.Dimension), frame.Shape, SplittingScheme.OfOrder(4));
+    private static ThawedMotion Motion(Potential potential, GaborLattice lattice) =>
+        new(potential, GaussianKind.Classical, Cubature.DegreeFive(lattice.Dimension), lattice.Shape, SplittingScheme.OfOrder(4));
 
-    private static Field Sum(Coefficients live, Potential potential, Leg leg, double margin)
+    private static Field Sum(Coefficients live, Potential potential, SumTerm part, double margin)
     {
         var field = new Field(potential.Dimension);
-        new Flight(Workers.Serial, Limits).Run(live, Motion(potential, live.Frame), leg);
+        new ThawedFlow(Workers.Serial, Limits).Run(live, Motion(potential, live.Lattice), part);
         new SparseSynthesis(potential.Dimension, Workers.Serial) { Margin = margin }.Run(
-            leg.Target, live.Frame, potential, leg.DefectOnly, field);
+            part.Target, live.Lattice, potential, part.DefectOnly, field);
         return field;
     }
 
     private static IEnumerable<(double[] Q, double[] P, Complex C)> All(Coefficients live) =>
         from run in Enumerable.Range(0, live.Runs)
         from lane in Enumerable.Range(0, live.RunLength)
-        let axes = Enumerable.Range(0, live.Frame.Dimension)
+        let axes = Enumerable.Range(0, live.Lattice.Dimension)
         select (axes.Select(j => live.Position(run, j)).ToArray(), axes.Select(j => live.Momentum(run, lane, j)).ToArray(),
             live[run, lane]);
 

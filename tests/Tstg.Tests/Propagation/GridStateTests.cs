@@ -1,10 +1,12 @@
+using System.Numerics;
 using MathNet.Numerics.Distributions;
 using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Potentials;
-using Tstg.Propagation.Driver;
-using Tstg.Propagation.States;
-using Complex = System.Numerics.Complex;
+using Tstg.Propagation;
+using Tstg.Propagation.Model;
+using Tstg.Propagation.Observables;
+using Tstg.States;
 
 namespace Tstg.Tests.Propagation;
 
@@ -55,12 +57,13 @@ public class GridStateTests
         var problem =
             new ScaledProblem(new(Formula.Parse("x^2/2 + 3*y + 0*sqrt(y + 7)", ["x", "y"]), packet) { Overlaps = [other] });
         Band[] axes = [new(-7, 0.2, 75, 31), new(-9, 0.15, 101, 0)];
-        Observation seen = new GridObserver(problem, axes).Observe(Patch.Sum(packet.Patches(1e-16), axes).Values);
+        var seen = new Snapshot(problem, 0, new GridObserver(problem, axes)
+            .Observe(Patch.Sum(packet.Patches(1e-16), axes).Values), default);
 
         Assert.Equal(
-            [1, 0.5, -1, 30, 2], [seen.SquaredNorm, .. seen.Position, .. seen.Momentum], (a, b) => Math.Abs(a - b) < 1e-11);
+            [1, 0.5, -1, 30, 2], [seen.Norm, .. seen.MeanPosition, .. seen.MeanMomentum], (a, b) => Math.Abs(a - b) < 1e-11);
         Assert.Equal(452 + 1 + 0.25 - 3, seen.Energy, 1e-10);
-        OnGrid.AssertNear(other.Overlap(packet), seen.Overlaps[1], 1e-12);
+        OnGrid.AssertNear(other.Overlap(packet), seen.Overlaps[0], 1e-12);
     }
 
     /// <summary>The same state in two pieces, cut through its bulk.</summary>

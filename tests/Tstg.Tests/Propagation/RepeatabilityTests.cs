@@ -1,8 +1,6 @@
 using Tstg.Gaussians;
 using Tstg.Propagation;
-using Tstg.Propagation.Adaptive;
-using Tstg.Propagation.Driver;
-using Tstg.Propagation.Slicing;
+using Tstg.Propagation.Control;
 
 namespace Tstg.Tests.Propagation;
 
@@ -75,13 +73,11 @@ public class RepeatabilityTests
     {
         var (problem, times, method) = Cases["pairs across outputs"];
         var run = new RunContext(new(problem), times, 1e-2, new() { Threads = 1 });
-        var forecast = new Forecast(run, new(method, run.Problem, times));
-        var stepper = new AdaptiveStepper(run, forecast.Settings, 0, roomy: true);
-        stepper.Load(forecast.Initial, 1e-5);
+        Stepper stepper = (method with { Engine = TstgEngine.Adaptive }).Start(run);
         long Allocated()
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
-            stepper.Attempt(new(0, 0.1, 2, 1e-3));
+            stepper.Attempt(new(0, 0.1, 2, 1e-3, 1e-3));
             return GC.GetAllocatedBytesForCurrentThread() - before;
         }
 

@@ -6,15 +6,15 @@ using Tstg.Numerics;
 namespace Tstg.PhaseSpace.Sparse;
 
 /// <summary>
-/// The live coefficients cₖ = w⟨gₖ|ψ⟩ on a frame. They come in runs of one SIMD register along the last momentum, so the
+/// The live coefficients cₖ = w⟨gₖ|ψ⟩ on a lattice. They come in runs of one SIMD register along the last momentum, so the
 /// Gaussians of a run move together. A run's key is (q₀, p₀, q₁, p₁, …), with the last index a multiple of the run's length.
 /// </summary>
-internal sealed class Coefficients(Frame frame)
+internal sealed class Coefficients(GaborLattice lattice)
 {
     private int[] _keys = [];
     private double[] _values = [];
 
-    public Frame Frame { get; private set; } = frame;
+    public GaborLattice Lattice { get; private set; } = lattice;
 
     public int RunLength { get; } = Lanes.Count;
 
@@ -22,17 +22,17 @@ internal sealed class Coefficients(Frame frame)
 
     public long Count => (long)Runs * RunLength;
 
-    private int KeyLength => 2 * Frame.Dimension;
+    private int KeyLength => 2 * Lattice.Dimension;
 
     public Complex this[int run, int lane] => new(Values(run)[lane], Values(run)[RunLength + lane]);
 
     /// <summary>The first index of the run that holds this index.</summary>
     public static int RunStart(int index, int runLength) => index & -runLength;
 
-    public void Reset(Frame frame) => (Frame, Runs) = (frame, 0);
+    public void Reset(GaborLattice lattice) => (Lattice, Runs) = (lattice, 0);
 
     public Coefficients Copy() =>
-        new(Frame) { _keys = _keys[..(Runs * KeyLength)], _values = _values[..(2 * Runs * RunLength)], Runs = Runs };
+        new(Lattice) { _keys = _keys[..(Runs * KeyLength)], _values = _values[..(2 * Runs * RunLength)], Runs = Runs };
 
     [MethodImpl(Lanes.Inline)]
     public Span<int> Key(int run) => _keys.AsSpan(run * KeyLength, KeyLength);
@@ -63,18 +63,18 @@ internal sealed class Coefficients(Frame frame)
     }
 
     [MethodImpl(Lanes.Inline)]
-    public double Position(int run, int axis) => Frame.Axes[axis].Position[_keys[(run * KeyLength) + (2 * axis)]];
+    public double Position(int run, int axis) => Lattice.Axes[axis].Position[_keys[(run * KeyLength) + (2 * axis)]];
 
     [MethodImpl(Lanes.Inline)]
     public double Momentum(int run, int lane, int axis) =>
-        Frame.Axes[axis].Momentum[_keys[(run * KeyLength) + (2 * axis) + 1] + (axis == Frame.Dimension - 1 ? lane : 0)];
+        Lattice.Axes[axis].Momentum[_keys[(run * KeyLength) + (2 * axis) + 1] + (axis == Lattice.Dimension - 1 ? lane : 0)];
 
-    /// <summary>|c|²/w: the probability that one Gaussian carries. It sums to ‖ψ‖², as the frame is nearly tight.</summary>
+    /// <summary>|c|²/w: the probability that one Gaussian carries. It sums to ‖ψ‖², as the lattice is nearly tight.</summary>
     [MethodImpl(Lanes.Inline)]
     public double Mass(int run, int lane)
     {
         double re = _values[(2 * run * RunLength) + lane], im = _values[(((2 * run) + 1) * RunLength) + lane];
-        return ((re * re) + (im * im)) / Frame.Weight;
+        return ((re * re) + (im * im)) / Lattice.Weight;
     }
 
     [MethodImpl(Lanes.Hot)]
@@ -86,7 +86,7 @@ internal sealed class Coefficients(Frame frame)
             sum += part * part;
         }
 
-        return sum / Frame.Weight;
+        return sum / Lattice.Weight;
     }
 
     /// <summary>The largest overlap |⟨gₖ|ψ⟩|.</summary>
@@ -102,7 +102,7 @@ internal sealed class Coefficients(Frame frame)
             }
         }
 
-        return Math.Sqrt(peak / Frame.Weight);
+        return Math.Sqrt(peak / Lattice.Weight);
     }
 
     /// <summary>The mass at each lattice point (q, p) of one coordinate, summed over the others.</summary>
@@ -112,7 +112,7 @@ internal sealed class Coefficients(Frame frame)
         var points = new IndexTable(2);
         double[] masses = [];
         Span<int> key = stackalloc int[2];
-        bool last = axis == Frame.Dimension - 1;
+        bool last = axis == Lattice.Dimension - 1;
         for (int run = 0; run < Runs; run++)
         {
             for (int lane = 0; lane < (last ? RunLength : 1); lane++)
@@ -131,14 +131,14 @@ internal sealed class Coefficients(Frame frame)
     [MethodImpl(Lanes.Hot)]
     public PhaseBox Extent(double level)
     {
-        Interval[] position = new Interval[Frame.Dimension], momentum = new Interval[Frame.Dimension];
+        Interval[] position = new Interval[Lattice.Dimension], momentum = new Interval[Lattice.Dimension];
         Array.Fill(position, Interval.Empty);
         Array.Fill(momentum, Interval.Empty);
         for (int run = 0; run < Runs; run++)
         {
             for (int lane = 0; lane < RunLength; lane++)
             {
-                for (int j = 0; j < position.Length && Mass(run, lane) > level * level * Frame.Weight; j++)
+                for (int j = 0; j < position.Length && Mass(run, lane) > level * level * Lattice.Weight; j++)
                 {
                     position[j] = position[j].Union(Interval.Around(Position(run, j), 0));
                     momentum[j] = momentum[j].Union(Interval.Around(Momentum(run, lane, j), 0));

@@ -9,10 +9,10 @@ namespace Tstg.PhaseSpace.Sparse;
 /// One thread's share of an analysis: it transforms patches axis by axis and adds the results into its own runs. Whatever
 /// Parseval's identity shows to be below the floor is left out before it is transformed, and counted.
 /// </summary>
-internal sealed unsafe class PatchAnalyser(Frame frame)
+internal sealed unsafe class PatchAnalyser(GaborLattice lattice)
 {
-    private readonly IndexTable _table = new(2 * frame.Dimension);
-    private readonly int[] _key = new int[2 * frame.Dimension];
+    private readonly IndexTable _table = new(2 * lattice.Dimension);
+    private readonly int[] _key = new int[2 * lattice.Dimension];
     private readonly Arena[] _scratch = [new(), new(), new()];
     private int[] _rows = [];
     private Band[] _grid = [];
@@ -22,7 +22,7 @@ internal sealed unsafe class PatchAnalyser(Frame frame)
     private double _floor;
     private bool _alone;
 
-    public Coefficients Output { get; } = new(frame);
+    public Coefficients Output { get; } = new(lattice);
 
     /// <summary>The mass left out since <see cref="Begin"/>.</summary>
     public double Skipped { get; private set; }
@@ -43,7 +43,7 @@ internal sealed unsafe class PatchAnalyser(Frame frame)
         where T : unmanaged, ILanes<T>
     {
         (_grid, _axes) = (patch.Axes, axes);
-        Transform<T>(0, patch.Values, Math.Sqrt(Output.Frame.Weight), _floor * runs);
+        Transform<T>(0, patch.Values, Math.Sqrt(Output.Lattice.Weight), _floor * runs);
     }
 
     /// <summary>target = factor · source, entry by entry; returns the sum of its squares.</summary>

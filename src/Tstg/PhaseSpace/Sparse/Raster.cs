@@ -69,15 +69,15 @@ internal unsafe ref struct Raster<T>
     }
 
     [MethodImpl(Lanes.Hot)]
-    public void Add(Flock flock, int run, double* sums)
+    public void Add(ThawedSum moved, int run, double* sums)
     {
-        double* record = flock.Record(run);
-        double carrierPhase = Centre(flock, run, sums), weight = flock.Weight(run);
+        double* record = moved.Record(run);
+        double carrierPhase = Centre(moved, run, sums), weight = moved.Weight(run);
         (_weight, _inverseCurvature) = (T.All(weight), T.All(1) / _decay[9]);
         _quadratic.Scale(_weight);
 
-        double* amplitude = record + (flock.Layout.Amplitude * T.Count);
-        T depth = T.Load(record + (flock.Layout.Decay * T.Count));
+        double* amplitude = record + (moved.Layout.Amplitude * T.Count);
+        T depth = T.Load(record + (moved.Layout.Decay * T.Count));
         Wide<T> value = new Wide<T>(_phase[0] - T.All(carrierPhase), _decay[0] - depth).ExpI();
         value *= new Wide<T>(T.Load(amplitude), T.Load(amplitude + T.Count));
         _change22 = Change(9);
@@ -203,11 +203,11 @@ internal unsafe ref struct Raster<T>
     /// behind it and Count those from it on. Returns the carrier's phase there.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
-    private double Centre(Flock flock, int run, double* sums)
+    private double Centre(ThawedSum moved, int run, double* sums)
     {
-        double* record = flock.Record(run);
-        FlockLayout layout = flock.Layout;
-        ReadOnlySpan<Landing> landings = flock.Landings(run);
+        double* record = moved.Record(run);
+        ThawedLayout layout = moved.Layout;
+        ReadOnlySpan<Support> supports = moved.Supports(run);
         T* offset = stackalloc T[3];
         double carrierPhase = 0;
         long inBox = 0, inGrid = 0;
@@ -216,9 +216,9 @@ internal unsafe ref struct Raster<T>
             Band band = _grid[j];
             int low = _box.First[axis], high = low + _box.Count[axis] - 1;
             double scale = 1 / band.Spacing;
-            int start = Math.Clamp((int)(((landings[j].Centre - band.Origin) * scale) + 0.5), low, high);
-            _reach.First[axis] = start - Math.Clamp((int)((landings[j].Position.Min - band.Origin) * scale) + 1, low, start);
-            _reach.Count[axis] = Math.Clamp((int)((landings[j].Position.Max - band.Origin) * scale), start, high) + 1 - start;
+            int start = Math.Clamp((int)(((supports[j].Centre - band.Origin) * scale) + 0.5), low, high);
+            _reach.First[axis] = start - Math.Clamp((int)((supports[j].Position.Min - band.Origin) * scale) + 1, low, start);
+            _reach.Count[axis] = Math.Clamp((int)((supports[j].Position.Max - band.Origin) * scale), start, high) + 1 - start;
             offset[j] = T.All(start * band.Spacing) - (T.Load(record + (j * T.Count)) - T.All(band.Origin));
             carrierPhase += band.Carrier * start * band.Spacing;
             (inBox, inGrid) = ((inBox * _box.Count[axis]) + start - low, (inGrid * band.Points) + start);

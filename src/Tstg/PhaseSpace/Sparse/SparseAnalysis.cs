@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Tstg.Grids;
 using Tstg.Numerics;
@@ -8,7 +9,7 @@ namespace Tstg.PhaseSpace.Sparse;
 /// <param name="Kept">The norm of the live coefficients.</param>
 /// <param name="Dropped">What was too small to keep.</param>
 /// <param name="Aliased">What reached the edge of a patch's band.</param>
-/// <param name="Outside">What fell beyond the frame's bounds.</param>
+/// <param name="Outside">What fell beyond the lattice's bounds.</param>
 internal readonly record struct Tally(double Kept, double Dropped, double Aliased, double Outside);
 
 /// <summary>
@@ -31,48 +32,42 @@ internal sealed class SparseAnalysis
     private readonly IndexTable _slabs = new(1);
     private readonly int[] _bins = new int[1 << (63 - BinShift)];
     private readonly Action<int, int> _tabulate;
-    private readonly Action<int, int> _analyse;
+    private readonly OrderedSum<LeftOut> _analyse;
     private Slab[] _results = [];
     private IReadOnlyList<Patch> _patches = [];
-    private Frame _frame;
+    private GaborLattice _lattice;
     private double _floor;
 
-    public SparseAnalysis(Frame frame, Workers workers)
+    public SparseAnalysis(GaborLattice lattice, Workers workers)
     {
-        (_frame, _workers, _slabWidth) = (frame, workers, frame.Dimension == 1 ? 8 : 1);
+        (_lattice, _workers, _slabWidth) = (lattice, workers, lattice.Dimension == 1 ? 8 : 1);
         _analysers = new PatchAnalyser[workers.Count];
         for (int worker = 0; worker < workers.Count; worker++)
         {
-            _analysers[worker] = new(frame);
+            _analysers[worker] = new(lattice);
         }
 
-        (_tabulate, _analyse) = (Tabulate, Analyse);
+        (_tabulate, _analyse) = (Tabulate, new(workers, Analyse));
     }
 
     /// <summary>How far down the window must be followed for this relative loss, as an exponent.</summary>
     public static double WindowDepth(double loss) => -Math.Log(loss < 0.02 ? Math.Max(WindowShare * loss, 1e-17) : 1e-3);
 
     /// <summary>Analyses a function, dropping a part whose norm is at most <paramref name="loss"/>.</summary>
-    public Tally Run(IReadOnlyList<Patch> patches, Frame frame, double loss, Coefficients result)
+    public Tally Run(IReadOnlyList<Patch> patches, GaborLattice lattice, double loss, Coefficients result)
     {
-        (_patches, _frame) = (patches, frame);
+        (_patches, _lattice) = (patches, lattice);
         double allowed = Math.Pow((1 - WindowShare) * loss, 2);
         _floor = SkipShare * allowed / Math.Max(Measure(loss, result.RunLength), 1);
         _workers.For(patches.Count, _tabulate);
         foreach (PatchAnalyser analyser in _analysers)
         {
-            analyser.Output.Reset(frame);
+            analyser.Output.Reset(lattice);
         }
 
         Growth.Reserve(ref _results, _slabs.Count);
-        _workers.For(_slabs.Count, _analyse);
-        double skipped = 0, atEdge = 0;
-        foreach (Slab slab in _results.AsSpan(0, _slabs.Count))
-        {
-            (skipped, atEdge) = (skipped + slab.Skipped, atEdge + slab.AtEdge);
-        }
-
-        result.Reset(frame);
+        var (skipped, atEdge) = _analyse.Over(_slabs.Count);
+        result.Reset(lattice);
         var (kept, dropped, outside) = Select(Threshold(allowed - skipped), result);
         return new(Math.Sqrt(kept), Math.Sqrt(dropped + skipped) + (WindowShare * loss), Math.Sqrt(atEdge), Math.Sqrt(outside));
     }
@@ -93,14 +88,14 @@ internal sealed class SparseAnalysis
     /// </summary>
     private double Measure(double loss, int runLength)
     {
-        int d = _frame.Dimension;
+        int d = _lattice.Dimension;
         double runs = 0;
         _slabs.Clear();
         for (int i = 0; i < _patches.Count; i++)
         {
             if (i == _transforms.Count)
             {
-                _transforms.Add([.. Enumerable.Range(0, _frame.Dimension).Select(_ => new WindowedTransform())]);
+                _transforms.Add([.. Enumerable.Range(0, _lattice.Dimension).Select(_ => new WindowedTransform())]);
             }
 
             // Cutting errors go with each patch's norm, and add like random vectors.
@@ -108,7 +103,7 @@ internal sealed class SparseAnalysis
             double depth = WindowDepth(loss / (_patches[i].Norm * Math.Sqrt(_patches.Count)));
             for (int j = 0; j < d; j++)
             {
-                axes[j].Measure(_patches[i].Axes[j], _frame.Axes[j], depth, j == d - 1 ? runLength : 0);
+                axes[j].Measure(_patches[i].Axes[j], _lattice.Axes[j], depth, j == d - 1 ? runLength : 0);
             }
 
             runs += RunsOf(axes);
@@ -123,19 +118,20 @@ internal sealed class SparseAnalysis
 
     private void Tabulate(int patch, int worker)
     {
-        for (int j = 0; j < _frame.Dimension; j++)
+        for (int j = 0; j < _lattice.Dimension; j++)
         {
-            _transforms[patch][j].Tabulate(_patches[patch].Axes[j], _frame.Axes[j], j == _frame.Dimension - 1);
+            _transforms[patch][j].Tabulate(_patches[patch].Axes[j], _lattice.Axes[j], j == _lattice.Dimension - 1);
         }
     }
 
-    private void Analyse(int slab, int worker)
+    private LeftOut Analyse(int slab, int worker)
     {
         PatchAnalyser analyser = _analysers[worker];
         int firstRun = analyser.Output.Runs;
         var task = new SlabTask(this, analyser, _slabs[slab][0]);
         Lanes.Run(ref task);
-        _results[slab] = new(analyser.Output, firstRun, analyser.Output.Runs, analyser.Skipped, analyser.AtEdge);
+        _results[slab] = new(analyser.Output, firstRun, analyser.Output.Runs);
+        return new(analyser.Skipped, analyser.AtEdge);
     }
 
     /// <summary>
@@ -172,7 +168,7 @@ internal sealed class SparseAnalysis
         {
             for (int run = slab.FirstRun; run < slab.EndRun; run++)
             {
-                outside += _frame.IsBounded ? Clip(slab.Output, run) : 0;
+                outside += _lattice.IsBounded ? Clip(slab.Output, run) : 0;
                 double mass = slab.Output.Mass(run);
                 if (mass < threshold || mass == 0)
                 {
@@ -189,7 +185,7 @@ internal sealed class SparseAnalysis
         return (kept, dropped, outside);
     }
 
-    /// <summary>Zeroes the coefficients beyond the frame's bounds, and returns their mass.</summary>
+    /// <summary>Zeroes the coefficients beyond the lattice's bounds, and returns their mass.</summary>
     [MethodImpl(Lanes.Hot)]
     private double Clip(Coefficients coefficients, int run)
     {
@@ -197,11 +193,11 @@ internal sealed class SparseAnalysis
         ReadOnlySpan<int> key = coefficients.Key(run);
         for (int lane = 0; lane < coefficients.RunLength; lane++)
         {
-            for (int j = 0; j < _frame.Dimension; j++)
+            for (int j = 0; j < _lattice.Dimension; j++)
             {
-                FrameAxis axis = _frame.Axes[j];
+                LatticeAxis axis = _lattice.Axes[j];
                 if (!axis.Position.Holds(key[2 * j])
-                    || !axis.Momentum.Holds(key[(2 * j) + 1] + (j == _frame.Dimension - 1 ? lane : 0)))
+                    || !axis.Momentum.Holds(key[(2 * j) + 1] + (j == _lattice.Dimension - 1 ? lane : 0)))
                 {
                     outside += coefficients.Mass(run, lane);
                     coefficients.Values(run)[lane] = coefficients.Values(run)[coefficients.RunLength + lane] = 0;
@@ -212,9 +208,14 @@ internal sealed class SparseAnalysis
         return outside;
     }
 
-    private readonly record struct Slab(Coefficients Output, int FirstRun, int EndRun, double Skipped, double AtEdge);
+    private readonly record struct Slab(Coefficients Output, int FirstRun, int EndRun);
 
-    private readonly struct SlabTask(SparseAnalysis owner, PatchAnalyser analyser, int first) : IKernel
+    private readonly record struct LeftOut(double Skipped, double AtEdge) : IAdditionOperators<LeftOut, LeftOut, LeftOut>
+    {
+        public static LeftOut operator +(LeftOut a, LeftOut b) => new(a.Skipped + b.Skipped, a.AtEdge + b.AtEdge);
+    }
+
+    private readonly struct SlabTask(SparseAnalysis owner, PatchAnalyser analyser, int first) : IVectorLoop
     {
         public void Run<T>()
             where T : unmanaged, ILanes<T>

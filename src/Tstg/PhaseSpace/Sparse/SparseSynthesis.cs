@@ -6,12 +6,12 @@ using Tstg.Potentials;
 namespace Tstg.PhaseSpace.Sparse;
 
 /// <summary>
-/// Sums a flock into one patch per tile, with the tile's mean momentum divided out. Tiles are summed in shares whose bounds
-/// do not depend on the number of threads, and the shares are added in order.
+/// Adds moved Gaussians into one patch per tile, with the tile's mean momentum divided out. Tiles are summed in shares whose
+/// bounds do not depend on the number of threads, and the shares are added in order.
 /// </summary>
 internal sealed unsafe class SparseSynthesis
 {
-    private const int SharesPerFlock = 32;
+    private const int SharesPerSum = 32;
     private const int SmallestShare = 96;
     private const int LargestShare = 4096;
 
@@ -27,7 +27,7 @@ internal sealed unsafe class SparseSynthesis
     private readonly Action<int, int> _sum;
     private readonly Action<int, int> _collect;
     private Interval[] _ranges = [];
-    private (Flock Flock, Potential? Potential, bool DefectOnly, Field Result) _job;
+    private (ThawedSum ThawedSum, Potential? Potential, bool DefectOnly, Field Result) _job;
 
     public SparseSynthesis(int dimension, Workers workers)
     {
@@ -42,14 +42,14 @@ internal sealed unsafe class SparseSynthesis
     /// <summary>The most grid points that all shares may have together.</summary>
     public long MostPoints { get; init; } = Array.MaxLength / 2;
 
-    /// <summary>Replaces the result by the flock's sum. The potential may be null if no defect has any weight.</summary>
+    /// <summary>Replaces the result by their sum. The potential may be null if no defect has any weight.</summary>
     /// <exception cref="InsufficientMemoryException">The grids need more than <see cref="MostPoints"/>.</exception>
-    public void Run(Flock flock, Frame frame, Potential? potential, bool defectOnly, Field result)
+    public void Run(ThawedSum moved, GaborLattice lattice, Potential? potential, bool defectOnly, Field result)
     {
-        _job = (flock, potential, defectOnly, result);
-        _tiling.Sort(flock, frame);
+        _job = (moved, potential, defectOnly, result);
+        _tiling.Sort(moved, lattice);
         _shares.Clear();
-        int most = Math.Clamp(flock.Runs / SharesPerFlock, SmallestShare, LargestShare);
+        int most = Math.Clamp(moved.Runs / SharesPerSum, SmallestShare, LargestShare);
         for (int tile = 0; tile < _tiling.Count; tile++)
         {
             long runs = _tiling.Runs(tile).Length, pieces = (runs + most - 1) / most;
@@ -61,7 +61,7 @@ internal sealed unsafe class SparseSynthesis
 
         Growth.Reserve(ref _ranges, 2L * _dimension * _shares.Count);
         _workers.For(_shares.Count, _bound);
-        LayOut(frame, result);
+        LayOut(lattice, result);
         _workers.For(_tiles.Count, _prepare);
         _workers.For(_shares.Count, _sum);
         _workers.For(_tiles.Count, _collect);
@@ -79,17 +79,17 @@ internal sealed unsafe class SparseSynthesis
         ranges.Fill(Interval.Empty);
         foreach (int run in Runs(_shares[share]))
         {
-            ReadOnlySpan<Landing> landings = _job.Flock.Landings(run);
+            ReadOnlySpan<Support> supports = _job.ThawedSum.Supports(run);
             for (int j = 0; j < _dimension; j++)
             {
-                ranges[j] = ranges[j].Union(landings[j].Position);
+                ranges[j] = ranges[j].Union(supports[j].Position);
                 ranges[_dimension + j] =
-                    ranges[_dimension + j].Union(_tiling.Count == 1 ? landings[j].JointMomentum : landings[j].Momentum);
+                    ranges[_dimension + j].Union(_tiling.Count == 1 ? supports[j].JointMomentum : supports[j].Momentum);
             }
         }
     }
 
-    private void LayOut(Frame frame, Field result)
+    private void LayOut(GaborLattice lattice, Field result)
     {
         Span<Band> grid = stackalloc Band[_dimension];
         double points = 0;
@@ -112,7 +112,7 @@ internal sealed unsafe class SparseSynthesis
                     (position, momentum) = (position.Union(Ranges(share)[j]), momentum.Union(Ranges(share)[_dimension + j]));
                 }
 
-                grid[j] = Band.Covering(position, momentum.Widen(Margin * Math.Sqrt(frame.Axes[j].Width)));
+                grid[j] = Band.Covering(position, momentum.Widen(Margin * Math.Sqrt(lattice.Axes[j].Width)));
                 size *= grid[j].Points;
             }
 
@@ -172,7 +172,7 @@ internal sealed unsafe class SparseSynthesis
 
     private readonly record struct Share(int Tile, int First, int End, IndexBox Box, Block Values);
 
-    private readonly struct ShareTask(SparseSynthesis owner, Share share, Pinned sums) : IKernel
+    private readonly struct ShareTask(SparseSynthesis owner, Share share, Pinned sums) : IVectorLoop
     {
         [MethodImpl(Lanes.Hot)]
         public void Run<T>()
@@ -187,7 +187,7 @@ internal sealed unsafe class SparseSynthesis
                     owner._job.Result[share.Tile].Axes, share.Box, 2 * T.Count, T.Count, potential, owner._job.DefectOnly);
                 foreach (int run in owner.Runs(share))
                 {
-                    raster.Add(owner._job.Flock, run, sums.Start);
+                    raster.Add(owner._job.ThawedSum, run, sums.Start);
                 }
             }
 

@@ -11,17 +11,17 @@ namespace Tstg.PhaseSpace.Sparse;
 /// At the start of a slice U depends on the centre q alone, so the momenta sum to a delta function and the defect is a
 /// multiplication: D(0) = −i·m with m(x) = Σ_q Δq |g(x − q)|² (V(x) − U_q(x)). Each term of U is summed axis by axis.
 /// </summary>
-internal sealed unsafe class StartingDefect(ThawedMotion motion, Frame frame)
+internal sealed unsafe class StartingDefect(ThawedMotion motion, GaborLattice lattice)
 {
     private const int BatchSize = 64;
 
     private readonly ThawedBatch _batch = new(motion, BatchSize);
-    private readonly Stencil[] _stencils = [.. frame.Axes.Select(axis => new Stencil(axis))];
+    private readonly Stencil[] _stencils = [.. lattice.Axes.Select(axis => new Stencil(axis))];
     private readonly Pinned _quadratics = new();
     private readonly Pinned[] _stages = [new(), new()];
     private double[] _rates = [];
 
-    public Frame Frame => frame;
+    public GaborLattice Lattice => lattice;
 
     /// <summary>
     /// Replaces f by f / (1 − weight·D(0)), which is what a quadrature rule with that weight at s = 0 asks for.
@@ -31,7 +31,7 @@ internal sealed unsafe class StartingDefect(ThawedMotion motion, Frame frame)
     {
         Block values = patch.Values;
         Growth.Reserve(ref _rates, values.Rows);
-        var rates = new RatesKernel(this, patch.Axes, depth);
+        var rates = new RatesLoop(this, patch.Axes, depth);
         Lanes.Run(ref rates);
         for (int i = 0; i < values.Rows; i++)
         {
@@ -100,7 +100,7 @@ internal sealed unsafe class StartingDefect(ThawedMotion motion, Frame frame)
             {
                 for (int j = 0; j < d; j++)
                 {
-                    rows.Position(j)[n] = frame.Axes[j].Position[_stencils[j].FirstCentre + index[j]];
+                    rows.Position(j)[n] = lattice.Axes[j].Position[_stencils[j].FirstCentre + index[j]];
                 }
 
                 for (int j = d - 1; j >= 0 && ++index[j] == _stencils[j].Centres; j--)
@@ -164,14 +164,14 @@ internal sealed unsafe class StartingDefect(ThawedMotion motion, Frame frame)
         return source;
     }
 
-    private readonly struct RatesKernel(StartingDefect owner, Band[] grid, double depth) : IKernel
+    private readonly struct RatesLoop(StartingDefect owner, Band[] grid, double depth) : IVectorLoop
     {
         public void Run<T>()
             where T : unmanaged, ILanes<T> => owner.Rates<T>(grid, depth);
     }
 
     /// <summary>For each grid point of one axis: the nearby centres, and their weights Δq |g(y)|² yⁿ for n = 0, 1, 2.</summary>
-    private sealed class Stencil(FrameAxis axis)
+    private sealed class Stencil(LatticeAxis axis)
     {
         public double[] Totals = [];
         public int[] Starts = [];

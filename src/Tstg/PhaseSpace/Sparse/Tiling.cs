@@ -5,7 +5,7 @@ using Tstg.Numerics;
 namespace Tstg.PhaseSpace.Sparse;
 
 /// <summary>
-/// Groups a flock's runs by the phase-space tile in which they land. A tile's grid must resolve all its momenta, so narrow
+/// Groups runs of moved Gaussians by the phase-space tile that they reach. A tile's grid must resolve all its momenta, so narrow
 /// tiles make sums cheap; but every cut leaves tails that both sides must carry. A compact state stays in one tile.
 /// </summary>
 internal sealed class Tiling(int dimension)
@@ -25,22 +25,22 @@ internal sealed class Tiling(int dimension)
     public ReadOnlySpan<int> Runs(int tile) => _order.AsSpan(_starts[tile], _starts[tile + 1] - _starts[tile]);
 
     [MethodImpl(Lanes.Hot)]
-    public void Sort(Flock flock, Frame frame)
+    public void Sort(ThawedSum moved, GaborLattice lattice)
     {
         Span<double> corner = stackalloc double[2 * dimension], density = stackalloc double[2 * dimension];
-        bool cut = Cut(flock, frame, corner, density);
+        bool cut = Cut(moved, lattice, corner, density);
         Span<int> key = stackalloc int[2 * dimension];
-        Growth.Reserve(ref _tileOfRun, flock.Runs);
-        Growth.Reserve(ref _order, flock.Runs);
+        Growth.Reserve(ref _tileOfRun, moved.Runs);
+        Growth.Reserve(ref _order, moved.Runs);
         _tiles.Clear();
-        for (int run = 0; run < flock.Runs; run++)
+        for (int run = 0; run < moved.Runs; run++)
         {
-            bool empty = double.IsNaN(flock.Weight(run));
-            ReadOnlySpan<Landing> landings = flock.Landings(run);
+            bool empty = double.IsNaN(moved.Weight(run));
+            ReadOnlySpan<Support> supports = moved.Supports(run);
             for (int j = 0; j < dimension && cut && !empty; j++)
             {
-                key[2 * j] = (int)((landings[j].Centre - corner[2 * j]) * density[2 * j]);
-                key[(2 * j) + 1] = (int)((landings[j].Carrier - corner[(2 * j) + 1]) * density[(2 * j) + 1]);
+                key[2 * j] = (int)((supports[j].Centre - corner[2 * j]) * density[2 * j]);
+                key[(2 * j) + 1] = (int)((supports[j].Carrier - corner[(2 * j) + 1]) * density[(2 * j) + 1]);
             }
 
             _tileOfRun[run] = empty ? -1 : cut || Count == 0 ? _tiles.Add(key) : 0;
@@ -49,7 +49,7 @@ internal sealed class Tiling(int dimension)
         // A counting sort: after it, _starts[t] is where tile t begins. The runs that add nothing are tile −1, and come first.
         Growth.Reserve(ref _starts, Count + 3);
         _starts.AsSpan(0, Count + 3).Clear();
-        foreach (int tile in _tileOfRun.AsSpan(0, flock.Runs))
+        foreach (int tile in _tileOfRun.AsSpan(0, moved.Runs))
         {
             _starts[tile + 2]++;
         }
@@ -59,7 +59,7 @@ internal sealed class Tiling(int dimension)
             _starts[tile] += _starts[tile - 1];
         }
 
-        for (int run = 0; run < flock.Runs; run++)
+        for (int run = 0; run < moved.Runs; run++)
         {
             _order[_starts[_tileOfRun[run] + 1]++] = run;
         }
@@ -67,30 +67,30 @@ internal sealed class Tiling(int dimension)
 
     /// <summary>Chooses the tiles' corner and their number per unit length. Returns whether there may be several.</summary>
     [MethodImpl(Lanes.Hot)]
-    private bool Cut(Flock flock, Frame frame, Span<double> corner, Span<double> density)
+    private bool Cut(ThawedSum moved, GaborLattice lattice, Span<double> corner, Span<double> density)
     {
         Span<Interval> extent = stackalloc Interval[2 * dimension];
         extent.Fill(Interval.Empty);
-        for (int run = 0; run < flock.Runs; run++)
+        for (int run = 0; run < moved.Runs; run++)
         {
-            ReadOnlySpan<Landing> landings = flock.Landings(run);
-            for (int j = 0; j < dimension && !double.IsNaN(flock.Weight(run)); j++)
+            ReadOnlySpan<Support> supports = moved.Supports(run);
+            for (int j = 0; j < dimension && !double.IsNaN(moved.Weight(run)); j++)
             {
-                extent[2 * j] = extent[2 * j].Union(new(landings[j].Centre, landings[j].Centre));
-                extent[(2 * j) + 1] = extent[(2 * j) + 1].Union(new(landings[j].Carrier, landings[j].Carrier));
+                extent[2 * j] = extent[2 * j].Union(new(supports[j].Centre, supports[j].Centre));
+                extent[(2 * j) + 1] = extent[(2 * j) + 1].Union(new(supports[j].Carrier, supports[j].Carrier));
             }
         }
 
         bool cut = false;
         for (int j = 0; j < dimension; j++)
         {
-            double unit = Math.Sqrt(frame.Axes[j].Width);
+            double unit = Math.Sqrt(lattice.Axes[j].Width);
             cut |= extent[2 * j].Length * unit > TilePosition || extent[(2 * j) + 1].Length / unit > UncutMomentum;
         }
 
         for (int k = 0; k < 2 * dimension; k++)
         {
-            double unit = Math.Sqrt(frame.Axes[k / 2].Width), size = k % 2 == 0 ? TilePosition / unit : TileMomentum * unit;
+            double unit = Math.Sqrt(lattice.Axes[k / 2].Width), size = k % 2 == 0 ? TilePosition / unit : TileMomentum * unit;
             double length = extent[k].Length + (0.01 * size);
             (corner[k], density[k]) = (extent[k].Min, Math.Max(Math.Round(length / size), 1) / length);
         }

@@ -43,7 +43,7 @@ internal sealed class WindowedTransform
     public ReadOnlySpan<double> Window(int position) => _windows.AsSpan(position * WindowLength, WindowLength);
 
     /// <summary>Finds the ranges. A run length above zero marks the last axis.</summary>
-    public void Measure(Band band, FrameAxis axis, double depth, int runLength)
+    public void Measure(Band band, LatticeAxis axis, double depth, int runLength)
     {
         double radius = axis.Radius(depth);
         (FirstPosition, Positions) = axis.Position.Within(band.Position.Widen(radius));
@@ -56,7 +56,7 @@ internal sealed class WindowedTransform
         Gain = 2 * Math.PI / (band.Spacing * axis.Momentum.Spacing);
     }
 
-    public void Tabulate(Band band, FrameAxis axis, bool transposed)
+    public void Tabulate(Band band, LatticeAxis axis, bool transposed)
     {
         // Rows are written in whole registers and in order, so each overruns only into the next or into the spare room.
         _arena.Reset();
@@ -64,14 +64,14 @@ internal sealed class WindowedTransform
         Growth.Reserve(ref _starts, Positions);
         Waves = transposed ? Table(WindowLength, Momenta) : Table(Momenta, WindowLength);
         Phases = Table(Positions, Momenta);
-        var tables = new TablesKernel(this, band, axis, transposed);
+        var tables = new TablesLoop(this, band, axis, transposed);
         Lanes.Run(ref tables);
     }
 
     private Block Table(int rows, int columns) => _arena.Take(1, checked(rows * columns) + Lanes.Widest).Reshape(rows, columns);
 
     /// <summary>Phases count from the middle of the window, where the weight lies.</summary>
-    private readonly unsafe struct TablesKernel(WindowedTransform owner, Band band, FrameAxis axis, bool transposed) : IKernel
+    private readonly unsafe struct TablesLoop(WindowedTransform owner, Band band, LatticeAxis axis, bool transposed) : IVectorLoop
     {
         // A recurrence is restarted after this many steps, before its rounding can build up.
         private const int LongestRecurrence = 8;

@@ -12,35 +12,57 @@ internal static class Bounds
         foreach (int index in graph.Needed(root))
         {
             Node node = graph[index];
-            Interval a = ranges[Math.Max(node.Left, 0)], b = ranges[Math.Max(node.Right, 0)];
-            Interval size = new(Math.Max(0, Math.Max(a.Min, -a.Max)), Math.Max(-a.Min, a.Max));
-            Interval range = node.Operation switch
-            {
-                Operation.Coordinate => box[(int)node.Number],
-                Operation.Add => new(a.Min + b.Min, a.Max + b.Max),
-                Operation.Multiply when node.Left == node.Right => new(size.Min * size.Min, size.Max * size.Max),
-                Operation.Multiply => Hull(a.Min * b.Min, a.Min * b.Max).Union(Hull(a.Max * b.Min, a.Max * b.Max)),
-                Operation.Reciprocal when a.Min < 0 && a.Max >= 0 => Interval.Everything,
-                Operation.Sqrt or Operation.Log or Operation.Power => Ends(node, new(Math.Max(a.Min, 0), Math.Max(a.Max, 0))),
-                Operation.Abs or Operation.Cosh => Ends(node, size),
-                Operation.Sin => Wave(node, a, Math.PI / 2),
-                Operation.Cos => Wave(node, a, 0),
-                Operation.Table => node.Table!.Bounds(a),
-                _ => Ends(node, a),
-            };
-            ranges[index] = range.Min <= range.Max ? range : Interval.Everything;
+            ranges[index] = Of(node, ranges[Math.Max(node.Left, 0)], ranges[Math.Max(node.Right, 0)], box);
         }
 
         return ranges;
     }
 
+    /// <summary>The range of a node from those of its operands, as far as it is defined.</summary>
+    public static Interval Of(Node node, Interval a, Interval b, IReadOnlyList<Interval> box) => Valid(node.Operation switch
+    {
+        Operation.Coordinate => box[(int)node.Number],
+        Operation.Add => a.Plus(b),
+        Operation.Multiply => node.Left == node.Right ? a.Squared() : a.Times(b),
+        Operation.Reciprocal when a.Min < 0 && a.Max >= 0 => Interval.Everything,
+        Operation.Sqrt or Operation.Log or Operation.Power => Ends(node, new(Math.Max(a.Min, 0), Math.Max(a.Max, 0))),
+        Operation.Abs or Operation.Cosh => Ends(node, a.Abs()),
+        Operation.Sin => a.Sin(),
+        Operation.Cos => a.Cos(),
+        Operation.Table => node.Table!.Bounds(0, a),
+        _ => Ends(node, a),
+    });
+
+    public static Interval Plus(this Interval a, Interval b) => Valid(new(a.Min + b.Min, a.Max + b.Max));
+
+    public static Interval Negated(this Interval a) => new(-a.Max, -a.Min);
+
+    public static Interval Times(this Interval a, Interval b) =>
+        Hull(Product(a.Min, b.Min), Product(a.Min, b.Max)).Union(Hull(Product(a.Max, b.Min), Product(a.Max, b.Max)));
+
+    public static Interval Abs(this Interval a) => new(Math.Max(0, Math.Max(a.Min, -a.Max)), a.Magnitude);
+
+    public static Interval Squared(this Interval a) => a.Abs().Rising(x => x * x);
+
+    public static Interval Sin(this Interval a) => Wave(a, Math.Sin, Math.PI / 2);
+
+    public static Interval Cos(this Interval a) => Wave(a, Math.Cos, 0);
+
+    /// <summary>The range of a function that never falls.</summary>
+    public static Interval Rising(this Interval a, Func<double, double> function) => new(function(a.Min), function(a.Max));
+
+    private static Interval Valid(Interval range) => range.Min <= range.Max ? range : Interval.Everything;
+
+    // An end that has overflowed still stands for a number, whose product with zero is zero.
+    private static double Product(double a, double b) => a == 0 || b == 0 ? 0 : a * b;
+
     private static Interval Hull(double a, double b) => new(Math.Min(a, b), Math.Max(a, b));
 
     private static Interval Ends(Node node, Interval a) => Hull(node.Apply(a.Min), node.Apply(a.Max));
 
-    private static Interval Wave(Node node, Interval a, double crest)
+    private static Interval Wave(Interval a, Func<double, double> wave, double crest)
     {
-        Interval ends = Ends(node, a);
+        Interval ends = Hull(wave(a.Min), wave(a.Max));
         return new(Holds(crest + Math.PI) ? -1 : ends.Min, Holds(crest) ? 1 : ends.Max);
 
         bool Holds(double phase) => Math.Ceiling((a.Min - phase) / Math.Tau) <= Math.Floor((a.Max - phase) / Math.Tau);

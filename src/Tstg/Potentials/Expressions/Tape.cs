@@ -56,9 +56,9 @@ internal sealed unsafe class Tape
             {
                 banks[(int)Bank.Input] = input + first;
                 banks[(int)Bank.Output] = output + first;
-                var kernel = new TapeKernel(_instructions, banks, strides, Math.Min(Chunk, count - first), _roots.Length);
-                Lanes.Run(ref kernel);
-                if (!kernel.AllFinite)
+                var loop = new TapeLoop(_instructions, banks, strides, Math.Min(Chunk, count - first), _roots.Length);
+                Lanes.Run(ref loop);
+                if (!loop.AllFinite)
                 {
                     Repair(x, count, rows, first, Math.Min(first + Chunk, count));
                 }

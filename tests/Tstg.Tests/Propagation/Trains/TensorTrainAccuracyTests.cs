@@ -4,8 +4,7 @@ using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Potentials;
 using Tstg.Propagation;
-using Tstg.Propagation.Driver;
-using Tstg.Propagation.Trains;
+using Tstg.States;
 using Xunit.Abstractions;
 
 namespace Tstg.Tests.Propagation.Trains;
@@ -80,12 +79,12 @@ public class TensorTrainAccuracyTests(ITestOutputHelper output)
     public void TheSplittingHasItsOrder(int order)
     {
         var problem = new Problem(Parse("(x1^2 + x2^2)/2 + 0.6*x1*x2", 2), new GaussianPacket([3, 0], [0, 0]));
-        Snapshot exact = new Simulation(problem, new(0.25, 0.25), new SplitOperatorMethod { Tolerance = 1e-13 }).Run().Last();
-        Assert.Equal(order, Math.Log2(Error(0.125) / Error(0.0625)), 0.2);
+        Snapshot exact = new Simulation(problem, new(0.5, 0.5), new SplitOperatorMethod { Tolerance = 1e-13 }).Run().Last();
+        Assert.Equal(order, Math.Log2(Error(0.25) / Error(0.125)), 0.2);
 
         double Error(double step) =>
             Distance(
-                new Simulation(problem, new(0.25, 0.25), new TensorTrainMethod { Order = order, Step = step, Tolerance = 1e-9 })
+                new Simulation(problem, new(0.5, 0.5), new TensorTrainMethod { Order = order, Step = step, Tolerance = 1e-9 })
                     .Run().Last(), exact);
     }
 
@@ -139,7 +138,7 @@ public class TensorTrainAccuracyTests(ITestOutputHelper output)
         var packet = new GaussianPacket(
             [1, -2, 0], [3, 0, -1], SmallMatrix.Create(3, (i, j) => i == j ? new Complex(0.2, 1 + i) : new(0.3, -0.4)), 1);
         WaveTrain wave = WaveTrain.Of(packet, 1e-6, 100);
-        Patch exact = packet.ToPatch(Math.Sqrt(Patch.CellOf(wave.Axes)), GridObserver.Level);
+        Patch exact = packet.ToPatch(Math.Sqrt(Patch.CellOf(wave.Axes)), WaveFunction.FullLevel);
         Assert.InRange(wave.Error, Blas.Distance(exact.Values, wave.Train.ToDense()), 2e-6);
     }
 

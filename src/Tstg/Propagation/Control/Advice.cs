@@ -1,0 +1,63 @@
+using Tstg.Propagation.Planning;
+
+namespace Tstg.Propagation.Control;
+
+/// <summary>Tells the user which cause is spoiling a run, and ends a run that has no meaning left.</summary>
+internal static class Advice
+{
+    // An error as large as the wave function.
+    private const double Meaningless = 1;
+
+    // With fixed settings the error of the step is the user's choice, and is mentioned only from this size on.
+    private const double Gross = 0.1;
+
+    // A cause is named ahead of time if, at its present rate, it would exceed the tolerance this many times.
+    private const double Foreseeable = 10;
+
+    // Once the tolerance is missed, each cause with this share of the estimate is named.
+    private const double Leading = 1.0 / 3;
+
+    /// <summary>Is called after each stride that stands.</summary>
+    public static void Consider(RunContext run, Stepper stepper, Stride stride, in Errors errors)
+    {
+        Budget budget = run.Budget;
+        foreach (Cause cause in Errors.Causes)
+        {
+            double spent = budget.Spent.Of(cause), ahead = errors.Of(cause) / stride.Length * (run.Times.End - stride.End);
+            double limit = run.Tolerance ?? (cause is Cause.Thawed or Cause.Integrator ? Gross : RunContext.Notable);
+            bool threatens = budget.HasGivenUp(cause) && (spent > limit || ahead > Foreseeable * run.Tolerance);
+            bool leads = budget.Used > run.Tolerance && spent > Leading * budget.Used;
+            if ((threatens || leads) && !run.HasWarned(cause.ToString()) && stepper.Explain(cause) is { } message)
+            {
+                run.Warn(cause.ToString(), message);
+            }
+        }
+
+        if (run.Tolerance is not null && budget.Used > Meaningless)
+        {
+            throw new CannotContinueException($"The error estimate has reached the size of the wave function itself.");
+        }
+    }
+
+    public static Message Rounding() => $"The tolerance is at the level of rounding errors for a run of this length. Loosen it.";
+
+    public static Message Overspent() => $"Small losses have used up the tolerance. Loosen it, or start the run afresh.";
+
+    public static Message StepTooLong() => $"The step is too long. Shorten it, raise the order, or leave it automatic.";
+
+    public static Message Rough(string place, string remedy = "Smooth") =>
+        $"Near {place} the potential has a kink, a singularity or a feature far narrower than the packet, "
+        + $"which spoils the accuracy. {remedy} it (sqrt(x^2 + s^2) for abs(x), say), or loosen the tolerance.";
+
+    /// <summary>Says so if more of a swarm than the tolerance falls without end, which never gets better.</summary>
+    public static Message? Runaway(RunContext run, Swarm swarm)
+    {
+        if (swarm.Runaway is not { } fall || fall.Amplitude <= run.Tolerance)
+        {
+            return null;
+        }
+
+        return $"Part of the state, from about {run.Problem.Describe(fall.From)}, falls without end: the potential is unbounded "
+            + $"below or singular. Add a term that confines it, soften the singularity, or end the run earlier.";
+    }
+}

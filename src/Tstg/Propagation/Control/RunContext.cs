@@ -1,0 +1,99 @@
+using Tstg.Gaussians;
+using Tstg.Grids;
+using Tstg.Numerics;
+using Tstg.Propagation.Model;
+using Tstg.Propagation.Planning;
+
+namespace Tstg.Propagation.Control;
+
+/// <summary>What the stepping loop and a stepper share during one run.</summary>
+internal sealed class RunContext
+{
+    /// <summary>In a run with fixed settings, an error of this size is worth a warning.</summary>
+    public const double Notable = 1e-3;
+
+    // Detail of the potential that costs less than this share of the tolerance over the whole run is not located.
+    private const double NegligibleShare = 1e-4;
+
+    private readonly RunOptions _options;
+    private readonly HashSet<string> _topics = [];
+    private readonly List<string> _warnings = [];
+
+    public RunContext(ScaledProblem problem, OutputTimes times, double? tolerance, RunOptions options)
+    {
+        (Problem, Times, Tolerance, _options, Workers) = (problem, times, tolerance, options, new(options.Threads));
+        Goal = tolerance ?? problem.Dimension switch { 1 => 1e-10, 2 => 1e-9, _ => 1e-5 };
+        (Budget, Survey) = (new(times.End, Goal, isFixed: tolerance is null), SurveyOf(Hamiltonian.DetailBeyond));
+    }
+
+    public ScaledProblem Problem { get; }
+
+    public Hamiltonian Hamiltonian => Problem.Hamiltonian;
+
+    public OutputTimes Times { get; }
+
+    /// <summary>Null if the settings are fixed.</summary>
+    public double? Tolerance { get; }
+
+    /// <summary>
+    /// The tolerance; with fixed settings, one for those left open that is as tight as the dimension makes affordable.
+    /// </summary>
+    public double Goal { get; }
+
+    public Budget Budget { get; }
+
+    public StepTally Tally { get; } = new();
+
+    /// <summary>The survey of the potential, for up to three coordinates.</summary>
+    public PotentialSurvey Survey { get; }
+
+    /// <summary>The time last reached.</summary>
+    public double Time { get; private set; }
+
+    public long MemoryLimit => _options.MemoryLimit;
+
+    public Workers Workers { get; }
+
+    public CancellationToken Cancellation { get; set; }
+
+    public IReadOnlyList<string> Warnings => _warnings;
+
+    /// <summary>A survey of other detail, such as that along one of many coordinates.</summary>
+    public PotentialSurvey SurveyOf(Func<Interval[], int, double, double> detail) =>
+        new(detail, NegligibleShare * Goal / Times.End / Problem.Dimension, Times.End);
+
+    /// <summary>
+    /// Steppers call this often, with the time reached: it reports progress and throws if the run is cancelled.
+    /// </summary>
+    public void Reached(double time)
+    {
+        Time = time;
+        Cancellation.ThrowIfCancellationRequested();
+        _options.Progress?.Report(time);
+    }
+
+    /// <summary>How far the initial state may be from what its samples stand for, with a warning if that matters.</summary>
+    public double SamplingError()
+    {
+        double error = Problem.Initial is SampledWaveFunction samples ? samples.EdgeError + samples.ResolutionError : 0;
+        if (error > (Tolerance ?? Notable))
+        {
+            Warn("samples", $"The initial samples are cut off or too coarse, by {error:G2}. Sample wider or finer.");
+        }
+
+        return error;
+    }
+
+    public bool HasWarned(string topic) => _topics.Contains(topic);
+
+    /// <summary>
+    /// Records a warning that names the cause and a remedy, unless one on this topic or with this text stands already.
+    /// </summary>
+    public void Warn(string topic, Message message)
+    {
+        if (_topics.Add(topic) && !_warnings.Contains(message.ToString()))
+        {
+            _warnings.Add(message.ToString());
+        }
+    }
+}

@@ -1,0 +1,186 @@
+using Tstg.Numerics;
+using Tstg.Propagation.Checkpoints;
+using Tstg.Propagation.Observables;
+
+namespace Tstg.Propagation.Control;
+
+/// <summary>
+/// The loop that every method shares: a stepper attempts a stride, and the controller lets it stand or has it taken again.
+/// </summary>
+internal sealed class SteppingLoop
+{
+    // A run extended so far that less than this share of the usual error per time is left starts again from t = 0.
+    private const double LeastRateToExtend = 0.1;
+
+    private readonly RunContext _run;
+    private readonly Controller _controller;
+    private readonly Fields _atStart;
+    private Fields _atOutput;
+    private (double Start, double Span)? _midway;
+    private bool _mayBeExtended;
+
+    public SteppingLoop(RunContext run, Stepper stepper)
+    {
+        (_run, Stepper, _controller) = (run, stepper, new(run.Budget));
+        run.Budget.GiveUp(Cause.Rounding);
+        run.Budget.GiveUp(stepper.StepCause, stepper.Rule.IsPinned);
+        run.Budget.GiveUp(Cause.Skipped, stepper.Rule.IsPinned);
+        run.Budget.GiveUp(Cause.Divergence, stepper.Rule.IsPinned);
+        run.Tally.LastStep = run.Times.Every / stepper.StepsIn(run.Times.Every);
+        _atStart = _atOutput = Capture();
+    }
+
+    public Stepper Stepper { get; private set; }
+
+    public IMeasurable Observe() => _midway is null ? Stepper.Observe() : Stepper.ObserveMidway();
+
+    /// <summary>Moves on from an output time by a span. After it throws, only <see cref="Save"/> may be used.</summary>
+    /// <exception cref="CannotContinueException">The run must end here.</exception>
+    /// <exception cref="OperationCanceledException">The run was cancelled.</exception>
+    public void Advance(double start, double span)
+    {
+        if (_midway is null)
+        {
+            RestartIfOverspent(start);
+            if (PassesOutput(start, span))
+            {
+                _midway = (start, span);
+                return;
+            }
+
+            Cross(start, span);
+        }
+
+        // From midway, the second half of the stride has led to this output already.
+        (_midway, _atOutput) = (null, Capture());
+    }
+
+    /// <summary>
+    /// The run at its last output. Midway through a stride it holds the stride's start, and is restored by repeating it.
+    /// </summary>
+    public IReadOnlyDictionary<string, double[]> Save()
+    {
+        Fields fields = Fields.Read(_atOutput.ToArrays());
+        if (_midway is { } stride)
+        {
+            (fields["midway.start"], fields["midway.span"]) = stride;
+        }
+
+        return fields.ToArrays();
+    }
+
+    public void Restore(Fields fields)
+    {
+        Load(fields);
+        _atOutput = Capture();
+        if (fields.Has("midway.start"))
+        {
+            Advance(fields["midway.start"], fields["midway.span"]);
+        }
+
+        _atOutput["planned_end"] = fields.Optional("planned_end") ?? 0;
+        _mayBeExtended = _atOutput["planned_end"] < _run.Times.End;
+    }
+
+    private Fields Capture()
+    {
+        var fields = new Fields { ["planned_end"] = _run.Times.End };
+        _run.Budget.Save(fields);
+        _run.Tally.Save(fields);
+        Stepper.Rule.Save(fields, "step");
+        Stepper.Save(fields);
+        return fields;
+    }
+
+    private void Load(Fields fields)
+    {
+        _run.Budget.Restore(fields);
+        _run.Tally.Restore(fields);
+        Stepper = Stepper.Restore(fields);
+        Stepper.Rule.Restore(fields, "step");
+    }
+
+    private void RestartIfOverspent(double now)
+    {
+        bool overspent = _mayBeExtended && _run.Budget.Used <= _run.Tolerance && _run.Budget.RateLeft(now) < LeastRateToExtend;
+        _mayBeExtended = false;
+        if (overspent && now > 0)
+        {
+            Load(Fields.Read(_atStart.ToArrays()));
+            long intervals = Steps.Count(now, _run.Times.Every);
+            for (long n = 0; n < intervals; n++)
+            {
+                Cross(now * n / intervals, now / intervals);
+            }
+
+            _atOutput = Capture();
+        }
+    }
+
+    /// <summary>
+    /// Where a step may be as long as the interval between outputs, one stride covers two, and is charged at once.
+    /// </summary>
+    private bool PassesOutput(double start, double span) =>
+        Stepper.MayPassOutput && span == _run.Times.Every && Stepper.Rule.Length >= span
+        && Steps.Count(start + (2 * span), _run.Times.End) == 1 && Try(start, span, 2);
+
+    /// <summary>Fills a span with equal steps, and divides what is left of it anew whenever the rule changes the step.</summary>
+    private void Cross(double start, double span)
+    {
+        for (long done = 0, all = Stepper.StepsIn(span); done < all;)
+        {
+            double step = span / all, planned = Stepper.Rule.Length;
+            long steps = Stepper.StrideOf(step, all - done);
+            done += Try(start + (done * step), step, steps) ? steps : 0;
+            if (done == all || Stepper.Rule.Length == planned)
+            {
+                continue;
+            }
+
+            if (done > 0 && Stepper.TabulatesStep)
+            {
+                (done, all) = HalveOrDouble(span, done, all);
+            }
+            else
+            {
+                (start, span) = (start + (done * step), done == 0 ? span : (all - done) * step);
+                (done, all) = (0, Stepper.StepsIn(span));
+            }
+        }
+    }
+
+    private (long Done, long All) HalveOrDouble(double span, long done, long all)
+    {
+        long needed = Steps.Count(span, Stepper.Rule.Length), pair = 2L * Stepper.Group;
+        if (all >= needed)
+        {
+            return all >= 2 * needed && done % pair == 0 && all % pair == 0 ? (done / 2, all / 2) : (done, all);
+        }
+
+        while (all < needed)
+        {
+            (done, all) = (2 * done, 2 * all);
+        }
+
+        // The next span then gets the same step, and keeps the tables.
+        Stepper.Rule.Length = span / all;
+        return (done, all);
+    }
+
+    private bool Try(double start, double step, long steps)
+    {
+        _run.Reached(start);
+        Stride stride = _run.Budget.Plan(start, step, steps);
+        Errors errors = Stepper.Attempt(stride);
+        if (!_controller.Review(Stepper, stride, errors))
+        {
+            _run.Tally.Retries++;
+            Stepper = Stepper.Reconsider();
+            return false;
+        }
+
+        (_run.Tally.Steps, _run.Tally.LastStep) = (_run.Tally.Steps + steps, step);
+        Advice.Consider(_run, Stepper, stride, errors);
+        return true;
+    }
+}

@@ -1,0 +1,100 @@
+using Tstg.Grids;
+using Tstg.Propagation.Checkpoints;
+using Tstg.Propagation.Control;
+using Tstg.Propagation.Methods.Slicing;
+using Tstg.Propagation.Methods.Slicing.Adaptive;
+using Tstg.Propagation.Methods.Slicing.Kernel;
+using Tstg.Propagation.Methods.Slicing.Literal;
+
+namespace Tstg.Propagation.Methods;
+
+/// <summary>
+/// Chooses among TSTG's engines by predicted cost. Costs are rough counts of processor cycles with four lanes, not timings, so
+/// the choice is the same on every machine.
+/// </summary>
+internal sealed class EngineChoice(RunContext run, Forecast forecast) : IEngineChoice
+{
+    // A kernel is built again for each change of its box or its slice.
+    private const double ExpectedBuilds = 2.5;
+
+    // A fraction of a second. Below it the kernel is taken even if it costs more, because its estimate is the sharper.
+    private const double Unnoticed = 1.5e9;
+
+    // Once a kernel has had to grow, the forecast has proved too small, and by about this factor for the live Gaussians too.
+    private const double ProvenUnderestimate = 3;
+
+    // One corrected slice of one Gaussian, with its share of the estimate, in one, two and three coordinates; and the Gaussians
+    // whose cost equals the tables of a slice.
+    private const double TablesAsGaussians = 300;
+    private static readonly double[] CyclesPerGaussian = [2500, 7000, 25000];
+
+    private Settings Settings => forecast.Settings;
+
+    /// <summary>The pinned engine, or the cheapest, with the initial state.</summary>
+    /// <exception cref="RefusedException">It does not fit in memory.</exception>
+    public SlicedStepper First()
+    {
+        KernelBox box = KernelBox.Around(forecast.Outset.Box, Settings.Lattice, 0);
+        TstgEngine engine = Settings.Pins.Method.Engine ?? (PrefersKernel(box, 1) ? TstgEngine.Kernel : TstgEngine.Adaptive);
+        double bytes = engine switch
+        {
+            TstgEngine.Kernel => box.Bytes,
+            TstgEngine.Adaptive => LiveSlices.BytesFor(forecast.Gaussians(atStart: true), run.Problem.Dimension),
+            _ => LiteralStepper.BytesFor(Settings.Lattice),
+        };
+        string remedy = engine == TstgEngine.Adaptive ? "Loosen the tolerance" : "Use the adaptive engine or a smaller lattice";
+        Require.That(
+            bytes <= run.MemoryLimit,
+            $"The {engine.ToString().ToLowerInvariant()} engine would need {bytes / 1e6:F0} MB of memory, "
+            + $"and {run.MemoryLimit / 1e6:F0} MB are allowed. {remedy}, or allow more memory.");
+        return Create(engine).Begin();
+    }
+
+    public SlicedStepper? CheaperThanKernel(PhaseBox box) =>
+        Settings.Pins.Method.Engine is null && !PrefersKernel(new(box, Settings.Lattice, 0), ProvenUnderestimate)
+            ? Create(TstgEngine.Adaptive)
+            : null;
+
+    public SlicedStepper Saved(Fields fields) =>
+        Create(fields.Has("kernel") ? TstgEngine.Kernel : fields.Has("adaptive") ? TstgEngine.Adaptive : TstgEngine.Literal);
+
+    private SlicedStepper Create(TstgEngine engine) => engine switch
+    {
+        _ when engine != (Settings.Pins.Method.Engine ?? (engine == TstgEngine.Literal ? TstgEngine.Kernel : engine)) =>
+            throw new ArgumentException("The method has another engine.", nameof(engine)),
+        TstgEngine.Kernel => new KernelStepper(run, forecast, this),
+        TstgEngine.Adaptive => new AdaptiveStepper(run, forecast, this),
+        _ => new LiteralStepper(run, forecast, this),
+    };
+
+    private bool PrefersKernel(KernelBox box, double leaning)
+    {
+        int d = run.Problem.Dimension;
+        if (d > 2 || box.Bytes > run.MemoryLimit)
+        {
+            return false;
+        }
+
+        double left = 1 - (run.Time / run.Times.End), slices = left * forecast.Slices;
+        double strides = Math.Min(
+            slices, left * run.Times.End / Math.Min(run.Times.Every, KernelBox.LongestStride(box.Box, Settings.Lattice)));
+        double adaptive =
+            slices * CyclesPerGaussian[d - 1] * (forecast.Gaussians() + TablesAsGaussians) * (Settings.Correction ? 1 : 2);
+        return KernelCycles(box, slices, strides) < leaning * Math.Max(adaptive, Unnoticed);
+    }
+
+    /// <summary>
+    /// Summing eight matrices over the lattice, squaring two of them up to a stride, and four products in each stride.
+    /// </summary>
+    private double KernelCycles(KernelBox box, double slices, double strides)
+    {
+        const double Matrices = 8, PerGaussian = 500, PerPoint = 2, PerProductEntry = 0.7, Products = 4;
+        double[] under = box.Window;
+        double points = box.Points, window = under.Aggregate((a, b) => a * b), band = Math.Min(points, 1.5 * window);
+        double sums = Matrices * points / Settings.Lattice.Weight
+            * (PerGaussian + (window * (PerPoint + (under.Length * under[^1] * PerProductEntry))));
+        double powers =
+            2 * (1 + Math.Log2(1 + (slices / strides))) * PerProductEntry * points * band * Math.Min(points, 2 * band);
+        return (ExpectedBuilds * (sums + powers)) + (strides * Products * PerPoint * points * band);
+    }
+}

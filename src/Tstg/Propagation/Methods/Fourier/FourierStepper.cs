@@ -1,0 +1,227 @@
+using Tstg.Gaussians;
+using Tstg.Grids;
+using Tstg.Propagation.Checkpoints;
+using Tstg.Propagation.Control;
+using Tstg.Propagation.Observables;
+using Tstg.Propagation.Planning;
+
+namespace Tstg.Propagation.Methods.Fourier;
+
+/// <summary>Split-step Fourier propagation on a grid that doubles along an axis when the state outgrows it.</summary>
+internal sealed class FourierStepper : Stepper
+{
+    // The cheapest order over most tolerances, when the outputs do not limit the step.
+    private const int UsualOrder = 6;
+    private const int StepsPerStride = 16;
+    private const double SmallestTolerance = 1e-14;
+
+    // Splitting errors mostly oscillate, so one stride may move them by this many times its even share.
+    private const double Oscillation = 10;
+
+    // A step that is too long throws noise of up to this many times its error on to the rim.
+    private const double NoiseOnRim = 10;
+
+    // When one pair of steps spans an output interval with this much of its share, a lower order may do so in fewer stages.
+    private const double Spare = 1e-3;
+
+    // The staggered grid shows the effect of detail up to about this many times the band's own wave number.
+    private const double Shown = 2.5;
+
+    private readonly SplitOperatorMethod _method;
+    private readonly RunContext _run;
+    private readonly Diagnosis _diagnosis;
+    private FourierState _state;
+    private FourierState _next;
+    private EdgeWatch _watch;
+    private Sampling[] _sampling = [];
+    private int _order;
+    private int _leastOrder = 2;
+    private double _unresolved;
+
+    public FourierStepper(SplitOperatorMethod method, RunContext run)
+    {
+        (_method, _run) = (method, run);
+        int d = run.Problem.Dimension;
+        Require.That(d <= 3, $"A grid takes up to three coordinates, not {d}. Use the tensor-train method.");
+        Require.Order(method.Order);
+        Require.Step("step", method.Step, run.Times);
+        Require.Tolerance(run.Tolerance, SmallestTolerance);
+
+        _order = method.Order ?? (method.Step is null ? UsualOrder : SplittingScheme.All[^1].Order);
+        (_state, _watch) = GridChoice.Begin(run, method.Grid);
+        (_next, _unresolved) = (_state, _watch.Unresolved);
+        Rule = new(method.Step ?? Limits.Longest, method.Step is not null);
+        _diagnosis = new(run, _state.Grid.Axes, Work);
+        foreach (Cause cause in (Cause[])[Cause.Roughness, Cause.Edge, Cause.Aliasing])
+        {
+            run.Budget.GiveUp(cause, method.Grid is not null);
+        }
+    }
+
+    public override StepRule Rule { get; }
+
+    public override StepLimits Limits =>
+        new(_order, Aim: 0.5, LeastFactor: 0.25, Longest: Math.Min(_run.Times.Every / 2, EdgeWatch.LongestStep(Axes, Scheme)))
+        {
+            Following = new(1, 1.5),
+        };
+
+    public override Cause StepCause => Cause.Integrator;
+
+    public override Errors Shares { get; } =
+        Errors.Shares(roughness: 0.05, edge: 0.15, aliasing: 0.3, integrator: 0.45, thawed: 0.01, dropped: 0.01);
+
+    public override int Group => Rule.IsPinned ? 1 : 2;
+
+    public override Plan Plan => new(
+        _method with
+        {
+            Tolerance = _run.Tolerance,
+            Order = _order,
+            Step = _run.Times.Every / StepsIn(_run.Times.Every),
+            Grid = _method.Grid
+                ?? [.. Axes.Zip(_run.Problem.Lengths, (axis, length) =>
+                    new Axis(axis.Origin, axis.Position.Max, axis.Points).Scale(length))],
+        },
+        (long)GridChoice.Bytes(_run, _state.Grid.Size),
+        new Dictionary<string, long> { ["grid_points"] = _state.Grid.Size, ["steps"] = _run.Tally.Steps });
+
+    private Band[] Axes => _state.Grid.Axes;
+
+    private SplittingScheme Scheme => SplittingScheme.OfOrder(_order);
+
+    private bool HasRegridded => _state.Grid != _next.Grid;
+
+    public override long StrideOf(double step, long left) => Math.Min(left, StepsPerStride);
+
+    /// <summary>
+    /// The runs' differences are those of the whole run so far, so a stride adds what they exceed the earlier ones by.
+    /// </summary>
+    public override Errors Attempt(Stride stride)
+    {
+        // The runs kick at different times, and few waves are as fast as the edge of the band.
+        double gap = stride.Step / Scheme.Drifts.Length / 2;
+        _sampling = [.. Axes.Select(axis =>
+            new Sampling(Shown * Math.PI / axis.Spacing, axis.Spacing, axis.Momentum.Magnitude, gap, gap))];
+        var (unresolved, skipped) = _run.Survey.Rates(_state.Grid.Density(_ => 1), _sampling);
+        bool isRough = (unresolved + skipped) * stride.Length > Spare * Shares.Of(Cause.Skipped) * stride.Allowed;
+        _watch = new(_state.Grid, averagesDensity: isRough);
+        (_next, double rounding) = _state.Advance(stride, Scheme, Rule.IsPinned, _watch);
+
+        Errors errors = default, spent = _run.Budget.Spent;
+        errors.Add(isRough ? _run.Survey.Rates(_watch.MeanDensity, _sampling) : (unresolved, skipped), stride.Length);
+        errors.Add(Cause.Integrator, Math.Max(0, _next.StepError - spent.Of(Cause.Integrator)));
+        errors.Add(Cause.Aliasing,
+            Math.Max(0, _next.Aliasing + Math.Max(_unresolved, _watch.Unresolved) - spent.Of(Cause.Aliasing)));
+        errors.Add(Cause.Edge, Math.Max(0, _watch.Wrapped - spent.Of(Cause.Edge)));
+        errors.Add(Cause.Rounding, rounding);
+        return errors;
+    }
+
+    /// <summary>
+    /// What a rim holds rises steeply once the state gets near, and the grid has to grow unless the run ends first.
+    /// </summary>
+    public override bool WouldRatherCure(Cause cause, Stride stride, in Errors errors) =>
+        cause is Cause.Edge or Cause.Aliasing && errors.Of(cause) > 0
+            && _run.Budget.Spent.Of(cause) + errors.Of(cause) > Shares.Of(cause) * _run.Goal
+        && stride.End + (2 * stride.Length) < _run.Times.End;
+
+    public override double Strain(Stride stride, in Errors errors) => Math.Max(
+        errors.Of(Cause.Integrator) / stride.Acceptable,
+        Math.Abs(_next.StepError - _state.StepError) / (Oscillation * stride.Allowed)) / Shares.Of(Cause.Integrator);
+
+    public override void Accept(Stride stride, in Errors errors)
+    {
+        bool spare = !Rule.IsPinned && 2 * stride.Step >= _run.Times.Every && Strain(stride, errors) < Spare / Oscillation;
+        _order -= spare && _method.Order is null && _order > _leastOrder ? 2 : 0;
+        (_state, _unresolved) = (_next, Math.Max(_unresolved, _watch.Unresolved));
+    }
+
+    public override Remedy Refine(Cause cause, Stride stride, in Errors errors, double excess)
+    {
+        // A grid that is too small slows the convergence in the step, so one change is made at a time.
+        bool tooLong = !_run.Budget.HasGivenUp(Cause.Integrator)
+            && errors.Of(Cause.Integrator) > Shares.Of(Cause.Integrator) * stride.Acceptable;
+        bool isRounding = errors.Of(cause) <= errors.Of(Cause.Rounding) + (cause == Cause.Integrator
+            ? 0
+            : _run.Budget.Spent.Of(Cause.Rounding));
+        if (HasRegridded || isRounding
+            || (cause is Cause.Edge or Cause.Aliasing && tooLong && errors.Of(cause) < NoiseOnRim * _next.StepError))
+        {
+            return Remedy.None;
+        }
+
+        if (cause != Cause.Integrator)
+        {
+            _state = Grown(cause);
+        }
+        else if (_method.Order is null && _order < UsualOrder)
+        {
+            _leastOrder = _order += 2;
+        }
+        else
+        {
+            return Remedy.ShorterStep;
+        }
+
+        Rule.Length = Rule.IsPinned ? Rule.Length : Math.Min(Rule.Length, Limits.Longest);
+        return Remedy.Refined;
+    }
+
+    public override Stepper Reconsider()
+    {
+        _diagnosis.StopIfHopeless(Work, Rule.Length, _state, _watch);
+        return this;
+    }
+
+    public override Message Explain(Cause cause) => cause switch
+    {
+        Cause.Edge when _method.Grid is not null => Diagnosis.GridTooSmall(),
+        Cause.Roughness or Cause.Aliasing when _method.Grid is not null => Diagnosis.GridTooCoarse(),
+        Cause.Integrator or Cause.Skipped when Rule.IsPinned => Advice.StepTooLong(),
+        Cause.Rounding => Advice.Rounding(),
+        _ => _diagnosis.Cause(_state, _watch),
+    };
+
+    public override IMeasurable Observe() => _state.Grid.Observe(_state.Values);
+
+    public override void Save(Fields fields)
+    {
+        FourierState state = _state;
+        (fields["order"], fields["least_order"], fields["unresolved"]) = (_order, _leastOrder, _unresolved);
+        fields.Defer(() => state.Write(fields));
+    }
+
+    public override Stepper Restore(Fields fields)
+    {
+        _state = _next = FourierState.Read(_run, fields);
+        (_order, _leastOrder, _unresolved) = ((int)fields["order"], (int)fields["least_order"], fields["unresolved"]);
+        return this;
+    }
+
+    /// <summary>The point updates that all runs still need.</summary>
+    private double Work => 2.5 * _state.Grid.Size * Scheme.Drifts.Length * (_run.Times.End - _run.Time) / Rule.Length;
+
+    private FourierState Grown(Cause cause)
+    {
+        _diagnosis.StopIfCannotGrow(_state, _watch);
+        if (cause == Cause.Roughness)
+        {
+            int rough = Enumerable.Range(0, Axes.Length)
+                .MaxBy(j => _run.Survey.Unresolved(_watch.MeanDensity, _sampling, j).Rate);
+            return GridGrowth.Refine(_run, _state, rough, new double[2 * Axes.Length]);
+        }
+
+        if (_watch.Wrapped >= _watch.Unresolved && (cause == Cause.Edge || _watch.Wrapped > _next.Aliasing - _state.Aliasing))
+        {
+            return GridGrowth.Widen(_run, _state, Largest(_watch.Position) / 2, _watch.Position);
+        }
+
+        // Aliasing a hundred times above the rim comes from detail that jumps it, along an axis that is not known.
+        bool onRim = 100 * _watch.Momentum.Max() > _next.Aliasing - _state.Aliasing;
+        int axis = onRim ? Largest(_watch.Momentum) / 2 : Largest([.. Axes.Select(band => band.Spacing)]);
+        return GridGrowth.Refine(_run, _state, axis, _watch.Momentum);
+
+        static int Largest(double[] norms) => Array.IndexOf(norms, norms.Max());
+    }
+}

@@ -1,0 +1,235 @@
+using Tstg.Grids;
+using Tstg.PhaseSpace.Sparse;
+using Tstg.Propagation.Checkpoints;
+using Tstg.Propagation.Control;
+using Tstg.Propagation.Observables;
+using Tstg.Propagation.Planning;
+
+namespace Tstg.Propagation.Methods.Slicing.Adaptive;
+
+/// <summary>
+/// The adaptive engine. Between slices the state is a field of small patches with their own carriers, and within a slice it is
+/// the live coefficients, so the cost follows the phase space that the state fills. A corrected stride is done again with slices
+/// of another length, and the difference gives its error.
+/// </summary>
+internal sealed class AdaptiveStepper : SlicedStepper
+{
+    // Below this, dropping saves nothing beside rounding.
+    private const double SmallestLoss = 2e-15;
+
+    // The widths of momentum by which patches may reach beyond their Gaussians. On a pinned lattice the loss is soon the
+    // lattice's.
+    private const double WidestMargin = 16;
+    private const double WidestPinnedMargin = 4;
+
+    // The outputs limit the slices if these use less than this share of the allowance.
+    private const double OutputLimitedBelow = 0.07;
+
+    private readonly LiveSlices _slices;
+    private readonly LiveMeter _meter;
+    private readonly FieldObserver _observer;
+    private readonly Field _between;
+    private readonly Field _other;
+    private Field _state;
+    private Field _next;
+    private IReadOnlyList<Patch>? _frozen;
+    private long _gaussians;
+    private long _mostGaussians;
+    private double _loss;
+    private bool _isOutputLimited;
+
+    public AdaptiveStepper(RunContext run, Forecast forecast, IEngineChoice choice)
+        : base(run, forecast, choice)
+    {
+        int d = run.Problem.Dimension;
+        (_slices, _observer, _between, _other, _state, _next) = (new(run, Settings), new(run), new(d), new(d), new(d), new(d));
+        (_meter, _gaussians, _isOutputLimited) =
+            (new(run, Settings, _slices.Live), (long)forecast.Gaussians(), forecast.IsOutputLimited);
+    }
+
+    public override TstgEngine Engine => TstgEngine.Adaptive;
+
+    /// <summary>
+    /// Where the outputs keep the slices short and the thawed error tiny, its share buys fewer Gaussians instead.
+    /// </summary>
+    public override Errors Shares => _isOutputLimited
+        ? Errors.Shares(roughness: 0.02, edge: 0.05, aliasing: 0.26, integrator: 0.2, thawed: 0.1, dropped: 0.46)
+        : Errors.Shares(roughness: 0.02, edge: 0.05, aliasing: 0.16, integrator: 0.1, thawed: 0.4, dropped: 0.33);
+
+    /// <summary>
+    /// A change of the slice costs nothing, so it follows the error. Beyond the longest the Gaussians spread too far.
+    /// </summary>
+    public override StepLimits Limits =>
+        new(SliceOrder, Aim: 0.85, LeastFactor: 0.2, Shortest: 1e-3 / Settings.Frequency, Longest: 1.5 / Settings.Frequency)
+        {
+            Following = new(0.6, 2.01),
+        };
+
+    public override bool MayPassOutput => Group == 2;
+
+    public override PhaseBox Box => Patch.BoxOf(_state.Patches) ?? Run.Problem.Initial.Extent(0.1);
+
+    public override long Bytes => LiveSlices.BytesFor(_gaussians, Run.Problem.Dimension);
+
+    protected override Dictionary<string, long> Sizes =>
+        new() { ["gaussians"] = Math.Max(_gaussians, _mostGaussians), ["patches"] = _state.Count };
+
+    protected override (IDensity Density, Sampling[] Sampling) LastLook => _meter.Look;
+
+    public override IReadOnlyList<Patch> Freeze() => _frozen ??= _state.Freeze();
+
+    public override void Load(IReadOnlyList<Patch> state)
+    {
+        // Nothing is lost here, and the first analysis may drop about what a slice of a short run would.
+        _loss = Math.Max(30 * ShareOfLoading * Run.Goal, SmallestLoss);
+        Oversample(state);
+    }
+
+    public override long StrideOf(double step, long left) => Settings.Correction ? Math.Min(left, 2) : 1;
+
+    public override void Accept(Stride stride, in Errors errors)
+    {
+        (_state, _next, _frozen, _mostGaussians) = (_next, _state, null, Math.Max(_mostGaussians, _gaussians));
+        if (!Settings.ChoosesIntegrator && !Run.Budget.HasGivenUp(Cause.Integrator))
+        {
+            double excess = errors.Of(Cause.Integrator) / (Shares.Of(Cause.Integrator) * stride.Allowed);
+            Settings.Substep.Follow(Settings.SubstepIn(stride.Step), excess, SubstepLimits);
+        }
+    }
+
+    /// <summary>The slices may have whatever the other causes have left, and always this share.</summary>
+    public override double Strain(Stride stride, in Errors errors) =>
+        errors.Of(Cause.Thawed) / Math.Max(stride.Allowed - errors.Total() + errors.Of(Cause.Thawed), 0.3 * stride.Allowed);
+
+    public override IMeasurable Observe() => Observe(Freeze());
+
+    public override IMeasurable ObserveMidway() => Observe(_between.Freeze());
+
+    public override void Save(Fields fields)
+    {
+        base.Save(fields);
+        (fields["adaptive"], fields["loss"], fields["margin"]) = (1, _loss, _slices.Synthesis.Margin);
+        (fields["gaussians"], fields["most_gaussians"], fields["output_limited"]) =
+            (_gaussians, _mostGaussians, _isOutputLimited ? 1 : 0);
+    }
+
+    protected override void Restore(Fields fields, Patch[] state)
+    {
+        (_loss, _slices.Synthesis.Margin, _isOutputLimited) = (fields["loss"], fields["margin"], fields["output_limited"] == 1);
+        (_gaussians, _mostGaussians) = ((long)fields["gaussians"], (long)fields["most_gaussians"]);
+        Set(state);
+    }
+
+    protected override Errors Apply(Stride stride)
+    {
+        (_loss, _slices.Losses) = (Math.Max(Shares.Of(Cause.Dropped) * stride.Allowed / stride.Steps, SmallestLoss), default);
+        _slices.Begin(_state, stride.Step, _loss);
+        _gaussians = _slices.Live.Count;
+        _meter.Measure(stride, ref _slices.Losses);
+        if (Fails(Cause.Roughness, stride) || Fails(Cause.Skipped, stride))
+        {
+            return _slices.Losses;
+        }
+
+        double integrator =
+            Math.Max(Shares.Of(Cause.Integrator) * stride.Allowed, _slices.Losses.Of(Cause.Roughness)) / stride.Steps;
+        _slices.Losses.Add(Cause.Integrator, stride.Steps * _meter.ChooseIntegrator(stride.Step, integrator));
+        double defect = Settings.Correction ? 0 : _slices.DefectIntegral(stride.Step, _loss);
+        Complete(_next, stride.Step, stride.Steps, _loss);
+        Errors errors = _slices.Losses;
+        if (Settings.Lattice.IsBounded)
+        {
+            // What the stride has carried beyond the lattice is already missing from the result.
+            _slices.Losses = default;
+            _slices.Analyse(_next, _loss);
+            errors.Set(Cause.Edge, Math.Max(errors.Of(Cause.Edge), stride.Steps * _slices.Losses.Of(Cause.Edge)));
+        }
+
+        errors.Add(Cause.Thawed, Settings.Correction ? Doubling(stride, integrator) : defect);
+        _isOutputLimited = stride.Length >= Run.Times.Every && errors.Of(Cause.Thawed) < OutputLimitedBelow * stride.Allowed;
+        return errors;
+    }
+
+    /// <summary>A new lattice needs no tables, so it follows the allowance both ways, with a little slack.</summary>
+    protected override double RedundancyFor(double aliasing)
+    {
+        double needed = GaborLattice.RedundancyFor(aliasing, Run.Problem.Dimension), spare = Settings.Redundancy - needed;
+        return spare is < 0 or > 0.25 ? needed + 0.05 : Settings.Redundancy;
+    }
+
+    /// <summary>Every integrator has been tried already, unless the choice is pinned in part.</summary>
+    protected override Remedy ShortenSubstep(Stride stride, double error, double excess) =>
+        Settings.ChoosesIntegrator ? Remedy.ShorterStep : base.ShortenSubstep(stride, error, excess);
+
+    protected override Remedy Enlarge()
+    {
+        if (_slices.Synthesis.Margin >= (Settings.Lattice.IsBounded ? WidestPinnedMargin : WidestMargin))
+        {
+            return Remedy.Exhausted;
+        }
+
+        _slices.Synthesis.Margin *= 2;
+        Oversample(Freeze());
+        return Remedy.Refined;
+    }
+
+    /// <summary>A patch's grid follows from the width of the Gaussians.</summary>
+    protected override bool Regrid(double[] factors, bool widthsFollowed)
+    {
+        if (widthsFollowed)
+        {
+            Oversample(Freeze());
+        }
+
+        return widthsFollowed;
+    }
+
+    /// <summary>
+    /// Whether a cause that is known beforehand is sure to have the stride rejected, so that the rest can be spared.
+    /// </summary>
+    private bool Fails(Cause cause, Stride stride) => !Run.Budget.HasGivenUp(cause) && !Run.Budget.HasGivenUp(Cause.Roughness)
+        && _slices.Losses.Of(cause) > Run.Budget.Revise(stride, _slices.Losses).Acceptable;
+
+    private IMeasurable Observe(IReadOnlyList<Patch> state) =>
+        Settings.Lattice.IsBounded ? _observer.OfExpansion(state, Settings, _loss) : _observer.Of(state, Settings.Lattice, _loss);
+
+    private void Oversample(IReadOnlyList<Patch> state) => Set(Settings.Lattice.Oversample(state, -Math.Log(_loss)));
+
+    private void Set(IReadOnlyList<Patch> state)
+    {
+        _state.Set(state);
+        _frozen = state;
+    }
+
+    /// <summary>
+    /// The error of the stride just taken, from its difference to one slice for its two, or to two for its one.
+    /// </summary>
+    private double Doubling(Stride stride, double integrator)
+    {
+        bool coarser = stride.Steps == 2;
+        double factor = coarser ? 2 : 0.5;
+        var own = (Settings.Order, Settings.Substep.Length);
+        _slices.Begin(_state, factor * stride.Step, factor * _loss);
+        if (Settings.ChoosesIntegrator)
+        {
+            _meter.ChooseIntegrator(factor * stride.Step, factor * integrator);
+        }
+
+        Complete(_other, factor * stride.Step, coarser ? 1 : 2, factor * _loss);
+        (Settings.Order, Settings.Substep.Length) = own;
+        _other.Add(_next.Patches, -1);
+        return (coarser ? DefectRules.ShareOfCoarserDifference : DefectRules.ShareOfFinerDifference)
+            * _slices.Norm(_other, _loss);
+    }
+
+    /// <summary>Finishes the slice that has been begun, and adds a second if asked.</summary>
+    private void Complete(Field target, double slice, long slices, double loss)
+    {
+        _slices.Finish(slices == 1 ? target : _between, slice, loss);
+        if (slices > 1)
+        {
+            _slices.Begin(_between, slice, loss);
+            _slices.Finish(target, slice, loss);
+        }
+    }
+}

@@ -1,0 +1,31 @@
+namespace Tstg.Propagation.Methods.Slicing;
+
+/// <summary>
+/// Duhamel's formula gives the exact slice as U(τ) = M(τ) + ∫₀^τ U(τ − s) D(s) ds, where M(s) is the sum of the moved Gaussians
+/// and D(s) its defect. These are the quadrature rules for that integral, with weights and times as shares of τ.
+/// </summary>
+/// <remarks>
+/// The corrected slice is Simpson's rule, solved for U(τ): [M(τ) + τ/6·D(τ) + U(τ/2)·2τ/3·D(τ/2)]·(1 − τ/6·D(0))⁻¹. The middle
+/// term is small, so the trapezoid rule serves for its U(τ/2) = [M(τ/2) + τ/4·D(τ/2)]·(1 − τ/4·D(0))⁻¹.
+/// </remarks>
+internal static class DefectRules
+{
+    public const double Ends = 1.0 / 6;
+    public const double Middle = 2.0 / 3;
+    public const double InnerEnds = 1.0 / 4;
+
+    /// <summary>
+    /// An uncorrected slice errs by at most ∫‖D(s)‖ ds, which two Gauss nodes give: this one and its mirror image.
+    /// </summary>
+    public const double GaussNode = 0.21132486540518713;
+
+    /// <summary>The weight of each Gauss node, with a tenth added for the rule's own error.</summary>
+    public const double GaussWeight = 0.55;
+
+    /// <summary>
+    /// Slices of twice the length err 2⁴ times as much once τ is small. Counting on only 2^2.6 covers the slices that are not.
+    /// </summary>
+    public const double ShareOfCoarserDifference = 1.0 / 5;
+
+    public const double ShareOfFinerDifference = 1 + ShareOfCoarserDifference;
+}

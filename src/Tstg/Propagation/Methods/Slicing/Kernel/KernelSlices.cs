@@ -1,0 +1,78 @@
+using Tstg.Gaussians;
+using Tstg.Grids;
+using Tstg.Numerics;
+using Tstg.PhaseSpace.Sparse;
+
+namespace Tstg.Propagation.Methods.Slicing.Kernel;
+
+/// <summary>
+/// What a kernel is the sum of: Gaussians after some time, with a weight on their defect. See <see cref="SumTerm"/>.
+/// </summary>
+internal readonly record struct KernelTerm(
+    double Duration, long Steps, double DefectWeight = 0, bool DefectOnly = false, bool Unmoved = false);
+
+/// <summary>Slices as matrices on one grid and lattice. See <see cref="DefectRules"/> for the formulas.</summary>
+internal sealed class KernelSlices(
+    Band[] grid, PhaseBox box, GaborLattice lattice, ThawedMotion motion, bool correction, Workers workers)
+{
+    /// <summary>
+    /// A kernel also holds Gaussians that the state never uses. One with a large defect could amplify rounding errors from slice
+    /// to slice, so the limit is strict.
+    /// </summary>
+    private static readonly DivergenceLimits Limits = new(Spread: 1e4, Defect: 3);
+
+    private readonly KernelBuilder _builder = new(motion.Potential, grid, box, lattice);
+    private readonly ThawedSum?[] _sums = new ThawedSum[workers.Count];
+
+    public ThawedMotion Motion => motion;
+
+    public long Gaussians => _builder.Gaussians;
+
+    /// <summary>Whether any Gaussian was left out of the latest kernels.</summary>
+    public bool Diverged { get; private set; }
+
+    /// <summary>The kernels from which <see cref="Compose"/> forms a slice. The first is the sum at its end.</summary>
+    public KernelTerm[] Terms(double slice, double substep)
+    {
+        long half = Steps.Count(slice / 2, substep);
+        return correction
+            ? [new(slice, 2 * half, DefectRules.Ends * slice), new(slice / 2, half, DefectRules.Middle * slice, DefectOnly: true),
+                new(slice / 2, half, DefectRules.InnerEnds * slice)]
+            : [new(slice, Steps.Count(slice, substep))];
+    }
+
+    public BandMatrix[] Build(KernelTerm[] terms, CancellationToken cancellation)
+    {
+        var built = new (BandMatrix Kernel, bool Diverged)[terms.Length];
+        workers.For(terms.Length, (i, worker) =>
+        {
+            KernelTerm term = terms[i];
+            var part =
+                new SumTerm(term.Duration, term.Steps, _sums[worker] ??= new(grid.Length), term.DefectWeight, term.DefectOnly, 0);
+            built[i] = _builder.Build(motion, Limits, part, term.Unmoved, cancellation);
+        });
+        Diverged = built[0].Diverged;
+        return Array.ConvertAll(built, one => one.Kernel);
+    }
+
+    /// <summary>The slice from the kernels of its <see cref="Terms"/>.</summary>
+    public BandMatrix Compose(double slice, ReadOnlySpan<BandMatrix> kernels)
+    {
+        if (!correction)
+        {
+            return kernels[0];
+        }
+
+        BandMatrix inner = kernels[2].Combine(0, null, StartFactors(DefectRules.InnerEnds * slice));
+        return kernels[0].Combine(1, inner.Times(kernels[1], workers), StartFactors(DefectRules.Ends * slice));
+    }
+
+    /// <summary>(1 − weight·D(0))⁻¹ on the grid.</summary>
+    private Block StartFactors(double weight)
+    {
+        var factors = new Patch(grid);
+        Array.Fill(factors.Values.Re, 1);
+        new StartingDefect(motion, lattice).Apply(factors, weight, depth: 36);
+        return factors.Values;
+    }
+}

@@ -1,0 +1,154 @@
+using Tstg.Grids;
+using Tstg.Numerics;
+using Tstg.Propagation.Methods.Slicing;
+using Tstg.Propagation.Methods.Slicing.Kernel;
+using Tstg.Propagation.Model;
+using Tstg.Propagation.Planning;
+using Tstg.States;
+
+namespace Tstg.Propagation.Methods.Trains;
+
+/// <summary>
+/// One coordinate's grid, and the TSTG kernels that move functions on it in that coordinate's cut of the potential.
+/// </summary>
+/// <param name="cut">The coordinate's own motion.</param>
+/// <param name="axis">The grid, whose box in phase space the lattice fills.</param>
+/// <param name="slice">The longest slice of the coarser of the two kernels that are compared.</param>
+/// <param name="leastWidth">The least Im C of Gaussians that resolve the potential.</param>
+internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leastWidth = 0)
+{
+    public const int MostPoints = 1024;
+
+    // The lattice absorbs near its ends. The state is kept this many of its Gaussians' widths, 1/√Im C, away from them.
+    private const double Margin = 4.5;
+
+    // The first slice times the Gaussians' frequency, and the widths by which they may move in any slice without passing a
+    // feature.
+    private const double FirstSlice = 0.1;
+    private const double WidthsPerSlice = 2;
+
+    // Of an error that the ends cause, at least the inverse of this lies within the margins.
+    private const double WeightOfEnds = 8;
+
+    // The share of its length by which a range grows beyond need, so that it need not grow again at once.
+    private const double Headroom = 0.15;
+
+    // The kernels of two or three lengths of step.
+    private const int DurationsKept = 12;
+
+    // A grid of more points than this no longer keeps what the state has left behind.
+    private const int FollowingPoints = 160;
+    private readonly Dictionary<double, Kernels> _kernels = [];
+
+    public Band Axis => axis;
+
+    public double Slice => Math.Min(slice, WidthsPerSlice / (axis.Momentum.Magnitude * Math.Sqrt(ImC)));
+
+    public double LeastWidth => leastWidth;
+
+    // The lattice's Gaussians have the shape of the box, unless the potential needs narrower ones.
+    private double ImC => Math.Max(axis.Momentum.Length / axis.Position.Length, leastWidth);
+
+    /// <summary>A line that holds this part of phase space.</summary>
+    public static Line Around(Hamiltonian cut, Interval position, Interval momentum)
+    {
+        double imC = momentum.Length / position.Length;
+        var (q, p) = Margins(imC);
+        return new(cut, Cover(position.Widen(q), momentum.Widen(p)), FirstSlice / imC);
+    }
+
+    /// <summary>The line with its slices in a drift of this duration shortened by a factor.</summary>
+    public Line Refined(double duration, double factor) =>
+        new(cut, axis, duration / Steps.Count(duration, Slice) / factor, leastWidth);
+
+    /// <summary>The line with Gaussians that resolve this many times finer detail, and room for their momenta.</summary>
+    public Line Narrowed(double factor) => factor == 1 ? this : new(
+        cut, Cover(axis.Position, axis.Momentum.Widen((factor - 1) * Margins(ImC).Momentum)), slice / (factor * factor), ImC
+            * factor * factor);
+
+    /// <summary>How finely the line samples the potential.</summary>
+    public Sampling Sampling(double tolerance) =>
+        GaussianSampling.Of(ImC, tolerance, axis.Spacing, axis.Momentum.Magnitude - Margins(ImC).Momentum);
+
+    public Line Widened()
+    {
+        var (q, p) = (axis.Position, axis.Momentum);
+        return new(cut, Cover(q.Widen(Headroom * q.Length), p.Widen(Headroom * p.Length)), slice, leastWidth);
+    }
+
+    /// <summary>A line that also holds this box; this one if it does.</summary>
+    public Line Holding(PhaseBox needed, bool mayFollow)
+    {
+        Interval q = needed.Position[0].Widen(Margins(ImC).Position), p = needed.Momentum[0].Widen(Margins(ImC).Momentum);
+        Interval position = Extend(axis.Position, q), momentum = Extend(axis.Momentum, p);
+        if (position == axis.Position && momentum == axis.Momentum)
+        {
+            return this;
+        }
+
+        if (mayFollow && Cover(position, momentum).Points > FollowingPoints)
+        {
+            (position, momentum) =
+                (position.Intersect(q.Widen(2 * Headroom * q.Length)), momentum.Intersect(p.Widen(2 * Headroom * p.Length)));
+        }
+
+        return new(cut, Cover(position, momentum), slice, leastWidth);
+    }
+
+    /// <summary>Builds the kernels for these durations, after which any number of threads may use them.</summary>
+    public void Prepare(IReadOnlyList<double> durations, CancellationToken cancellation)
+    {
+        if (_kernels.Count > DurationsKept && !durations.All(_kernels.ContainsKey))
+        {
+            _kernels.Clear();
+        }
+
+        foreach (double duration in durations.Where(duration => !_kernels.ContainsKey(duration)))
+        {
+            int slices = (int)Math.Min(Steps.Count(duration, Slice), 1 << 24);
+            Block fine = LineKernel.Propagator(cut, axis, ImC, duration, 2 * slices, cancellation).Transposed();
+            Block difference = LineKernel.Propagator(cut, axis, ImC, duration, slices, cancellation).Transposed();
+            Blas.Add(-1, fine, difference);
+            _kernels[duration] = new(fine, fine.Adjoint(), difference);
+        }
+    }
+
+    /// <summary>Moves each row. The propagator is unitary, so the adjoint of a kernel moves back in time.</summary>
+    public Block Move(Block rows, double time) => rows.Times(time > 0 ? _kernels[time].Forward : _kernels[-time].Backward);
+
+    /// <summary>
+    /// The errors of moving these rows, from how far the result changes with half as many slices, and from how much of them fails
+    /// to come back from a move there and back. Where an error lies in phase space tells whether the slices or the ends cause it.
+    /// </summary>
+    public (double Slicing, double Absorbed) Errors(Block rows, double time)
+    {
+        Block moved = Move(rows, time), change = (time > 0 ? rows : moved).Times(_kernels[Math.Abs(time)].Difference);
+        double changed = Blas.SquaredNorm(change), atEnds = Math.Min(changed, WeightOfEnds * NearEnds(change));
+        double slicing = Math.Sqrt(changed - atEnds);
+        return (slicing, Math.Max(Math.Sqrt(atEnds), Blas.Distance(Move(moved, -time), rows) - slicing));
+    }
+
+    // The widths in position and momentum by which a box stands off what it holds.
+    private static (double Position, double Momentum) Margins(double imC) =>
+        (Margin / Math.Sqrt(imC), (Margin + KernelBox.MomentumMargin) * Math.Sqrt(imC));
+
+    private static Band Cover(Interval position, Interval momentum) => Band.Covering(position, momentum, Lanes.Widest);
+
+    private static Interval Extend(Interval held, Interval needed) => new(
+        needed.Min < held.Min ? needed.Min - (Headroom * needed.Length) : held.Min,
+        needed.Max > held.Max ? needed.Max + (Headroom * needed.Length) : held.Max);
+
+    private double NearEnds(Block rows)
+    {
+        Patch patch = TrainState.Purified(axis, rows);
+        var (points, waves) = new Spectrum(patch.Axes).Distributions(patch.Values);
+        var (q, p) = Margins(ImC);
+        return Outside(points[0], axis, axis.Position.Widen(-q))
+            + Outside(waves[0], Spectrum.WaveNumbers(axis), axis.Momentum.Widen(-p));
+
+        static double Outside(double[] weights, Band at, Interval inside) =>
+            weights.Where((_, i) => at[i] < inside.Min || at[i] > inside.Max).Sum();
+    }
+
+    private sealed record Kernels(Block Forward, Block Backward, Block Difference);
+}

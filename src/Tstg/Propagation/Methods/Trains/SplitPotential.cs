@@ -1,0 +1,41 @@
+using Tstg.Gaussians;
+using Tstg.Propagation.Model;
+
+namespace Tstg.Propagation.Methods.Trains;
+
+/// <summary>
+/// V = Σ vⱼ(xⱼ) + W, where vⱼ is the cut of V along coordinate j through the initial state's centre. With M the sum of V's terms
+/// in several coordinates, W = M − Σ cⱼ(xⱼ) − Offset for the cuts cⱼ of M, so terms in one coordinate never enter a train.
+/// </summary>
+internal sealed class SplitPotential
+{
+    public SplitPotential(ScaledProblem problem)
+    {
+        WaveFunction main = problem.Initial is Superposition sum
+            ? sum.Terms.MaxBy(term => term.Amplitude.Magnitude).Packet
+            : problem.Initial;
+        var body = main.Extent(0.5).Position;
+        Centre = [.. body.Select(range => range.Centre)];
+        Hamiltonian whole = problem.Hamiltonian;
+        Coupled = whole.Coupled();
+        Cuts = [.. Centre.Select((_, j) => whole.Cut(j, Centre, body[j].Length))];
+        CoupledCuts = [.. Centre.Select((_, j) => Coupled.Cut(j, Centre, body[j].Length))];
+        Offset = (Centre.Length - 1) * (whole.Potential.Value(Centre) - Coupled.Potential.Value(Centre));
+        if (!double.IsFinite(Offset))
+        {
+            throw RefusedException.Because(
+                $"The potential is not finite at {problem.Describe(Centre)}, where the state starts. Move the state.");
+        }
+    }
+
+    public double[] Centre { get; }
+
+    /// <summary>M. For a potential that is no formula, it is V itself.</summary>
+    public Hamiltonian Coupled { get; }
+
+    public Hamiltonian[] Cuts { get; }
+
+    public Hamiltonian[] CoupledCuts { get; }
+
+    public double Offset { get; }
+}

@@ -1,0 +1,49 @@
+using System.Numerics;
+using Tstg.Grids;
+using Tstg.Propagation.Model;
+using Tstg.Propagation.Observables;
+using Tstg.States;
+using Tstg.TensorTrains;
+
+namespace Tstg.Propagation.Methods.Trains;
+
+/// <summary>
+/// The integrals of a state that is held as a train. Those of one coordinate come from its reduced density matrix.
+/// </summary>
+internal sealed class TrainObserver : IMeasurable
+{
+    // Truncation leaves noise everywhere, so the state is present only where it has this much probability.
+    private const double Present = 1e-12;
+
+    private readonly TrainRun _run;
+    private readonly SplitPotential _split;
+    private readonly WaveTrain[] _targets;
+    private readonly SchmidtTrain _state;
+    private readonly (double[][] Position, double[][] Momentum)[] _distributions;
+
+    public TrainObserver(TrainRun run, SplitPotential split, WaveTrain[] targets)
+    {
+        // Drifts and truncation leave the singular values slightly off.
+        (_run, _split, _targets, _state) = (run, split, targets, run.State.Train.Round(0));
+        _distributions = [.. run.Axes.Select((axis, j) => TrainState.Purified(axis, _state.Orbitals(j)))
+            .Select(patch => new Spectrum(patch.Axes).Distributions(patch.Values))];
+    }
+
+    public State State => new TrainState(_run.Axes, _state);
+
+    public Moments Along(int axis) =>
+        Moments.Of(_run.Lines[axis].Axis, _distributions[axis].Position[0], _distributions[axis].Momentum[0]);
+
+    public double PotentialEnergy() => _run.Coupling.Energy(_state) + Enumerable.Range(0, _run.Lines.Length).Sum(CutEnergy);
+
+    public Complex Overlap(int target) => _targets[target].On(_run.Axes).Train.Dot(_state.Train);
+
+    private double CutEnergy(int axis)
+    {
+        Band[] grid = [_run.Lines[axis].Axis];
+        double[] weights = _distributions[axis].Position[0], cut = _split.Cuts[axis].Tabulate(grid);
+        double ceiling = Hamiltonian.Ceiling(cut.Where((_, x) => weights[x] > Present), grid);
+        return weights.Zip(cut, (weight, value) =>
+            double.IsFinite(value) || weight > Present ? weight * Math.Min(value, ceiling) : 0).Sum();
+    }
+}

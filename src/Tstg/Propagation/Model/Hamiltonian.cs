@@ -1,0 +1,59 @@
+using Tstg.Gaussians;
+using Tstg.Grids;
+using Tstg.Potentials;
+
+namespace Tstg.Propagation.Model;
+
+/// <summary>
+/// H = −½Δ + V in scaled coordinates. Methods read the physics through this alone, in the form that suits them: on a grid, as the
+/// motion of Gaussians, or as cuts and a coupling.
+/// </summary>
+internal sealed class Hamiltonian(Potential potential)
+{
+    // The state cannot climb higher than where it starts plus the kinetic energy that its grid holds. This many times that
+    // energy is far beyond it, and still low enough that noise lying there does not show in a mean.
+    private const double Headroom = 100;
+
+    public int Dimension => potential.Dimension;
+
+    /// <summary>V, for the loops of lower layers that evaluate it in bulk.</summary>
+    public Potential Potential => potential;
+
+    /// <summary>The kinetic energy along one coordinate, from the square of its wave number or the mean of that.</summary>
+    public static double Kinetic(double squaredWaveNumber) => squaredWaveNumber / 2;
+
+    /// <summary>
+    /// A value of V at which higher ones may be cut. What lies above it is noise, which an exponential wall would otherwise
+    /// magnify beyond the energy itself.
+    /// </summary>
+    /// <param name="occupied">The values of V at the points where the state is present.</param>
+    /// <param name="grid">The grid that holds it.</param>
+    public static double Ceiling(IEnumerable<double> occupied, Band[] grid) =>
+        occupied.Where(double.IsFinite).DefaultIfEmpty(double.PositiveInfinity).Max()
+        + (Headroom * grid.Sum(axis => Kinetic(Math.Pow(axis.Momentum.Magnitude, 2))));
+
+    /// <summary>V at every point of a grid, in C order.</summary>
+    public double[] Tabulate(Band[] grid) => GridPotential.Tabulate(potential, grid);
+
+    /// <summary>How Gaussians that start with this shape move.</summary>
+    public ThawedMotion Motion(GaussianKind kind, Cubature averages, GaussianPacket shape, SplittingScheme scheme) =>
+        new(potential, kind, averages, shape, scheme);
+
+    /// <summary>The same for classical Gaussians, which need no averages.</summary>
+    public ThawedMotion ClassicalMotion(GaussianPacket shape, int order) =>
+        Motion(GaussianKind.Classical, Cubature.DegreeFive(Dimension), shape, SplittingScheme.OfOrder(order));
+
+    /// <summary>The largest amplitude, on a box, of what V holds beyond a wave number along one coordinate.</summary>
+    public double DetailBeyond(IReadOnlyList<Interval> box, int axis, double waveNumber) =>
+        potential.DetailBeyond(box, axis, waveNumber);
+
+    /// <summary>
+    /// With only the terms of V that depend on several coordinates. A potential that is no formula is one term.
+    /// </summary>
+    public Hamiltonian Coupled() => potential is Formula formula ? new(formula.CoupledTerms()) : this;
+
+    /// <summary>One coordinate's motion with the others held at a point. The length is the scale for its derivatives.</summary>
+    public Hamiltonian Cut(int axis, double[] point, double length) => new(potential is Formula formula
+        ? formula.Part(formula.Root, [axis], point)
+        : Potential.FromFunction(1, x => potential.Value([.. point.AsSpan(0, axis), x[0], .. point.AsSpan(axis + 1)]), length));
+}

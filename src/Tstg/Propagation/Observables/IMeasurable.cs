@@ -1,0 +1,36 @@
+using System.Numerics;
+using Tstg.Grids;
+using Tstg.Propagation.Model;
+using Tstg.States;
+
+namespace Tstg.Propagation.Observables;
+
+/// <summary>⟨ψ|·|ψ⟩ of 1, x, p and p² along one coordinate, not divided by the norm.</summary>
+internal readonly record struct Moments(double SquaredNorm, double Position, double Momentum, double SquaredMomentum)
+{
+    /// <summary>From the parts of ‖ψ‖² at an axis's points and at its wave numbers.</summary>
+    public static Moments Of(Band axis, double[] atPoints, double[] atWaveNumbers)
+    {
+        var (squaredNorm, position, _) = axis.Moments(atPoints);
+        var (_, momentum, square) = Spectrum.WaveNumbers(axis).Moments(atWaveNumbers);
+        return new(squaredNorm, position, momentum, square);
+    }
+}
+
+/// <summary>
+/// The integrals that every form of the state offers, and from which <see cref="Snapshot"/> makes all observables. They may use
+/// the run's tables and scratch space, and so hold only until the run goes on.
+/// </summary>
+internal interface IMeasurable
+{
+    /// <summary>The wave function, which never changes.</summary>
+    State State { get; }
+
+    Moments Along(int axis);
+
+    /// <summary>⟨ψ|V|ψ⟩.</summary>
+    double PotentialEnergy();
+
+    /// <summary>⟨φ|ψ⟩ for this one of <see cref="ScaledProblem.Targets"/>.</summary>
+    Complex Overlap(int target);
+}

@@ -1,0 +1,25 @@
+using System.Numerics;
+using Tstg.Grids;
+
+namespace Tstg.States;
+
+/// <summary>An immutable wave function in scaled coordinates, in the form in which an engine holds it.</summary>
+internal abstract class State
+{
+    /// <summary>A box that holds the state down to about this share of its peak amplitude.</summary>
+    public abstract PhaseBox Extent(double level);
+
+    /// <summary>ψ on the tensor grid of these ascending nodes, in C order.</summary>
+    public abstract Complex[] Sample(IReadOnlyList<double[]> nodes);
+
+    /// <summary>∫|ψ|² over a box.</summary>
+    public abstract double Probability(IReadOnlyList<Interval> region);
+
+    /// <summary>|ψ|² integrated over all other coordinates.</summary>
+    public abstract double[] Marginal(int coordinate, Axis position);
+
+    /// <summary>
+    /// The Husimi density of one coordinate, the others traced out, averaged over each cell; position is the slow index.
+    /// </summary>
+    public abstract double[] Husimi(int coordinate, Axis position, Axis momentum);
+}

@@ -1,0 +1,76 @@
+using System.Numerics;
+using Tstg.Grids;
+using Tstg.Numerics;
+using Tstg.TensorTrains;
+
+namespace Tstg.States;
+
+/// <summary>
+/// A state held as a train. Whatever concerns one coordinate comes from that coordinate's reduced density matrix.
+/// </summary>
+internal sealed class TrainState(Band[] axes, SchmidtTrain state) : State
+{
+    // Orbitals with less than this share of the first one's norm do not show in a picture.
+    private const double Invisible = 1e-3;
+
+    // |ψ|² has at most one oscillation in a cell of the grid, which this rule integrates to rounding.
+    private static readonly Quadrature Cell = Quadrature.Legendre(10);
+
+    /// <summary>
+    /// A function of the coordinate and of the index of these rows, which has their reduced density matrix. The index counts as a
+    /// second axis, whose spacing makes the cell's volume one.
+    /// </summary>
+    public static Patch Purified(Band axis, Block orbitals) =>
+        new([axis, new(0, 1 / axis.Spacing, orbitals.Rows, 0)], orbitals.Transposed().Reshape(axis.Points * orbitals.Rows, 1));
+
+    public override PhaseBox Extent(double level)
+    {
+        PhaseBox[] boxes = [.. axes.Select((axis, j) => Spectrum.Extent(Purified(axis, state.Orbitals(j)), level))];
+        return new([.. boxes.Select(box => box.Position[0])], [.. boxes.Select(box => box.Momentum[0])]);
+    }
+
+    public override Complex[] Sample(IReadOnlyList<double[]> nodes)
+    {
+        // Slabs of the first axis keep the intermediate products, which carry a bond index, within the size of the result.
+        Train rest = state.Train.Map((basis, j) => j == 0 ? basis : At(basis, j, nodes[j]));
+        return [.. nodes[0].Chunk(16)
+            .SelectMany(slab => rest.Map((basis, j) => j == 0 ? At(basis, 0, slab) : basis).ToDense().ToArray())];
+    }
+
+    public override double Probability(IReadOnlyList<Interval> region) => state.Train.Contract(state.Train, j =>
+    {
+        // The grid's own sum is exact over the whole axis.
+        Interval part = region[j].Intersect(axes[j].Position);
+        Block rows = state.Train.Bases[j];
+        if (part != axes[j].Position)
+        {
+            int cells = (int)Math.Max(1, Math.Ceiling(part.Length / axes[j].Spacing));
+            double width = Math.Max(0, part.Length) / cells, start = width > 0 ? part.Min : 0;
+            Quadrature rule = Cell.OnPanels(start, width, cells);
+            rows = At(rows, j, rule.Nodes).ScaleColumns(Array.ConvertAll(rule.Weights, Math.Sqrt).AsRow());
+        }
+
+        return rows.Conjugate().Times(rows.Transposed());
+    }).Real;
+
+    public override double[] Marginal(int coordinate, Axis position) =>
+        At(state.Orbitals(coordinate), coordinate, position.Nodes()).ColumnWeights();
+
+    public override double[] Husimi(int coordinate, Axis position, Axis momentum)
+    {
+        // The density is linear in the reduced density matrix, so it is the sum of those of the orbitals.
+        Block orbitals = state.Orbitals(coordinate).ScaleRows(Unit(coordinate, state.Modes[coordinate].Length));
+        return Enumerable.Range(0, state.Modes[coordinate].Count(weight => weight >= Invisible * state.Modes[coordinate][0]))
+            .Select(i =>
+                new GridState(new([axes[coordinate]], orbitals.RowRange(i, 1).Transposed())).Husimi(0, position, momentum))
+            .Aggregate((sum, next) => [.. sum.Zip(next, (a, b) => a + b)]);
+    }
+
+    // The factors that take the root of the cell's length out of so many rows.
+    private double[] Unit(int j, int rows) => [.. Enumerable.Repeat(1 / Math.Sqrt(axes[j].Spacing), rows)];
+
+    // The functions in these rows, carrier included, at any points.
+    private Block At(Block rows, int j, double[] nodes) => rows
+        .ScaleRows(Unit(j, rows.Rows))
+        .Times(axes[j].Interpolation(nodes, axes[j].Momentum).Transposed());
+}
