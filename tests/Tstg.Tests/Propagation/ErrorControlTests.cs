@@ -1,5 +1,4 @@
 using System.Numerics;
-using Tstg.Bench;
 using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Potentials;
@@ -9,28 +8,6 @@ namespace Tstg.Tests.Propagation;
 
 public class ErrorControlTests
 {
-    /// <summary>The first seeds of the study in bench/, and some of its cheaper problems in two coordinates.</summary>
-    [Theory]
-    [InlineData(0, 4)]
-    [InlineData(5, 4)]
-    [InlineData(10, 4)]
-    [InlineData(15, 4)]
-    [InlineData(19, 1)]
-    public void TheEstimateLiesBetweenTheErrorAndTheTolerance(int firstSeed, int count)
-    {
-        foreach (RandomProblem drawn in Enumerable.Range(firstSeed, count).Select(RandomProblem.Draw))
-        {
-            TstgEngine?[] engines = drawn.Problem.Potential.Dimension == 1 ? [null, TstgEngine.Adaptive] : [null];
-            foreach (TstgEngine? engine in engines)
-            {
-                Trial trial = Trial.Run(drawn, engine);
-                Assert.True(
-                    trial is { Status: RunStatus.Done, LowestRatio: >= 1 } && trial.Estimate <= drawn.Tolerance,
-                    trial.ToString());
-            }
-        }
-    }
-
     [Theory]
     [InlineData(1e-2, 0.5)]
     [InlineData(1e-2, 0.1)]

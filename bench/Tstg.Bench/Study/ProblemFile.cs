@@ -1,0 +1,63 @@
+using System.Globalization;
+using System.Numerics;
+using Tstg.Gaussians;
+
+namespace Tstg.Bench.Study;
+
+/// <summary>Writes a problem in the tool's TOML format, with all its digits.</summary>
+internal static class ProblemFile
+{
+    public static string Text(Setup setup, Contender contender, double tolerance)
+    {
+        Frame frame = setup.Frame;
+        List<string> lines =
+        [
+            "[system]",
+            $"coordinates = [{string.Join(", ", frame.Names.Select(name => $"\"{name}\""))}]",
+            $"potential = \"{setup.Potential}\"",
+            $"epsilon = {Number(frame.Epsilon)}",
+            $"mass = {List(frame.Masses)}",
+        ];
+        if (setup.Table is not null)
+        {
+            lines.AddRange("", $"[tables.{Term.TableName}]", $"file = \"{Term.TableName}.csv\" # Not written.");
+        }
+
+        foreach (var (amplitude, packets) in setup.Start)
+        {
+            lines.AddRange(["", "[[initial]]", .. Keys(frame.Gaussian(packets))]);
+            lines.Add($"amplitude = {List([amplitude.Real, amplitude.Imaginary])}");
+        }
+
+        lines.AddRange("", "[time]", $"end = {Number(setup.Times.End)}", $"output_every = {Number(setup.Times.Every)}");
+        lines.AddRange("", "[method]", contender.Toml, $"tolerance = {Number(tolerance)}");
+        foreach (var (i, packets) in setup.Overlaps.Index())
+        {
+            lines.AddRange(["", $"[overlaps.o{i + 1}]", .. Keys(frame.Gaussian(packets))]);
+        }
+
+        foreach (var (i, box) in setup.Regions.Select(setup.Box).Index())
+        {
+            lines.AddRange("", $"[regions.r{i + 1}]");
+            lines.AddRange($"min = {List(box.Select(range => range.Min))}", $"max = {List(box.Select(range => range.Max))}");
+        }
+
+        return string.Join('\n', lines);
+    }
+
+    private static string[] Keys(GaussianPacket packet) =>
+    [
+        $"position = {List(packet.Position)}",
+        $"momentum = {List(packet.Momentum)}",
+        $"re_c = {Matrix(packet.Width, c => c.Real)}",
+        $"im_c = {Matrix(packet.Width, c => c.Imaginary)}",
+    ];
+
+    private static string Matrix(Complex[,] matrix, Func<Complex, double> part) =>
+        $"[{string.Join(", ", matrix.Cast<Complex>().Select(part).Chunk(matrix.GetLength(0)).Select(List))}]";
+
+    private static string List(IEnumerable<double> values) => $"[{string.Join(", ", values.Select(Number))}]";
+
+    private static string Number(double value) =>
+        double.IsFinite(value) ? value.ToString(CultureInfo.InvariantCulture) : value > 0 ? "inf" : "-inf";
+}

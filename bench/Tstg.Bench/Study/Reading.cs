@@ -1,0 +1,28 @@
+using System.Numerics;
+using Tstg.Grids;
+using Tstg.Propagation;
+
+namespace Tstg.Bench.Study;
+
+/// <summary>What the product says on one row, as plain values, which a test can falsify.</summary>
+internal sealed record Reading(
+    double Time,
+    double Estimate,
+    double Norm,
+    double Energy,
+    double[] Position,
+    double[] Momentum,
+    Complex Autocorrelation,
+    Complex[] Overlaps,
+    double[] Probabilities)
+{
+    /// <summary>ψ itself. Only some rows keep it.</summary>
+    public (Func<Axis[], Complex[]> Sample, Func<double, PhaseBox> Extent)? Psi { get; init; }
+
+    public static Reading Of(Snapshot s) => new(
+        s.Time, s.Error.Total, s.Norm, s.Energy, [.. s.MeanPosition], [.. s.MeanMomentum], s.Autocorrelation, [.. s.Overlaps],
+        [.. s.Probabilities])
+    {
+        Psi = (grid => s.Sample(grid), s.Extent),
+    };
+}

@@ -1,0 +1,24 @@
+namespace Tstg.Bench.Study;
+
+/// <summary>What a kind of potential is given, in natural units: frequencies and ground-state widths are near 1.</summary>
+/// <param name="Dice">The source of its parameters.</param>
+/// <param name="Size">The length of a smooth well, 1/√ε.</param>
+/// <param name="Duration">The time that the method can afford.</param>
+/// <param name="Sigma">The standard deviation of the start's position.</param>
+/// <param name="IsMild">Whether to spare the method the extremes, because there is more than one coordinate.</param>
+/// <param name="Tolerance">The error allowed.</param>
+internal sealed record Stage(Dice Dice, double Size, double Duration, double Sigma, bool IsMild, double Tolerance)
+{
+    /// <summary>
+    /// The phase that a feature adds, up to the highest. Half the time it is just too large to ignore, which is where an estimate
+    /// most easily overlooks it.
+    /// </summary>
+    public double Phase(double highest) =>
+        Dice.Chance(0.5) ? Math.Min(highest, Tolerance * Dice.Scale(1, 100)) : highest * Dice.Scale(1e-5, 1);
+}
+
+/// <summary>A potential with a start that meets its features. Walls and poles lie to the right of the start.</summary>
+/// <param name="Terms">The potential.</param>
+/// <param name="Start">The centre of the start along each coordinate.</param>
+/// <param name="Duration">The end time.</param>
+internal sealed record Scene(Term[] Terms, (double Q, double P)[] Start, double Duration);
