@@ -22,6 +22,10 @@ internal readonly record struct Check(string Name, int Row, double Miss, double 
 /// Here σ = ‖A'ψ‖ is the spread of A, and Λ is the size of A' on e. No estimate limits Λ, since A is unbounded, so it is
 /// fixed at ten times the range of A on all the reference's grids. For δ ≥ 1 nothing follows.
 /// </item>
+/// <item>
+/// The energy also holds a quadrature of V on the method's grid, whose error is no error of ψ and so no part of δ. It is held to
+/// the tolerance times the larger of σ and 1/T.
+/// </item>
 /// </list>
 /// </remarks>
 internal static class Judge
@@ -32,7 +36,8 @@ internal static class Judge
     private const double Rounding = 2e-14;
 
     /// <summary>The checks of a row, and its L² error if it has kept ψ.</summary>
-    public static (List<Check> Checks, PsiError? Error) Row(Setup setup, Reference reference, int row, Reading reading)
+    public static (List<Check> Checks, PsiError? Error) Row(
+        Setup setup, Reference reference, int row, Reading reading, double tolerance)
     {
         Frame frame = setup.Frame;
         double delta = reading.Estimate + reference.Error;
@@ -52,7 +57,8 @@ internal static class Judge
 
         var (energy, epsilon) = (reference.Energy, frame.Epsilon);
         Add("energy", reading.Energy - (epsilon * energy.Mean),
-            epsilon * (MeanBound(energy.Mean, energy.Sigma, energy.Range) + energy.Error));
+            epsilon * (MeanBound(energy.Mean, energy.Sigma, energy.Range) + energy.Error
+                + (tolerance * Math.Max(energy.Sigma, 1 / setup.Times.End))));
         AddMeans("mean", reading.Position, reference.Positions(row), reference.PositionRanges,
             j => (frame.Origin[j], frame.Length(j)));
         AddMeans("mean p", reading.Momentum, reference.Momenta(row), reference.MomentumRanges, j => (0, frame.Momentum(j, 1)));

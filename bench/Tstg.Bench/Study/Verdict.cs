@@ -40,7 +40,8 @@ internal sealed record Verdict(Check[] Worst, PsiError?[] Errors, string[] Breac
         {
             foreach (var (row, reading) in attempt.Readings.Index())
             {
-                (List<Check> checks, errors[row]) = Judge.Row(exercise.Setup, exercise.Reference, row, reading);
+                (List<Check> checks, errors[row]) =
+                    Judge.Row(exercise.Setup, exercise.Reference, row, reading, exercise.Tolerance);
                 foreach (Check check in checks.Where(c => !worst.TryGetValue(c.Name, out Check old) || Use(c) > Use(old)))
                 {
                     worst[check.Name] = check;

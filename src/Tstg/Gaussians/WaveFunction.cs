@@ -9,6 +9,9 @@ public abstract class WaveFunction
     /// <summary>The share of its peak down to which a function is followed when nothing of it may be lost.</summary>
     internal const double FullLevel = 1e-16;
 
+    /// <summary>Cutting a function at a share of its peak loses at most this many times that share in norm.</summary>
+    internal const double LossPerLevel = 10;
+
     private protected WaveFunction(int dimension, double epsilon)
     {
         if (!(epsilon > 0 && double.IsFinite(epsilon)))

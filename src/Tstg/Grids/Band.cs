@@ -48,7 +48,8 @@ internal readonly record struct Band(double Origin, double Spacing, int Points, 
 
     /// <summary>
     /// Sinc interpolation: the matrix from this axis's envelope to the function's part with wave numbers in
-    /// <paramref name="pass"/>, at <paramref name="nodes"/>. The function is zero beyond the axis.
+    /// <paramref name="pass"/>, at <paramref name="nodes"/>. The function is zero beyond the axis, but a
+    /// part of it is not: cutting its band gives it long tails, without which it would be no orthogonal projection.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
     public Block Interpolation(ReadOnlySpan<double> nodes, Interval pass, Func<int, double>? extraPhase = null)
@@ -61,6 +62,7 @@ internal readonly record struct Band(double Origin, double Spacing, int Points, 
         }
 
         double half = pass.Length / 2;
+        bool isWhole = pass == Momentum;
         var turns = new Complex[Points];
         var steps = new (double Sin, double Cos)[Points];
         for (int j = 0; j < Points; j++)
@@ -72,7 +74,7 @@ internal readonly record struct Band(double Origin, double Spacing, int Points, 
         for (int i = 0; i < nodes.Length; i++)
         {
             double x = nodes[i] - Origin;
-            if (x < -Spacing || x > Points * Spacing)
+            if (isWhole && (x < -Spacing || x > Points * Spacing))
             {
                 continue;
             }

@@ -99,6 +99,35 @@ internal sealed class BandMatrix
         return sum.Trim();
     }
 
+    public BandMatrix Adjoint()
+    {
+        var adjoint = new BandMatrix(Size, _reach);
+        Block entries = adjoint.Entries;
+        for (int row = 0; row < Size; row++)
+        {
+            for (int column = Math.Max(row - _reach, 0); column <= Math.Min(row + _reach, Size - 1); column++)
+            {
+                entries[column, row] = Complex.Conjugate(Entries[row, column]);
+            }
+        }
+
+        return adjoint.Trim();
+    }
+
+    /// <summary>The product with each of these rows, taken as a vector.</summary>
+    public Block ApplyToRows(Block rows)
+    {
+        Block columns = rows.Transposed().Padded(), result = new(Size, columns.Columns);
+        for (int group = 0; group < _columns.Length; group++)
+        {
+            Block part = Part(Entries, group);
+            Gemm.Accumulate(
+                part, columns.RowRange(_columns[group].First, part.Columns), result.RowRange(group * RowsPerGroup, part.Rows));
+        }
+
+        return result.Unpadded(rows.Rows).Transposed();
+    }
+
     public Block ToDense()
     {
         var dense = new Block(Size, Size);

@@ -1,6 +1,7 @@
 using Tstg.Propagation.Checkpoints;
 using Tstg.Propagation.Control;
 using Tstg.Propagation.Model;
+using Tstg.Propagation.Observables;
 
 namespace Tstg.Propagation;
 
@@ -103,7 +104,11 @@ public sealed class Simulation
                 (_time, _interrupted) = (times[_next], false);
             }
 
-            var snapshot = new Snapshot(_run.Problem, _time, _loop.Observe(), _run.Budget.Estimate);
+            // At first the estimate can be below the error of the observables' own integrals, and has to answer for them too.
+            IMeasurable psi = _loop.Observe();
+            ErrorEstimate error = _run.Budget.Estimate;
+            error = error with { Initial = error.Initial + Math.Max(0, psi.Error - error.Total) };
+            var snapshot = new Snapshot(_run.Problem, _time, psi, error);
             if (!double.IsFinite(snapshot.Norm + snapshot.Energy + snapshot.Error.Total))
             {
                 throw new CannotContinueException(

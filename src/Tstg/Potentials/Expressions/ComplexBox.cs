@@ -20,8 +20,8 @@ internal readonly struct ComplexBox
         modulus = modulus.Min <= modulus.Max ? modulus : Interval.Everything;
         (Re, Im) = (re.Intersect(Interval.Around(0, modulus.Max)), im.Intersect(Interval.Around(0, modulus.Max)));
         Modulus = new(
-            Math.Max(modulus.Min, double.Hypot(re.Abs().Min, im.Abs().Min)),
-            Math.Min(modulus.Max, double.Hypot(re.Magnitude, im.Magnitude)));
+            Math.Max(modulus.Min, Length(re.Abs().Min, im.Abs().Min)),
+            Math.Min(modulus.Max, Length(re.Magnitude, im.Magnitude)));
     }
 
     public Interval Re { get; }
@@ -78,6 +78,9 @@ internal readonly struct ComplexBox
         };
         return result.Re.Min <= result.Re.Max && result.Im.Min <= result.Im.Max ? result : Everything;
     }
+
+    // The plain formula is several times faster, and only its overflow would matter.
+    private static double Length(double a, double b) => a + b < 1e150 ? Math.Sqrt((a * a) + (b * b)) : double.Hypot(a, b);
 
     private ComplexBox Scale(double factor) => this * Real(new(factor, factor));
 

@@ -60,9 +60,18 @@ internal sealed class Graph
         return factor == 1 ? product : Intern(new(Operation.Multiply, Constant(factor), product));
     }
 
-    public int Divide(int a, int b) => IsConstant(a) && IsConstant(b)
-        ? Constant(_nodes[a].Number / _nodes[b].Number)
-        : Multiply(a, Apply(Operation.Reciprocal, b));
+    /// <summary>a/|a| is the usual way to write a step, and is known to be bounded only as a sign.</summary>
+    public int Divide(int a, int b)
+    {
+        double factor = Factor(a, out int top);
+        return IsConstant(a) && IsConstant(b) ? Constant(_nodes[a].Number / _nodes[b].Number)
+            : IsAbs(b, a) ? Apply(Operation.Sign, a)
+            : IsAbs(b, top) ? Scale(factor, Apply(Operation.Sign, top))
+            : IsAbs(top, b) ? Scale(factor, Apply(Operation.Sign, b))
+            : Multiply(a, Apply(Operation.Reciprocal, b));
+
+        bool IsAbs(int node, int operand) => node >= 0 && _nodes[node] is { Operation: Operation.Abs } abs && abs.Left == operand;
+    }
 
     public int Power(int a, int exponent) =>
         IsConstant(exponent)

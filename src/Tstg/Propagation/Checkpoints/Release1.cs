@@ -2,7 +2,8 @@ namespace Tstg.Propagation.Checkpoints;
 
 /// <summary>
 /// Gives names to the positional arrays of release 1.0. This is frozen: it spells out that release's layout and uses none of the
-/// types that have changed since.
+/// types that have changed since. What it carried to estimate the error of the step is left behind: that error stays charged, and
+/// the comparison starts afresh.
 /// </summary>
 internal sealed class Release1(IReadOnlyDictionary<string, double[]> old)
 {
@@ -52,10 +53,9 @@ internal sealed class Release1(IReadOnlyDictionary<string, double[]> old)
     private void Kernel(double[] stepper, int d)
     {
         int vectors = 2 + (4 * d), size = old["values"].Length;
-        Name(stepper, "strides", "error.charged");
+        Name(stepper, "strides");
         Interleaved(stepper[2..(2 + (2 * d))], "box.position.min", "box.position.max");
         Interleaved(stepper[(2 + (2 * d))..vectors], "box.momentum.min", "box.momentum.max");
-        Parts("error", stepper[vectors..(vectors + size)]);
         if (stepper.Length > vectors + size)
         {
             Parts("sum", stepper[(vectors + size)..]);
@@ -65,10 +65,9 @@ internal sealed class Release1(IReadOnlyDictionary<string, double[]> old)
     private void Fourier()
     {
         double[] control = old["fourier.control"];
-        Axes("grid", old["fourier.axes"]);
+        Axes("state", old["fourier.axes"]);
         Interleaved(old["fourier.values"], "state.re", "state.im");
-        Interleaved(old["fourier.other_step"], "other_step.re", "other_step.im");
-        Interleaved(old["fourier.other_grid"], "other_grid.re", "other_grid.im");
+        Interleaved(old["fourier.other_grid"], "staggered.re", "staggered.im");
         Name([control[0], control[4], control[5], control[6]], "order", "unresolved", "least_order", "steps");
         Pace(control[1] / 2, old["fourier.error"]);
     }

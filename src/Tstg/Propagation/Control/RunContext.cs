@@ -59,8 +59,14 @@ internal sealed class RunContext
     public IReadOnlyList<string> Warnings => _warnings;
 
     /// <summary>A survey of other detail, such as that along one of many coordinates.</summary>
-    public PotentialSurvey SurveyOf(Func<Interval[], int, double, double> detail) =>
-        new(detail, NegligibleShare * Goal / Times.End / Problem.Dimension, Times.End);
+    public PotentialSurvey SurveyOf(Func<Interval[], int, double, double> detail) => new(
+        (box, axis, waveNumber) =>
+        {
+            Cancellation.ThrowIfCancellationRequested();
+            return detail(box, axis, waveNumber);
+        },
+        NegligibleShare * Goal / Times.End / Problem.Dimension,
+        Times.End);
 
     /// <summary>
     /// Steppers call this often, with the time reached: it reports progress and throws if the run is cancelled.

@@ -49,7 +49,7 @@ internal abstract class Stepper
     public virtual bool MayPassOutput => false;
 
     /// <summary>The steps between two outputs must be a multiple of this.</summary>
-    public abstract int Group { get; }
+    public virtual int Group => 1;
 
     /// <summary>The equal steps that fill a span.</summary>
     public virtual long StepsIn(double span) => Group * Steps.Count(span, Group * Rule.Length);

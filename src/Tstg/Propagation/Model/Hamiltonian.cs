@@ -19,6 +19,9 @@ internal sealed class Hamiltonian(Potential potential)
     /// <summary>V, for the loops of lower layers that evaluate it in bulk.</summary>
     public Potential Potential => potential;
 
+    /// <summary>Whether V is known to be constant.</summary>
+    public bool IsFree => potential is Formula formula && formula.Graph.IsConstant(formula.Root);
+
     /// <summary>The kinetic energy along one coordinate, from the square of its wave number or the mean of that.</summary>
     public static double Kinetic(double squaredWaveNumber) => squaredWaveNumber / 2;
 

@@ -26,6 +26,9 @@ internal interface IMeasurable
     /// <summary>The wave function, which never changes.</summary>
     State State { get; }
 
+    /// <summary>How far the integrals may be from those of the state, as an error of the state.</summary>
+    double Error => 0;
+
     Moments Along(int axis);
 
     /// <summary>⟨ψ|V|ψ⟩.</summary>

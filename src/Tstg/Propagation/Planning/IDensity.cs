@@ -19,19 +19,29 @@ internal interface IDensity
 
 /// <summary>The probabilities at the points of a grid.</summary>
 /// <param name="grid">The grid.</param>
-/// <param name="probability">The probability at a point; together they are about one at most.</param>
+/// <param name="probability">
+/// The probability at a point; together they are about one at most. Null for a state that may be anywhere.
+/// </param>
 /// <param name="measured">The amplitude of detail at a point up to which the method measures its effect itself.</param>
-internal sealed class GridDensity(Band[] grid, Func<int, double> probability, Func<int, double>? measured = null) : IDensity
+internal sealed class GridDensity(Band[] grid, Func<int, double>? probability, Func<int, double>? measured = null) : IDensity
 {
     public double[] Point(int index) => Patch.Point(grid, index);
 
+    [MethodImpl(Lanes.Hot)]
     public Roughness Weigh(RoughnessMap map, double ceiling)
     {
-        var (rough, elsewhere) = map.On(grid);
-        var (sum, largest, worst) = (elsewhere * elsewhere, 0.0, 0);
-        foreach (var (point, amplitude) in rough)
+        if (probability is null || map.On(grid) <= map.Negligible)
         {
-            double r = amplitude <= measured?.Invoke(point) ? 0 : Math.Min(amplitude, ceiling), term = r * r * probability(point);
+            return new(map.On(grid), 0);
+        }
+
+        Span<double> x = stackalloc double[grid.Length];
+        var (sum, largest, worst, size) = (0.0, 0.0, 0, Patch.Size(grid));
+        for (int point = 0; point < size; point++)
+        {
+            Patch.Point(grid, point, x);
+            double own = probability(point), r = Math.Min(map.At(x, own * size), ceiling), term = r * r * own;
+            term = term * size > map.Negligible * map.Negligible && r <= measured?.Invoke(point) ? 0 : term;
             (sum, largest, worst) = term > largest ? (sum + term, term, point) : (sum + term, largest, worst);
         }
 
@@ -48,17 +58,15 @@ internal sealed class LatticeDensity(Coefficients live) : IDensity
     public Roughness Weigh(RoughnessMap map, double ceiling)
     {
         Span<double> x = stackalloc double[live.Lattice.Dimension];
-        var (sum, largest, worst, r) = (0.0, 0.0, 0, 0.0);
+        var (sum, largest, worst) = (0.0, 0.0, 0);
         for (int run = 0; run < live.Runs; run++)
         {
-            bool moved = run == 0;
             for (int j = 0; j < x.Length; j++)
             {
-                (moved, x[j]) = (moved || x[j] != live.Position(run, j), live.Position(run, j));
+                x[j] = live.Position(run, j);
             }
 
-            r = moved ? Math.Min(map.At(x), ceiling) : r;
-            double term = r * r * live.Mass(run);
+            double own = live.Mass(run), r = Math.Min(map.At(x, own * live.Runs), ceiling), term = r * r * own;
             (sum, largest, worst) = term > largest ? (sum + term, term, run) : (sum + term, largest, worst);
         }
 

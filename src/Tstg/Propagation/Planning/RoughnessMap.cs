@@ -18,12 +18,17 @@ internal sealed class RoughnessMap(Func<Interval[], double> bound, double[] reac
     private const int Levels = 6;
 
     private readonly Dictionary<(long, long, long), Part> _tiles = [];
-    private (Band[]? Grid, (int Point, double Amplitude)[] Rough, double Elsewhere) _table;
+    private (Band[]? Grid, double Amplitude) _whole;
 
     public IReadOnlyList<double> Reach => reach;
 
+    public double Negligible => negligible;
+
+    /// <summary>
+    /// The bound at a point that has this many times an even share of the probability. The less, the sooner any will do.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
-    public double At(ReadOnlySpan<double> x)
+    public double At(ReadOnlySpan<double> x, double weight)
     {
         Span<long> cell = stackalloc long[3];
         for (int j = 0; j < x.Length; j++)
@@ -34,7 +39,8 @@ internal sealed class RoughnessMap(Func<Interval[], double> bound, double[] reac
         Part part = CollectionsMarshal.GetValueRefOrAddDefault(
             _tiles, (cell[0] >> Levels, cell[1] >> Levels, cell[2] >> Levels), out _)
             ??= Around(cell, Levels);
-        for (int level = Levels - 1; level >= 0 && part.Halves is { } halves; level--)
+        for (int level = Levels - 1; level >= 0 && part.Amplitude * part.Amplitude * weight > negligible * negligible
+            && part.Halves is { } halves; level--)
         {
             part = halves[((cell[0] >> level) & 1) + (2 * ((cell[1] >> level) & 1)) + (4 * ((cell[2] >> level) & 1))] ??=
                 Around(cell, level);
@@ -43,20 +49,11 @@ internal sealed class RoughnessMap(Func<Interval[], double> bound, double[] reac
         return part.Amplitude;
     }
 
-    /// <summary>The points of a grid at which the bound is not negligible, and the largest bound at all others.</summary>
-    public ((int Point, double Amplitude)[] Rough, double Elsewhere) On(Band[] grid)
+    /// <summary>One bound for all points of a grid.</summary>
+    public double On(Band[] grid)
     {
-        if (_table.Grid != grid)
-        {
-            double whole = bound([.. grid.Select((axis, j) => axis.Position.Widen(reach[j]))]);
-            double[] amplitudes = whole <= negligible
-                ? [whole]
-                : [.. Enumerable.Range(0, Patch.Size(grid)).Select(point => At(Patch.Point(grid, point)))];
-            _table = (grid, [.. amplitudes.Index().Where(entry => entry.Item > negligible)],
-                amplitudes.Where(amplitude => amplitude <= negligible).DefaultIfEmpty().Max());
-        }
-
-        return (_table.Rough, _table.Elsewhere);
+        _whole = _whole.Grid == grid ? _whole : (grid, bound([.. grid.Select((axis, j) => axis.Position.Widen(reach[j]))]));
+        return _whole.Amplitude;
     }
 
     private Part Around(ReadOnlySpan<long> cell, int level)

@@ -1,5 +1,4 @@
 using Tstg.Grids;
-using Tstg.Numerics;
 using Tstg.Propagation.Control;
 using Tstg.Propagation.Planning;
 
@@ -48,7 +47,7 @@ internal sealed class Diagnosis(RunContext run, Band[] firstAxes, double firstWo
         }
 
         FourierGrid grid = state.Grid;
-        Patch[] patches = [new(grid.Axes, Block.Column(state.Values))];
+        Patch[] patches = [state.Runs.Result];
         if (Advice.Runaway(
             run, new(run.Hamiltonian, patches, Swarm.WidthsOf(patches), run.Times.End - run.Time, run.Goal)) is { } fall)
         {
@@ -69,7 +68,7 @@ internal sealed class Diagnosis(RunContext run, Band[] firstAxes, double firstWo
 
     private Message Undefined(FourierState state)
     {
-        double[] place = Patch.Point(state.Grid.Axes, state.Grid.Undefined.MaxBy(i => state.Values[i].Magnitude));
+        double[] place = Patch.Point(state.Grid.Axes, state.Grid.Undefined.MaxBy(i => state.Runs.Result.Probability(i)));
         return $"The state reaches {run.Problem.Describe(place)}, where the potential is not finite. Extend it there.";
     }
 }

@@ -17,8 +17,9 @@ internal sealed class EdgeWatch(FourierGrid grid, bool averagesDensity = false)
     // box, and less if it moves fastest there. The rest of the factor allows for the same on earlier, smaller grids.
     private const double WrapFactor = 10;
 
-    // The tail beyond the band, and what aliasing puts in its place, are each at most what the rim holds; earlier grids as above.
-    private const double TailFactor = 4;
+    // The tail beyond the band, and what aliasing puts in its place, are each at most what the rim holds. The staggered run
+    // shows what builds up beyond that.
+    private const double TailFactor = 2;
 
     private readonly double[] _probabilities = new double[averagesDensity ? grid.Size : 0];
     private int _looks;

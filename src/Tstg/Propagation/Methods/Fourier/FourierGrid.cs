@@ -56,7 +56,19 @@ internal sealed class FourierGrid
     public IDensity Density(Func<int, double> probability) =>
         new GridDensity(Axes, probability, point => (_evident ??= new(Axes, _potential))[point]);
 
-    public IMeasurable Observe(Complex[] values) => _observer.Observe(Block.Column(values));
+    public IMeasurable Observe(Block values) => _observer.Observe(values);
+
+    /// <summary>How far ⟨V⟩ differs between the grid and its staggered twin, beyond rounding.</summary>
+    public double QuadratureError(Block envelope)
+    {
+        Complex[] values = envelope.ToArray(), staggered = Spectrum(values);
+        Turn(staggered, _shift, 1);
+        Fft.Inverse(staggered);
+        double difference = Enumerable.Range(0, Size)
+            .Sum(i => (EdgeWatch.Density(values[i]) * _potential[i]) - (EdgeWatch.Density(staggered[i])
+                * _staggeredPotential[i]));
+        return (Patch.CellOf(Axes) * Math.Abs(difference)) - (Rounding.PerSweep * Mean(values, _potential));
+    }
 
     public Complex[] Spectrum(Complex[] values)
     {
@@ -65,9 +77,9 @@ internal sealed class FourierGrid
         return spectrum;
     }
 
-    /// <summary>The state after some equal steps. The watch, if any, sees it at every kick and drift.</summary>
+    /// <summary>The state after some equal steps, in place. The watch, if any, sees it at every kick and drift.</summary>
     public Complex[] Evolve(Complex[] start, SplittingScheme scheme, double time, int steps, EdgeWatch? watch = null) =>
-        Split([.. start], _potential, scheme, time / steps, steps, watch);
+        Split(start, _potential, scheme, time / steps, steps, watch);
 
     /// <summary>
     /// The same by way of the staggered grid, which aliases with other phases. Also returns ⟨T⟩ + ⟨|V|⟩, the rate at which the
@@ -84,18 +96,6 @@ internal sealed class FourierGrid
         Turn(values, _shift, -1);
         Fft.Inverse(values);
         return (values, rate);
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    public double Distance(Complex[] a, Complex[] b)
-    {
-        double sum = 0;
-        for (int i = 0; i < a.Length; i++)
-        {
-            sum += EdgeWatch.Density(a[i] - b[i]);
-        }
-
-        return Math.Sqrt(sum * Patch.CellOf(Axes));
     }
 
     // Noise on a high wall would outweigh the state, so faint points are left out.

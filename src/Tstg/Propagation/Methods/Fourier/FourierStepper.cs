@@ -12,20 +12,29 @@ internal sealed class FourierStepper : Stepper
 {
     // The cheapest order over most tolerances, when the outputs do not limit the step.
     private const int UsualOrder = 6;
-    private const int StepsPerStride = 16;
+    private const int StepsPerStride = 8;
     private const double SmallestTolerance = 1e-14;
 
     // Splitting errors mostly oscillate, so one stride may move them by this many times its even share.
     private const double Oscillation = 10;
 
     // A step that is too long throws noise of up to this many times its error on to the rim.
-    private const double NoiseOnRim = 10;
+    private const double NoiseOnRim = 1;
 
-    // When one pair of steps spans an output interval with this much of its share, a lower order may do so in fewer stages.
+    // When one step spans an output interval with this much of its share, a lower order may do so in fewer stages.
     private const double Spare = 1e-3;
 
     // The staggered grid shows the effect of detail up to about this many times the band's own wave number.
     private const double Shown = 2.5;
+
+    // The companion kicks twice in each stage of the result, and the result at other times.
+    private const double GapsPerStage = 3;
+
+    // The state's speed is that of its momenta down to this share of the peak.
+    private const double Body = 1e-3;
+
+    // Beyond these the potential has a kink or a pole, and the strides show what that costs.
+    private const int MostInitialDoublings = 8;
 
     private readonly SplitOperatorMethod _method;
     private readonly RunContext _run;
@@ -49,6 +58,7 @@ internal sealed class FourierStepper : Stepper
 
         _order = method.Order ?? (method.Step is null ? UsualOrder : SplittingScheme.All[^1].Order);
         (_state, _watch) = GridChoice.Begin(run, method.Grid);
+        ResolveInitialEnergy();
         (_next, _unresolved) = (_state, _watch.Unresolved);
         Rule = new(method.Step ?? Limits.Longest, method.Step is not null);
         _diagnosis = new(run, _state.Grid.Axes, Work);
@@ -61,7 +71,7 @@ internal sealed class FourierStepper : Stepper
     public override StepRule Rule { get; }
 
     public override StepLimits Limits =>
-        new(_order, Aim: 0.5, LeastFactor: 0.25, Longest: Math.Min(_run.Times.Every / 2, EdgeWatch.LongestStep(Axes, Scheme)))
+        new(_order, Aim: 0.5, LeastFactor: 0.25, Longest: Math.Min(_run.Times.Every, 2 * EdgeWatch.LongestStep(Axes, Scheme)))
         {
             Following = new(1, 1.5),
         };
@@ -69,9 +79,7 @@ internal sealed class FourierStepper : Stepper
     public override Cause StepCause => Cause.Integrator;
 
     public override Errors Shares { get; } =
-        Errors.Shares(roughness: 0.05, edge: 0.15, aliasing: 0.3, integrator: 0.45, thawed: 0.01, dropped: 0.01);
-
-    public override int Group => Rule.IsPinned ? 1 : 2;
+        Errors.Shares(roughness: 0.05, edge: 0.12, aliasing: 0.18, integrator: 0.6, thawed: 0.01, dropped: 0.01);
 
     public override Plan Plan => new(
         _method with
@@ -99,18 +107,22 @@ internal sealed class FourierStepper : Stepper
     /// </summary>
     public override Errors Attempt(Stride stride)
     {
-        // The runs kick at different times, and few waves are as fast as the edge of the band.
-        double gap = stride.Step / Scheme.Drifts.Length / 2;
-        _sampling = [.. Axes.Select(axis =>
-            new Sampling(Shown * Math.PI / axis.Spacing, axis.Spacing, axis.Momentum.Magnitude, gap, gap))];
-        var (unresolved, skipped) = _run.Survey.Rates(_state.Grid.Density(_ => 1), _sampling);
-        bool isRough = (unresolved + skipped) * stride.Length > Spare * Shares.Of(Cause.Skipped) * stride.Allowed;
+        // Most potentials have nothing to miss even at the band's full speed, which spares the look at the state.
+        double gap = stride.Step / Scheme.Drifts.Length / GapsPerStage;
+        _sampling = Sampling(gap, null);
+        var rates = _run.Survey.Rates(new GridDensity(Axes, null), _sampling);
+        bool isRough = (rates.Unresolved + rates.Skipped) * stride.Length > Spare * Shares.Of(Cause.Skipped) * stride.Allowed;
         _watch = new(_state.Grid, averagesDensity: isRough);
-        (_next, double rounding) = _state.Advance(stride, Scheme, Rule.IsPinned, _watch);
+        (_next, double rounding) = _state.Advance(stride, Scheme, _watch);
+        if (isRough)
+        {
+            _sampling = Sampling(gap, Spectrum.Extent(_state.Runs.Result, Body).Union(Spectrum.Extent(_next.Runs.Result, Body)));
+            rates = _run.Survey.Rates(_watch.MeanDensity, _sampling);
+        }
 
         Errors errors = default, spent = _run.Budget.Spent;
-        errors.Add(isRough ? _run.Survey.Rates(_watch.MeanDensity, _sampling) : (unresolved, skipped), stride.Length);
-        errors.Add(Cause.Integrator, Math.Max(0, _next.StepError - spent.Of(Cause.Integrator)));
+        errors.Add(rates, stride.Length);
+        errors.Add(Cause.Integrator, _next.Runs.Charged - _state.Runs.Charged);
         errors.Add(Cause.Aliasing,
             Math.Max(0, _next.Aliasing + Math.Max(_unresolved, _watch.Unresolved) - spent.Of(Cause.Aliasing)));
         errors.Add(Cause.Edge, Math.Max(0, _watch.Wrapped - spent.Of(Cause.Edge)));
@@ -121,18 +133,21 @@ internal sealed class FourierStepper : Stepper
     /// <summary>
     /// What a rim holds rises steeply once the state gets near, and the grid has to grow unless the run ends first.
     /// </summary>
-    public override bool WouldRatherCure(Cause cause, Stride stride, in Errors errors) =>
-        cause is Cause.Edge or Cause.Aliasing && errors.Of(cause) > 0
-            && _run.Budget.Spent.Of(cause) + errors.Of(cause) > Shares.Of(cause) * _run.Goal
-        && stride.End + (2 * stride.Length) < _run.Times.End;
+    public override bool WouldRatherCure(Cause cause, Stride stride, in Errors errors)
+    {
+        const double Steep = 0.5;
+        double share = Shares.Of(cause) * _run.Goal;
+        return cause is Cause.Edge or Cause.Aliasing && stride.End + (2 * stride.Length) < _run.Times.End
+            && errors.Of(cause) > Math.Max(share - _run.Budget.Spent.Of(cause), Steep * share);
+    }
 
     public override double Strain(Stride stride, in Errors errors) => Math.Max(
         errors.Of(Cause.Integrator) / stride.Acceptable,
-        Math.Abs(_next.StepError - _state.StepError) / (Oscillation * stride.Allowed)) / Shares.Of(Cause.Integrator);
+        Math.Abs(_next.Runs.Error - _state.Runs.Error) / (Oscillation * stride.Allowed)) / Shares.Of(Cause.Integrator);
 
     public override void Accept(Stride stride, in Errors errors)
     {
-        bool spare = !Rule.IsPinned && 2 * stride.Step >= _run.Times.Every && Strain(stride, errors) < Spare / Oscillation;
+        bool spare = !Rule.IsPinned && stride.Step >= _run.Times.Every && Strain(stride, errors) < Spare / Oscillation;
         _order -= spare && _method.Order is null && _order > _leastOrder ? 2 : 0;
         (_state, _unresolved) = (_next, Math.Max(_unresolved, _watch.Unresolved));
     }
@@ -146,14 +161,14 @@ internal sealed class FourierStepper : Stepper
             ? 0
             : _run.Budget.Spent.Of(Cause.Rounding));
         if (HasRegridded || isRounding
-            || (cause is Cause.Edge or Cause.Aliasing && tooLong && errors.Of(cause) < NoiseOnRim * _next.StepError))
+            || (cause is Cause.Edge or Cause.Aliasing && tooLong && errors.Of(cause) < NoiseOnRim * _next.Runs.Error))
         {
             return Remedy.None;
         }
 
         if (cause != Cause.Integrator)
         {
-            _state = Grown(cause);
+            _state = Grown(cause, errors);
         }
         else if (_method.Order is null && _order < UsualOrder)
         {
@@ -200,9 +215,43 @@ internal sealed class FourierStepper : Stepper
     }
 
     /// <summary>The point updates that all runs still need.</summary>
-    private double Work => 2.5 * _state.Grid.Size * Scheme.Drifts.Length * (_run.Times.End - _run.Time) / Rule.Length;
+    private double Work =>
+        FourierState.StepsPerStep * _state.Grid.Size * Scheme.Drifts.Length * (_run.Times.End - _run.Time) / Rule.Length;
 
-    private FourierState Grown(Cause cause)
+    /// <summary>
+    /// A state with these momenta, or any that the grid holds, is kicked at this interval. It cannot pass a feature unseen while
+    /// it moves less than its own width, which is at least the inverse of its spread in momentum.
+    /// </summary>
+    private Sampling[] Sampling(double gap, PhaseBox? body) => [.. Axes.Select((axis, j) =>
+    {
+        Interval momenta = body?.Momentum[j] ?? axis.Momentum;
+        double width = Math.Sqrt(-2 * Math.Log(Body)) / (momenta.Length / 2), own = momenta.Magnitude * gap > width ? gap : 0;
+        return new Sampling(Shown * Math.PI / axis.Spacing, axis.Spacing, momenta.Magnitude, own, own);
+    })];
+
+    /// <summary>
+    /// Refines an automatic grid until it resolves V under the initial state, as the first stride would after t = 0.
+    /// </summary>
+    private void ResolveInitialEnergy()
+    {
+        double allowed = Shares.Of(Cause.Roughness) * _run.Goal / _run.Times.End;
+        for (int doublings = 0; doublings < MostInitialDoublings && _method.Grid is null
+            && GridChoice.Fits(_run, 2.0 * _state.Grid.Size); doublings++)
+        {
+            double hidden = _run.Survey.Rates(_state.Grid.Density(_state.Runs.Result.Probability), Sampling(0, null)).Unresolved;
+            if (hidden + _state.Grid.QuadratureError(_state.Values) <= allowed)
+            {
+                return;
+            }
+
+            IDensity density = new GridDensity(Axes, _state.Runs.Result.Probability);
+            Sampling[] coarse = [.. Sampling(0, null).Select(along => new Sampling(along.WaveNumber / Shown, along.Spacing, 0))];
+            _state = GridGrowth.Refine(_run, _state, Enumerable.Range(0, Axes.Length)
+                .MaxBy(j => _run.Survey.Unresolved(density, coarse, j).Rate), new double[2 * Axes.Length]);
+        }
+    }
+
+    private FourierState Grown(Cause cause, in Errors errors)
     {
         _diagnosis.StopIfCannotGrow(_state, _watch);
         if (cause == Cause.Roughness)
@@ -212,7 +261,8 @@ internal sealed class FourierStepper : Stepper
             return GridGrowth.Refine(_run, _state, rough, new double[2 * Axes.Length]);
         }
 
-        if (_watch.Wrapped >= _watch.Unresolved && (cause == Cause.Edge || _watch.Wrapped > _next.Aliasing - _state.Aliasing))
+        // Each of the two causes the other, so the larger is cured first.
+        if (errors.Of(Cause.Edge) >= errors.Of(Cause.Aliasing))
         {
             return GridGrowth.Widen(_run, _state, Largest(_watch.Position) / 2, _watch.Position);
         }

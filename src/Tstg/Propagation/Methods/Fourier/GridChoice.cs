@@ -11,7 +11,7 @@ namespace Tstg.Propagation.Methods.Fourier;
 internal static class GridChoice
 {
     // Three runs at the last output and at both ends of a stride, four real tables, the observer's copies, and garbage.
-    private const int BytesPerPoint = 320;
+    private const int BytesPerPoint = 340;
     private const int LeastPoints = 32;
     private const double MostPoints = 1 << 28;
 
@@ -55,7 +55,7 @@ internal static class GridChoice
             run.Warn(nameof(Cause.Aliasing), Diagnosis.GridTooCoarse());
         }
 
-        return (new(grid, values, values, values), watch);
+        return (new(grid, new(sum, sum.Values), sum.Values), watch);
     }
 
     private static Band[] Pinned(RunContext run, IReadOnlyList<Axis> grid)

@@ -21,11 +21,4 @@ internal static class DefectRules
 
     /// <summary>The weight of each Gauss node, with a tenth added for the rule's own error.</summary>
     public const double GaussWeight = 0.55;
-
-    /// <summary>
-    /// Slices of twice the length err 2⁴ times as much once τ is small. Counting on only 2^2.6 covers the slices that are not.
-    /// </summary>
-    public const double ShareOfCoarserDifference = 1.0 / 5;
-
-    public const double ShareOfFinerDifference = 1 + ShareOfCoarserDifference;
 }

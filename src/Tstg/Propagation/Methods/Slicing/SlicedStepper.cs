@@ -1,3 +1,4 @@
+using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.PhaseSpace.Sparse;
@@ -38,9 +39,6 @@ internal abstract class SlicedStepper(RunContext run, Forecast forecast, IEngine
     public override StepRule Rule => Settings.Slice;
 
     public override Cause StepCause => Cause.Thawed;
-
-    /// <summary>A corrected run estimates its error from slices of twice the length.</summary>
-    public override int Group => Settings.Correction && !Rule.IsPinned ? 2 : 1;
 
     public override Plan Plan => new(
         Settings.Pins.Method with
@@ -84,11 +82,9 @@ internal abstract class SlicedStepper(RunContext run, Forecast forecast, IEngine
     /// <summary>Takes over the initial state.</summary>
     public SlicedStepper Begin()
     {
-        // Cutting the state at a level loses several times that in norm.
-        const double CutTails = 10;
         ShortenSliceTo(Limits.Longest);
         FitLattice(run.Budget.Plan(0, run.Times.Every / StepsIn(run.Times.Every), 1));
-        run.Budget.Initial = (CutTails * forecast.Level) + run.SamplingError() + forecast.ExpansionError();
+        run.Budget.Initial = (WaveFunction.LossPerLevel * forecast.Level) + run.SamplingError() + forecast.ExpansionError();
         Load(forecast.Initial);
         run.Budget.GiveUp(Cause.Integrator, Settings.Substep.IsPinned);
         run.Budget.GiveUp(Cause.Aliasing, Settings.Pins.HasSpacing);

@@ -57,6 +57,11 @@ internal sealed class Coupling
     /// </summary>
     public double Misfit(SchmidtTrain state, double time, Random random)
     {
+        if (_split.Coupled.IsFree)
+        {
+            return 0;
+        }
+
         var (fields, fluctuation) = Separate(state);
         double sum = 0, total = 0;
         for (int n = 0; n < CheckPoints; n++)

@@ -17,7 +17,7 @@ namespace Tstg.Propagation.Methods.Trains;
 /// <param name="leastWidth">The least Im C of Gaussians that resolve the potential.</param>
 internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leastWidth = 0)
 {
-    public const int MostPoints = 1024;
+    public const int MostPoints = 4096;
 
     // The lattice absorbs near its ends. The state is kept this many of its Gaussians' widths, 1/√Im C, away from them.
     private const double Margin = 4.5;
@@ -39,6 +39,7 @@ internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leas
     // A grid of more points than this no longer keeps what the state has left behind.
     private const int FollowingPoints = 160;
     private readonly Dictionary<double, Kernels> _kernels = [];
+    private BandMatrix? _expansion;
 
     public Band Axis => axis;
 
@@ -103,18 +104,21 @@ internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leas
             _kernels.Clear();
         }
 
+        LineKernel? kernel = null;
         foreach (double duration in durations.Where(duration => !_kernels.ContainsKey(duration)))
         {
             int slices = (int)Math.Min(Steps.Count(duration, Slice), 1 << 24);
-            Block fine = LineKernel.Propagator(cut, axis, ImC, duration, 2 * slices, cancellation).Transposed();
-            Block difference = LineKernel.Propagator(cut, axis, ImC, duration, slices, cancellation).Transposed();
-            Blas.Add(-1, fine, difference);
-            _kernels[duration] = new(fine, fine.Adjoint(), difference);
+            kernel ??= new(cut, axis, ImC);
+            _expansion ??= kernel.Expansion(cancellation);
+            BandMatrix fine = kernel.Propagator(duration, 2 * slices, cancellation);
+            BandMatrix coarse = kernel.Propagator(duration, slices, cancellation);
+            _kernels[duration] = new(fine, fine.Adjoint(), coarse.Combine(-1, fine), 2 * slices);
         }
     }
 
     /// <summary>Moves each row. The propagator is unitary, so the adjoint of a kernel moves back in time.</summary>
-    public Block Move(Block rows, double time) => rows.Times(time > 0 ? _kernels[time].Forward : _kernels[-time].Backward);
+    public Block Move(Block rows, double time) =>
+        (time > 0 ? _kernels[time].Forward : _kernels[-time].Backward).ApplyToRows(rows);
 
     /// <summary>
     /// The errors of moving these rows, from how far the result changes with half as many slices, and from how much of them fails
@@ -122,10 +126,15 @@ internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leas
     /// </summary>
     public (double Slicing, double Absorbed) Errors(Block rows, double time)
     {
-        Block moved = Move(rows, time), change = (time > 0 ? rows : moved).Times(_kernels[Math.Abs(time)].Difference);
+        Block moved = Move(rows, time), change = _kernels[Math.Abs(time)].Difference.ApplyToRows(time > 0 ? rows : moved);
         double changed = Blas.SquaredNorm(change), atEnds = Math.Min(changed, WeightOfEnds * NearEnds(change));
         double slicing = Math.Sqrt(changed - atEnds);
-        return (slicing, Math.Max(Math.Sqrt(atEnds), Blas.Distance(Move(moved, -time), rows) - slicing));
+        
+        // What the potential scatters to the ends is absorbed slice by slice, before it can build up and show on the way back.
+        Block later = time > 0 ? moved : rows;
+        double leak =
+            _kernels[Math.Abs(time)].Slices * (Blas.Distance(_expansion!.ApplyToRows(later), later) - Rounding.PerSweep);
+        return (slicing, Math.Max(Math.Max(Math.Sqrt(atEnds), leak), Blas.Distance(Move(moved, -time), rows) - slicing));
     }
 
     // The widths in position and momentum by which a box stands off what it holds.
@@ -150,5 +159,5 @@ internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leas
             weights.Where((_, i) => at[i] < inside.Min || at[i] > inside.Max).Sum();
     }
 
-    private sealed record Kernels(Block Forward, Block Backward, Block Difference);
+    private sealed record Kernels(BandMatrix Forward, BandMatrix Backward, BandMatrix Difference, int Slices);
 }

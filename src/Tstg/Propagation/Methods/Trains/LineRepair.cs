@@ -11,13 +11,17 @@ internal static class LineRepair
     // stride's allowance is only counted, unless the state itself is near an end. A larger one means that it left and came back.
     private const double NoiseLoss = 0.5;
 
+    // A stride that cannot stand has every line widened that loses this many times its share.
+    private const double InsistAbove = 2;
+
     /// <summary>The lines to go on with; those that need no repair are the same objects.</summary>
     /// <param name="lines">The lines that the passage used.</param>
     /// <param name="passage">The passage.</param>
     /// <param name="allowed">Its allowance.</param>
     /// <param name="drift">Its longest drift.</param>
     /// <param name="repairs">How often this stride has been repaired already.</param>
-    public static Line[] Apply(Line[] lines, Passage passage, Allowance allowed, double drift, int repairs) =>
+    /// <param name="insist">Whether the stride cannot stand with its losses, noise or not.</param>
+    public static Line[] Apply(Line[] lines, Passage passage, Allowance allowed, double drift, int repairs, bool insist) =>
     [
         .. lines.Select((line, j) =>
         {
@@ -35,7 +39,9 @@ internal static class LineRepair
             }
 
             Line grown = line.Holding(needed, mayFollow: repairs == 0);
-            return grown == line && absorbed > NoiseLoss * allowed.Total ? line.Widened() : grown;
+            return grown == line && absorbed > (insist ? InsistAbove * allowed.Absorbed : NoiseLoss * allowed.Total)
+                ? line.Widened()
+                : grown;
         }),
     ];
 }

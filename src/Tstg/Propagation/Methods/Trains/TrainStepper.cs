@@ -153,7 +153,8 @@ internal sealed class TrainStepper : Stepper
     }
 
     public override void Accept(Stride stride, in Errors errors) =>
-        (_run, _tries) = (_setup.Regrid(_run with { State = _attempt!.Value.Passage.Stations[^1] }, Repaired(stride)), default);
+        (_run, _tries) =
+            (_setup.Regrid(_run with { State = _attempt!.Value.Passage.Stations[^1] }, Repaired(stride, errors)), default);
 
     /// <summary>Kernels and the coupling are mended once and then serve the whole run, so they get no savings.</summary>
     public override bool WouldRatherCure(Cause cause, Stride stride, in Errors errors) =>
@@ -185,7 +186,7 @@ internal sealed class TrainStepper : Stepper
             case Cause.Edge when !Rule.IsPinned && passage.Absorbed.Max() > Escaped:
                 _attempt = null;
                 return Remedy.ShorterStep;
-            case Cause.Edge or Cause.Thawed when Use(Repaired(stride)):
+            case Cause.Edge or Cause.Thawed when Use(Repaired(stride, errors)):
                 _tries.Repairs++;
                 return Remedy.Refined;
             case Cause.Aliasing when _tries.Refits < MostRefits:
@@ -241,9 +242,13 @@ internal sealed class TrainStepper : Stepper
     // Seeded by the step count, so that a resumed run draws the same numbers.
     private Random Generator(int use) => new((int)(((2 * _context.Tally.Steps) + use) % int.MaxValue));
 
-    private Line[] Repaired(Stride stride) => LineRepair.Apply(
-        _run.Lines, _attempt!.Value.Passage, _attempt.Value.Allowed, Passage.Durations(Scheme, stride.Length)
-            .Max(), _tries.Repairs);
+    private Line[] Repaired(Stride stride, in Errors errors) => LineRepair.Apply(
+        _run.Lines,
+        _attempt!.Value.Passage,
+        _attempt.Value.Allowed,
+        Passage.Durations(Scheme, stride.Length).Max(),
+        _tries.Repairs,
+        insist: errors.Total() > stride.Acceptable);
 
     private bool Use(Line[] lines)
     {

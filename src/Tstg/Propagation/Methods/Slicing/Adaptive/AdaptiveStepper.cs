@@ -23,11 +23,15 @@ internal sealed class AdaptiveStepper : SlicedStepper
     private const double WidestPinnedMargin = 4;
 
     // The outputs limit the slices if these use less than this share of the allowance.
-    private const double OutputLimitedBelow = 0.07;
+    private const double OutputLimitedBelow = 0.2;
+
+    // Up to this share of the allowance, measuring the order would cost more than it saves.
+    private const double AffordableInFull = OutputLimitedBelow;
 
     private readonly LiveSlices _slices;
     private readonly LiveMeter _meter;
     private readonly FieldObserver _observer;
+    private readonly ObservedOrder _order = new();
     private readonly Field _between;
     private readonly Field _other;
     private Field _state;
@@ -65,6 +69,9 @@ internal sealed class AdaptiveStepper : SlicedStepper
             Following = new(0.6, 2.01),
         };
 
+    /// <summary>Corrected slices go in pairs, which are compared with one of twice the length.</summary>
+    public override int Group => Settings.Correction && !Rule.IsPinned ? 2 : 1;
+
     public override bool MayPassOutput => Group == 2;
 
     public override PhaseBox Box => Patch.BoxOf(_state.Patches) ?? Run.Problem.Initial.Extent(0.1);
@@ -80,8 +87,8 @@ internal sealed class AdaptiveStepper : SlicedStepper
 
     public override void Load(IReadOnlyList<Patch> state)
     {
-        // Nothing is lost here, and the first analysis may drop about what a slice of a short run would.
-        _loss = Math.Max(30 * ShareOfLoading * Run.Goal, SmallestLoss);
+        // Nothing is lost here, but the first observation may drop this much.
+        _loss = Math.Max(ShareOfLoading * Run.Goal, SmallestLoss);
         Oversample(state);
     }
 
@@ -108,6 +115,7 @@ internal sealed class AdaptiveStepper : SlicedStepper
     public override void Save(Fields fields)
     {
         base.Save(fields);
+        _order.Save(fields);
         (fields["adaptive"], fields["loss"], fields["margin"]) = (1, _loss, _slices.Synthesis.Margin);
         (fields["gaussians"], fields["most_gaussians"], fields["output_limited"]) =
             (_gaussians, _mostGaussians, _isOutputLimited ? 1 : 0);
@@ -117,6 +125,7 @@ internal sealed class AdaptiveStepper : SlicedStepper
     {
         (_loss, _slices.Synthesis.Margin, _isOutputLimited) = (fields["loss"], fields["margin"], fields["output_limited"] == 1);
         (_gaussians, _mostGaussians) = ((long)fields["gaussians"], (long)fields["most_gaussians"]);
+        _order.Restore(fields);
         Set(state);
     }
 
@@ -135,7 +144,7 @@ internal sealed class AdaptiveStepper : SlicedStepper
             Math.Max(Shares.Of(Cause.Integrator) * stride.Allowed, _slices.Losses.Of(Cause.Roughness)) / stride.Steps;
         _slices.Losses.Add(Cause.Integrator, stride.Steps * _meter.ChooseIntegrator(stride.Step, integrator));
         double defect = Settings.Correction ? 0 : _slices.DefectIntegral(stride.Step, _loss);
-        Complete(_next, stride.Step, stride.Steps, _loss);
+        Complete(_next, _between, stride.Step, stride.Steps, _loss);
         Errors errors = _slices.Losses;
         if (Settings.Lattice.IsBounded)
         {
@@ -145,7 +154,7 @@ internal sealed class AdaptiveStepper : SlicedStepper
             errors.Set(Cause.Edge, Math.Max(errors.Of(Cause.Edge), stride.Steps * _slices.Losses.Of(Cause.Edge)));
         }
 
-        errors.Add(Cause.Thawed, Settings.Correction ? Doubling(stride, integrator) : defect);
+        errors.Add(Cause.Thawed, Settings.Correction ? SliceError(stride, integrator) : defect);
         _isOutputLimited = stride.Length >= Run.Times.Every && errors.Of(Cause.Thawed) < OutputLimitedBelow * stride.Allowed;
         return errors;
     }
@@ -190,8 +199,11 @@ internal sealed class AdaptiveStepper : SlicedStepper
     private bool Fails(Cause cause, Stride stride) => !Run.Budget.HasGivenUp(cause) && !Run.Budget.HasGivenUp(Cause.Roughness)
         && _slices.Losses.Of(cause) > Run.Budget.Revise(stride, _slices.Losses).Acceptable;
 
+    /// <summary>The initial state has no error yet behind which that of the lattice could hide, and mostly fits a grid.</summary>
     private IMeasurable Observe(IReadOnlyList<Patch> state) =>
-        Settings.Lattice.IsBounded ? _observer.OfExpansion(state, Settings, _loss) : _observer.Of(state, Settings.Lattice, _loss);
+        Settings.Lattice.IsBounded ? _observer.OfExpansion(state, Settings, _loss)
+        : Run.Tally.Steps == 0 ? _observer.OnGridIfSmall(state, Settings.Lattice, _loss)
+        : _observer.Of(state, Settings.Lattice, _loss);
 
     private void Oversample(IReadOnlyList<Patch> state) => Set(Settings.Lattice.Oversample(state, -Math.Log(_loss)));
 
@@ -201,35 +213,56 @@ internal sealed class AdaptiveStepper : SlicedStepper
         _frozen = state;
     }
 
-    /// <summary>
-    /// The error of the stride just taken, from its difference to one slice for its two, or to two for its one.
-    /// </summary>
-    private double Doubling(Stride stride, double integrator)
+    /// <summary>The error of the stride just taken, from its distance to the same stride in other numbers of slices.</summary>
+    private double SliceError(Stride stride, double integrator)
     {
-        bool coarser = stride.Steps == 2;
-        double factor = coarser ? 2 : 0.5;
-        var own = (Settings.Order, Settings.Substep.Length);
-        _slices.Begin(_state, factor * stride.Step, factor * _loss);
-        if (Settings.ChoosesIntegrator)
+        if (stride.Steps == 1)
         {
-            _meter.ChooseIntegrator(factor * stride.Step, factor * integrator);
+            return ComparedRuns.OverFiner * DistanceTo(2, stride, integrator);
         }
 
-        Complete(_other, factor * stride.Step, coarser ? 1 : 2, factor * _loss);
-        (Settings.Order, Settings.Substep.Length) = own;
-        _other.Add(_next.Patches, -1);
-        return (coarser ? DefectRules.ShareOfCoarserDifference : DefectRules.ShareOfFinerDifference)
-            * _slices.Norm(_other, _loss);
+        // A distance that is affordable in full needs no credit for an order.
+        double distance = DistanceTo(1, stride, integrator);
+        if (!_order.Covers(distance, stride.Step))
+        {
+            if (distance <= AffordableInFull * stride.Allowed)
+            {
+                return distance;
+            }
+
+            _order.Measure(distance, DistanceTo(3, stride, integrator), stride.Step);
+        }
+
+        return _order.Error(distance);
     }
 
-    /// <summary>Finishes the slice that has been begun, and adds a second if asked.</summary>
-    private void Complete(Field target, double slice, long slices, double loss)
+    private double DistanceTo(int slices, Stride stride, double integrator)
     {
-        _slices.Finish(slices == 1 ? target : _between, slice, loss);
-        if (slices > 1)
+        double factor = (double)stride.Steps / slices, slice = factor * stride.Step;
+        var own = (Settings.Order, Settings.Substep.Length);
+        _slices.Begin(_state, slice, factor * _loss);
+        if (Settings.ChoosesIntegrator)
         {
-            _slices.Begin(_between, slice, loss);
-            _slices.Finish(target, slice, loss);
+            _meter.ChooseIntegrator(slice, factor * integrator);
         }
+
+        Complete(_other, _other, slice, slices, factor * _loss);
+        (Settings.Order, Settings.Substep.Length) = own;
+        _other.Add(_next.Patches, -1);
+        return _slices.Norm(_other, _loss);
+    }
+
+    /// <summary>
+    /// Finishes the slice that has been begun, and adds further ones, with the states between them in another field.
+    /// </summary>
+    private void Complete(Field target, Field between, double slice, long slices, double loss)
+    {
+        for (long n = 1; n < slices; n++)
+        {
+            _slices.Finish(between, slice, loss);
+            _slices.Begin(between, slice, loss);
+        }
+
+        _slices.Finish(target, slice, loss);
     }
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.PhaseSpace.Sparse;
@@ -25,6 +26,12 @@ internal sealed class FieldObserver(RunContext run)
     private Coefficients? _other;
     private (GaborLattice? Lattice, Coefficients?[] Coefficients) _targets;
 
+    /// <summary>
+    /// The share of their peaks at which the states to overlap with are cut. That costs one coordinate nothing.
+    /// </summary>
+    private double TargetLevel =>
+        Math.Max(run.Problem.Dimension == 1 ? 0 : 1e-3 * (run.Tolerance ?? 1e-10), WaveFunction.FullLevel);
+
     public IMeasurable Of(IReadOnlyList<Patch> state, GaborLattice lattice, double loss)
     {
         _analysis ??= new(lattice, run.Workers);
@@ -39,13 +46,13 @@ internal sealed class FieldObserver(RunContext run)
         _analysis ??= new(settings.Lattice, run.Workers);
         var coefficients = new Coefficients(settings.Lattice);
         _analysis.Run(field, settings.Lattice, loss, coefficients);
-        return OfSum(Sum(coefficients, settings, run.Workers), settings.Lattice, loss);
+        return OnGridIfSmall(Sum(coefficients, settings, run.Workers), settings.Lattice, loss);
     }
 
     /// <summary>
-    /// Σ cₖgₖ. A pinned lattice may be far from tight, so the sum is observed on a grid if it fits on a small one.
+    /// Observes on one grid if a small one holds the patches. That is exact, also where a pinned lattice is far from tight.
     /// </summary>
-    public IMeasurable OfSum(IReadOnlyList<Patch> sum, GaborLattice lattice, double loss)
+    public IMeasurable OnGridIfSmall(IReadOnlyList<Patch> sum, GaborLattice lattice, double loss)
     {
         PhaseBox box = Patch.BoxOf(sum) ?? run.Problem.Initial.Extent(0.1);
         if (sum.Count > 1 && box.Cells > Math.Pow(MostPointsPerAxis, Math.Min(run.Problem.Dimension, 2)))
@@ -140,7 +147,7 @@ internal sealed class FieldObserver(RunContext run)
     /// <summary>A target's coefficients; null while the state is nowhere near it.</summary>
     private Coefficients? Target(int index, IReadOnlyList<Patch> state, GaborLattice lattice)
     {
-        double level = run.Problem.Dimension == 1 ? 1e-16 : Math.Max(1e-2 * (run.Tolerance ?? 1e-11), 1e-16);
+        double level = TargetLevel;
         PhaseBox extent = run.Problem.Targets[index].Extent(level);
         bool Meets(Band axis, int j) =>
             axis.Position.Intersect(extent.Position[j]).Length > 0 && axis.Momentum.Intersect(extent.Momentum[j]).Length > 0;
@@ -181,6 +188,8 @@ internal sealed class FieldObserver(RunContext run)
         FieldObserver owner, IReadOnlyList<Patch> patches, Moments[] moments, double loss) : IMeasurable
     {
         public State State { get; } = new FieldState(patches, owner._live!.Copy());
+
+        public double Error => loss + owner._live!.Lattice.Aliasing + (WaveFunction.LossPerLevel * owner.TargetLevel);
 
         public Moments Along(int axis) => moments[axis];
 

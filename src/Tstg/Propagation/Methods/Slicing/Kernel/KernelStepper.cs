@@ -28,10 +28,8 @@ internal sealed class KernelStepper : SlicedStepper
     private readonly double _energy;
     private readonly double _pinnedStride;
     private KernelBox _box;
-    private Patch _state;
-    private Patch _next;
-    private CarriedError _error;
-    private CarriedError _nextError;
+    private ComparedRuns _runs = null!;
+    private ComparedRuns _next = null!;
     private KernelSlices? _kernels;
     private KernelStride? _stride;
     private GridObserver? _observer;
@@ -59,7 +57,7 @@ internal sealed class KernelStepper : SlicedStepper
     /// the grid's margin.
     /// </summary>
     public override StepLimits Limits =>
-        new(SliceOrder, Aim: 0.3, LeastFactor: 0.03, Shortest: 1e-7 / Settings.Frequency, Longest: LongestStride / 4);
+        new(SliceOrder, Aim: 0.3, LeastFactor: 0.03, Shortest: 1e-7 / Settings.Frequency, Longest: LongestStride / 3);
 
     public override bool TabulatesStep => true;
 
@@ -77,9 +75,11 @@ internal sealed class KernelStepper : SlicedStepper
     protected override double MostRefinement => Grid.Length == 1 ? 4 * base.MostRefinement : base.MostRefinement;
 
     protected override (IDensity Density, Sampling[] Sampling) LastLook =>
-        (new GridDensity(Grid, i => Math.Max(_state.Probability(i), _next.Probability(i))), _sampling);
+        (new GridDensity(Grid, i => Math.Max(State.Probability(i), _next.Result.Probability(i))), _sampling);
 
     private Band[] Grid => _box.Grid;
+
+    private Patch State => _runs.Result;
 
     private double TimeLeft => Run.Times.End - Run.Time;
 
@@ -88,30 +88,23 @@ internal sealed class KernelStepper : SlicedStepper
     // The box of a pinned lattice says nothing about the state's speed.
     private double LongestStride => Settings.Lattice.IsBounded ? _pinnedStride : _box.Stride;
 
-    public override IReadOnlyList<Patch> Freeze() => [_state];
+    public override IReadOnlyList<Patch> Freeze() => [State];
 
     public override void Load(IReadOnlyList<Patch> state)
     {
-        _state = new(Grid);
-        foreach (Patch patch in state)
-        {
-            Patch part = patch.Project(Grid);
-            Blas.Add(1, part.Values, _state.Values);
-            Run.Budget.Initial += Math.Sqrt(patch.Cell) * Blas.Distance(part.Project(patch.Axes).Values, patch.Values);
-        }
-
-        (_next, _atStart, _sum) = (_state, null, null);
-        _error = _error with { Vector = _error.Charged > 0 ? _error.Vector.Project(Grid) : new(Grid) };
+        Run.Budget.Initial += state.Sum(LossOf);
+        Patch sum = Patch.Sum(state, Grid);
+        _runs = _next = new(sum, sum.Values);
     }
 
     public override long StrideOf(double step, long left)
     {
         // Equal strides share one power of the kernel, so a divisor is worth looking for among a few more of them.
         const int MostTried = 64;
-        long most = 2 * (long)Math.Clamp(LongestStride / (2 * step), 1, 1e17), least = (left + most - 1) / most;
+        long most = (long)Math.Clamp(LongestStride / step, 1, 1e17), least = (left + most - 1) / most;
         for (long count = least; count <= 2 * least && count < least + MostTried; count++)
         {
-            if (left % (count * (count == 1 || !Settings.Correction ? 1 : 2)) == 0)
+            if (left % count == 0)
             {
                 return left / count;
             }
@@ -121,19 +114,18 @@ internal sealed class KernelStepper : SlicedStepper
     }
 
     public override void Accept(Stride stride, in Errors errors) =>
-        (_state, _error, _atStart, _sum, _strides) = (_next, _nextError, _atEnd, _atEnd!.Sum, _strides + 1);
+        (_runs, _atStart, _sum, _strides) = (_next, _atEnd, _atEnd!.Sum, _strides + 1);
 
     /// <summary>
     /// A leak is estimated far less sharply than the slices' error. So in a run that is over in a moment anyway, the kernel grows
-    /// as soon as the leak leads, even though the tolerance would bear it.
+    /// as soon as the leak would come to lead the estimate, even though the tolerance would bear it.
     /// </summary>
     public override bool WouldRatherCure(Cause cause, Stride stride, in Errors errors)
     {
         const double SmallBytes = 3e7, FewStrides = 300, Slight = 1e-3;
-        Budget budget = Run.Budget;
-        return cause == Cause.Edge && !Settings.Lattice.IsBounded && !budget.HasGivenUp(Cause.Roughness) && !Rule.IsPinned
-            && errors.Of(cause) > errors.Of(Cause.Thawed) + errors.Of(Cause.Rounding) + (Slight * stride.Allowed)
-            && budget.Spent.Of(cause) + errors.Of(cause) > budget.Spent.Of(Cause.Thawed) / 2
+        double sharp = _next.Charged + Run.Budget.Spent.Of(Cause.Rounding) + errors.Of(Cause.Rounding);
+        return cause == Cause.Edge && !Settings.Lattice.IsBounded && !Run.Budget.HasGivenUp(Cause.Roughness) && !Rule.IsPinned
+            && errors.Of(cause) > Math.Max(sharp * stride.Length / TimeLeft, Slight * stride.Allowed)
             && Bytes < SmallBytes && Run.Times.End < FewStrides * stride.Length;
     }
 
@@ -144,22 +136,22 @@ internal sealed class KernelStepper : SlicedStepper
         if (_sum is null && Settings.Lattice.IsBounded)
         {
             Prepare(Run.Times.Every / Steps.Count(Run.Times.Every, Rule.Length));
-            _sum = Read(_state).Sum;
+            _sum = Read(State).Sum;
         }
 
-        return (_observer ??= new(Run.Problem, Grid)).Observe(_sum ?? _state.Values);
+        return (_observer ??= new(Run.Problem, Grid)).Observe(_sum ?? State.Values);
     }
 
     public override void Save(Fields fields)
     {
         base.Save(fields);
-        (fields["kernel"], fields["strides"], fields["error.charged"]) = (1, _strides, _error.Charged);
-        var (box, error, sum) = (Box, _error.Vector.Values, _sum);
+        (fields["kernel"], fields["strides"]) = (1, _strides);
+        var (box, runs, sum) = (Box, _runs, _sum);
         fields.Defer(() =>
         {
             fields.Put("box.position", box.Position);
             fields.Put("box.momentum", box.Momentum);
-            fields.Put("error", error);
+            runs.Write(fields);
             if (sum is { } values)
             {
                 fields.Put("sum", values);
@@ -171,13 +163,13 @@ internal sealed class KernelStepper : SlicedStepper
     {
         int size = state[0].Values.Rows;
         _box = new(new(fields.Ranges("box.position"), fields.Ranges("box.momentum")), Settings.Lattice, PinnedSlice);
-        (_strides, _state, _sum) = ((long)fields["strides"], state[0], fields.Has("sum.re") ? fields.Block("sum", size) : null);
-        _error = new(new(_state.Axes, fields.Block("error", size)), fields["error.charged"]);
+        (_strides, _sum) = ((long)fields["strides"], fields.Has("sum.re") ? fields.Block("sum", size) : null);
+        _runs = _next = ComparedRuns.Read(fields, state[0]);
 
         // A later end can lengthen a pinned slice that the old end cut short, and with it the grid's margin.
-        if (!Grid.SequenceEqual(_state.Axes))
+        if (!Grid.SequenceEqual(State.Axes))
         {
-            Load(state);
+            Move(_box);
         }
     }
 
@@ -187,13 +179,12 @@ internal sealed class KernelStepper : SlicedStepper
         do
         {
             Prepare(stride.Step);
-            (Block advanced, _nextError) = _stride!.Advance(_state.Values, _error, stride.Steps);
-            _next = new(Grid, advanced);
+            _next = _stride!.Advance(_runs, stride.Steps);
         }
-        while (watch && (_box.Grow(_next, PinnedLevel, TimeLeft) ?? _box.Grow(_state, PinnedLevel, TimeLeft)) is { } grown
+        while (watch && (_box.Grow(_next.Result, PinnedLevel, TimeLeft) ?? _box.Grow(State, PinnedLevel, TimeLeft)) is { } grown
             && Move(grown));
 
-        Reading start = _atStart ??= Read(_state), end = _atEnd = Read(_next);
+        Reading start = _atStart ??= Read(State), end = _atEnd = Read(_next.Result);
         double leak = Math.Max(start.Leak, end.Leak), rounding = Math.Min(leak, Rounding.PerSlice);
         double aliasing = Math.Min(leak - rounding, Settings.Lattice.Aliasing), phases =
             Rounding.PerRadian * _energy * stride.Step;
@@ -202,7 +193,7 @@ internal sealed class KernelStepper : SlicedStepper
 
         Errors errors = default;
         errors.Add(Run.Survey.Rates(LastLook.Density, _sampling), stride.Length);
-        errors.Add(Cause.Thawed, _nextError.Charged - _error.Charged + (stride.Steps * Math.Max(start.Defect, end.Defect)));
+        errors.Add(Cause.Thawed, _next.Charged - _runs.Charged + (stride.Steps * Math.Max(start.Defect, end.Defect)));
         errors.Add(Cause.Integrator, stride.Steps * integrator);
         errors.Add(Cause.Edge, LeakSafety * stride.Steps * (leak - rounding - aliasing));
         errors.Add(Cause.Aliasing, stride.Steps * aliasing);
@@ -218,7 +209,7 @@ internal sealed class KernelStepper : SlicedStepper
     protected override Remedy Enlarge()
     {
         const double ShareOfLeak = 0.1;
-        var (state, reading) = _atStart!.Leak > _atEnd!.Leak ? (_state, _atStart) : (_next, _atEnd);
+        var (state, reading) = _atStart!.Leak > _atEnd!.Leak ? (State, _atStart) : (_next.Result, _atEnd);
         var leak = new Patch(Grid, state.Values.Copy());
         Blas.Add(-1, reading.Sum, leak.Values);
         return _box.Grow(leak, ShareOfLeak * reading.Leak, TimeLeft) is { } grown && Move(grown) ? Remedy.Refined
@@ -259,9 +250,11 @@ internal sealed class KernelStepper : SlicedStepper
             return false;
         }
 
-        (_box, _kernels, _stride, _observer) = (box, null, null, null);
+        (_box, _kernels, _stride, _observer, _atStart, _sum) = (box, null, null, null, null, null);
         ShortenSliceTo(Limits.Longest);
-        Load([_state]);
+        Band[] old = State.Axes;
+        Run.Budget.Spend(Cause.Edge, LossOf(State));
+        _runs = _next = _runs.On(Grid, values => new Patch(old, values).Project(Grid).Values);
         return true;
     }
 
@@ -286,6 +279,10 @@ internal sealed class KernelStepper : SlicedStepper
             _stride = new(Run, _kernels!, Settings, slice);
         }
     }
+
+    /// <summary>The norm of what the grid cannot hold of a patch.</summary>
+    private double LossOf(Patch patch) =>
+        Math.Sqrt(patch.Cell) * Blas.Distance(patch.Project(Grid).Project(patch.Axes).Values, patch.Values);
 
     private Reading Read(Patch state)
     {

@@ -1,4 +1,3 @@
-using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.PhaseSpace.Sparse;
@@ -6,8 +5,11 @@ using Tstg.Propagation.Model;
 
 namespace Tstg.Propagation.Methods.Slicing.Kernel;
 
-/// <summary>The TSTG propagator of one coordinate as a matrix, for methods that apply it to more than one function.</summary>
-internal static class LineKernel
+/// <summary>
+/// The TSTG propagator of one coordinate as a matrix, for methods that apply it to more than one function: corrected slices of
+/// classical Gaussians. The lattice fills the grid's box, so whatever comes within about six widths of its edge is absorbed.
+/// </summary>
+internal sealed class LineKernel(Hamiltonian line, Band grid, double imC)
 {
     // Dense enough that aliasing is below rounding.
     private const double Redundancy = 24;
@@ -15,18 +17,23 @@ internal static class LineKernel
     // Times the Gaussians' frequency. The integrator then errs far less than any slice.
     private const double Substep = 0.1;
 
-    /// <summary>
-    /// Maps an envelope on the grid to the envelope a time later, by corrected slices of classical Gaussians. The lattice fills
-    /// the grid's box, so whatever comes within about six widths of its edge is absorbed.
-    /// </summary>
-    public static Block Propagator(
-        Hamiltonian line, Band grid, double imC, double duration, int slices, CancellationToken cancellation)
+    private readonly KernelSlices _kernels = Slices(line, grid, imC);
+
+    /// <summary>Maps an envelope on the grid to the envelope a time later.</summary>
+    public BandMatrix Propagator(double duration, int slices, CancellationToken cancellation)
+    {
+        double slice = duration / slices;
+        BandMatrix[] terms = _kernels.Build(_kernels.Terms(slice, Substep / imC), cancellation);
+        return _kernels.Compose(slice, terms).Power(slices, Workers.Serial, cancellation);
+    }
+
+    /// <summary>SA, which keeps what the lattice holds.</summary>
+    public BandMatrix Expansion(CancellationToken cancellation) => _kernels.Build([new(0, 0)], cancellation)[0];
+
+    private static KernelSlices Slices(Hamiltonian line, Band grid, double imC)
     {
         GaborLattice lattice = GaborLattice.Balanced([imC], Redundancy);
-        ThawedMotion motion = line.ClassicalMotion(lattice.Shape, order: 6);
-        var kernels = new KernelSlices([grid], KernelBox.Within(grid, imC), lattice, motion, correction: true, Workers.Serial);
-        double slice = duration / slices;
-        BandMatrix[] terms = kernels.Build(kernels.Terms(slice, Substep / imC), cancellation);
-        return kernels.Compose(slice, terms).Power(slices, Workers.Serial, cancellation).ToDense();
+        return new([grid], KernelBox.Within(grid, imC), lattice, line.ClassicalMotion(lattice.Shape, order: 6), correction: true,
+            Workers.Serial);
     }
 }
