@@ -62,6 +62,8 @@ public sealed class Superposition : WaveFunction
     internal override IReadOnlyList<Patch> Patches(double level) =>
         [.. Terms.Select(term => term.Packet.ToPatch(term.Amplitude, level))];
 
+    internal override double Cells(double level) => Terms.Sum(term => term.Packet.Cells(level));
+
     private static GaussianPacket First(IReadOnlyList<(Complex Amplitude, GaussianPacket Packet)> terms) =>
         terms.Count > 0
             ? terms[0].Packet

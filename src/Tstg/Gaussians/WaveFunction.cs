@@ -3,7 +3,7 @@ using Tstg.Grids;
 
 namespace Tstg.Gaussians;
 
-/// <summary>A wave function given in advance: a packet, a superposition of packets or values on a grid.</summary>
+/// <summary>A wave function given in advance: a packet, a sum of packets, values on a grid or the state of a run.</summary>
 public abstract class WaveFunction
 {
     /// <summary>The share of its peak down to which a function is followed when nothing of it may be lost.</summary>
@@ -44,4 +44,7 @@ public abstract class WaveFunction
 
     /// <summary>For ε = 1: patches whose sum is the function, down to this share of its peak.</summary>
     internal abstract IReadOnlyList<Patch> Patches(double level);
+
+    /// <summary>For ε = 1: about the number of points of those patches, without making them.</summary>
+    internal virtual double Cells(double level) => Extent(level).Cells;
 }

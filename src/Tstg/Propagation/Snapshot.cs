@@ -1,4 +1,5 @@
 using System.Numerics;
+using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Propagation.Model;
 using Tstg.Propagation.Observables;
@@ -52,6 +53,14 @@ public sealed class Snapshot
 
     /// <summary>∫|ψ|² over each of <see cref="Problem.Regions"/>.</summary>
     public IReadOnlyList<double> Probabilities { get; }
+
+    /// <summary>
+    /// The full state, to serve as <see cref="Problem.Initial"/> or among the <see cref="Problem.Overlaps"/> of another run with
+    /// the same ε and any method, masses and potential. A run that starts from it takes over <see cref="Error"/> as its
+    /// <see cref="ErrorEstimate.Initial"/>, so that its estimate and its tolerance hold for the whole chain.
+    /// </summary>
+    public WaveFunction ToWaveFunction() =>
+        new ComputedWaveFunction(_state, [.. _problem.Lengths], _problem.Epsilon, Norm, Error.Total);
 
     /// <summary>A box that holds the state down to about this share of its peak amplitude.</summary>
     public PhaseBox Extent(double level = 1e-3) => level is > 0 and < 1

@@ -14,6 +14,8 @@ internal sealed class FieldState(IReadOnlyList<Patch> patches, Coefficients coef
 
     public override IReadOnlyList<PhaseBox> Pieces => _pieces ??= Divide();
 
+    protected override IReadOnlyList<Patch> Terms => patches;
+
     public override PhaseBox Extent(double level)
     {
         PhaseBox centres = coefficients.Runs > 0 ? coefficients.Extent(level * coefficients.Peak()) : patches[0].Box;

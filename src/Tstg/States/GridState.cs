@@ -21,6 +21,8 @@ internal sealed class GridState(Patch patch) : SampledState
 
     public override IReadOnlyList<PhaseBox> Pieces => _pieces ??= [Extent(Negligible)];
 
+    protected override IReadOnlyList<Patch> Terms => [patch];
+
     public override PhaseBox Extent(double level) => Spectrum.Extent(patch, level);
 
     public override Complex[] Sample(IReadOnlyList<double[]> nodes) => patch.SampleInSlabs(nodes);

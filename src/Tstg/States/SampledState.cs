@@ -15,9 +15,17 @@ internal abstract class SampledState : State
     private static readonly Quadrature Panel = Quadrature.Legendre(PanelNodes);
 
     private double?[]? _wholePieces;
+    private Tails[]? _tails;
 
     /// <summary>Boxes, disjoint in position, that cover the state, each with the momenta present there.</summary>
     public abstract IReadOnlyList<PhaseBox> Pieces { get; }
+
+    /// <summary>The patches whose sum is the state.</summary>
+    protected abstract IReadOnlyList<Patch> Terms { get; }
+
+    public override IEnumerable<Patch> Patches(double loss) => Kept(loss).Select(term => term.Cut(loss / Terms.Count));
+
+    public override IEnumerable<PhaseBox> Boxes(double loss) => Kept(loss).Select(term => term.Box(loss / Terms.Count));
 
     public override double Probability(IReadOnlyList<Interval> region)
     {
@@ -76,6 +84,10 @@ internal abstract class SampledState : State
         int panels = Math.Max(1, (int)Math.Ceiling(range.Length * piece.Momentum[axis].Length / PanelRadians));
         return Panel.OnPanels(range.Min, range.Length / panels, panels);
     }
+
+    private IEnumerable<Tails> Kept(double loss) =>
+        (_tails ??= [.. Terms.Select(term => new Tails(term)).OrderByDescending(term => term.Norm)])
+        .Where((term, n) => n == 0 || term.Norm > loss / Terms.Count);
 
     /// <summary>Σ weights·|ψ|² over the tensor grid of these rules, for each node of the axis that is kept.</summary>
     private double[] Density(Quadrature[] rules, int kept)

@@ -9,6 +9,15 @@ internal abstract class State
     /// <summary>A box that holds the state down to about this share of its peak amplitude.</summary>
     public abstract PhaseBox Extent(double level);
 
+    /// <summary>
+    /// Patches whose sum is the state, the heaviest first. Beyond each face in phase space they lack a norm of at most
+    /// <paramref name="loss"/>, all together.
+    /// </summary>
+    public abstract IEnumerable<Patch> Patches(double loss);
+
+    /// <summary>The part of phase space that each of those patches fills, without making them.</summary>
+    public abstract IEnumerable<PhaseBox> Boxes(double loss);
+
     /// <summary>ψ on the tensor grid of these ascending nodes, in C order.</summary>
     public abstract Complex[] Sample(IReadOnlyList<double[]> nodes);
 

@@ -16,6 +16,14 @@ internal sealed class TrainState(Band[] axes, SchmidtTrain state) : State
     // |ψ|² has at most one oscillation in a cell of the grid, which this rule integrates to rounding.
     private static readonly Quadrature Cell = Quadrature.Legendre(10);
 
+    private Tails[]? _tails;
+
+    public Band[] Axes => axes;
+
+    public Train Train => state.Train;
+
+    private Tails[] Tails => _tails ??= [.. axes.Select((axis, j) => new Tails(Purified(axis, state.Orbitals(j))))];
+
     /// <summary>
     /// A function of the coordinate and of the index of these rows, which has their reduced density matrix. The index counts as a
     /// second axis, whose spacing makes the cell's volume one.
@@ -27,6 +35,15 @@ internal sealed class TrainState(Band[] axes, SchmidtTrain state) : State
     {
         PhaseBox[] boxes = [.. axes.Select((axis, j) => Spectrum.Extent(Purified(axis, state.Orbitals(j)), level))];
         return new([.. boxes.Select(box => box.Position[0])], [.. boxes.Select(box => box.Momentum[0])]);
+    }
+
+    public override IEnumerable<Patch> Patches(double loss) =>
+        [new WaveTrain(axes, Train, 0).On([.. Tails.Select(along => along.Grid(loss)[0])]).ToPatch()];
+
+    public override IEnumerable<PhaseBox> Boxes(double loss)
+    {
+        PhaseBox[] boxes = [.. Tails.Select(along => along.Box(loss))];
+        return [new([.. boxes.Select(box => box.Position[0])], [.. boxes.Select(box => box.Momentum[0])])];
     }
 
     public override Complex[] Sample(IReadOnlyList<double[]> nodes)

@@ -18,12 +18,20 @@ internal sealed record WaveTrain(Band[] Axes, Train Train, double Error)
     // Dense samples are factorised along each axis, at a cost cubic in its points.
     private const int MostPoints = 2048;
 
+    // The most values that are held at once on the way to or from a train: a gigabyte.
+    private const double MostValues = 1 << 26;
+
     /// <summary>A given state on grids of its own, to about this accuracy.</summary>
     public static WaveTrain Of(WaveFunction wave, double accuracy, int maxRank)
     {
         if (wave is SampledWaveFunction samples)
         {
-            return Sampled(samples, accuracy);
+            return Sampled(samples.Patch, accuracy);
+        }
+
+        if (wave is ComputedWaveFunction computed)
+        {
+            return computed.AsTrain is var (grids, train) ? Rounded(grids, train, 0, accuracy) : Summed(computed, accuracy);
         }
 
         PhaseBox box = wave.Extent(WaveFunction.FullLevel);
@@ -47,6 +55,36 @@ internal sealed record WaveTrain(Band[] Axes, Train Train, double Error)
     public WaveTrain On(Band[] axes) =>
         new(axes, Train.Map((basis, j) => axes[j] == Axes[j] ? basis : basis.Times(Projection(Axes[j], axes[j]))), Error);
 
+    /// <summary>All values, on one grid.</summary>
+    public Patch ToPatch()
+    {
+        RequireRoom(Axes);
+        return new(Axes, Train.Scale(1 / Math.Sqrt(Patch.CellOf(Axes))).ToDense());
+    }
+
+    private static void RequireRoom(Band[] axes)
+    {
+        if (axes.Aggregate(1.0, (size, axis) => size * axis.Points) > MostValues)
+        {
+            string shape = string.Join(" × ", axes.Select(axis => axis.Points));
+            throw new InsufficientMemoryException($"To pass between a train and a grid, a state would need {shape} points.");
+        }
+    }
+
+    // The grid for the union of the patches' boxes holds each of them whole.
+    private static WaveTrain Summed(WaveFunction wave, double accuracy)
+    {
+        double level = Tightening * Tightening * accuracy;
+        IReadOnlyList<Patch> patches = wave.Patches(level);
+        PhaseBox box = Patch.BoxOf(patches)!;
+        Band[] axes = [.. box.Position.Zip(box.Momentum, (q, p) => Band.Covering(q, p))];
+        RequireRoom(axes);
+        WaveTrain sum = Sampled(patches is [var only] ? only : Patch.Sum(patches, axes), accuracy);
+
+        // Each of the 4d faces has cut at most the level.
+        return sum with { Error = sum.Error + (4 * axes.Length * level) };
+    }
+
     private static WaveTrain Rounded(Band[] axes, Train train, double error, double accuracy)
     {
         SchmidtTrain rounded = train.Round(Math.Max(accuracy / Math.Sqrt(2 * axes.Length), Rounding.PerSweep));
@@ -54,10 +92,10 @@ internal sealed record WaveTrain(Band[] Axes, Train Train, double Error)
     }
 
     // Samples are often far finer or wider than the state, so they first move to the grids that it needs.
-    private static WaveTrain Sampled(SampledWaveFunction samples, double accuracy)
+    private static WaveTrain Sampled(Patch samples, double accuracy)
     {
-        Patch patch = samples.Patch;
-        PhaseBox box = samples.Extent(Tightening * accuracy);
+        Patch patch = samples;
+        PhaseBox box = Spectrum.Extent(samples, Tightening * accuracy);
         Band[] axes = [.. patch.Axes.Select((axis, j) =>
             Band.Covering(box.Position[j], box.Momentum[j]) is var tight && 2 * tight.Points < axis.Points ? tight : axis)];
         if (axes.Max(axis => axis.Points) > MostPoints)
@@ -69,8 +107,7 @@ internal sealed record WaveTrain(Band[] Axes, Train Train, double Error)
         if (!axes.SequenceEqual(patch.Axes))
         {
             patch = patch.Project(axes);
-            error = Blas.Distance(patch.Project(samples.Patch.Axes).Values, samples.Patch.Values)
-                * Math.Sqrt(samples.Patch.Cell);
+            error = Blas.Distance(patch.Project(samples.Axes).Values, samples.Values) * Math.Sqrt(samples.Cell);
         }
 
         Train train = Train.FromDense(patch.Values, [.. axes.Select(axis => axis.Points)]);

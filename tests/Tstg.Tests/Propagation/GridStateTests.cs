@@ -72,6 +72,8 @@ public class GridStateTests
         public override IReadOnlyList<PhaseBox> Pieces { get; } = [.. new Interval[] { new(-30, 0.1), new(0.1, 30) }
             .Select(half => state.Pieces[0] with { Position = [half, .. state.Pieces[0].Position.Skip(1)] })];
 
+        protected override IReadOnlyList<Patch> Terms => throw new NotSupportedException();
+
         public override PhaseBox Extent(double level) => state.Extent(level);
 
         public override Complex[] Sample(IReadOnlyList<double[]> nodes) => state.Sample(nodes);

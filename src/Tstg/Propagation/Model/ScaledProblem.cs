@@ -1,5 +1,6 @@
 using Tstg.Gaussians;
 using Tstg.Grids;
+using Tstg.States;
 
 namespace Tstg.Propagation.Model;
 
@@ -16,6 +17,11 @@ internal sealed class ScaledProblem
         if (problem.Overlaps.Append(problem.Initial).Any(state => state.Dimension != Dimension || state.Epsilon != Epsilon))
         {
             throw new ArgumentException($"Every state needs the potential's {Dimension} coordinates and epsilon = {Epsilon}.");
+        }
+
+        if (problem.Overlaps.Append(problem.Initial).Any(state => state is ComputedWaveFunction { Norm: 0 }))
+        {
+            throw new ArgumentException("Nothing is left of the earlier run's state. Take it from an earlier snapshot.");
         }
 
         if (problem.Regions.Any(region => region.Count != Dimension || !region.All(range => range.Min < range.Max)))

@@ -1,0 +1,74 @@
+using System.Numerics;
+using Tstg.Gaussians;
+using Tstg.Grids;
+using Tstg.Numerics;
+using Tstg.TensorTrains;
+
+namespace Tstg.States;
+
+/// <summary>
+/// A run's state as the input of another: ψ(x) = state(x/units)/√(Π units). It keeps the form in which the run held it. Other
+/// masses only change the units, which stretches the axes and leaves the values as they are.
+/// </summary>
+/// <param name="state">The state in the scaled coordinates of its run.</param>
+/// <param name="units">The length of one of those scaled units, for each coordinate.</param>
+/// <param name="epsilon">ε.</param>
+/// <param name="norm">‖ψ‖.</param>
+/// <param name="error">The error estimate of its run.</param>
+internal sealed class ComputedWaveFunction(State state, double[] units, double epsilon, double norm, double error)
+    : WaveFunction(units.Length, epsilon)
+{
+    // Observers ask for the same patches again whenever their grid changes.
+    private Tuple<double, Patch[]>? _latest;
+
+    public override double Norm => norm;
+
+    /// <summary>The estimated L² distance to the exact solution of the run that made it.</summary>
+    public double Error => error;
+
+    /// <summary>The train and its grids, if the state is held as one.</summary>
+    public (Band[] Axes, Train Train)? AsTrain => state is TrainState train ? (Stretch(train.Axes), train.Train) : null;
+
+    private double Height => 1 / Math.Sqrt(units.Aggregate((a, b) => a * b));
+
+    public override Complex Value(ReadOnlySpan<double> x) => x.Length == Dimension
+        ? Height * state.Sample([.. x.ToArray().Select((value, j) => new[] { value / units[j] })])[0]
+        : throw new ArgumentException($"The state has {Dimension} coordinates, not {x.Length}.", nameof(x));
+
+    internal override ComputedWaveFunction Rescale(IReadOnlyList<double> lengths) =>
+        new(state, [.. units.Select((unit, j) => unit / lengths[j])], 1, norm, error);
+
+    internal override PhaseBox Extent(double level)
+    {
+        PhaseBox box = state.Boxes(Loss(level)).Aggregate((a, b) => a.Union(b));
+        return new(
+            [.. box.Position.Select((range, j) => range.Scale(units[j]))],
+            [.. box.Momentum.Select((range, j) => range.Scale(1 / units[j]))]);
+    }
+
+    internal override double Cells(double level) => state.Boxes(Loss(level)).Sum(box => box.Cells);
+
+    internal override IReadOnlyList<Patch> Patches(double level)
+    {
+        Tuple<double, Patch[]>? latest = _latest;
+        if (latest?.Item1 != level)
+        {
+            _latest = latest = new(level, [.. state.Patches(Loss(level)).Select(Stretch)]);
+        }
+
+        return latest.Item2;
+    }
+
+    // Estimates are absolute, so a large norm must not raise what is cut.
+    private double Loss(double level) => level * Math.Min(norm, 1);
+
+    private Band[] Stretch(Band[] axes) => [.. axes.Select((axis, j) =>
+        new Band(axis.Origin * units[j], axis.Spacing * units[j], axis.Points, axis.Carrier / units[j]))];
+
+    private Patch Stretch(Patch patch)
+    {
+        var stretched = new Patch(Stretch(patch.Axes));
+        Blas.Add(Height, patch.Values, stretched.Values);
+        return stretched;
+    }
+}
