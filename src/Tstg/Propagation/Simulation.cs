@@ -2,6 +2,7 @@ using Tstg.Propagation.Checkpoints;
 using Tstg.Propagation.Control;
 using Tstg.Propagation.Model;
 using Tstg.Propagation.Observables;
+using Tstg.States;
 
 namespace Tstg.Propagation;
 
@@ -30,7 +31,14 @@ public sealed class Simulation
         }
 
         _run = new(new ScaledProblem(problem), times, method.Goal, options);
-        _loop = new(_run, method.Start(_run));
+        try
+        {
+            _loop = new(_run, method.Start(_run));
+        }
+        catch (InsufficientMemoryException fault) when (problem.Initial is ComputedWaveFunction)
+        {
+            throw RefusedException.Because($"{fault.Message} Use the method that made it.");
+        }
     }
 
     /// <summary>The settings in use now.</summary>

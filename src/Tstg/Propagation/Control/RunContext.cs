@@ -78,7 +78,7 @@ internal sealed class RunContext
         _options.Progress?.Report(time);
     }
 
-    /// <summary>How far the initial state may be from what its samples stand for, with a warning if that matters.</summary>
+    /// <summary>How far samples or an earlier run's state are from what they stand for, with a warning if it matters.</summary>
     public double SamplingError()
     {
         double error = Problem.Initial is SampledWaveFunction samples ? samples.EdgeError + samples.ResolutionError : 0;
@@ -87,7 +87,7 @@ internal sealed class RunContext
             Warn("samples", $"The initial samples are cut off or too coarse, by {error:G2}. Sample wider or finer.");
         }
 
-        return error;
+        return error + EarlierRuns.Error(this);
     }
 
     public bool HasWarned(string topic) => _topics.Contains(topic);

@@ -1,4 +1,3 @@
-using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.PhaseSpace.Sparse;
@@ -130,10 +129,7 @@ internal sealed class Forecast
 
     private void RefuseLargeState(ScaledProblem problem)
     {
-        IEnumerable<WaveFunction> parts = problem.Initial is Superposition sum
-            ? sum.Terms.Select(term => term.Packet)
-            : [problem.Initial];
-        double points = parts.Sum(part => part.Extent(Level).Cells);
+        double points = problem.Initial.Cells(Level);
         Require.That(
             points < Math.Min(MostInitialPoints, _run.MemoryLimit / BytesPerInitialPoint),
             $"The initial state alone needs {points:G2} grid points, too many for the memory. "
