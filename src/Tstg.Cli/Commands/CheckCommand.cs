@@ -50,7 +50,7 @@ internal static class CheckCommand
         .. job.Parameters.Select(parameter => ($"  {parameter.Key}", job.Show(parameter.Value, Kind.Number))),
         .. job.Tables.Select(table => ($"  {table.Key}()", $"tabulated from {job.Show(table.Value.Range, Kind.Length)}")),
         ("epsilon", $"{job.Epsilon}"),
-        ("mass", List(job, job.Problem.Masses ?? [1], Kind.Mass)),
+        ("mass", List(job, job.Masses ?? [1], Kind.Mass)),
         ("time", $"0 to {job.Show(job.Times.End, Kind.Time)}, every {job.Show(job.Times.Every, Kind.Time)}"),
         ("rows", $"{job.Times.Count}"),
         ("overlaps", List(job.Overlaps)),
@@ -59,7 +59,9 @@ internal static class CheckCommand
         {
             GaussianPacket => "a Gaussian packet",
             Superposition sum => $"a sum of {sum.Terms.Count} Gaussian packet(s)",
-            _ => "sampled on a grid",
+            SampledWaveFunction => "sampled on a grid",
+            _ => $"the final state of '{job.EarlierRuns[0].Folder}', with the error estimate "
+                + $"{job.EarlierRuns[0].Last.Error.Total:0.0e+0}",
         }),
     ];
 

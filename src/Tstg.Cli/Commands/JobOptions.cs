@@ -36,7 +36,7 @@ internal sealed class JobOptions
 
     public string File(ParseResult parsed) => parsed.GetRequiredValue(_file);
 
-    public Job Job(ParseResult parsed) => JobReader.Read(File(parsed), parsed.GetValue(_set) ?? []);
+    public Job Job(ParseResult parsed) => JobReader.Read(File(parsed), parsed.GetValue(_set) ?? [], Resources(parsed));
 
     public RunOptions Resources(ParseResult parsed)
     {

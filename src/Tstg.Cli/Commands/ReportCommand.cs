@@ -33,7 +33,7 @@ internal static class ReportCommand
 
     private static byte[] Draw(ResultFolder folder)
     {
-        Job job = JobReader.Read(folder.PathOf(ResultFolder.Problem), []);
+        Job job = JobReader.ReadWithoutStates(folder.PathOf(ResultFolder.Problem));
         FrameLayout layout = new(job);
         int width = Rows.Observables(job).Length + Rows.ErrorParts.Length;
         string frames = folder.PathOf(ResultFolder.Frames);

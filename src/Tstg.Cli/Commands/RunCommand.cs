@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Tstg.Cli.Input;
+using Tstg.Cli.Input.Runs;
 using Tstg.Cli.Output;
 using Tstg.Cli.Output.Checkpoints;
 
@@ -32,6 +33,11 @@ internal static class RunCommand
 
             Timings timings = new();
             Job job = shared.Job(parsed);
+            foreach (EarlierRun source in job.EarlierRuns)
+            {
+                source.RefuseAsOutput(path);
+            }
+
             timings.InputRead();
             Runner runner = new(job, shared.Resources(parsed), terminal, timings);
             using ResultFolder folder = new(path);

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Tstg.Cli.Input;
+using Tstg.Cli.Input.Runs;
 using Tstg.Cli.Input.Units;
 using Tstg.Cli.Output;
 using Tstg.Cli.Output.Checkpoints;

@@ -22,6 +22,10 @@ internal static class GridKeys
             : throw counts.Error($"makes more than the limit of {Limits.GridPoints} points. Use fewer.");
     }
 
+    /// <summary>Takes up what <see cref="Describe"/> wrote.</summary>
+    public static Axis[] Read(JsonNode grid) => [.. grid["points"]!.AsArray()
+        .Select((points, j) => new Axis((double)grid["min"]![j]!, (double)grid["max"]![j]!, (int)points!))];
+
     /// <summary>Axes from min to max. A single point, where the two are equal, makes a cut.</summary>
     public static Axis[] Axes(Entry table, int[] points, Quantities units)
     {

@@ -1,3 +1,5 @@
+using System.Diagnostics.CodeAnalysis;
+using Tstg.Cli.Input.Runs;
 using Tstg.Cli.Input.Units;
 using Tstg.Grids;
 using Tstg.Potentials;
@@ -27,7 +29,19 @@ internal sealed record Job
 
     public required Formula Formula { get; init; }
 
-    public required Problem Problem { get; init; }
+    public required double Epsilon { get; init; }
+
+    public required IReadOnlyList<double>? Masses { get; init; }
+
+    [AllowNull]
+    public required Problem Problem
+    {
+        get => field ?? throw new InvalidOperationException("The job was read without its states.");
+        init;
+    }
+
+    /// <summary>The runs whose final states it uses.</summary>
+    public required IReadOnlyList<EarlierRun> EarlierRuns { get; init; }
 
     public required string[] Overlaps { get; init; }
 
@@ -50,8 +64,6 @@ internal sealed record Job
     public required IReadOnlyList<string> Warnings { get; init; }
 
     public int Dimension => Coordinates.Length;
-
-    public double Epsilon => Problem.Initial.Epsilon;
 
     /// <summary>n if the time is n output intervals; null for an end that falls between them.</summary>
     public int? IndexOf(double time) =>

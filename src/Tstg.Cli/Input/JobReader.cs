@@ -1,5 +1,8 @@
+using Tstg.Cli.Input.Runs;
 using Tstg.Cli.Input.Toml;
 using Tstg.Cli.Input.Units;
+using Tstg.Gaussians;
+using Tstg.Grids;
 using Tstg.Potentials;
 using Tstg.Propagation;
 
@@ -25,38 +28,57 @@ internal sealed class JobReader
         _units = _epsilon > 0 ? new(_epsilon) : throw _system["epsilon"]!.Error("must be greater than zero.");
     }
 
-    public static Job Read(string path, IReadOnlyList<string> overrides)
+    public static Job Read(string path, IReadOnlyList<string> overrides, RunOptions? resources = null)
     {
-        List<string> warnings = [];
-        string text = InputFile.Read(path, Limits.ProblemBytes).Text(warnings.Add);
-        Entry root = TomlReader.Read(path, text);
+        var (root, text, warnings) = Open(path);
         foreach (string assignment in overrides)
         {
             Overrides.Apply(root, assignment);
         }
 
-        return new JobReader(path, root, warnings).Read(overrides.Count == 0 ? text : null);
+        return new JobReader(path, root, warnings).Read(overrides.Count == 0 ? text : null, new(resources ?? new()));
     }
 
-    private Job Read(string? typed)
+    /// <summary>The problem of an earlier run, as far as its state depends on it.</summary>
+    public static Job ReadEarlier(string path, ChainReader chain)
+    {
+        var (root, _, warnings) = Open(path);
+        Array.ForEach(EarlierRun.Observing, section => root.Members.Remove(section));
+        return new JobReader(path, root, warnings).Read(null, chain);
+    }
+
+    /// <summary>For describing results that exist: stored states are not read, so the job has no problem to run.</summary>
+    public static Job ReadWithoutStates(string path)
+    {
+        var (root, text, warnings) = Open(path);
+        return new JobReader(path, root, warnings).Read(null, null) with { Text = text };
+    }
+
+    private static (Entry Root, string Text, List<string> Warnings) Open(string path)
+    {
+        List<string> warnings = [];
+        string text = InputFile.Read(path, Limits.ProblemBytes).Text(warnings.Add);
+        return (TomlReader.Read(path, text), text, warnings);
+    }
+
+    private Job Read(string? typed, ChainReader? chain)
     {
         string[] coordinates = Names.Coordinates(_system.Required("coordinates", "coordinates = [\"x\"]"));
         int d = coordinates.Length;
         Entry potential = _system.Required("potential", "potential = \"x^2/2\"");
-        StateReader states = new(d, _epsilon, _units, _files, _warnings.Add);
-        var initial = states.Read(_root.Required("initial", "[initial]"));
+        MethodKeys method = new(_root["method"] ?? Entry.Table("method", _root.Place), d, _units);
+        StateReader states = new(d, _epsilon, _units, chain is null
+            ? null
+            : new(coordinates, _epsilon, _units, _files, chain, new(chain, method.Tolerance, _warnings.Add), _warnings.Add));
+        WaveFunction? initial = states.Read(_root.Required("initial", "[initial]"));
         var parameters = Definitions("parameters", potential, entry => _units.Read(entry, null));
         var tables = Definitions("tables", potential, Table);
         Formula formula = Parse(potential, coordinates, parameters, tables);
         var (times, every) = Times(_root.Required("time", "[time]").Only("end", "output_every"));
         var (overlaps, regions) = (Names.Members(_root["overlaps"]), Names.Members(_root["regions"]));
-        Problem problem = new(formula, initial)
-        {
-            Masses = _system["mass"]?.PerCoordinate(d, mass => _units.Positive(mass, Kind.Mass)),
-            Overlaps = [.. overlaps.Select(overlap => states.Read(overlap.Entry))],
-            Regions = [.. regions.Select(region => GridKeys.Region(region.Entry, d, _units))],
-        };
-        MethodKeys method = new(_root["method"] ?? Entry.Table("method", _root.Place), d, _units);
+        double[]? masses = _system["mass"]?.PerCoordinate(d, mass => _units.Positive(mass, Kind.Mass));
+        WaveFunction[] targets = [.. overlaps.Select(overlap => states.Read(overlap.Entry)).OfType<WaveFunction>()];
+        Interval[][] boxes = [.. regions.Select(region => GridKeys.Region(region.Entry, d, _units))];
         OutputSettings output = OutputSettings.Read(_root["output"], d, _units);
         return new()
         {
@@ -68,7 +90,10 @@ internal sealed class JobReader
             Parameters = parameters,
             Tables = tables,
             Formula = formula,
-            Problem = problem,
+            Epsilon = _epsilon,
+            Masses = masses,
+            Problem = chain is null ? null : new(formula, initial!) { Masses = masses, Overlaps = targets, Regions = boxes },
+            EarlierRuns = [.. _files.Runs],
             Overlaps = [.. overlaps.Select(overlap => overlap.Name)],
             Regions = [.. regions.Select(region => region.Name)],
             Times = times,
@@ -163,9 +188,9 @@ internal sealed class JobReader
         }
 
         identity["time.output_every"] = $"{every}";
-        foreach (var (name, content) in _files.Copies)
+        foreach (var (name, checksum) in _files.Checksums)
         {
-            identity[name] = $"{Checksum.Of(content)}";
+            identity[name] = $"{checksum}";
         }
 
         return identity;

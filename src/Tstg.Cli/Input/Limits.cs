@@ -14,6 +14,9 @@ internal static class Limits
     public const int ArrayBytes = (16 * GridPoints) + (1 << 16);
     public const int Frames = 100_000;
 
+    /// <summary>Each is copied into a folder within that of the next, and some systems end a path at 1,024 characters.</summary>
+    public const int EarlierRuns = 50;
+
     /// <summary>The most coordinates for which a wave function is held on a grid.</summary>
     public const int GridCoordinates = 3;
 }

@@ -24,6 +24,9 @@ internal sealed class MethodKeys(Entry section, int dimension, Quantities units)
     /// <summary>Whether the number of coordinates, rather than the user, chooses the tensor train.</summary>
     public bool IsImplied => section["name"] is null && dimension > Limits.GridCoordinates;
 
+    /// <summary>The tolerance as typed, or the method's default.</summary>
+    public double Tolerance => section["tolerance"]?.Number ?? (IsImplied || section["name"]?.Text == TensorTrain ? 1e-3 : 1e-6);
+
     public static JsonObject Describe(Method method)
     {
         JsonObject keys = method switch

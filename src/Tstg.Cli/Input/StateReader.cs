@@ -1,27 +1,23 @@
 using System.Numerics;
-using System.Text.Json;
 using Tstg.Cli.Input.Toml;
 using Tstg.Cli.Input.Units;
 using Tstg.Gaussians;
-using Tstg.Grids;
 
 namespace Tstg.Cli.Input;
 
-/// <summary>
-/// Reads [initial] and [overlaps.NAME]: a packet, a sum of packets or a sampled function, always with unit norm.
-/// </summary>
-internal sealed class StateReader(int dimension, double epsilon, Quantities units, Attachments files, Action<string> warn)
+/// <summary>Reads [initial] and [overlaps.NAME]: a packet, a sum of packets with unit norm, or a stored state.</summary>
+internal sealed class StateReader(int dimension, double epsilon, Quantities units, StoredStates? stored)
 {
-    private const double NoticeableNormDefect = 1e-3;
-
-    public WaveFunction Read(Entry state)
+    /// <summary>Null for a stored state, if those are not to be read.</summary>
+    public WaveFunction? Read(Entry state)
     {
         try
         {
             return state.Items switch
             {
                 [] => throw state.Error("is empty. Give it a position."),
-                [var only] when only["file"] is not null => Sampled(only),
+                [var only] when only["run"] is not null => stored?.Final(only),
+                [var only] when only["file"] is not null => stored?.Sampled(only),
                 [var only] when only["amplitude"] is null => Packet(only),
                 { Count: > Limits.Packets } => throw state.Error($"has more than the limit of {Limits.Packets} packets."),
                 var terms =>
@@ -44,12 +40,12 @@ internal sealed class StateReader(int dimension, double epsilon, Quantities unit
 
     private GaussianPacket Packet(Entry packet)
     {
-        if (packet["file"] is { } file)
+        if ((packet["file"] ?? packet["run"]) is { } file)
         {
             throw file.Error("cannot be one term of a sum. Add the states up in one file.");
         }
 
-        packet.Only("position", "momentum", "im_c", "re_c", "sigma", "amplitude", "file");
+        packet.Only("position", "momentum", "im_c", "re_c", "sigma", "amplitude", "file", "run");
         double[] position = units.PerCoordinate(packet.Required("position", "position = 0"), dimension, Kind.Length);
         double[] momentum = packet["momentum"] is { } given
             ? units.PerCoordinate(given, dimension, Kind.Momentum)
@@ -114,59 +110,4 @@ internal sealed class StateReader(int dimension, double epsilon, Quantities unit
         row[i] = value;
         return row;
     })];
-
-    private SampledWaveFunction Sampled(Entry state)
-    {
-        Entry named = state.Only("file", "min", "max")["file"]!;
-        InputFile file = files.Take(state, ".npy", Limits.ArrayBytes);
-        var (shape, values) = NpyReader.Read(file, named.Place);
-        if (shape.Length != dimension)
-        {
-            throw named.Error($"has {shape.Length} axes for {dimension} coordinate(s). Save an array with an axis for each.");
-        }
-
-        if (state["min"] is null && state["max"] is null && Path.GetFileName(file.Path) == "psi.npy")
-        {
-            AdoptGrid(state, Path.Combine(Path.GetDirectoryName(file.Path)!, "summary.json"));
-        }
-
-        Axis[] grid = GridKeys.Axes(state, shape, units);
-        double cell = grid.Aggregate(1.0, (volume, axis) => volume * axis.Spacing);
-        double norm = Math.Sqrt(cell * values.Sum(value => value.Magnitude * value.Magnitude));
-        if (!double.IsNormal(norm))
-        {
-            throw named.Error($"has the norm {norm}, so it cannot be normalised. Check the values in the file.");
-        }
-
-        if (Math.Abs(norm - 1) > NoticeableNormDefect)
-        {
-            warn($"'{file.Path}' has the norm {norm:G4} and was normalised. If it should be 1, check min, max and their unit.");
-        }
-
-        return new(grid, Array.ConvertAll(values, value => value / norm), epsilon);
-    }
-
-    /// <summary>Takes min and max from the summary of the run that wrote the file, if there is one to read.</summary>
-    private static void AdoptGrid(Entry state, string summary)
-    {
-        if (!File.Exists(summary))
-        {
-            return;
-        }
-
-        try
-        {
-            using JsonDocument document = JsonDocument.Parse(InputFile.Read(summary, Limits.ProblemBytes).Bytes);
-            foreach (string end in (string[])["min", "max"])
-            {
-                List<Entry> numbers = [.. document.RootElement.GetProperty("psi").GetProperty(end).EnumerateArray()
-                    .Select(number => new Entry(state.PathOf(end), state.Key, state.Place, number.GetDouble()))];
-                state.Members[end] = new(state.PathOf(end), state.Key, state.Place, numbers);
-            }
-        }
-        catch (Exception fault) when (fault is not InputException)
-        {
-            throw state.Error($"needs min and max, which '{summary}' does not give. Add them.");
-        }
-    }
 }

@@ -1,5 +1,6 @@
 using System.Text;
 using Tstg.Cli.Input;
+using Tstg.Cli.Input.Runs;
 
 namespace Tstg.Cli.Output;
 
@@ -9,8 +10,8 @@ namespace Tstg.Cli.Output;
 /// </summary>
 internal sealed class ResultFolder : IDisposable
 {
-    public const string Observables = "observables.csv", Errors = "errors.csv", Psi = "psi.npy", Frames = "frames.h5";
-    public const string Spectrum = "spectrum.csv", Report = "report.html", Problem = "problem.toml", Summary = "summary.json";
+    public const string Observables = RunFiles.Observables, Errors = "errors.csv", Psi = RunFiles.Psi, Frames = "frames.h5";
+    public const string Spectrum = "spectrum.csv", Report = "report.html", Problem = RunFiles.Problem, Summary = RunFiles.Summary;
 
     private const int BufferBytes = 1 << 16;
     private static readonly string[] Computed = [Observables, Errors, Psi, Frames, Spectrum, Report, Summary];

@@ -1,6 +1,9 @@
+using System.Numerics;
 using System.Text.Json.Nodes;
 using Tstg.Cli.Input;
+using Tstg.Cli.Input.Runs;
 using Tstg.Grids;
+using Tstg.Propagation;
 
 namespace Tstg.Cli.Output;
 
@@ -22,15 +25,9 @@ internal static class ResultWriter
             folder.Stage(ResultFolder.Spectrum, stream => Csv.Write(stream, ["energy", "intensity"], lines));
         }
 
-        Axis[]? grid = null;
-        if (outcome.Last is { } last && job.Dimension <= Limits.GridCoordinates)
-        {
-            grid = job.Output.Grid ?? Views.Grid(last, job.Epsilon);
-            folder.Stage(ResultFolder.Psi,
-                stream => NpyWriter.Write(stream, Array.ConvertAll(grid, axis => axis.Points), last.Sample(grid)));
-        }
-
-        return Summary.Of(job, outcome, grid, spectrum);
+        JsonObject? psi =
+            outcome.Last is { } last && job.Dimension <= Limits.GridCoordinates ? StagePsi(folder, job, last) : null;
+        return Summary.Of(job, outcome, psi, spectrum);
     }
 
     public static void StageFrames(ResultFolder folder, Results results)
@@ -40,5 +37,24 @@ internal static class ResultWriter
             folder.Stage(ResultFolder.Frames,
                 stream => FramesFile.Write(stream, results.Job, results.Layout.Fields, results.Frames, count));
         }
+    }
+
+    /// <summary>Returns what the summary says about the file.</summary>
+    private static JsonObject StagePsi(ResultFolder folder, Job job, Snapshot last)
+    {
+        Axis[] grid = job.Output.Grid ?? Views.Capped(Views.Resolving(last, job.Epsilon));
+        Complex[] values = last.Sample(grid);
+        ReadBack back = StateComparison.Measure(last, job.Epsilon, grid, values);
+        if (job.Output.Grid is null && !(back.Holds && back.Resolves) && !Views.IsCapped(grid))
+        {
+            values = last.Sample(grid = Views.Capped(back.Needed));
+            back = StateComparison.Measure(last, job.Epsilon, grid, values);
+        }
+
+        folder.Stage(ResultFolder.Psi, stream => NpyWriter.Write(stream, Array.ConvertAll(grid, axis => axis.Points), values));
+        JsonObject psi = GridKeys.Describe(grid);
+        psi.Insert(0, "time", last.Time);
+        back.Write(psi);
+        return psi;
     }
 }

@@ -3,7 +3,6 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Tstg.Cli.Input;
-using Tstg.Grids;
 using Tstg.Propagation;
 
 namespace Tstg.Cli.Output;
@@ -16,7 +15,7 @@ internal static class Summary
     public static string ToolVersion =>
         typeof(Summary).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
 
-    public static JsonObject Of(Job job, Outcome outcome, Axis[]? grid, Spectrum? spectrum) => new()
+    public static JsonObject Of(Job job, Outcome outcome, JsonObject? psi, Spectrum? spectrum) => new()
     {
         ["format_version"] = FormatVersion,
         ["tool_version"] = ToolVersion,
@@ -34,7 +33,7 @@ internal static class Summary
         ["warnings"] = Json.List(outcome.Warnings, warning => warning),
         ["settings"] = MethodKeys.Describe(outcome.Plan.Method),
         ["sizes"] = Sizes(outcome.Plan),
-        ["psi"] = grid is null ? null : Psi(grid, outcome.Last!.Time),
+        ["psi"] = psi,
         ["spectrum"] = spectrum is null ? null : new JsonObject
         {
             ["window"] = Spectrum.Window,
@@ -68,13 +67,6 @@ internal static class Summary
         }
 
         stream.WriteByte((byte)'\n');
-    }
-
-    private static JsonObject Psi(Axis[] grid, double time)
-    {
-        JsonObject psi = GridKeys.Describe(grid);
-        psi.Insert(0, "time", time);
-        return psi;
     }
 
     private static JsonObject Sizes(Plan plan)

@@ -1,4 +1,5 @@
 using Tstg.Cli.Input;
+using Tstg.Cli.Input.Runs;
 using Tstg.Propagation;
 
 namespace Tstg.Cli.Output.Checkpoints;
@@ -9,7 +10,7 @@ namespace Tstg.Cli.Output.Checkpoints;
 /// </summary>
 internal sealed class Journal : IDisposable
 {
-    private const string Folder = "checkpoint", StateFile = $"{Folder}/state.bin", UnfinishedFile = $"{Folder}/unfinished";
+    private const string Folder = RunFiles.Checkpoint, StateFile = RunFiles.State, UnfinishedFile = RunFiles.Unfinished;
     private readonly ResultFolder _folder;
     private readonly Job _job;
     private readonly FrameLayout _layout;
@@ -50,11 +51,9 @@ internal sealed class Journal : IDisposable
         try
         {
             SavedRun? saved = File.Exists(folder.PathOf(StateFile)) ? SavedRun.Read(folder.PathOf(StateFile)) : null;
-            string? changed = saved?.Identity.Keys.Concat(job.Identity.Keys)
-                .FirstOrDefault(key => saved.Identity.GetValueOrDefault(key) != job.Identity.GetValueOrDefault(key));
-            return changed is null ? saved : throw new InputException(
-                $"'{changed}' differs from the run in '{folder.Root}', and only time.end and output.grid may change. "
-                + "Undo the change, or start afresh in another folder with --out.");
+            return saved is not null && SavedRun.Difference(saved.Identity, job.Identity) is { } key
+                ? throw Changed(folder, key)
+                : saved;
         }
         catch (InvalidDataException)
         {
@@ -122,6 +121,14 @@ internal sealed class Journal : IDisposable
             }
         }
     }
+
+    private static InputException Changed(ResultFolder folder, string key) => new(
+        key.EndsWith(Attachments.StateOfRun, StringComparison.Ordinal)
+            ? $"The run that '{key[..^Attachments.StateOfRun.Length]}' names is not the one that '{folder.Root}' was made with. "
+                + $"To go on with that one, resume '{folder.PathOf(ResultFolder.Problem)}', which names a copy of it. "
+                + "Or start afresh with --overwrite."
+            : $"'{key}' differs from the run in '{folder.Root}', and only time.end and output.grid may change. "
+                + "Undo the change, or start afresh in another folder with --out.");
 
     private static InputException Damaged(ResultFolder folder) =>
         new($"The checkpoint in '{folder.Root}' is damaged. Restore it from a copy, or start afresh with --overwrite.");

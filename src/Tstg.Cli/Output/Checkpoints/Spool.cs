@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Tstg.Cli.Input;
+using Tstg.Cli.Input.Runs;
 
 namespace Tstg.Cli.Output.Checkpoints;
 
@@ -12,7 +13,7 @@ internal sealed class Spool : IDisposable
 
     /// <summary>Opens the file and cuts off whatever follows the mark.</summary>
     /// <exception cref="InvalidDataException">The file does not hold what the mark describes.</exception>
-    public Spool(string path, int width, Mark mark)
+    public Spool(string path, int width, SpoolMark mark)
     {
         (Path, _width, End) = (path, width, mark);
         if (mark.Count > 0 && Records().Aggregate(0u, (sum, record) => Checksum.Of(Bytes(record), sum)) != mark.Checksum)
@@ -27,7 +28,7 @@ internal sealed class Spool : IDisposable
 
     public string Path { get; }
 
-    public Mark End { get; private set; }
+    public SpoolMark End { get; private set; }
 
     public void Append(double[] record)
     {
@@ -62,7 +63,4 @@ internal sealed class Spool : IDisposable
     }
 
     private static Span<byte> Bytes(double[] record) => MemoryMarshal.AsBytes(record.AsSpan());
-
-    /// <summary>The number of records, and their checksum.</summary>
-    internal sealed record Mark(int Count, uint Checksum);
 }

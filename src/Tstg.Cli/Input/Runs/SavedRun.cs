@@ -1,9 +1,8 @@
 using System.Runtime.InteropServices;
 using System.Text;
-using Tstg.Cli.Input;
 using Tstg.Propagation;
 
-namespace Tstg.Cli.Output.Checkpoints;
+namespace Tstg.Cli.Input.Runs;
 
 /// <summary>The file from which a run goes on: a signature, a version, the content, and a checksum of all three.</summary>
 /// <param name="Identity">The job's, to tell whether the problem has changed.</param>
@@ -16,8 +15,8 @@ internal sealed record SavedRun(
     IReadOnlyDictionary<string, string> Identity,
     IReadOnlyList<string> Warnings,
     int Generation,
-    Spool.Mark Rows,
-    Spool.Mark Frames,
+    SpoolMark Rows,
+    SpoolMark Frames,
     Checkpoint State)
 {
     private const int Version = 1;
@@ -49,7 +48,7 @@ internal sealed record SavedRun(
 
         Dictionary<string, T> Map<T>(Func<T> read) => new(List(() => KeyValuePair.Create(reader.ReadString(), read())));
 
-        Spool.Mark Mark() => new(reader.ReadInt32(), reader.ReadUInt32());
+        SpoolMark Mark() => new(reader.ReadInt32(), reader.ReadUInt32());
 
         double[] Numbers()
         {
@@ -57,6 +56,40 @@ internal sealed record SavedRun(
             InPieces(numbers, stream.ReadExactly);
             return numbers;
         }
+    }
+
+    /// <summary>The first key in which two identities differ; null if there is none.</summary>
+    public static string? Difference(IReadOnlyDictionary<string, string> a, IReadOnlyDictionary<string, string> b) =>
+        a.Keys.Concat(b.Keys).FirstOrDefault(key => a.GetValueOrDefault(key) != b.GetValueOrDefault(key));
+
+    /// <summary>The state and what it depends on, without what was observed and recorded on the way.</summary>
+    public SavedRun Essence()
+    {
+        return new(Identity.Where(entry => !EarlierRun.Observing.Contains(Section(entry.Key))).ToDictionary(),
+            [], 0, new(0, 0), new(0, 0), State);
+
+        // A file's key is the name of its copy: inputs/NUMBER-SECTION.…
+        static string Section(string key) =>
+            (key.StartsWith($"{Attachments.Folder}/", StringComparison.Ordinal) ? key.Split('-', 2)[^1] : key).Split('.')[0];
+    }
+
+    /// <summary>
+    /// A checksum of the problem and the state. That of the file would not do: it is the same for all that end with their own.
+    /// </summary>
+    public uint Fingerprint()
+    {
+        uint sum = Checksum.Of(BitConverter.GetBytes(State.Time));
+        foreach (var (key, value) in Identity.OrderBy(entry => entry.Key, StringComparer.Ordinal))
+        {
+            sum = Checksum.Of(Encoding.UTF8.GetBytes($"{key}={value}\n"), sum);
+        }
+
+        foreach (var (_, numbers) in State.Arrays.OrderBy(entry => entry.Key, StringComparer.Ordinal))
+        {
+            InPieces(numbers, bytes => sum = Checksum.Of(bytes, sum));
+        }
+
+        return sum;
     }
 
     /// <summary>Writes to a stream that can also be read.</summary>
@@ -93,7 +126,7 @@ internal sealed record SavedRun(
             write(map[key]);
         });
 
-        void Mark(Spool.Mark mark)
+        void Mark(SpoolMark mark)
         {
             writer.Write(mark.Count);
             writer.Write(mark.Checksum);
