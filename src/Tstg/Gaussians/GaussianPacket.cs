@@ -87,6 +87,9 @@ public sealed class GaussianPacket : WaveFunction
         SmallMatrix.Create(Dimension, (i, j) => _width[i, j] * (lengths[i] * lengths[j] / Epsilon)),
         1);
 
+    internal override GaussianPacket From(IReadOnlyList<double> origin) =>
+        new([.. _position.Select((q, j) => q - origin[j])], _momentum, _width, Epsilon);
+
     internal override PhaseBox Extent(double level)
     {
         double reach = 2 * Math.Sqrt(-Math.Log(level));

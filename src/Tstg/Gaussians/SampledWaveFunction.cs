@@ -66,6 +66,14 @@ public sealed class SampledWaveFunction : WaveFunction
         return new(patch, 1, null) { EdgeError = EdgeError, ResolutionError = ResolutionError };
     }
 
+    internal override SampledWaveFunction From(IReadOnlyList<double> origin) =>
+        new(Patch with { Axes = [.. Patch.Axes.Select((axis, j) => axis with { Origin = axis.Origin - origin[j] })] }, Epsilon,
+            null)
+        {
+            EdgeError = EdgeError,
+            ResolutionError = ResolutionError,
+        };
+
     internal override PhaseBox Extent(double level) => Spectrum.Extent(Patch, level);
 
     internal override IReadOnlyList<Patch> Patches(double level) => [Patch];

@@ -56,6 +56,9 @@ public sealed class Superposition : WaveFunction
     internal override Superposition Rescale(IReadOnlyList<double> lengths) =>
         new([.. Terms.Select(term => (term.Amplitude, term.Packet.Rescale(lengths)))]);
 
+    internal override Superposition From(IReadOnlyList<double> origin) =>
+        new([.. Terms.Select(term => (term.Amplitude, term.Packet.From(origin)))]);
+
     internal override PhaseBox Extent(double level) =>
         Terms.Select(term => term.Packet.Extent(level)).Aggregate((a, b) => a.Union(b));
 

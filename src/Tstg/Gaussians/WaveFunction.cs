@@ -37,6 +37,9 @@ public abstract class WaveFunction
     /// <summary>The function √(Π lengths)·ψ(lengths ∘ x), described with ε = 1.</summary>
     internal abstract WaveFunction Rescale(IReadOnlyList<double> lengths);
 
+    /// <summary>The function ψ(origin + x).</summary>
+    internal abstract WaveFunction From(IReadOnlyList<double> origin);
+
     /// <summary>
     /// For ε = 1: a box outside which the amplitude, in position and in momentum, is below this share of its peak.
     /// </summary>

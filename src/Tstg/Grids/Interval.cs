@@ -24,5 +24,7 @@ public readonly record struct Interval(double Min, double Max)
 
     internal Interval Widen(double margin) => new(Min - margin, Max + margin);
 
+    internal Interval Shift(double offset) => new(Min + offset, Max + offset);
+
     internal Interval Scale(double factor) => new(Min * factor, Max * factor);
 }

@@ -110,10 +110,11 @@ public sealed class Formula : Potential
     internal override double DetailBeyond(IReadOnlyList<Interval> box, int axis, double waveNumber) =>
         (_details ??= DetailBound.Of(Graph, Root))[axis].Sum(term => term.On(box, waveNumber));
 
-    internal override Formula Rescale(IReadOnlyList<double> lengths, double factor)
+    internal override Formula Rescale(IReadOnlyList<double> lengths, double factor, double[]? origin = null)
     {
         var graph = new Graph();
-        int root = graph.Import(Graph, Root, j => graph.Scale(lengths[j], graph.Coordinate(j)));
+        int root = graph.Import(Graph, Root, j =>
+            graph.Add(graph.Constant(origin?[j] ?? 0), graph.Scale(lengths[j], graph.Coordinate(j))));
         return new(graph, graph.Scale(factor, root), Dimension, _tables);
     }
 

@@ -80,9 +80,9 @@ public abstract class Potential
     internal virtual double DetailBeyond(IReadOnlyList<Interval> box, int axis, double waveNumber) =>
         HighPass.Sampled(this, box, axis, waveNumber);
 
-    /// <summary>The potential x ↦ factor · V(lengths ∘ x).</summary>
-    internal virtual Potential Rescale(IReadOnlyList<double> lengths, double factor) =>
-        new RescaledPotential(this, [.. lengths], factor);
+    /// <summary>The potential x ↦ factor · V(origin + lengths ∘ x).</summary>
+    internal virtual Potential Rescale(IReadOnlyList<double> lengths, double factor, double[]? origin = null) =>
+        new RescaledPotential(this, [.. lengths], factor, origin);
 
     private static Span<double> Gather(ReadOnlySpan<double> x, int count, int n, Span<double> point)
     {

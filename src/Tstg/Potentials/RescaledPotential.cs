@@ -1,7 +1,7 @@
 namespace Tstg.Potentials;
 
-/// <summary>x ↦ factor · V(lengths ∘ x).</summary>
-internal sealed class RescaledPotential(Potential inner, double[] lengths, double factor) : Potential
+/// <summary>x ↦ factor · V(origin + lengths ∘ x).</summary>
+internal sealed class RescaledPotential(Potential inner, double[] lengths, double factor, double[]? origin = null) : Potential
 {
     public override int Dimension => lengths.Length;
 
@@ -26,7 +26,7 @@ internal sealed class RescaledPotential(Potential inner, double[] lengths, doubl
     {
         for (int i = 0; i < Dimension; i++)
         {
-            stretched[i] = lengths[i] * x[i];
+            stretched[i] = (origin?[i] ?? 0) + (lengths[i] * x[i]);
         }
 
         return stretched;

@@ -89,7 +89,8 @@ public sealed class Simulation
 
         try
         {
-            _loop.Restore(Fields.Read(checkpoint.Arrays));
+            _loop.Restore(
+                Fields.Read(checkpoint.Arrays, [.. _run.Problem.Origin.Zip(_run.Problem.Lengths, (x, length) => x / length)]));
         }
         catch (Exception fault) when (fault is KeyNotFoundException or IndexOutOfRangeException or ArgumentException)
         {
@@ -129,7 +130,7 @@ public sealed class Simulation
                 _next++;
             }
 
-            Judge();
+            Judge(error.Total);
             return snapshot;
         }
         catch (CannotContinueException stop)
@@ -148,9 +149,8 @@ public sealed class Simulation
         return null;
     }
 
-    private void Judge()
+    private void Judge(double error)
     {
-        double error = _run.Budget.Estimate.Total;
         bool missed = error > _run.Tolerance;
         if (missed)
         {

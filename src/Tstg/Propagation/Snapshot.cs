@@ -21,7 +21,7 @@ public sealed class Snapshot
         double squaredNorm = moments[0].SquaredNorm, weight = squaredNorm > 0 ? 1 / squaredNorm : 0;
         double energy = psi.PotentialEnergy() + moments.Sum(along => Hamiltonian.Kinetic(along.SquaredMomentum));
         (Norm, Energy) = (Math.Sqrt(squaredNorm), weight * energy * problem.Epsilon);
-        MeanPosition = [.. moments.Select((along, j) => weight * along.Position * problem.Lengths[j])];
+        MeanPosition = [.. moments.Select((along, j) => problem.Unscale(weight * along.Position, j))];
         MeanMomentum = [.. moments.Select((along, j) => weight * along.Momentum * problem.Epsilon / problem.Lengths[j])];
         (Autocorrelation, Overlaps) = (psi.Overlap(0), [.. Enumerable.Range(1, problem.Targets.Count - 1).Select(psi.Overlap)]);
         Probabilities = [.. problem.Regions.Select(_state.Probability)];
@@ -60,7 +60,7 @@ public sealed class Snapshot
     /// <see cref="ErrorEstimate.Initial"/>, so that its estimate and its tolerance hold for the whole chain.
     /// </summary>
     public WaveFunction ToWaveFunction() =>
-        new ComputedWaveFunction(_state, [.. _problem.Lengths], _problem.Epsilon, Norm, Error.Total);
+        new ComputedWaveFunction(_state, [.. _problem.Lengths], _problem.Origin,  _problem.Epsilon, Norm, Error.Total);
 
     /// <summary>A box that holds the state down to about this share of its peak amplitude.</summary>
     public PhaseBox Extent(double level = 1e-3) => level is > 0 and < 1
@@ -78,7 +78,8 @@ public sealed class Snapshot
             throw new ArgumentException($"The state has {_problem.Dimension} coordinates, not {grid.Count}.", nameof(grid));
         }
 
-        Complex[] values = _state.Sample([.. grid.Select((axis, j) => Scaled(axis, _problem.Lengths[j]).Nodes())]);
+        Complex[] values =
+            _state.Sample([.. grid.Select((axis, j) => Scaled(axis, _problem.Lengths[j], _problem.Origin[j]).Nodes())]);
         double factor = 1 / Math.Sqrt(_problem.Lengths.Aggregate((a, b) => a * b));
         return Array.ConvertAll(values, value => factor * value);
     }
@@ -87,20 +88,22 @@ public sealed class Snapshot
     public double[] Marginal(int coordinate, Axis position)
     {
         double length = _problem.Lengths[coordinate];
-        return Array.ConvertAll(_state.Marginal(coordinate, Scaled(position, length)), density => density / length);
+        return Array.ConvertAll(_state.Marginal(coordinate, Scaled(position, length, _problem.Origin[coordinate])), density =>
+            density / length);
     }
 
     /// <summary>The phase-space (Husimi) density of one coordinate, for pictures. Position is the slow index.</summary>
     public double[] Husimi(int coordinate, Axis position, Axis momentum)
     {
         double length = _problem.Lengths[coordinate], epsilon = _problem.Epsilon;
-        double[] density = _state.Husimi(coordinate, Scaled(position, length), Scaled(momentum, epsilon / length));
+        double[] density =
+            _state.Husimi(coordinate, Scaled(position, length, _problem.Origin[coordinate]), Scaled(momentum, epsilon / length));
         return Array.ConvertAll(density, value => value / epsilon);
     }
 
-    private static Axis Scaled(Axis axis, double unit) =>
+    private static Axis Scaled(Axis axis, double unit, double origin = 0) =>
         axis.Points > 0 && axis.Min <= axis.Max && double.IsFinite(axis.Max - axis.Min)
-            ? axis.Scale(1 / unit)
+            ? new Axis(axis.Min - origin, axis.Max - origin, axis.Points).Scale(1 / unit)
             : throw new ArgumentException(
                 $"An axis needs finite, ascending ends and at least one point, not {axis}.", nameof(axis));
 }

@@ -57,7 +57,7 @@ public sealed record TstgMethod : Method
         catch (OverflowException)
         {
             throw RefusedException.Because(
-                $"The state lies too many widths from the origin for a lattice to index. Shift the coordinates towards it.");
+                $"The state spans too many widths for a lattice to index. Run its distant parts apart, or shorten the run.");
         }
     }
 }

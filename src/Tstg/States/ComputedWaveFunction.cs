@@ -7,15 +7,17 @@ using Tstg.TensorTrains;
 namespace Tstg.States;
 
 /// <summary>
-/// A run's state as the input of another: ψ(x) = state(x/units)/√(Π units). It keeps the form in which the run held it. Other
-/// masses only change the units, which stretches the axes and leaves the values as they are.
+/// A run's state as the input of another: ψ(x) = state((x − offsets)/units)/√(Π units). It keeps the form in which the run held
+/// it. Other masses only change the units, which stretches the axes and leaves the values as they are.
 /// </summary>
 /// <param name="state">The state in the scaled coordinates of its run.</param>
 /// <param name="units">The length of one of those scaled units, for each coordinate.</param>
+/// <param name="offsets">The origin of those coordinates.</param>
 /// <param name="epsilon">ε.</param>
 /// <param name="norm">‖ψ‖.</param>
 /// <param name="error">The error estimate of its run.</param>
-internal sealed class ComputedWaveFunction(State state, double[] units, double epsilon, double norm, double error)
+internal sealed class ComputedWaveFunction(
+    State state, double[] units, double[] offsets, double epsilon, double norm, double error)
     : WaveFunction(units.Length, epsilon)
 {
     // Observers ask for the same patches again whenever their grid changes.
@@ -32,17 +34,21 @@ internal sealed class ComputedWaveFunction(State state, double[] units, double e
     private double Height => 1 / Math.Sqrt(units.Aggregate((a, b) => a * b));
 
     public override Complex Value(ReadOnlySpan<double> x) => x.Length == Dimension
-        ? Height * state.Sample([.. x.ToArray().Select((value, j) => new[] { value / units[j] })])[0]
+        ? Height * state.Sample([.. x.ToArray().Select((value, j) => new[] { (value - offsets[j]) / units[j] })])[0]
         : throw new ArgumentException($"The state has {Dimension} coordinates, not {x.Length}.", nameof(x));
 
     internal override ComputedWaveFunction Rescale(IReadOnlyList<double> lengths) =>
-        new(state, [.. units.Select((unit, j) => unit / lengths[j])], 1, norm, error);
+        new(state, [.. units.Select((unit, j) => unit / lengths[j])], [.. offsets.Select((offset, j) => offset / lengths[j])], 1,
+            norm, error);
+
+    internal override ComputedWaveFunction From(IReadOnlyList<double> origin) =>
+        new(state, units, [.. offsets.Select((offset, j) => offset - origin[j])], Epsilon, norm, error);
 
     internal override PhaseBox Extent(double level)
     {
         PhaseBox box = state.Boxes(Loss(level)).Aggregate((a, b) => a.Union(b));
         return new(
-            [.. box.Position.Select((range, j) => range.Scale(units[j]))],
+            [.. box.Position.Select((range, j) => range.Scale(units[j]).Shift(offsets[j]))],
             [.. box.Momentum.Select((range, j) => range.Scale(1 / units[j]))]);
     }
 
@@ -63,7 +69,7 @@ internal sealed class ComputedWaveFunction(State state, double[] units, double e
     private double Loss(double level) => level * Math.Min(norm, 1);
 
     private Band[] Stretch(Band[] axes) => [.. axes.Select((axis, j) =>
-        new Band(axis.Origin * units[j], axis.Spacing * units[j], axis.Points, axis.Carrier / units[j]))];
+        new Band(offsets[j] + (axis.Origin * units[j]), axis.Spacing * units[j], axis.Points, axis.Carrier / units[j]))];
 
     private Patch Stretch(Patch patch)
     {

@@ -16,7 +16,9 @@ public class FixtureTests : Workspace
     [InlineData("1.0/split-operator", 0)]
     [InlineData("1.0/tensor-train", 0.2)]
     [InlineData("1.0/midway-through-a-pair", 0.2, 1.25)]
-    public void AReleasedRunIsReportedAndResumed(string fixture, double coupling, double savedAt = 1)
+    [InlineData("1.0/far-kernel", 0, 1, 1e4)]
+    [InlineData("1.0/far-split-operator", 0, 1, 1e4)]
+    public void AReleasedRunIsReportedAndResumed(string fixture, double coupling, double savedAt = 1, double centre = 0)
     {
         Resume(fixture, savedAt, 1.5);
         double[] times = Column("t"), modes = [Math.Sqrt(1 + coupling), Math.Sqrt(1 - coupling)];
@@ -24,7 +26,7 @@ public class FixtureTests : Workspace
         Assert.Equal([0, 0.25, 0.5, 0.75, 1, 1.25, 1.5], times);
         Assert.All(times.Zip(Column("mean_x"), Column("mean_p_x")), row =>
         {
-            Assert.Equal(modes.Average(omega => Math.Cos(omega * row.First)), row.Second, allowed);
+            Assert.Equal(modes.Average(omega => Math.Cos(omega * row.First)), row.Second - centre, allowed);
             Assert.Equal(modes.Average(omega => -omega * Math.Sin(omega * row.First)), row.Third, allowed);
         });
     }

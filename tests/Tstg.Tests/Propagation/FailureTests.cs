@@ -94,7 +94,7 @@ public class FailureTests
                 new Simulation(problem, new(10, 1), method, new() { MemoryLimit = 1_000_000_000 })).Message;
 
         Assert.Contains("rounding", Refusal(line, new() { Tolerance = 1e-15 }));
-        Assert.Contains("origin", Refusal(Runs.Line("0*x", 1e10), new() { Tolerance = 0.1 }));
+        Assert.Contains("to index", Refusal(Runs.Line("0*x", 0, 1e10), new() { Tolerance = 0.1 }));
         Assert.Contains("not finite", Refusal(Runs.Line("sqrt(x)", -3), new()));
         Assert.Contains("memory", Refusal(space, new() { Tolerance = 1e-10 }));
         Assert.Contains(

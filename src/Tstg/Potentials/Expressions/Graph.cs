@@ -29,6 +29,7 @@ internal sealed class Graph
         : Is(a, 0) ? b
         : Is(b, 0) ? a
         : a == b ? Scale(2, a)
+        : (Cancelled(a, b) ?? Cancelled(b, a)) is { } sum ? sum
         : Intern(new(Operation.Add, Math.Min(a, b), Math.Max(a, b)));
 
     public int Subtract(int a, int b) => Add(a, Scale(-1, b));
@@ -158,6 +159,23 @@ internal sealed class Graph
         bool scaled = node.Operation == Operation.Multiply && IsConstant(node.Left);
         rest = scaled ? node.Right : IsConstant(index) ? -1 : index;
         return scaled ? _nodes[node.Left].Number : rest < 0 ? node.Number : 1;
+    }
+
+    /// <summary>
+    /// k·(x + c) + d as k·x + (k·c + d) if the constants cancel, as far from the origin, where x would lose its digits.
+    /// </summary>
+    private int? Cancelled(int sum, int constant)
+    {
+        double factor = Factor(sum, out int rest);
+        if (!IsConstant(constant) || rest < 0 || _nodes[rest] is not { Operation: Operation.Add } inner
+            || !(IsConstant(inner.Left) || IsConstant(inner.Right)))
+        {
+            return null;
+        }
+
+        var (offset, x) = IsConstant(inner.Left) ? (inner.Left, inner.Right) : (inner.Right, inner.Left);
+        double total = Math.FusedMultiplyAdd(factor, _nodes[offset].Number, _nodes[constant].Number);
+        return Math.Abs(total) < Math.Abs(_nodes[constant].Number) / 2 ? Add(Scale(factor, x), Constant(total)) : null;
     }
 
     private int Intern(Node node)

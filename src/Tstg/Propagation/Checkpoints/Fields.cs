@@ -25,8 +25,10 @@ internal sealed class Fields
         set => _arrays[name] = [value];
     }
 
-    public static Fields Read(IReadOnlyDictionary<string, double[]> arrays) =>
-        !arrays.TryGetValue("version", out double[]? version) ? new(Release1.Upgrade(arrays))
+    /// <param name="arrays">What was saved.</param>
+    /// <param name="origin">The run's origin in scaled coordinates, if these may be arrays of a release that had none.</param>
+    public static Fields Read(IReadOnlyDictionary<string, double[]> arrays, double[]? origin = null) =>
+        !arrays.TryGetValue("version", out double[]? version) ? new(Release1.Upgrade(arrays, origin ?? [0]))
         : version[0] <= Version ? new(arrays)
         : throw new RefusedException("The checkpoint comes from a later version of Tstg. Update it, or start the run afresh.");
 

@@ -10,15 +10,24 @@ internal sealed class Release1(IReadOnlyDictionary<string, double[]> old)
     private static readonly string[] Causes =
         ["roughness", "edge", "thawed", "divergence", "integrator", "aliasing", "dropped", "rounding"];
 
+    private static readonly string[] Positions = ["state.origin", "grid.origin", "box.position.min", "box.position.max"];
+
     private readonly Dictionary<string, double[]> _named = new() { ["version"] = [2] };
 
-    public static IReadOnlyDictionary<string, double[]> Upgrade(IReadOnlyDictionary<string, double[]> arrays)
+    public static IReadOnlyDictionary<string, double[]> Upgrade(IReadOnlyDictionary<string, double[]> arrays, double[] origin)
     {
         var reader = new Release1(arrays);
         Action read = arrays.ContainsKey("fourier.axes") ? reader.Fourier : arrays.ContainsKey("train")
             ? reader.Train
             : reader.Slices;
         read();
+
+        // Its positions count from zero, however far away the state is.
+        foreach (string name in Positions.Where(reader._named.ContainsKey))
+        {
+            reader._named[name] = [.. reader._named[name].Select((position, i) => position - origin[i % origin.Length])];
+        }
+
         return reader._named;
     }
 

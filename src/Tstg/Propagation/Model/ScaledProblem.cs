@@ -1,3 +1,4 @@
+using System.Globalization;
 using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.States;
@@ -5,11 +6,14 @@ using Tstg.States;
 namespace Tstg.Propagation.Model;
 
 /// <summary>
-/// The problem in the coordinates x·√(m/ε), where it reads i ∂ψ/∂t = −½ Δψ + (V/ε) ψ. Methods see only this form, so no
-/// choice can depend on the units or the masses. Time is unchanged, and a width Im C is a frequency.
+/// The problem in the coordinates (x − origin)·√(m/ε), where it reads i ∂ψ/∂t = −½ Δψ + (V/ε) ψ. Methods see only this form, so
+/// no choice can depend on the units or the masses. Time is unchanged, and a width Im C is a frequency.
 /// </summary>
 internal sealed class ScaledProblem
 {
+    // A state that starts this many times its size from zero would lose three digits of every position and phase.
+    private const double Far = 1000;
+
     public ScaledProblem(Problem problem)
     {
         Dimension = problem.Potential.Dimension;
@@ -30,10 +34,11 @@ internal sealed class ScaledProblem
         }
 
         Lengths = NaturalUnits.Lengths(problem.Masses, Dimension, Epsilon);
-        Hamiltonian = new(problem.Potential.Rescale(Lengths, 1 / Epsilon));
-        Initial = problem.Initial.Rescale(Lengths);
-        Targets = [Initial, .. problem.Overlaps.Select(state => state.Rescale(Lengths))];
-        Regions = [.. problem.Regions.Select(region => region.Select((range, j) => range.Scale(1 / Lengths[j])).ToArray())];
+        Origin = [.. problem.Initial.Rescale(Lengths).Extent(0.5).Position.Select(
+            (body, j) => Math.Abs(body.Centre) > Far * body.Length ? body.Centre * Lengths[j] : 0)];
+        Hamiltonian = new(problem.Potential.Rescale(Lengths, 1 / Epsilon, Origin));
+        Targets = [.. problem.Overlaps.Prepend(problem.Initial).Select(state => state.From(Origin).Rescale(Lengths))];
+        Regions = [.. problem.Regions.Select(region => region.Select(Scale).ToArray())];
     }
 
     public int Dimension { get; }
@@ -43,20 +48,31 @@ internal sealed class ScaledProblem
     /// <summary>The user's length of one scaled unit, √(ε/m); one scaled unit of momentum is ε over it.</summary>
     public IReadOnlyList<double> Lengths { get; }
 
+    /// <summary>Zero, or the centre of an initial state that lies far from it.</summary>
+    public double[] Origin { get; }
+
     public Hamiltonian Hamiltonian { get; }
 
-    public WaveFunction Initial { get; }
+    public WaveFunction Initial => Targets[0];
 
     /// <summary>The states to overlap with: the initial one, then the problem's.</summary>
     public IReadOnlyList<WaveFunction> Targets { get; }
 
     public IReadOnlyList<Interval[]> Regions { get; }
 
+    /// <summary>Positions along one coordinate, from the user's to the scaled ones.</summary>
+    public Interval Scale(Interval range, int axis) => range.Shift(-Origin[axis]).Scale(1 / Lengths[axis]);
+
+    /// <summary>A scaled position in the user's coordinates.</summary>
+    public double Unscale(double position, int axis) => Origin[axis] + (position * Lengths[axis]);
+
     public PhaseBox Unscale(PhaseBox box) => new(
-        [.. box.Position.Select((range, j) => range.Scale(Lengths[j]))],
+        [.. box.Position.Select((range, j) => new Interval(Unscale(range.Min, j), Unscale(range.Max, j)))],
         [.. box.Momentum.Select((range, j) => range.Scale(Epsilon / Lengths[j]))]);
 
     /// <summary>A scaled point as a message shows it, in the user's coordinates.</summary>
-    public string Describe(IReadOnlyList<double> point) =>
-        $"({string.Join(", ", point.Select((x, j) => FormattableString.Invariant($"{x * Lengths[j]:G4}")))})";
+    public string Describe(IReadOnlyList<double> point) => $"({string.Join(", ", point.Select(Describe))})";
+
+    public string Describe(double position, int axis) =>
+        Unscale(position, axis).ToString(Origin[axis] == 0 ? "G4" : "G10", CultureInfo.InvariantCulture);
 }

@@ -8,6 +8,11 @@ namespace Tstg.Propagation.Observables;
 /// <summary>⟨ψ|·|ψ⟩ of 1, x, p and p² along one coordinate, not divided by the norm.</summary>
 internal readonly record struct Moments(double SquaredNorm, double Position, double Momentum, double SquaredMomentum)
 {
+    /// <summary>The standard deviation of p; infinite if rounding has swallowed it.</summary>
+    public double MomentumSpread => (SquaredMomentum - (Momentum * Momentum / SquaredNorm)) / SquaredNorm is > 0 and var variance
+        ? Math.Sqrt(variance)
+        : double.PositiveInfinity;
+
     /// <summary>From the parts of ‖ψ‖² at an axis's points and at its wave numbers.</summary>
     public static Moments Of(Band axis, double[] atPoints, double[] atWaveNumbers)
     {

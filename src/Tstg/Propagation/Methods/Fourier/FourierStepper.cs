@@ -88,8 +88,8 @@ internal sealed class FourierStepper : Stepper
             Order = _order,
             Step = _run.Times.Every / StepsIn(_run.Times.Every),
             Grid = _method.Grid
-                ?? [.. Axes.Zip(_run.Problem.Lengths, (axis, length) =>
-                    new Axis(axis.Origin, axis.Position.Max, axis.Points).Scale(length))],
+                ?? [.. Axes.Select((axis, j) =>
+                    new Axis(_run.Problem.Unscale(axis.Origin, j), _run.Problem.Unscale(axis.Position.Max, j), axis.Points))],
         },
         (long)GridChoice.Bytes(_run, _state.Grid.Size),
         new Dictionary<string, long> { ["grid_points"] = _state.Grid.Size, ["steps"] = _run.Tally.Steps });

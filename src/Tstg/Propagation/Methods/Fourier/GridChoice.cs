@@ -74,8 +74,8 @@ internal static class GridChoice
         }
 
         RequireMemory(run, [.. grid.Select(axis => (double)axis.Points)], "Use fewer points.");
-        return [.. grid.Zip(
-            run.Problem.Lengths, (axis, length) => new Band(axis.Min / length, axis.Spacing / length, axis.Points, 0))];
+        return [.. grid.Select((axis, j) =>
+            new Band(run.Problem.Scale(new(axis.Min, axis.Max), j).Min, axis.Spacing / run.Problem.Lengths[j], axis.Points, 0))];
     }
 
     /// <summary>

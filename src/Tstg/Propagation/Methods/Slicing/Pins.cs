@@ -59,7 +59,7 @@ internal sealed class Pins
     public GaborLattice Lattice(IReadOnlyList<double> widths, double redundancy) => new([.. widths.Select((width, j) =>
     {
         double length = _problem.Lengths[j], unit = _problem.Epsilon / length, cell = 2 * Math.PI / redundancy;
-        Interval positions = _pinned.PositionRange?[j].Scale(1 / length) ?? Interval.Everything;
+        Interval positions = _problem.Scale(_pinned.PositionRange?[j] ?? Interval.Everything, j);
         Interval momenta = _pinned.MomentumRange?[j].Scale(1 / unit) ?? Interval.Everything;
         double? dq = positions.Length / _pinned.PositionPoints?[j], dp = momenta.Length / _pinned.MomentumPoints?[j];
         width = _pinned.ImC?[j] * length / unit ?? dp / dq

@@ -1,5 +1,6 @@
 using Tstg.Grids;
 using Tstg.Numerics;
+using Tstg.Potentials.Expressions;
 using Tstg.Propagation.Methods.Slicing;
 using Tstg.Propagation.Methods.Slicing.Kernel;
 using Tstg.Propagation.Model;
@@ -132,8 +133,8 @@ internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leas
         
         // What the potential scatters to the ends is absorbed slice by slice, before it can build up and show on the way back.
         Block later = time > 0 ? moved : rows;
-        double leak =
-            _kernels[Math.Abs(time)].Slices * (Blas.Distance(_expansion!.ApplyToRows(later), later) - Rounding.PerSweep);
+        double leak = BuildUp(_kernels[Math.Abs(time)].Slices, Math.Abs(time))
+            * (Blas.Distance(_expansion!.ApplyToRows(later), later) - Rounding.PerSweep);
         return (slicing, Math.Max(Math.Max(Math.Sqrt(atEnds), leak), Blas.Distance(Move(moved, -time), rows) - slicing));
     }
 
@@ -146,6 +147,19 @@ internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leas
     private static Interval Extend(Interval held, Interval needed) => new(
         needed.Min < held.Min ? needed.Min - (Headroom * needed.Length) : held.Min,
         needed.Max > held.Max ? needed.Max + (Headroom * needed.Length) : held.Max);
+
+    /// <summary>
+    /// The slices over which a wave that is scattered to the ends of the band would have built up: all of them if an end has the
+    /// state's own speed in the other direction, and otherwise those of 2/detuning.
+    /// </summary>
+    private double BuildUp(int slices, double duration)
+    {
+        Interval held = axis.Momentum.Widen(-Margins(ImC).Momentum), ends = held.Widen(Margin / 2 * Math.Sqrt(ImC));
+        Interval speeds = held.Abs().Widen(Margin / 4 * Math.Sqrt(ImC));
+        bool resonant = Math.Min(Math.Abs(ends.Min), Math.Abs(ends.Max)) is var slowest && slowest < speeds.Max
+            && slowest > speeds.Min;
+        return resonant ? slices : Math.Clamp(2 * slices / (Hamiltonian.Kinetic(Margin * Margin * ImC) * duration), 1, slices);
+    }
 
     private double NearEnds(Block rows)
     {

@@ -221,7 +221,7 @@ internal sealed class TrainStepper : Stepper
 
         var (axis, position) = _attempt!.Value.Survey.Locate();
         return Advice.Rough(
-            FormattableString.Invariant($"{position * _context.Problem.Lengths[axis]:G4} in coordinate {axis + 1}"));
+            $"{_context.Problem.Describe(position, axis)} in coordinate {axis + 1}");
     }
 
     public override IMeasurable Observe() => new TrainObserver(_run, _setup.Split, _targets);

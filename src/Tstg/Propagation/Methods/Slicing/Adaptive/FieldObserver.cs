@@ -189,13 +189,19 @@ internal sealed class FieldObserver(RunContext run)
     {
         public State State { get; } = new FieldState(patches, owner._live!.Copy());
 
-        public double Error => loss + owner._live!.Lattice.Aliasing + (WaveFunction.LossPerLevel * owner.TargetLevel);
+        /// <summary>
+        /// An alias lies 2π/Δq away in momentum, and so moves the mean of a state with a small spread by more than its norm.
+        /// </summary>
+        public double Error => loss + (WaveFunction.LossPerLevel * owner.TargetLevel) + (Lattice.Aliasing * moments
+            .Select((along, j) => Math.PI / 2 / Lattice.Axes[j].Position.Spacing / along.MomentumSpread).Append(1).Max());
+
+        private GaborLattice Lattice => owner._live!.Lattice;
 
         public Moments Along(int axis) => moments[axis];
 
         public double PotentialEnergy() => owner.PotentialEnergy(patches, moments, loss);
 
         public Complex Overlap(int target) =>
-            owner.Target(target, patches, owner._live!.Lattice) is { } bra ? owner.Overlap(bra, owner._live) : 0;
+            owner.Target(target, patches, Lattice) is { } bra ? owner.Overlap(bra, owner._live!) : 0;
     }
 }
