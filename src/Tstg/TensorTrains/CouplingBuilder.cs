@@ -139,10 +139,19 @@ internal sealed class CouplingBuilder(
         double[][] distributions = Array.ConvertAll(support, j => visited[j]);
         double[][] weights =
             Array.ConvertAll(distributions, density => Array.ConvertAll(density, p => Math.Sqrt(p / density.Max())));
+        int[][] features = function is Formula formula
+            ? FeatureDraws.Of(formula, Array.ConvertAll(support, j => axes[j]), distributions, threshold, _random)
+            : [];
         Interval range = Reach(Enumerable.Range(0, RangePoints).Select(_ => Draws.FromProduct(distributions, _random))
+            .Concat(features.Select(point => AtFeature(point, 0)))
             .Select(draw => (function.Value([.. draw.Point.Select((index, k) => axes[support[k]][index])]), draw.Weight)));
         Train train = Cross.Approximate(Fibres, weights, threshold / Math.Sqrt(support.Length), maxRank);
         return Compact(support[0], Spread(support[0], support[^1] + 1, support, train));
+
+        // A feature's point weighs as much as a usual draw unless the state is hardly there.
+        (int[] Point, double Weight) AtFeature(int[] point, int first) =>
+            (point[first..],
+                point[first..].Select((index, k) => Math.Pow(weights[first + k][index], 2)).Aggregate(1.0, (a, b) => a * b));
 
         Block Fibres(int k, IReadOnlyList<int[]> prefixes, int suffixes)
         {
@@ -150,7 +159,9 @@ internal sealed class CouplingBuilder(
             double[] x = new double[support.Length * count], values = new double[count], importance = new double[count];
             for (int n = 0; n < count; n++)
             {
-                var (suffix, weight) = Draws.FromProduct(distributions[(k + 1)..], _random);
+                var (suffix, weight) = n < features.Length
+                    ? AtFeature(features[n], k + 1)
+                    : Draws.FromProduct(distributions[(k + 1)..], _random);
                 importance[n] = Math.Sqrt(weight);
                 for (int j = k + 1; j < support.Length; j++)
                 {

@@ -32,7 +32,7 @@ internal sealed class GridDensity(Band[] grid, Func<int, double>? probability, F
     {
         if (probability is null || map.On(grid) <= map.Negligible)
         {
-            return new(map.On(grid), 0);
+            return new(Math.Min(map.On(grid), ceiling), 0);
         }
 
         Span<double> x = stackalloc double[grid.Length];

@@ -88,6 +88,21 @@ public class TensorTrainAccuracyTests(ITestOutputHelper output)
                     .Run().Last(), exact);
     }
 
+    /// <summary>The mean of a Gaussian spike in the ground state is a product of one-dimensional integrals.</summary>
+    [Fact]
+    public void ASpikeInThreeCoordinatesAtOnceIsFound()
+    {
+        const double Width = 0.12, Time = 0.004;
+        var problem = new Problem(
+            Parse("(x1^2 + x2^2 + x3^2)/2 + 40*exp(-((x1 - 0.6)^2 + (x2 + 0.45)^2 + (x3 - 0.3)^2)/0.12^2)", 3),
+            new GaussianPacket([0, 0, 0], [0, 0, 0]));
+        double spread = 1 + (Width * Width);
+        double mean = 40 * Math.Pow(Width / Math.Sqrt(spread), 3) * Math.Exp(-(0.36 + 0.2025 + 0.09) / spread);
+        Snapshot[] run = [.. new Simulation(problem, new(Time, Time), new TensorTrainMethod { Tolerance = 3e-3 }).Run()];
+        Assert.Equal(1.5 + mean, run[0].Energy, 0.02 * mean);
+        Assert.Equal(1.5 + mean, run[1].Energy, 0.2 * mean);
+    }
+
     [Fact]
     public void AHarmonicChainOfTwentyFollowsItsExactGaussian()
     {

@@ -10,9 +10,6 @@ namespace Tstg.Propagation.Methods.Slicing;
 /// <summary>The first choice of settings, and the work that they imply. The controller corrects whatever was misjudged.</summary>
 internal sealed class Forecast
 {
-    /// <summary>The factor on the resolution beyond which a run would take too long: the slices shrink with its square.</summary>
-    public const double MostRefinement = 8;
-
     // The initial state's grid, and the bytes that a point of it takes with its copies and coefficients.
     private const double MostInitialPoints = 2e7;
     private const double BytesPerInitialPoint = 200;
@@ -46,7 +43,8 @@ internal sealed class Forecast
         Refuse();
 
         double[] widths = [.. Swarm.Frequencies.Select(SmoothWidth)];
-        double[] refinements = [.. widths.Select((_, j) => Initial.Max(patch => RefinementUnder(patch, widths, j)))];
+        double most = MostRefinement(pins.Method.Engine ?? TstgEngine.Kernel, widths.Length);
+        double[] refinements = [.. widths.Select((_, j) => Initial.Max(patch => RefinementUnder(patch, widths, j, most)))];
         widths = [.. widths.Zip(refinements, (width, factor) => width * factor * factor)];
         Settings = new(pins, run.Hamiltonian, widths, GaborLattice.RedundancyFor(run.Goal, run.Problem.Dimension));
         double slice = AffordableSlice();
@@ -78,6 +76,13 @@ internal sealed class Forecast
     /// ln(1/amplitude) at the level to which the state must be followed: a thirtieth of a slice's allowance, or rounding.
     /// </summary>
     private double Depth => Math.Min(Math.Log(30 * Slices / _run.Goal), 36);
+
+    /// <summary>
+    /// The factor on the resolution beyond which a run would take too long. The slices shrink with its square, which costs
+    /// a kernel on a line only the logarithm.
+    /// </summary>
+    public static double MostRefinement(TstgEngine engine, int dimension) =>
+        engine == TstgEngine.Kernel && dimension == 1 ? 32 : 8;
 
     /// <summary>‖ψ(0) − SAψ(0)‖ on a pinned lattice, whose results are sums over it from the start.</summary>
     public double ExpansionError()
@@ -118,13 +123,13 @@ internal sealed class Forecast
     /// <summary>
     /// Detail under the initial state must be resolved from the start, or even the first energy would be wrong.
     /// </summary>
-    private double RefinementUnder(Patch state, double[] widths, int axis)
+    private double RefinementUnder(Patch state, double[] widths, int axis, double most)
     {
         Sampling[] sampling =
             [.. widths.Zip(state.Axes, (width, band) => GaussianSampling.Of(width, _run.Goal, band.Spacing, 0))];
         double allowed = RoughnessShare * _run.Goal / _run.Times.End / widths.Length;
         return Math.Max(
-            1, _run.Survey.Refinement(new GridDensity(state.Axes, state.Probability), sampling, axis, allowed, MostRefinement));
+            1, _run.Survey.Refinement(new GridDensity(state.Axes, state.Probability), sampling, axis, allowed, most));
     }
 
     private void RefuseLargeState(ScaledProblem problem)

@@ -68,8 +68,6 @@ internal abstract class SlicedStepper(RunContext run, Forecast forecast, IEngine
 
     protected StepLimits SubstepLimits => new(Settings.Order, Aim: 0.5, LeastFactor: 0.1) { Following = new(0.5, 2.01) };
 
-    protected virtual double MostRefinement => Forecast.MostRefinement;
-
     /// <summary>The state under the last attempt, and how finely that sampled the potential.</summary>
     protected abstract (IDensity Density, Sampling[] Sampling) LastLook { get; }
 
@@ -211,8 +209,9 @@ internal abstract class SlicedStepper(RunContext run, Forecast forecast, IEngine
     {
         var (density, sampling) = LastLook;
         double allowed = Shares.Of(Cause.Roughness) * stride.Allowed / (stride.Length * sampling.Length);
+        double most = Forecast.MostRefinement(Engine, sampling.Length) / Settings.Refinement;
         double[] factors = [.. sampling.Select((_, j) =>
-            run.Survey.Refinement(density, sampling, j, allowed, MostRefinement / Settings.Refinement))];
+            run.Survey.Refinement(density, sampling, j, allowed, most))];
         if (factors.Contains(0))
         {
             if (Settings.HasGuessed)

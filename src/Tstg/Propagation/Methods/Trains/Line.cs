@@ -111,9 +111,10 @@ internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leas
             int slices = (int)Math.Min(Steps.Count(duration, Slice), 1 << 24);
             kernel ??= new(cut, axis, ImC);
             _expansion ??= kernel.Expansion(cancellation);
-            BandMatrix fine = kernel.Propagator(duration, 2 * slices, cancellation);
-            BandMatrix coarse = kernel.Propagator(duration, slices, cancellation);
-            _kernels[duration] = new(fine, fine.Adjoint(), coarse.Combine(-1, fine), 2 * slices);
+            var (fine, survivors) = kernel.Propagator(duration, 2 * slices, cancellation);
+            BandMatrix coarse = kernel.Propagator(duration, slices, cancellation).Flow;
+            _kernels[duration] = new(
+                fine, fine.Adjoint(), coarse.Combine(-1, fine), survivors?.Combine(-1, _expansion), 2 * slices);
         }
     }
 
@@ -127,15 +128,20 @@ internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leas
     /// </summary>
     public (double Slicing, double Absorbed) Errors(Block rows, double time)
     {
-        Block moved = Move(rows, time), change = _kernels[Math.Abs(time)].Difference.ApplyToRows(time > 0 ? rows : moved);
+        Kernels kernels = _kernels[Math.Abs(time)];
+        Block moved = Move(rows, time), change = kernels.Difference.ApplyToRows(time > 0 ? rows : moved);
         double changed = Blas.SquaredNorm(change), atEnds = Math.Min(changed, WeightOfEnds * NearEnds(change));
         double slicing = Math.Sqrt(changed - atEnds);
-        
+
         // What the potential scatters to the ends is absorbed slice by slice, before it can build up and show on the way back.
         Block later = time > 0 ? moved : rows;
-        double leak = BuildUp(_kernels[Math.Abs(time)].Slices, Math.Abs(time))
+        double leak = BuildUp(kernels.Slices, Math.Abs(time))
             * (Blas.Distance(_expansion!.ApplyToRows(later), later) - Rounding.PerSweep);
-        return (slicing, Math.Max(Math.Max(Math.Sqrt(atEnds), leak), Blas.Distance(Move(moved, -time), rows) - slicing));
+
+        // Divergent Gaussians absorb or reflect alike in both kernels, so only their own norm tells. Shorter slices keep them.
+        double divergent = kernels.Divergent is { } part ? Math.Sqrt(Blas.SquaredNorm(part.ApplyToRows(later))) : 0;
+        double absorbed = Math.Max(Math.Max(Math.Sqrt(atEnds), leak), Blas.Distance(Move(moved, -time), rows) - slicing);
+        return (slicing + (kernels.Slices * divergent), absorbed);
     }
 
     // The widths in position and momentum by which a box stands off what it holds.
@@ -173,5 +179,6 @@ internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leas
             weights.Where((_, i) => at[i] < inside.Min || at[i] > inside.Max).Sum();
     }
 
-    private sealed record Kernels(BandMatrix Forward, BandMatrix Backward, BandMatrix Difference, int Slices);
+    private sealed record Kernels(
+        BandMatrix Forward, BandMatrix Backward, BandMatrix Difference, BandMatrix? Divergent, int Slices);
 }

@@ -13,9 +13,6 @@ namespace Tstg.Propagation.Methods.Slicing.Kernel;
 /// </summary>
 internal sealed class KernelStepper : SlicedStepper
 {
-    // What leaks is read only at the ends of a stride.
-    private const double LeakSafety = 1.5;
-
     // On a pinned lattice the grid leaves out only what is below this level. That is checked at first, and then now and again.
     private const double PinnedLevel = 1e-10;
     private const int StridesBetweenChecks = 32;
@@ -71,9 +68,6 @@ internal sealed class KernelStepper : SlicedStepper
         ["grid_points"] = (long)_box.Points,
     };
 
-    /// <summary>Short slices cost a kernel only their logarithm.</summary>
-    protected override double MostRefinement => Grid.Length == 1 ? 4 * base.MostRefinement : base.MostRefinement;
-
     protected override (IDensity Density, Sampling[] Sampling) LastLook =>
         (new GridDensity(Grid, i => Math.Max(State.Probability(i), _next.Result.Probability(i))), _sampling);
 
@@ -122,7 +116,7 @@ internal sealed class KernelStepper : SlicedStepper
     /// </summary>
     public override bool WouldRatherCure(Cause cause, Stride stride, in Errors errors)
     {
-        const double SmallBytes = 3e7, FewStrides = 300, Slight = 1e-3;
+        const double SmallBytes = 3e7, FewStrides = 300, Slight = 1e-5;
         double sharp = _next.Charged + Run.Budget.Spent.Of(Cause.Rounding) + errors.Of(Cause.Rounding);
         return cause == Cause.Edge && !Settings.Lattice.IsBounded && !Run.Budget.HasGivenUp(Cause.Roughness) && !Rule.IsPinned
             && errors.Of(cause) > Math.Max(sharp * stride.Length / TimeLeft, Slight * stride.Allowed)
@@ -184,6 +178,7 @@ internal sealed class KernelStepper : SlicedStepper
         while (watch && (_box.Grow(_next.Result, PinnedLevel, TimeLeft) ?? _box.Grow(State, PinnedLevel, TimeLeft)) is { } grown
             && Move(grown));
 
+        // The leak is read only at the ends of a stride. Adding up its norm slice by slice overrates it by more than that misses.
         Reading start = _atStart ??= Read(State), end = _atEnd = Read(_next.Result);
         double leak = Math.Max(start.Leak, end.Leak), rounding = Math.Min(leak, Rounding.PerSlice);
         double aliasing = Math.Min(leak - rounding, Settings.Lattice.Aliasing), phases =
@@ -195,7 +190,7 @@ internal sealed class KernelStepper : SlicedStepper
         errors.Add(Run.Survey.Rates(LastLook.Density, _sampling), stride.Length);
         errors.Add(Cause.Thawed, _next.Charged - _runs.Charged + (stride.Steps * Math.Max(start.Defect, end.Defect)));
         errors.Add(Cause.Integrator, stride.Steps * integrator);
-        errors.Add(Cause.Edge, LeakSafety * stride.Steps * (leak - rounding - aliasing));
+        errors.Add(Cause.Edge, stride.Steps * (leak - rounding - aliasing));
         errors.Add(Cause.Aliasing, stride.Steps * aliasing);
         errors.Add(Cause.Rounding, stride.Steps * (rounding + phases));
         return errors;
@@ -233,12 +228,13 @@ internal sealed class KernelStepper : SlicedStepper
             width, Run.Goal, Grid[axis].Spacing, Box.Momentum[axis].Magnitude - (TailWidths * Math.Sqrt(width)));
 
         // The state is looked at from both ends of a stride, which is short enough for that unless a pinned slice is not.
+        // The potential is looked at twice in each slice of the companion.
         return own with
         {
             WaveNumber = Settings.Pins.FixesWidths ? Math.Max(own.WaveNumber, band) : own.WaveNumber,
             Resonant = Math.Max(own.Resonant, Settings.Pins.FixesWidths ? band : Grid[axis].Momentum.Magnitude - own.Speed),
             Horizon = Math.Max(stride.Step / 2, Math.Min(stride.Length / 2, own.Foresight / own.Speed)),
-            Gap = stride.Step / 2,
+            Gap = stride.Step / (Settings.Correction ? 4 : 2),
         };
     }
 
@@ -280,9 +276,9 @@ internal sealed class KernelStepper : SlicedStepper
         }
     }
 
-    /// <summary>The norm of what the grid cannot hold of a patch.</summary>
+    /// <summary>What the grid cannot hold of a patch. The way back restores up to half of it.</summary>
     private double LossOf(Patch patch) =>
-        Math.Sqrt(patch.Cell) * Blas.Distance(patch.Project(Grid).Project(patch.Axes).Values, patch.Values);
+        2 * Math.Sqrt(patch.Cell) * Blas.Distance(patch.Project(Grid).Project(patch.Axes).Values, patch.Values);
 
     private Reading Read(Patch state)
     {

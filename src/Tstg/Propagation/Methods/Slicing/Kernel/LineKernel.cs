@@ -19,12 +19,17 @@ internal sealed class LineKernel(Hamiltonian line, Band grid, double imC)
 
     private readonly KernelSlices _kernels = Slices(line, grid, imC);
 
-    /// <summary>Maps an envelope on the grid to the envelope a time later.</summary>
-    public BandMatrix Propagator(double duration, int slices, CancellationToken cancellation)
+    /// <summary>
+    /// Maps an envelope on the grid to the envelope a time later. If Gaussians diverge, as on a steep wall, each slice leaves
+    /// them out, and SA of the others comes too.
+    /// </summary>
+    public (BandMatrix Flow, BandMatrix? Survivors) Propagator(double duration, int slices, CancellationToken cancellation)
     {
         double slice = duration / slices;
-        BandMatrix[] terms = _kernels.Build(_kernels.Terms(slice, Substep / imC), cancellation);
-        return _kernels.Compose(slice, terms).Power(slices, Workers.Serial, cancellation);
+        KernelTerm[] terms = _kernels.Terms(slice, Substep / imC);
+        BandMatrix once = _kernels.Compose(slice, _kernels.Build(terms, cancellation));
+        BandMatrix flow = once.Power(slices, Workers.Serial, cancellation);
+        return (flow, _kernels.Diverged ? _kernels.Build([terms[0] with { Unmoved = true }], cancellation)[0] : null);
     }
 
     /// <summary>SA, which keeps what the lattice holds.</summary>
