@@ -58,7 +58,7 @@ public class GridStateTests
             new ScaledProblem(new(Formula.Parse("x^2/2 + 3*y + 0*sqrt(y + 7)", ["x", "y"]), packet) { Overlaps = [other] });
         Band[] axes = [new(-7, 0.2, 75, 31), new(-9, 0.15, 101, 0)];
         var seen = new Snapshot(problem, 0, new GridObserver(problem, axes)
-            .Observe(Patch.Sum(packet.Patches(1e-16), axes).Values), default);
+            .Observe(Patch.Sum(packet.Patches(1e-16), axes).Values, 0), default);
 
         Assert.Equal(
             [1, 0.5, -1, 30, 2], [seen.Norm, .. seen.MeanPosition, .. seen.MeanMomentum], (a, b) => Math.Abs(a - b) < 1e-11);

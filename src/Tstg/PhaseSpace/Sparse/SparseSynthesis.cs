@@ -42,9 +42,14 @@ internal sealed unsafe class SparseSynthesis
     /// <summary>The most grid points that all shares may have together.</summary>
     public long MostPoints { get; init; } = Array.MaxLength / 2;
 
-    /// <summary>Replaces the result by their sum. The potential may be null if no defect has any weight.</summary>
+    /// <summary>
+    /// Replaces the result by their sum, on grids whose ranges of momentum have at least the lengths given. The potential may be
+    /// null if no defect has any weight.
+    /// </summary>
     /// <exception cref="InsufficientMemoryException">The grids need more than <see cref="MostPoints"/>.</exception>
-    public void Run(ThawedSum moved, GaborLattice lattice, Potential? potential, bool defectOnly, Field result)
+    public void Run(
+        ThawedSum moved, GaborLattice lattice, Potential? potential, bool defectOnly, Field result,
+        ReadOnlySpan<double> leastBands = default)
     {
         _job = (moved, potential, defectOnly, result);
         _tiling.Sort(moved, lattice);
@@ -61,7 +66,7 @@ internal sealed unsafe class SparseSynthesis
 
         Growth.Reserve(ref _ranges, 2L * _dimension * _shares.Count);
         _workers.For(_shares.Count, _bound);
-        LayOut(lattice, result);
+        LayOut(lattice, result, leastBands);
         _workers.For(_tiles.Count, _prepare);
         _workers.For(_shares.Count, _sum);
         _workers.For(_tiles.Count, _collect);
@@ -89,7 +94,7 @@ internal sealed unsafe class SparseSynthesis
         }
     }
 
-    private void LayOut(GaborLattice lattice, Field result)
+    private void LayOut(GaborLattice lattice, Field result, ReadOnlySpan<double> leastBands)
     {
         Span<Band> grid = stackalloc Band[_dimension];
         double points = 0;
@@ -112,7 +117,9 @@ internal sealed unsafe class SparseSynthesis
                     (position, momentum) = (position.Union(Ranges(share)[j]), momentum.Union(Ranges(share)[_dimension + j]));
                 }
 
-                grid[j] = Band.Covering(position, momentum.Widen(Margin * Math.Sqrt(lattice.Axes[j].Width)));
+                double margin = Margin * Math.Sqrt(lattice.Axes[j].Width);
+                margin = leastBands.IsEmpty ? margin : Math.Max(margin, (leastBands[j] - momentum.Length) / 2);
+                grid[j] = Band.Covering(position, momentum.Widen(margin));
                 size *= grid[j].Points;
             }
 

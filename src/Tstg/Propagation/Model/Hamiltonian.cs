@@ -10,10 +10,6 @@ namespace Tstg.Propagation.Model;
 /// </summary>
 internal sealed class Hamiltonian(Potential potential)
 {
-    // The state cannot climb higher than where it starts plus the kinetic energy that its grid holds. This many times that
-    // energy is far beyond it, and still low enough that noise lying there does not show in a mean.
-    private const double Headroom = 100;
-
     public int Dimension => potential.Dimension;
 
     /// <summary>V, for the loops of lower layers that evaluate it in bulk.</summary>
@@ -24,16 +20,6 @@ internal sealed class Hamiltonian(Potential potential)
 
     /// <summary>The kinetic energy along one coordinate, from the square of its wave number or the mean of that.</summary>
     public static double Kinetic(double squaredWaveNumber) => squaredWaveNumber / 2;
-
-    /// <summary>
-    /// A value of V at which higher ones may be cut. What lies above it is noise, which an exponential wall would otherwise
-    /// magnify beyond the energy itself.
-    /// </summary>
-    /// <param name="occupied">The values of V at the points where the state is present.</param>
-    /// <param name="grid">The grid that holds it.</param>
-    public static double Ceiling(IEnumerable<double> occupied, Band[] grid) =>
-        occupied.Where(double.IsFinite).DefaultIfEmpty(double.PositiveInfinity).Max()
-        + (Headroom * grid.Sum(axis => Kinetic(Math.Pow(axis.Momentum.Magnitude, 2))));
 
     /// <summary>V at every point of a grid, in C order.</summary>
     public double[] Tabulate(Band[] grid) => GridPotential.Tabulate(potential, grid);

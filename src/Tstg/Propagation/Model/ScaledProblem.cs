@@ -14,6 +14,11 @@ internal sealed class ScaledProblem
     // A state that starts this many times its size from zero would lose three digits of every position and phase.
     private const double Far = 1000;
 
+    // Following a state in three coordinates below this share of its peak would cost more than a short run.
+    private const double Body = 1e-6;
+
+    private Ceiling? _ceiling;
+
     public ScaledProblem(Problem problem)
     {
         Dimension = problem.Potential.Dimension;
@@ -54,6 +59,10 @@ internal sealed class ScaledProblem
     public Hamiltonian Hamiltonian { get; }
 
     public WaveFunction Initial => Targets[0];
+
+    /// <summary>For up to three coordinates.</summary>
+    public Ceiling Ceiling => _ceiling ??= Ceiling.Over(
+        Hamiltonian, Initial.Patches(Dimension < 3 ? WaveFunction.FullLevel : Body), (Initial as ComputedWaveFunction)?.Error ?? 0);
 
     /// <summary>The states to overlap with: the initial one, then the problem's.</summary>
     public IReadOnlyList<WaveFunction> Targets { get; }

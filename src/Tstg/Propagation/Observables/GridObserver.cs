@@ -11,9 +11,6 @@ namespace Tstg.Propagation.Observables;
 /// <summary>The tables for measuring states on one grid. One thread uses it at a time.</summary>
 internal sealed class GridObserver
 {
-    // The initial state is exact, so it is present wherever it is above rounding by a margin.
-    private const double Present = 1e-24;
-
     // With more probability than this where V is not finite, the energy is not a number.
     private const double Vanishing = 1e-6;
 
@@ -21,21 +18,20 @@ internal sealed class GridObserver
     private readonly Spectrum _spectrum;
     private readonly Patch[] _targets;
     private readonly double[] _potential;
+    private readonly Ceiling _ceiling;
 
     public GridObserver(ScaledProblem problem, Band[] axes)
     {
         (_axes, _spectrum, _potential) = (axes, new(axes), problem.Hamiltonian.Tabulate(axes));
         _targets = [.. problem.Targets.Select(target => Patch.Sum(target.Patches(WaveFunction.FullLevel), axes))];
-        Ceiling = Hamiltonian.Ceiling(_potential.Where((_, i) => _targets[0].Probability(i) > Present), axes);
+        _ceiling = problem.Ceiling;
     }
 
-    /// <inheritdoc cref="Hamiltonian.Ceiling"/>
-    public double Ceiling { get; }
+    /// <summary>Takes a copy of the envelope, which is contiguous and in C order, and has about this error.</summary>
+    public IMeasurable Observe(Block envelope, double error) =>
+        new Measurable(this, new(_axes, envelope.Reshape(_potential.Length, 1).Copy()), _ceiling.On(_axes, error));
 
-    /// <summary>Takes a copy of the envelope, which is contiguous and in C order.</summary>
-    public IMeasurable Observe(Block envelope) => new Measurable(this, new(_axes, envelope.Reshape(_potential.Length, 1).Copy()));
-
-    private sealed class Measurable(GridObserver tables, Patch patch) : IMeasurable
+    private sealed class Measurable(GridObserver tables, Patch patch, double ceiling) : IMeasurable
     {
         private readonly (double[][] Position, double[][] Momentum) _distributions = tables._spectrum.Distributions(patch.Values);
 
@@ -50,7 +46,7 @@ internal sealed class GridObserver
         public double PotentialEnergy()
         {
             double[] re = patch.Values.Re, im = patch.Values.Im, potential = tables._potential;
-            double sum = 0, undefined = 0, ceiling = tables.Ceiling;
+            double sum = 0, undefined = 0;
             for (int i = 0; i < potential.Length; i++)
             {
                 double density = (re[i] * re[i]) + (im[i] * im[i]), v = potential[i];

@@ -62,6 +62,23 @@ internal sealed class PotentialSurvey(Func<Interval[], int, double, double> deta
         return (unresolved, skipped);
     }
 
+    /// <summary>
+    /// The error from detail that is off resonance arrives at once, while <see cref="Rates"/> spreads it over the run. This is what
+    /// the first stride has to add.
+    /// </summary>
+    public double Onset(IDensity density, ReadOnlySpan<Sampling> sampling)
+    {
+        Sampling[] all = [.. sampling.ToArray().Select(along => along with { Resonant = along.WaveNumber })];
+        double onset = 0;
+        for (int j = 0; j < all.Length; j++)
+        {
+            double time = duration * (ShareOffResonance(all[j].WaveNumber) is var share && share < 1 ? share / 2 : 0);
+            onset += sampling[j].Resonant > all[j].WaveNumber && time > 0 ? time * Unresolved(density, all, j).Rate : 0;
+        }
+
+        return onset;
+    }
+
     /// <summary>The detail that the grid misses along one coordinate.</summary>
     public Roughness Unresolved(IDensity density, ReadOnlySpan<Sampling> sampling, int axis) =>
         density.Weigh(Map(sampling, axis, inTime: false), Ceiling(sampling[axis]));
@@ -115,6 +132,9 @@ internal sealed class PotentialSurvey(Func<Interval[], int, double, double> deta
     private static double RoundUp(double value) =>
         Math.Pow(2, Math.Ceiling(LevelsPerOctave * Math.Log2(value)) / LevelsPerOctave);
 
+    private double ShareOffResonance(double waveNumber) =>
+        Math.Min(1 / (DetuningPerSquare * waveNumber * waveNumber * duration), 1);
+
     private RoughnessMap Map(ReadOnlySpan<Sampling> sampling, int axis, bool inTime)
     {
         Span<double> reach = stackalloc double[3];
@@ -135,7 +155,7 @@ internal sealed class PotentialSurvey(Func<Interval[], int, double, double> deta
 
     private RoughnessMap Create(int axis, double waveNumber, double resonant, double[] reach)
     {
-        double share = Math.Clamp(1 / (DetuningPerSquare * waveNumber * waveNumber * duration), LeastShare, 1);
+        double share = Math.Max(ShareOffResonance(waveNumber), LeastShare);
         return new(Bound, reach, negligible);
 
         double Bound(Interval[] box) => detail(box, axis, waveNumber) is var all && resonant > waveNumber && all > 0

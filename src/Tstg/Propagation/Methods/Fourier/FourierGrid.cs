@@ -32,10 +32,11 @@ internal sealed class FourierGrid
         _staggeredPotential = run.Hamiltonian.Tabulate([.. axes.Select(axis => axis.Moved(Stagger))]);
         Undefined = [.. Enumerable.Range(0, Size).Where(i => !double.IsFinite(_potential[i] + _staggeredPotential[i]))];
         _observer = new(run.Problem, axes);
+        double ceiling = run.Problem.Ceiling.On(axes);
         for (int i = 0; i < Size; i++)
         {
             (_potential[i], _staggeredPotential[i]) = double.IsFinite(_potential[i] + _staggeredPotential[i])
-                ? (Math.Min(_potential[i], _observer.Ceiling), Math.Min(_staggeredPotential[i], _observer.Ceiling))
+                ? (Math.Min(_potential[i], ceiling), Math.Min(_staggeredPotential[i], ceiling))
                 : (0, 0);
         }
 
@@ -56,7 +57,7 @@ internal sealed class FourierGrid
     public IDensity Density(Func<int, double> probability) =>
         new GridDensity(Axes, probability, point => (_evident ??= new(Axes, _potential))[point]);
 
-    public IMeasurable Observe(Block values) => _observer.Observe(values);
+    public IMeasurable Observe(Block values) => _observer.Observe(values, _run.Budget.Used);
 
     /// <summary>How far ⟨V⟩ differs between the grid and its staggered twin, beyond rounding.</summary>
     public double QuadratureError(Block envelope)

@@ -21,4 +21,10 @@ internal static class DefectRules
 
     /// <summary>The weight of each Gauss node, with a tenth added for the rule's own error.</summary>
     public const double GaussWeight = 0.55;
+
+    /// <summary>
+    /// What a corrected slice scatters beyond the lattice, over what shows of it at the slice's end, where only the last node's
+    /// share is left. It counts for the time in which such a wave, with this detuning, keeps building up.
+    /// </summary>
+    public static double ScatteredOverShown(double detuning, double time) => Math.Clamp(2 / (detuning * time), 1, 1 / Ends);
 }

@@ -108,7 +108,9 @@ internal abstract class SlicedStepper(RunContext run, Forecast forecast, IEngine
             _work = work;
         }
 
-        return Apply(stride);
+        Errors errors = Apply(stride);
+        errors.Add(Cause.Roughness, stride.Start == 0 ? run.Survey.Onset(LastLook.Density, LastLook.Sampling) : 0);
+        return errors;
     }
 
     public override Remedy Refine(Cause cause, Stride stride, in Errors errors, double excess) => cause switch

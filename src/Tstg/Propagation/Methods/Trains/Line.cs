@@ -1,6 +1,7 @@
 using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Potentials.Expressions;
+using Tstg.Propagation.Control;
 using Tstg.Propagation.Methods.Slicing;
 using Tstg.Propagation.Methods.Slicing.Kernel;
 using Tstg.Propagation.Model;
@@ -130,7 +131,10 @@ internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leas
     {
         Kernels kernels = _kernels[Math.Abs(time)];
         Block moved = Move(rows, time), change = kernels.Difference.ApplyToRows(time > 0 ? rows : moved);
-        double changed = Blas.SquaredNorm(change), atEnds = Math.Min(changed, WeightOfEnds * NearEnds(change));
+
+        // Near a feature that the Gaussians do not resolve, halving the slices can double the error at first.
+        double changed = Math.Pow(ComparedRuns.OverFiner, 2) * Blas.SquaredNorm(change);
+        double atEnds = Math.Min(changed, WeightOfEnds * NearEnds(change));
         double slicing = Math.Sqrt(changed - atEnds);
 
         // What the potential scatters to the ends is absorbed slice by slice, before it can build up and show on the way back.
@@ -164,7 +168,9 @@ internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leas
         Interval speeds = held.Abs().Widen(Margin / 4 * Math.Sqrt(ImC));
         bool resonant = Math.Min(Math.Abs(ends.Min), Math.Abs(ends.Max)) is var slowest && slowest < speeds.Max
             && slowest > speeds.Min;
-        return resonant ? slices : Math.Clamp(2 * slices / (Hamiltonian.Kinetic(Margin * Margin * ImC) * duration), 1, slices);
+        double detuning = Hamiltonian.Kinetic(Margin * Margin * ImC);
+        return DefectRules.ScatteredOverShown(detuning, duration)
+            * (resonant ? slices : Math.Clamp(2 * slices / (detuning * duration), 1, slices));
     }
 
     private double NearEnds(Block rows)

@@ -15,6 +15,10 @@ internal sealed class Passage(Line[] lines, Coupling coupling, Allowance allowed
     // What different coordinates lose lies in different places, so the squares add, up to this factor for what they share.
     private const double Shared = 1.5;
 
+    // A kick's error is sampled as if the coordinates were independent. That evens out over many of them, and was measured to
+    // miss up to half for two that are strongly coupled.
+    private double Scatter => 1 + (2.0 / lines.Length);
+
     /// <summary>The sum of the kicks' errors.</summary>
     public double Truncated { get; private set; }
 
@@ -85,8 +89,9 @@ internal sealed class Passage(Line[] lines, Coupling coupling, Allowance allowed
         for (int n = 0; n < kicks.Length; n++)
         {
             state = coupling.Kick(
-                n == 0 ? state : drift(state, n - 1), kicks[n] * step, allowed.Truncated / kicks.Length, exponential);
-            Truncated += state.Dropped;
+                n == 0 ? state : drift(state, n - 1), kicks[n] * step, allowed.Truncated / kicks.Length / Scatter,
+                exponential);
+            Truncated += Scatter * state.Dropped;
         }
 
         return state;

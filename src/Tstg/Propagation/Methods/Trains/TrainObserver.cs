@@ -42,7 +42,7 @@ internal sealed class TrainObserver : IMeasurable
     {
         Band[] grid = [_run.Lines[axis].Axis];
         double[] weights = _distributions[axis].Position[0], cut = _split.Cuts[axis].Tabulate(grid);
-        double ceiling = Hamiltonian.Ceiling(cut.Where((_, x) => weights[x] > Present), grid);
+        double ceiling = Ceiling.Over(cut.Where((_, x) => weights[x] > Present), grid).On(grid);
         return weights.Zip(cut, (weight, value) =>
             double.IsFinite(value) || weight > Present ? weight * Math.Min(value, ceiling) : 0).Sum();
     }

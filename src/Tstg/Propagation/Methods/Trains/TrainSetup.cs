@@ -35,6 +35,10 @@ internal sealed class TrainSetup(RunContext context, int maxRank)
             + (Entry * ((StatesHeld * cores) + work + (Kernels * state.Bases.Sum(basis => Math.Pow(basis.Columns, 2)))));
     }
 
+    public static Message Escapes() =>
+        $"The state leaves its grids within one step, or the potential is not finite or far too steep near it. "
+        + $"Leave the step automatic, or soften the potential's singularities.";
+
     /// <summary>The initial state on lines that hold it and resolve the potential under it. Its errors are charged.</summary>
     public TrainRun Begin(WaveTrain initial)
     {
@@ -97,9 +101,7 @@ internal sealed class TrainSetup(RunContext context, int maxRank)
         }
         catch (ArithmeticException)
         {
-            throw new CannotContinueException(
-                $"The state leaves its grids within one step, or the potential is not finite or far too steep near it. "
-                + $"Leave the step automatic, or soften the potential's singularities.");
+            throw new CannotContinueException(Escapes());
         }
     }
 

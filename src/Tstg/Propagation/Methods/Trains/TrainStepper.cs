@@ -134,7 +134,7 @@ internal sealed class TrainStepper : Stepper
         if (!Prepare(stride, allowed) && !Rule.IsPinned)
         {
             errors.Add(Cause.Edge, 1);
-            return errors;
+            return !_context.Budget.HasGivenUp(Cause.Edge) ? errors : throw new CannotContinueException(TrainSetup.Escapes());
         }
 
         var (fine, distance) = Pass(stride, allowed);
@@ -142,6 +142,7 @@ internal sealed class TrainStepper : Stepper
         Random random = Generator(2);
         _attempt = (fine, allowed, survey);
         errors.Add(survey.Rates(_setup.Split.Coupled, stride.Step / Scheme.Drifts.Length), stride.Length);
+        errors.Add(Cause.Roughness, stride.Start == 0 ? survey.Onset() : 0);
         errors.Add(Cause.Edge, fine.TotalAbsorbed);
         errors.Add(Cause.Aliasing, SamplingSafety * fine.Stations.Max(state =>
             _run.Coupling.Misfit(state, stride.Length, random)));
@@ -183,7 +184,7 @@ internal sealed class TrainStepper : Stepper
                 return Use(survey.Resolving(Shares.Of(cause) * stride.Allowed / stride.Length))
                     ? Remedy.Refined
                     : Remedy.Exhausted;
-            case Cause.Edge when !Rule.IsPinned && passage.Absorbed.Max() > Escaped:
+            case Cause.Edge when !Rule.IsPinned && passage.Absorbed.Max() > Escaped && errors.Total() > stride.Acceptable:
                 _attempt = null;
                 return Remedy.ShorterStep;
             case Cause.Edge or Cause.Thawed when Use(Repaired(stride, errors)):

@@ -45,6 +45,9 @@ internal sealed class TrainSurvey
             Along(coupling, j).Rates(axis.Density, [axis.Sampling[0] with { Gap = gap }]).Skipped))
         .Aggregate((0.0, 0.0), (sum, next) => (sum.Item1 + next.Whole.Unresolved, sum.Item2 + next.Whole.Skipped + next.Skipped));
 
+    /// <inheritdoc cref="PotentialSurvey.Onset"/>
+    public double Onset() => _axes.Sum(axis => axis.Survey.Onset(axis.Density, axis.Sampling));
+
     /// <summary>The lines that leave at most this error per unit time, as far as any can within their points.</summary>
     public Line[] Resolving(double allowed) => [.. _axes.Select((axis, j) =>
     {

@@ -140,6 +140,11 @@ internal sealed class AdaptiveStepper : SlicedStepper
             return _slices.Losses;
         }
 
+        for (int j = 0; j < _slices.MiddleBands.Length; j++)
+        {
+            _slices.MiddleBands[j] = _meter.HasDetail(stride, j) ? WidestBand(j) : 0;
+        }
+
         double integrator =
             Math.Max(Shares.Of(Cause.Integrator) * stride.Allowed, _slices.Losses.Of(Cause.Roughness)) / stride.Steps;
         _slices.Losses.Add(Cause.Integrator, stride.Steps * _meter.ChooseIntegrator(stride.Step, integrator));
@@ -204,6 +209,17 @@ internal sealed class AdaptiveStepper : SlicedStepper
         Settings.Lattice.IsBounded ? _observer.OfExpansion(state, Settings, _loss)
         : Run.Tally.Steps == 0 ? _observer.OnGridIfSmall(state, Settings.Lattice, _loss)
         : _observer.Of(state, Settings.Lattice, _loss);
+
+    private double WidestBand(int axis)
+    {
+        double widest = 0;
+        for (int n = 0; n < _state.Count; n++)
+        {
+            widest = Math.Max(widest, _state[n].Axes[axis].Momentum.Length);
+        }
+
+        return widest;
+    }
 
     private void Oversample(IReadOnlyList<Patch> state) => Set(Settings.Lattice.Oversample(state, -Math.Log(_loss)));
 

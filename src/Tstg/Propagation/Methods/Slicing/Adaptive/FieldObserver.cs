@@ -63,7 +63,7 @@ internal sealed class FieldObserver(RunContext run)
         Patch whole = sum.Count == 1
             ? sum[0]
             : Patch.Sum(sum, [.. box.Position.Zip(box.Momentum, (q, p) => Band.Covering(q, p))]);
-        return new GridObserver(run.Problem, whole.Axes).Observe(whole.Values);
+        return new GridObserver(run.Problem, whole.Axes).Observe(whole.Values, run.Budget.Used);
     }
 
     /// <summary>
@@ -133,9 +133,10 @@ internal sealed class FieldObserver(RunContext run)
             Block product = _weighted.Add(patch.Axes).Values;
             Span<double> potential = product.Lines().RealRow(0);
             GridPotential.Fill(run.Hamiltonian.Potential, patch.Axes, potential);
+            double ceiling = run.Problem.Ceiling.On(patch.Axes, run.Budget.Used);
             for (int i = 0; i < potential.Length; i++)
             {
-                product[i, 0] = (potential[i] - level) * patch.Values[i, 0];
+                product[i, 0] = (Math.Min(potential[i], ceiling) - level) * patch.Values[i, 0];
             }
 
             square += patch.Cell * Blas.SquaredNorm(product);

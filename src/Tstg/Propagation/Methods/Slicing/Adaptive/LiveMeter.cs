@@ -51,6 +51,17 @@ internal sealed class LiveMeter
         errors.Add(Cause.Aliasing, stride.Steps * _settings.Lattice.Aliasing);
     }
 
+    /// <summary>Whether the potential has detail along an axis that only the state's own grids are sure to hold.</summary>
+    public bool HasDetail(Stride stride, int axis)
+    {
+        const double Widths = 3, Negligible = 1e-3;
+        Span<Sampling> coarse = stackalloc Sampling[Look.Sampling.Length];
+        Look.Sampling.CopyTo(coarse);
+        double waveNumber = Widths * Math.Sqrt(_live.Lattice.Axes[axis].Width);
+        coarse[axis] = coarse[axis] with { WaveNumber = waveNumber, Resonant = waveNumber };
+        return _run.Survey.Unresolved(Look.Density, coarse, axis).Rate * stride.Length > Negligible * stride.Allowed;
+    }
+
     /// <summary>The integrator's error in one slice, as it is set.</summary>
     public double Integrator(double slice) =>
         _probe.Error(_settings.Motion, slice, Steps.Count(slice, _settings.SubstepIn(slice)));

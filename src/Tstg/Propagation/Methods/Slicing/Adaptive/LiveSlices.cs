@@ -41,7 +41,7 @@ internal sealed class LiveSlices
     {
         int d = run.Problem.Dimension;
         (_run, _settings, _analysis) = (run, settings, new(settings.Lattice, run.Workers));
-        (Live, _spare) = (new(settings.Lattice), new(settings.Lattice));
+        (Live, _spare, MiddleBands) = (new(settings.Lattice), new(settings.Lattice), new double[d]);
         _flow =
             new(run.Workers, settings.Slice.IsPinned ? Lenient : Strict);
         Synthesis = new(d, run.Workers) { MostPoints = Math.Min(run.MemoryLimit / 100, Array.MaxLength / 4) };
@@ -54,6 +54,12 @@ internal sealed class LiveSlices
     public Coefficients Live { get; }
 
     public SparseSynthesis Synthesis { get; }
+
+    /// <summary>
+    /// The least range of momenta, for each coordinate, of the grids for a slice's middle term. That term is small and is cut
+    /// early, so its own grids would be too coarse for the potential's detail.
+    /// </summary>
+    public double[] MiddleBands { get; }
 
     public static long BytesFor(double gaussians, int dimension) =>
         (long)(CopiesPerGaussian * gaussians * ThawedSum.BytesPerGaussian(dimension));
@@ -81,7 +87,7 @@ internal sealed class LiveSlices
         {
             Move(Term(slice / 2, _middle, DefectRules.Middle * slice, true, ShareOfMiddleSum * loss),
                 Term(slice / 2, _end, DefectRules.Ends * slice, false, ShareOfEndSum * loss));
-            Synthesis.Run(_middle, _settings.Lattice, _run.Hamiltonian.Potential, defectOnly: true, _scratch);
+            Synthesis.Run(_middle, _settings.Lattice, _run.Hamiltonian.Potential, defectOnly: true, _scratch, MiddleBands);
             Analyse(DefectRules.InnerEnds * slice, ShareOfInnerAnalysis * loss);
             Move(Term(slice / 2, _end, DefectRules.InnerEnds * slice, false, ShareOfInnerSum * loss));
         }
@@ -127,7 +133,9 @@ internal sealed class LiveSlices
         _flow.Cancellation = _run.Cancellation;
         Tally tally = _analysis.Run(field.Patches, _settings.Lattice, loss, Live);
         Losses.Add(Cause.Dropped, tally.Dropped);
-        Losses.Add(Cause.Edge, tally.Outside + tally.Aliased);
+
+        // What is aliased is missing in one place and wrong in another.
+        Losses.Add(Cause.Edge, tally.Outside + (2 * tally.Aliased));
         if (BytesFor(Live.Count, _run.Problem.Dimension) > _run.MemoryLimit)
         {
             throw new CannotContinueException(

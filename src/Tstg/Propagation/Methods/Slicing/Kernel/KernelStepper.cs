@@ -2,6 +2,7 @@ using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Propagation.Checkpoints;
 using Tstg.Propagation.Control;
+using Tstg.Propagation.Model;
 using Tstg.Propagation.Observables;
 using Tstg.Propagation.Planning;
 
@@ -133,7 +134,7 @@ internal sealed class KernelStepper : SlicedStepper
             _sum = Read(State).Sum;
         }
 
-        return (_observer ??= new(Run.Problem, Grid)).Observe(_sum ?? State.Values);
+        return (_observer ??= new(Run.Problem, Grid)).Observe(_sum ?? State.Values, Run.Budget.Used);
     }
 
     public override void Save(Fields fields)
@@ -190,7 +191,8 @@ internal sealed class KernelStepper : SlicedStepper
         errors.Add(Run.Survey.Rates(LastLook.Density, _sampling), stride.Length);
         errors.Add(Cause.Thawed, _next.Charged - _runs.Charged + (stride.Steps * Math.Max(start.Defect, end.Defect)));
         errors.Add(Cause.Integrator, stride.Steps * integrator);
-        errors.Add(Cause.Edge, stride.Steps * (leak - rounding - aliasing));
+        errors.Add(Cause.Edge, stride.Steps * (leak - rounding - aliasing)
+            * DefectRules.ScatteredOverShown(Hamiltonian.Kinetic(TailWidths * TailWidths * Settings.Frequency), stride.End));
         errors.Add(Cause.Aliasing, stride.Steps * aliasing);
         errors.Add(Cause.Rounding, stride.Steps * (rounding + phases));
         return errors;
