@@ -11,9 +11,9 @@ namespace Tstg.Cli.Tests;
 public class LayeringTests
 {
     [Theory]
-    [InlineData("src/Tstg", "Numerics Grids Potentials Gaussians PhaseSpace TensorTrains States Propagation")]
+    [InlineData("src/Tstg", "Numerics Grids Potentials Gaussians Elements PhaseSpace TensorTrains States Propagation")]
     [InlineData("src/Tstg/Propagation", "Model Checkpoints Observables Planning Control Methods")]
-    [InlineData("src/Tstg/Propagation/Methods", "Fourier Slicing Trains")]
+    [InlineData("src/Tstg/Propagation/Methods", "Fourier SpectralElements Slicing Trains")]
     [InlineData("src/Tstg/Propagation/Methods/Slicing", "Adaptive Kernel Literal")]
     [InlineData("src/Tstg.Cli", "Input Output Plots Paper Commands")]
     public void NoLayerUsesALaterOne(string parent, string order)

@@ -33,6 +33,8 @@ internal sealed record Job
 
     public required IReadOnlyList<double>? Masses { get; init; }
 
+    public required IReadOnlyList<Interval>? Walls { get; init; }
+
     [AllowNull]
     public required Problem Problem
     {

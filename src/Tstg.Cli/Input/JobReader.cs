@@ -23,7 +23,7 @@ internal sealed class JobReader
     {
         (_warnings, _files) = (warnings, new(path));
         _root = root.Only("system", "parameters", "tables", "initial", "time", "method", "overlaps", "regions", "output");
-        _system = root.Required("system", "[system]").Only("coordinates", "potential", "epsilon", "mass");
+        _system = root.Required("system", "[system]").Only("coordinates", "potential", "epsilon", "mass", "walls");
         _epsilon = _system["epsilon"]?.Number ?? 1;
         _units = _epsilon > 0 ? new(_epsilon) : throw _system["epsilon"]!.Error("must be greater than zero.");
     }
@@ -79,6 +79,7 @@ internal sealed class JobReader
         double[]? masses = _system["mass"]?.PerCoordinate(d, mass => _units.Positive(mass, Kind.Mass));
         WaveFunction[] targets = [.. overlaps.Select(overlap => states.Read(overlap.Entry)).OfType<WaveFunction>()];
         Interval[][] boxes = [.. regions.Select(region => GridKeys.Region(region.Entry, d, _units))];
+        Interval[]? walls = _system["walls"] is { } table ? GridKeys.Walls(table, coordinates, _units) : null;
         OutputSettings output = OutputSettings.Read(_root["output"], d, _units);
         return new()
         {
@@ -92,7 +93,10 @@ internal sealed class JobReader
             Formula = formula,
             Epsilon = _epsilon,
             Masses = masses,
-            Problem = chain is null ? null : new(formula, initial!) { Masses = masses, Overlaps = targets, Regions = boxes },
+            Walls = walls,
+            Problem = chain is null
+                ? null
+                : new(formula, initial!) { Masses = masses, Overlaps = targets, Regions = boxes, Walls = walls },
             EarlierRuns = [.. _files.Runs],
             Overlaps = [.. overlaps.Select(overlap => overlap.Name)],
             Regions = [.. regions.Select(region => region.Name)],

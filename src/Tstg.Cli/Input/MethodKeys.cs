@@ -12,6 +12,7 @@ namespace Tstg.Cli.Input;
 internal sealed class MethodKeys(Entry section, int dimension, Quantities units)
 {
     private const string Tstg = "tstg", SplitOperator = "split-operator", TensorTrain = "tensor-train";
+    private const string Elements = "elements";
     private const int MostLatticePoints = 1 << 20, LargestRank = 1 << 16;
 
     private static readonly Dictionary<string, string[]> Keys = new()
@@ -19,6 +20,7 @@ internal sealed class MethodKeys(Entry section, int dimension, Quantities units)
         [Tstg] = ["engine", "gaussians", "slice", "substep", "order", "correction", "lattice"],
         [SplitOperator] = ["substep", "order", "grid"],
         [TensorTrain] = ["substep", "order", "max_rank"],
+        [Elements] = [],
     };
 
     /// <summary>Whether the number of coordinates, rather than the user, chooses the tensor train.</summary>
@@ -56,6 +58,7 @@ internal sealed class MethodKeys(Entry section, int dimension, Quantities units)
                 ["order"] = train.Order,
                 ["max_rank"] = train.MaxRank,
             },
+            ElementsMethod => new() { ["name"] = Elements },
             _ => throw new ArgumentException($"{method.GetType().Name} has no keys.", nameof(method)),
         };
         keys.Insert(1, "tolerance", method.Tolerance);
@@ -88,6 +91,7 @@ internal sealed class MethodKeys(Entry section, int dimension, Quantities units)
                 Correction = section["correction"]?.Flag,
                 Lattice = section["lattice"] is { } lattice ? ReadLattice(lattice) : null,
             },
+            Elements => new ElementsMethod(),
             TensorTrain => new TensorTrainMethod
             {
                 Step = Duration("substep"),
@@ -130,7 +134,7 @@ internal sealed class MethodKeys(Entry section, int dimension, Quantities units)
             if (!Keys[name].Contains(key) && Keys.Keys.FirstOrDefault(other => Keys[other].Contains(key)) is { } owner)
             {
                 throw entry.Key.Error($"'{entry.Path}' is a setting of \"{owner}\", but the method is \"{name}\", which takes "
-                    + $"tolerance, {string.Join(", ", Keys[name])}. Remove the key or change method.name.");
+                    + $"{string.Join(", ", ["tolerance", .. Keys[name]])}. Remove the key or change method.name.");
             }
         }
 

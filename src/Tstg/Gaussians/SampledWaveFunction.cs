@@ -76,6 +76,8 @@ public sealed class SampledWaveFunction : WaveFunction
 
     internal override PhaseBox Extent(double level) => Spectrum.Extent(Patch, level);
 
+    internal override Complex[] Sample(IReadOnlyList<double[]> nodes) => Patch.SampleInSlabs(nodes);
+
     internal override IReadOnlyList<Patch> Patches(double level) => [Patch];
 
     private static double RimNorm(double[][] distributions) => Math.Sqrt(distributions.Sum(weights =>

@@ -65,6 +65,9 @@ public sealed class Superposition : WaveFunction
     internal override IReadOnlyList<Patch> Patches(double level) =>
         [.. Terms.Select(term => term.Packet.ToPatch(term.Amplitude, level))];
 
+    internal override double[] Panels(int axis, double radians) =>
+        [.. Terms.SelectMany(term => term.Packet.Panels(axis, radians)).Distinct().Order()];
+
     internal override double Cells(double level) => Terms.Sum(term => term.Packet.Cells(level));
 
     private static GaussianPacket First(IReadOnlyList<(Complex Amplitude, GaussianPacket Packet)> terms) =>

@@ -1,5 +1,6 @@
 using System.Numerics;
 using Tstg.Grids;
+using Tstg.Numerics;
 
 namespace Tstg.Gaussians;
 
@@ -47,6 +48,35 @@ public abstract class WaveFunction
 
     /// <summary>For ε = 1: patches whose sum is the function, down to this share of its peak.</summary>
     internal abstract IReadOnlyList<Patch> Patches(double level);
+
+    /// <summary>ψ on the tensor grid of these ascending nodes, in C order.</summary>
+    internal virtual Complex[] Sample(IReadOnlyList<double[]> nodes)
+    {
+        var (values, x) = (new Complex[Tensor.Size([.. nodes.Select(axis => axis.Length)])], new double[Dimension]);
+        for (int i = 0; i < values.Length; i++)
+        {
+            for (int j = Dimension - 1, rest = i; j >= 0; rest /= nodes[j--].Length)
+            {
+                x[j] = nodes[j][rest % nodes[j].Length];
+            }
+
+            values[i] = Value(x);
+        }
+
+        return values;
+    }
+
+    /// <summary>
+    /// For ε = 1: the ascending edges of panels that cover the function along an axis. On each it is smooth, and turns by at most
+    /// this many radians.
+    /// </summary>
+    internal virtual double[] Panels(int axis, double radians)
+    {
+        PhaseBox box = Extent(FullLevel);
+        Interval range = box.Position[axis];
+        return new Axis(range.Min, range.Max, checked(1 + (int)Steps.Count(range.Length * box.Momentum[axis].Magnitude, radians)))
+            .Nodes();
+    }
 
     /// <summary>For ε = 1: about the number of points of those patches, without making them.</summary>
     internal virtual double Cells(double level) => Extent(level).Cells;

@@ -14,6 +14,21 @@ internal sealed record Quadrature(double[] Nodes, double[] Weights)
         [.. Enumerable.Range(0, panels).SelectMany(n => Nodes.Select(x => start + (width * (n + ((x + 1) / 2)))))],
         [.. Enumerable.Range(0, panels).SelectMany(_ => Weights.Select(weight => weight * width))]);
 
+    /// <summary>The same for the panels between these edges.</summary>
+    public Quadrature OnPanels(ReadOnlySpan<double> edges)
+    {
+        int count = Math.Max(0, edges.Length - 1) * Nodes.Length;
+        var rule = new Quadrature(new double[count], new double[count]);
+        for (int i = 0; i < count; i++)
+        {
+            var (panel, node) = Math.DivRem(i, Nodes.Length);
+            double width = edges[panel + 1] - edges[panel];
+            (rule.Nodes[i], rule.Weights[i]) = (edges[panel] + (width * (Nodes[node] + 1) / 2), width * Weights[node]);
+        }
+
+        return rule;
+    }
+
     // x·p(k) = b(k+1)·p(k+1) + b(k)·p(k−1). The nodes are the eigenvalues of that Jacobi matrix, bracketed by Sturm counts.
     private static Quadrature Gauss(int points, Func<int, double> coupling, double bound)
     {

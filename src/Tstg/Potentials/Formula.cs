@@ -11,6 +11,7 @@ public sealed class Formula : Potential
     private Tape? _values;
     private Tape? _expansions;
     private ILookup<int, DetailBound>? _details;
+    private Breaks? _breaks;
 
     private Formula(Graph graph, int root, int dimension, Dictionary<string, Spline> tables) =>
         (Graph, Root, Dimension, _tables) = (graph, root, dimension, tables);
@@ -30,7 +31,7 @@ public sealed class Formula : Potential
 
     /// <summary>
     /// Reads a formula made of numbers, names, <c>+ - * / ^ **</c>, <c>pi</c>, the functions
-    /// <c>exp log sqrt abs sin cos tan sinh cosh tanh sech atan erf</c>, and indexed sums such as
+    /// <c>exp log sqrt abs sin cos tan sinh cosh tanh sech atan erf step sign min max</c>, and indexed sums such as
     /// <c>sum(i = 1..9, x[i]*x[i+1])</c>, in which <c>x[3]</c> means the name <c>x3</c>.
     /// </summary>
     /// <param name="text">The formula: at most a million characters, nested at most 200 levels deep.</param>
@@ -109,6 +110,10 @@ public sealed class Formula : Potential
 
     internal override double DetailBeyond(IReadOnlyList<Interval> box, int axis, double waveNumber) =>
         (_details ??= DetailBound.Of(Graph, Root))[axis].Sum(term => term.On(box, waveNumber));
+
+    internal override double? FirstBreak(double from, double to) => (_breaks ??= new(Graph, Root)).First(from, to);
+
+    internal override double[]? BreakWithin(Interval[] box) => (_breaks ??= new(Graph, Root)).Within(box);
 
     internal override Formula Rescale(IReadOnlyList<double> lengths, double factor, double[]? origin = null)
     {

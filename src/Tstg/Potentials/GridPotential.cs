@@ -16,6 +16,16 @@ internal static class GridPotential
         return values;
     }
 
+    /// <summary>At any points of one coordinate.</summary>
+    public static double[] At(Potential potential, double[] points)
+    {
+        double[] padded = new double[Lanes.Pad(points.Length)], values = new double[padded.Length];
+        Array.Fill(padded, points[^1]);
+        points.CopyTo(padded, 0);
+        potential.Values(padded, padded.Length, values);
+        return values[..points.Length];
+    }
+
     /// <summary>Where V is not finite it is taken as 0; the estimate of roughness accounts for that.</summary>
     public static void Fill(Potential potential, ReadOnlySpan<Band> grid, Span<double> values) =>
         Evaluate(potential, grid, values, finite: true);

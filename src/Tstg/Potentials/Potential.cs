@@ -80,6 +80,12 @@ public abstract class Potential
     internal virtual double DetailBeyond(IReadOnlyList<Interval> box, int axis, double waveNumber) =>
         HighPass.Sampled(this, box, axis, waveNumber);
 
+    /// <summary>In one coordinate, the first step, kink or pole that is known on the way between two points.</summary>
+    internal virtual double? FirstBreak(double from, double to) => null;
+
+    /// <summary>A point of a box at which a step, a kink or a pole is known.</summary>
+    internal virtual double[]? BreakWithin(Interval[] box) => null;
+
     /// <summary>The potential x ↦ factor · V(origin + lengths ∘ x).</summary>
     internal virtual Potential Rescale(IReadOnlyList<double> lengths, double factor, double[]? origin = null) =>
         new RescaledPotential(this, [.. lengths], factor, origin);

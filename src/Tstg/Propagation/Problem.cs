@@ -21,4 +21,10 @@ public sealed record Problem(Potential Potential, WaveFunction Initial)
     /// The boxes whose probability every snapshot gives, in this order: a range per coordinate, which may be infinite.
     /// </summary>
     public IReadOnlyList<IReadOnlyList<Interval>> Regions { get; init; } = [];
+
+    /// <summary>
+    /// A range for each coordinate, at whose finite ends ψ vanishes; null for none. Walls need the
+    /// <see cref="ElementsMethod"/> or the <see cref="SplitOperatorMethod"/>.
+    /// </summary>
+    public IReadOnlyList<Interval>? Walls { get; init; }
 }

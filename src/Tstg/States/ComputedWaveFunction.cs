@@ -28,13 +28,16 @@ internal sealed class ComputedWaveFunction(
     /// <summary>The estimated L² distance to the exact solution of the run that made it.</summary>
     public double Error => error;
 
+    /// <summary>What its patches miss of it. Its samples miss nothing.</summary>
+    public double PatchError => (state as CutState)?.PatchError ?? 0;
+
     /// <summary>The train and its grids, if the state is held as one.</summary>
     public (Band[] Axes, Train Train)? AsTrain => state is TrainState train ? (Stretch(train.Axes), train.Train) : null;
 
     private double Height => 1 / Math.Sqrt(units.Aggregate((a, b) => a * b));
 
     public override Complex Value(ReadOnlySpan<double> x) => x.Length == Dimension
-        ? Height * state.Sample([.. x.ToArray().Select((value, j) => new[] { (value - offsets[j]) / units[j] })])[0]
+        ? Sample([.. x.ToArray().Select(value => new[] { value })])[0]
         : throw new ArgumentException($"The state has {Dimension} coordinates, not {x.Length}.", nameof(x));
 
     internal override ComputedWaveFunction Rescale(IReadOnlyList<double> lengths) =>
@@ -51,6 +54,14 @@ internal sealed class ComputedWaveFunction(
             [.. box.Position.Select((range, j) => range.Scale(units[j]).Shift(offsets[j]))],
             [.. box.Momentum.Select((range, j) => range.Scale(1 / units[j]))]);
     }
+
+    internal override Complex[] Sample(IReadOnlyList<double[]> nodes) => Array.ConvertAll(
+        state.Sample([.. nodes.Select((axis, j) => Array.ConvertAll(axis, x => (x - offsets[j]) / units[j]))]),
+        value => Height * value);
+
+    internal override double[] Panels(int axis, double radians) => state is CutState cut
+        ? Array.ConvertAll(cut.Panels(axis, radians), x => offsets[axis] + (x * units[axis]))
+        : base.Panels(axis, radians);
 
     internal override double Cells(double level) => state.Boxes(Loss(level)).Sum(box => box.Cells);
 

@@ -24,6 +24,7 @@ internal static class Bounds
         Operation.Coordinate => box[(int)node.Number],
         Operation.Add => a.Plus(b),
         Operation.Multiply => node.Left == node.Right ? a.Squared() : a.Times(b),
+        Operation.Max => new(Math.Max(a.Min, b.Min), Math.Max(a.Max, b.Max)),
         Operation.Reciprocal when a.Min < 0 && a.Max >= 0 => Interval.Everything,
         Operation.Sqrt or Operation.Log or Operation.Power => Ends(node, new(Math.Max(a.Min, 0), Math.Max(a.Max, 0))),
         Operation.Abs or Operation.Cosh => Ends(node, a.Abs()),

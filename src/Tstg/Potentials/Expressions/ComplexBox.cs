@@ -45,7 +45,10 @@ internal readonly struct ComplexBox
         new(a.Re.Times(b.Re).Plus(a.Im.Times(b.Im).Negated()), a.Re.Times(b.Im)
             .Plus(a.Im.Times(b.Re)), a.Modulus.Times(b.Modulus));
 
-    /// <summary>The node continued analytically from the real axis, on which its first operand has the given range.</summary>
+    /// <summary>
+    /// The node continued analytically from the real axis, on which its first operand has the given range.
+    /// Of a maximum, that range is the first operand's less the second's.
+    /// </summary>
     /// <remarks>If the imaginary parts only carry a slope, a kink passes it on with either sign.</remarks>
     public static ComplexBox Apply(Node node, ComplexBox a, ComplexBox b, Interval onAxis, bool isSlope)
     {
@@ -54,6 +57,8 @@ internal readonly struct ComplexBox
         {
             Operation.Add => a + b,
             Operation.Multiply => node.Left == node.Right ? a.Squared() : a * b,
+            Operation.Max when kinked && isSlope => new(a.Re.Union(b.Re), a.Im.Union(b.Im)),
+            Operation.Max => kinked ? Everything : onAxis.Min > 0 ? a : b,
             Operation.Reciprocal => a.Reciprocal(),
             Operation.Exp => a.Exp(),
             Operation.Log or Operation.Sqrt or Operation.Power when !(a.Re.Min > 0) => Everything,

@@ -38,6 +38,9 @@ internal static class Derivatives
                 _ when left == zero && right == zero => zero,
                 Operation.Add => graph.Add(left, right),
                 Operation.Multiply => graph.Add(graph.Multiply(left, node.Right), graph.Multiply(node.Left, right)),
+                Operation.Max => graph.Add(
+                    graph.Multiply(graph.Step(graph.Subtract(node.Left, node.Right)), left),
+                    graph.Multiply(graph.Step(graph.Subtract(node.Right, node.Left)), right)),
 
                 // −r·(r·a′) stays in range where r² would underflow.
                 Operation.Reciprocal => graph.Scale(-1, graph.Multiply(index, graph.Multiply(index, left))),

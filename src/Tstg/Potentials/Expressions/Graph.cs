@@ -74,6 +74,16 @@ internal sealed class Graph
         bool IsAbs(int node, int operand) => node >= 0 && _nodes[node] is { Operation: Operation.Abs } abs && abs.Left == operand;
     }
 
+    public int Max(int a, int b) =>
+        IsConstant(a) && IsConstant(b) ? Constant(Math.Max(_nodes[a].Number, _nodes[b].Number))
+        : a == b ? a
+        : Intern(new(Operation.Max, Math.Min(a, b), Math.Max(a, b)));
+
+    public int Min(int a, int b) => Scale(-1, Max(Scale(-1, a), Scale(-1, b)));
+
+    /// <summary>0 below zero and 1 above.</summary>
+    public int Step(int a) => Scale(0.5, Add(Constant(1), Apply(Operation.Sign, a)));
+
     public int Power(int a, int exponent) =>
         IsConstant(exponent)
             ? Raise(a, _nodes[exponent].Number)
@@ -145,6 +155,7 @@ internal sealed class Graph
                 Operation.Coordinate => coordinate((int)node.Number),
                 Operation.Add => Add(copies[node.Left], copies[node.Right]),
                 Operation.Multiply => Multiply(copies[node.Left], copies[node.Right]),
+                Operation.Max => Max(copies[node.Left], copies[node.Right]),
                 _ => Apply(node with { Left = copies[node.Left] }),
             };
         }

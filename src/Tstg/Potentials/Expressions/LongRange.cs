@@ -22,6 +22,7 @@ internal readonly record struct LongRange(double Mantissa, double Exponent)
     {
         Operation.Add => Sum(a, b),
         Operation.Multiply => Of(a.Mantissa * b.Mantissa, a.Exponent + b.Exponent),
+        Operation.Max => double.IsNaN(a.Mantissa) || Sum(a, b with { Mantissa = -b.Mantissa }).Mantissa > 0 ? a : b,
         Operation.Reciprocal => Of(1 / a.Mantissa, -a.Exponent),
         Operation.Abs => a with { Mantissa = Math.Abs(a.Mantissa) },
         Operation.Sqrt => Of(Math.Sqrt(Math.ScaleB(a.Mantissa, (int)(a.Exponent % 2))), Math.Truncate(a.Exponent / 2)),

@@ -2,13 +2,14 @@ using System.Runtime.CompilerServices;
 
 namespace Tstg.Potentials.Expressions;
 
-/// <summary>What a node computes. Differences, quotients and integer powers are written with these.</summary>
+/// <summary>What a node computes. Differences, quotients, integer powers, steps and minima are written with these.</summary>
 internal enum Operation : byte
 {
     Constant,
     Coordinate,
     Add,
     Multiply,
+    Max,
     Reciprocal,
 
     /// <summary>The operand to the power Number, which is no integer.</summary>
@@ -43,6 +44,7 @@ internal sealed record Node(Operation Operation, int Left = -1, int Right = -1, 
     {
         Operation.Add => a + b,
         Operation.Multiply => a * b,
+        Operation.Max => Math.Max(a, b),
         Operation.Reciprocal => 1 / a,
         Operation.Power => Math.Pow(a, Number),
         Operation.Sqrt => Math.Sqrt(a),

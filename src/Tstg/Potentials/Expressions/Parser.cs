@@ -8,7 +8,8 @@ namespace Tstg.Potentials.Expressions;
 /// terms   = factors {("+" | "-") factors}
 /// factors = signed {("*" | "/") signed}
 /// signed  = {"+" | "-"} atom ["^" signed]
-/// atom    = number | name | name "[" terms "]" | [name] "(" terms ")" | "sum" "(" name "=" terms ".." terms "," terms ")"
+/// atom    = number | name | name "[" terms "]" | [name] "(" terms ["," terms] ")"
+///         | "sum" "(" name "=" terms ".." terms "," terms ")"
 /// </code>
 /// An indexed sum is written out by reading its body once for each value of the index.
 /// </summary>
@@ -110,9 +111,19 @@ internal sealed class Parser(Graph graph, Scope scope, List<Token> tokens)
     private int Call(Token name)
     {
         Token open = Take();
-        return scope.HasFunction(name.Text) ? scope.Call(name.Text, Closed(open, Terms()))
+        return scope.TakesTwo(name.Text) ? Closed(open, Pair(name))
+            : scope.HasFunction(name.Text) ? scope.Call(name.Text, Closed(open, Terms()))
             : name.Text == "sum" ? Closed(open, Sum())
             : throw scope.UnknownFunction(name);
+    }
+
+    private int Pair(Token name)
+    {
+        int first = Terms();
+        _ = Next.Kind == ',' ? Take() : throw name.Error($"{name.Text} takes two arguments, as in {name.Text}(x, 0).");
+        int second = Terms();
+        return Next.Kind != ',' ? scope.Call(name.Text, first, second)
+            : throw Next.Error($"{name.Text} takes two arguments. For more, write {name.Text}(a, {name.Text}(b, c)).");
     }
 
     private int Indexed(Token name)
@@ -197,7 +208,7 @@ internal sealed class Parser(Graph graph, Scope scope, List<Token> tokens)
         return token.Kind switch
         {
             ')' or ']' => token.Error($"This '{token.Text}' closes nothing. Remove it, or add the opening bracket."),
-            ',' => token.Error($"A comma cannot stand here. Decimals take a point, as in 0.5, and functions take one argument."),
+            ',' => token.Error($"A comma cannot stand here. Decimals take a point, as in 0.5, and this function takes one argument."),
             '=' => token.Error($"A formula has no '='. Give only the right-hand side."),
             Token.Dots => token.Error($"A range belongs in an indexed sum, such as {SumExample}."),
             '[' => token.Error($"Square brackets are for indices, as in x[i]. Group with ( and )."),

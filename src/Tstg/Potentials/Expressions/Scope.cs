@@ -6,7 +6,8 @@ internal sealed class Scope
     private const int Ambiguous = -1;
     private const int NamesListed = 12;
     private static readonly string[] Functions =
-        ["exp", "log", "sqrt", "abs", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sech", "atan", "erf"];
+        ["exp", "log", "sqrt", "abs", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sech", "atan", "erf", "step", "sign", "min",
+            "max"];
 
     private readonly Graph _graph;
     private readonly Dictionary<string, int> _values = [];
@@ -37,6 +38,8 @@ internal sealed class Scope
 
     public bool HasFunction(string name) => _tables.ContainsKey(name) || Array.IndexOf(Functions, name) >= 0;
 
+    public bool TakesTwo(string function) => function is "min" or "max" && !_tables.ContainsKey(function);
+
     public void Bind(string index, int value) => _values[index] = _graph.Constant(value);
 
     public void Unbind(string index) => _values.Remove(index);
@@ -60,6 +63,8 @@ internal sealed class Scope
         "log" => _graph.Apply(Operation.Log, a),
         "sqrt" => _graph.Apply(Operation.Sqrt, a),
         "abs" => _graph.Apply(Operation.Abs, a),
+        "sign" => _graph.Apply(Operation.Sign, a),
+        "step" => _graph.Step(a),
         "sin" => _graph.Apply(Operation.Sin, a),
         "cos" => _graph.Apply(Operation.Cos, a),
         "tan" => _graph.Divide(_graph.Apply(Operation.Sin, a), _graph.Apply(Operation.Cos, a)),
@@ -71,6 +76,8 @@ internal sealed class Scope
         _ => _graph.Apply(Operation.Erf, a),
     };
 
+    public int Call(string function, int a, int b) => function == "min" ? _graph.Min(a, b) : _graph.Max(a, b);
+
     public FormulaException UnknownFunction(Token name)
     {
         string[] known = [.. _tables.Keys, .. Functions, "sum"];
@@ -80,6 +87,7 @@ internal sealed class Scope
             "ln" => "The natural logarithm is log.",
             "log10" => "Write log(x)/log(10).",
             "pow" => "Write powers with ^, as in x^2.",
+            "heaviside" or "Heaviside" or "theta" => "Write step(x), which is 0 below zero and 1 above.",
             "arctan" => "Did you mean 'atan'?",
             _ => Nearest(name.Text, known) is { } near
                 ? $"Did you mean '{near}'?"

@@ -28,6 +28,9 @@ internal unsafe struct TapeLoop(Instruction[] instructions, double** banks, long
                 case Operation.Multiply:
                     MultiplyAdd<T>(target, a, Advance(step.A), Row(step.B), Advance(step.B), c, Advance(step.C), length);
                     break;
+                case Operation.Max:
+                    Max<T>(target, a, Advance(step.A), Row(step.B), Advance(step.B), length);
+                    break;
                 case Operation.Sin:
                     SinCos<T>(a, target, c, length);
                     break;
@@ -83,6 +86,21 @@ internal unsafe struct TapeLoop(Instruction[] instructions, double** banks, long
             for (int i = 0; i < Lanes.Widest; i += T.Count)
             {
                 T.Store(target + i, T.MulAdd(T.Load(a + i), T.Load(b + i), T.Load(c + i)));
+            }
+        }
+    }
+
+    /// <summary>Where neither is less, their mean passes a NaN on.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private static void Max<T>(double* target, double* a, long nextA, double* b, long nextB, long length)
+        where T : unmanaged, ILanes<T>
+    {
+        for (double* end = target + length; target < end; target += Lanes.Widest, a += nextA, b += nextB)
+        {
+            for (int i = 0; i < Lanes.Widest; i += T.Count)
+            {
+                T x = T.Load(a + i), y = T.Load(b + i);
+                T.Store(target + i, T.IfLess(x, y, y, T.IfLess(y, x, x, T.All(0.5) * (x + y))));
             }
         }
     }

@@ -43,6 +43,9 @@ internal static class Advice
 
     public static Message Overspent() => $"Small losses have used up the tolerance. Loosen it, or start the run afresh.";
 
+    public static Message TooFast() =>
+        $"The state holds waves too fast to follow for so long. Loosen the tolerance or shorten the run.";
+
     public static Message StepTooLong() => $"The step is too long. Shorten it, raise the order, or leave it automatic.";
 
     public static Message Rough(string place, string remedy = "Smooth") =>

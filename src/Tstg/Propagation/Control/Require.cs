@@ -13,6 +13,10 @@ internal static class Require
         }
     }
 
+    public static void NoWalls(RunContext run, string method) => That(
+        !run.Hamiltonian.HasWalls,
+        $"{method} cannot vanish at a wall. Leave the method open, or use a steep potential in place of the wall.");
+
     public static void Order(int? order) => That(
         order is null || SplittingScheme.All.Any(scheme => scheme.Order == order),
         $"The order must be 2, 4, 6 or 8, not {order}.");

@@ -3,6 +3,7 @@ using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Propagation.Model;
 using Tstg.Propagation.Planning;
+using Tstg.States;
 
 namespace Tstg.Propagation.Control;
 
@@ -79,7 +80,7 @@ internal sealed class RunContext
     }
 
     /// <summary>How far samples or an earlier run's state are from what they stand for, with a warning if it matters.</summary>
-    public double SamplingError()
+    public double SamplingError(bool asPatches = true)
     {
         double error = Problem.Initial is SampledWaveFunction samples ? samples.EdgeError + samples.ResolutionError : 0;
         if (error > (Tolerance ?? Notable))
@@ -87,7 +88,20 @@ internal sealed class RunContext
             Warn("samples", $"The initial samples are cut off or too coarse, by {error:G2}. Sample wider or finer.");
         }
 
-        return error + EarlierRuns.Error(this);
+        return error + EarlierRuns.Error(this) + (asPatches && Problem.Initial is ComputedWaveFunction run ? run.PatchError : 0);
+    }
+
+    /// <summary>Takes note of the norm that the initial state has beyond the walls.</summary>
+    public void CheckWalls(double outside)
+    {
+        const double Most = 0.7;
+        Require.That(
+            outside < Most * Problem.Initial.Norm, $"Half of the initial state or more lies beyond the walls. Move it between them.");
+        if (outside > (Tolerance ?? Notable) / 10)
+        {
+            Warn("walls", $"The initial state does not vanish at a wall: a norm of {outside:G2} lies beyond it, and the cut edge "
+                + $"sends off very fast waves. Narrow the state, or move it away from the wall.");
+        }
     }
 
     public bool HasWarned(string topic) => _topics.Contains(topic);

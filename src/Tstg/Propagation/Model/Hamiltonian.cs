@@ -8,12 +8,17 @@ namespace Tstg.Propagation.Model;
 /// H = −½Δ + V in scaled coordinates. Methods read the physics through this alone, in the form that suits them: on a grid, as the
 /// motion of Gaussians, or as cuts and a coupling.
 /// </summary>
-internal sealed class Hamiltonian(Potential potential)
+internal sealed class Hamiltonian(Potential potential, Interval[]? walls = null)
 {
     public int Dimension => potential.Dimension;
 
     /// <summary>V, for the loops of lower layers that evaluate it in bulk.</summary>
     public Potential Potential => potential;
+
+    /// <summary>The range of each coordinate. ψ vanishes at the ends that are finite.</summary>
+    public Interval[] Domain { get; } = walls ?? [.. Enumerable.Repeat(Interval.Everything, potential.Dimension)];
+
+    public bool HasWalls => Array.Exists(Domain, range => range != Interval.Everything);
 
     /// <summary>Whether V is known to be constant.</summary>
     public bool IsFree => potential is Formula formula && formula.Graph.IsConstant(formula.Root);
@@ -23,6 +28,9 @@ internal sealed class Hamiltonian(Potential potential)
 
     /// <summary>V at every point of a grid, in C order.</summary>
     public double[] Tabulate(Band[] grid) => GridPotential.Tabulate(potential, grid);
+
+    /// <summary>V at any points of one coordinate.</summary>
+    public double[] At(double[] points) => GridPotential.At(potential, points);
 
     /// <summary>How Gaussians that start with this shape move.</summary>
     public ThawedMotion Motion(GaussianKind kind, Cubature averages, GaussianPacket shape, SplittingScheme scheme) =>

@@ -33,15 +33,17 @@ internal sealed class ScaledProblem
             throw new ArgumentException("Nothing is left of the earlier run's state. Take it from an earlier snapshot.");
         }
 
-        if (problem.Regions.Any(region => region.Count != Dimension || !region.All(range => range.Min < range.Max)))
+        if (problem.Regions.Append(problem.Walls).OfType<IReadOnlyList<Interval>>()
+            .Any(box => box.Count != Dimension || !box.All(range => range.Min < range.Max)))
         {
-            throw new ArgumentException($"Every region needs {Dimension} ranges, each with its minimum below its maximum.");
+            throw new ArgumentException(
+                $"Every region, and the walls, need {Dimension} ranges, each with its minimum below its maximum.");
         }
 
         Lengths = NaturalUnits.Lengths(problem.Masses, Dimension, Epsilon);
         Origin = [.. problem.Initial.Rescale(Lengths).Extent(0.5).Position.Select(
             (body, j) => Math.Abs(body.Centre) > Far * body.Length ? body.Centre * Lengths[j] : 0)];
-        Hamiltonian = new(problem.Potential.Rescale(Lengths, 1 / Epsilon, Origin));
+        Hamiltonian = new(problem.Potential.Rescale(Lengths, 1 / Epsilon, Origin), problem.Walls?.Select(Scale).ToArray());
         Targets = [.. problem.Overlaps.Prepend(problem.Initial).Select(state => state.From(Origin).Rescale(Lengths))];
         Regions = [.. problem.Regions.Select(region => region.Select(Scale).ToArray())];
     }

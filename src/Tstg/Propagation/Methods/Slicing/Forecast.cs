@@ -34,6 +34,8 @@ internal sealed class Forecast
 
     public Forecast(RunContext run, Pins pins)
     {
+        Require.NoWalls(run, "Gaussians");
+
         // Cutting the initial state costs one coordinate nothing, and more of them only at a fraction of the tolerance.
         (_run, Level) = (run, run.Problem.Dimension == 1 ? 1e-17 : Math.Max(1e-5 * run.Goal, 1e-17));
         RefuseLargeState(run.Problem);

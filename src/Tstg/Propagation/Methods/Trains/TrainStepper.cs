@@ -55,6 +55,7 @@ internal sealed class TrainStepper : Stepper
 
     public TrainStepper(TensorTrainMethod method, RunContext context)
     {
+        Require.NoWalls(context, "The Gaussians that move a train");
         Require.Order(method.Order);
         Require.Step("step", method.Step, context.Times, MostSteps);
         Require.That(method.MaxRank is null or >= 1, $"The largest rank must be at least 1, not {method.MaxRank}.");

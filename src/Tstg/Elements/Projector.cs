@@ -1,0 +1,75 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Tstg.Gaussians;
+using Tstg.Grids;
+using Tstg.Numerics;
+
+namespace Tstg.Elements;
+
+/// <summary>Projects a given function of one coordinate on elements, by quadrature on panels that resolve it.</summary>
+internal sealed class Projector(WaveFunction function)
+{
+    private readonly double[] _panels = function.Panels(0, Legendre.PanelRadians);
+    private readonly Dictionary<Interval, (Block Column, double Residual)> _known = [];
+
+    public Piecewise On(double[] edges)
+    {
+        var projected = new Piecewise(edges);
+        for (int k = projected.Find(_panels[0]); k <= projected.Find(_panels[^1]); k++)
+        {
+            Blas.Add(1, Project(projected[k]).Column, projected.Coefficients.Slice(0, Legendre.Size, k, 1));
+        }
+
+        return projected;
+    }
+
+    /// <summary>The norm of what an element's polynomials miss.</summary>
+    public double Residual(Interval element) => Project(element).Residual;
+
+    /// <summary>The norm outside a range.</summary>
+    public double Beyond(Interval range) =>
+        double.Hypot(Norm(new(double.NegativeInfinity, range.Min)), Norm(new(range.Max, double.PositiveInfinity)));
+
+    private double Norm(Interval range)
+    {
+        Quadrature rule = Rule(range.Intersect(new(_panels[0], _panels[^1])));
+        return Math.Sqrt(Sample(rule).Zip(rule.Weights, (value, weight) => weight * Math.Pow(value.Magnitude, 2)).Sum());
+    }
+
+    private Quadrature Rule(Interval range) => Legendre.Gauss.OnPanels(range.Length > 0
+        ? [range.Min, .. _panels.AsSpan(Below(range.Min)..Below(range.Max)), range.Max]
+        : []);
+
+    private int Below(double x) => Array.BinarySearch(_panels, x) is var found && found < 0 ? ~found : found;
+
+    private Complex[] Sample(Quadrature rule) => rule.Nodes.Length > 0 ? function.Sample([rule.Nodes]) : [];
+
+    [MethodImpl(Lanes.Hot)]
+    private (Block Column, double Residual) Project(Interval element)
+    {
+        if (_known.TryGetValue(element, out var known))
+        {
+            return known;
+        }
+
+        Quadrature rule = Rule(element.Max > _panels[0] && element.Min < _panels[^1] ? element : default);
+        var (values, column, square) = (Sample(rule), new Block(Legendre.Size, 1), 0.0);
+        Span<double> polynomials = stackalloc double[Legendre.Size];
+        for (int q = 0; q < values.Length; q++)
+        {
+            Legendre.Values((rule.Nodes[q] - element.Min) / element.Length, polynomials);
+            Complex weighted = rule.Weights[q] / Math.Sqrt(element.Length) * values[q];
+            for (int n = 0; n < Legendre.Size; n++)
+            {
+                column[n, 0] += polynomials[n] * weighted;
+            }
+        }
+
+        for (int q = 0; q < values.Length; q++)
+        {
+            square += rule.Weights[q] * Math.Pow((values[q] - Legendre.Value(column, 0, element, rule.Nodes[q])).Magnitude, 2);
+        }
+
+        return _known[element] = (column, Math.Sqrt(square));
+    }
+}

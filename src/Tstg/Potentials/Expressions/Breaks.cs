@@ -1,0 +1,77 @@
+using Tstg.Grids;
+
+namespace Tstg.Potentials.Expressions;
+
+/// <summary>
+/// Finds where a formula has a step, a kink or a pole. Those are the zeros of the arguments of a few functions, and boxes are
+/// halved as long as interval arithmetic cannot rule one out.
+/// </summary>
+internal sealed class Breaks(Graph graph, int root)
+{
+    // An argument that only touches zero, or whose bounds are loose, could take any number of boxes.
+    private const int MostBoxes = 2000;
+
+    // A box of several coordinates holds a break if that is not ruled out after this many halvings of each side.
+    private const int Halvings = 12;
+
+    private readonly Node[] _breaking = [.. graph.Needed(root).Select(index => graph[index]).Where(node => node.Operation
+        is Operation.Abs or Operation.Sign or Operation.Max or Operation.Reciprocal or Operation.Sqrt or Operation.Log
+        or Operation.Power)];
+
+    /// <summary>The range of what must not be zero for a node to be smooth, from the ranges of all nodes.</summary>
+    public static Interval Argument(Node node, Interval[] ranges) =>
+        node.Operation == Operation.Max ? ranges[node.Left].Plus(ranges[node.Right].Negated()) : ranges[node.Left];
+
+    /// <summary>In one coordinate, the first break on the way between two points, to rounding.</summary>
+    public double? First(double from, double to)
+    {
+        double least = 1e-16 * Math.Abs(to - from);
+        Stack<(double Near, double Far)> open = new([(from, to)]);
+        for (int boxes = 0; boxes < MostBoxes && open.TryPop(out var next); boxes++)
+        {
+            double middle = (next.Near + next.Far) / 2;
+            if (!MayHold([new(Math.Min(next.Near, next.Far), Math.Max(next.Near, next.Far))]))
+            {
+                continue;
+            }
+
+            if (middle == next.Near || middle == next.Far || Math.Abs(next.Far - next.Near) < least)
+            {
+                return Math.Abs(middle) < least ? 0 : middle;
+            }
+
+            open.Push((middle, next.Far));
+            open.Push((next.Near, middle));
+        }
+
+        return null;
+    }
+
+    /// <summary>A point of the box that lies at a break, if there is one.</summary>
+    public double[]? Within(Interval[] whole)
+    {
+        Stack<(Interval[] Box, int Depth)> open = new([(whole, 0)]);
+        for (int boxes = 0; boxes < MostBoxes && open.TryPop(out var next); boxes++)
+        {
+            var (box, j) = (next.Box, next.Depth % whole.Length);
+            if (!MayHold(box))
+            {
+                continue;
+            }
+
+            if (next.Depth == Halvings * whole.Length)
+            {
+                return Array.ConvertAll(box, side => side.Centre);
+            }
+
+            open.Push(([.. box[..j], box[j] with { Min = box[j].Centre }, .. box[(j + 1)..]], next.Depth + 1));
+            open.Push(([.. box[..j], box[j] with { Max = box[j].Centre }, .. box[(j + 1)..]], next.Depth + 1));
+        }
+
+        return null;
+    }
+
+    // An argument that is zero throughout, as max(x, 0) is on one side, breaks nothing.
+    private bool MayHold(Interval[] box) => _breaking.Length > 0 && Bounds.Of(graph, root, box) is var ranges
+        && Array.Exists(_breaking, node => Argument(node, ranges) is { Min: <= 0, Max: >= 0, Length: > 0 });
+}

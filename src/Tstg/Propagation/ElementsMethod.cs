@@ -1,0 +1,15 @@
+using Tstg.Propagation.Control;
+using Tstg.Propagation.Methods.SpectralElements;
+
+namespace Tstg.Propagation;
+
+/// <summary>
+/// Spectral elements for one coordinate: polynomials on a mesh with an edge at each step, kink, pole and wall, and unitary Padé
+/// steps. Mesh and step follow the tolerance, 1e-6 by default.
+/// </summary>
+public sealed record ElementsMethod : Method
+{
+    internal override double? Goal => Tolerance ?? 1e-6;
+
+    internal override Stepper Start(RunContext run) => new ElementStepper(run);
+}

@@ -1,0 +1,29 @@
+using System.Numerics;
+using Tstg.Elements;
+using Tstg.Numerics;
+using Tstg.Propagation.Model;
+using Tstg.Propagation.Observables;
+using Tstg.States;
+
+namespace Tstg.Propagation.Methods.SpectralElements;
+
+/// <summary>The integrals of a state on a mesh, all of which are exact.</summary>
+/// <param name="mesh">The mesh.</param>
+/// <param name="offset">The constant that its matrices lack.</param>
+/// <param name="targets">The states to overlap with, projected on it.</param>
+/// <param name="function">The state.</param>
+/// <param name="noise">See <see cref="CutState"/>.</param>
+internal sealed class ElementObserver(Mesh mesh, double offset, Piecewise[] targets, Piecewise function, double noise) : IMeasurable
+{
+    private readonly ElementState _state = new(function, noise);
+
+    public State State => _state;
+
+    public Moments Along(int axis) =>
+        new(_state.Moments.SquaredNorm, _state.Moments.Position, _state.Moments.Momentum, _state.Moments.SquaredMomentum);
+
+    public double PotentialEnergy() => mesh.Energy(mesh.Analyse(function)) + (offset * _state.Moments.SquaredNorm)
+        - Hamiltonian.Kinetic(_state.Moments.SquaredMomentum);
+
+    public Complex Overlap(int target) => Blas.Dot(targets[target].Coefficients, function.Coefficients);
+}

@@ -1,0 +1,44 @@
+using System.Numerics;
+using Tstg.Elements;
+using Tstg.Grids;
+
+namespace Tstg.States;
+
+/// <summary>A state of one coordinate that is held on elements. The function must not change afterwards.</summary>
+internal sealed class ElementState(Piecewise function, double noise) : CutState(noise)
+{
+    // The standard deviations of momentum that hold most of a state.
+    private const double Deviations = 3;
+
+    private (double SquaredNorm, double Position, double Momentum, double SquaredMomentum)? _moments;
+
+    public (double SquaredNorm, double Position, double Momentum, double SquaredMomentum) Moments =>
+        _moments ??= function.Moments();
+
+    public override double[] Panels(int axis, double radians) => function.Edges;
+
+    public override Complex[] Sample(IReadOnlyList<double[]> nodes) => Array.ConvertAll(nodes[0], function.Value);
+
+    public override double Probability(IReadOnlyList<Interval> region) => function.Probability(region[0]);
+
+    public override double[] Marginal(int coordinate, Axis position) =>
+        Array.ConvertAll(position.Nodes(), x => Math.Pow(function.Value(x).Magnitude, 2));
+
+    protected override PhaseBox Outline(double loss)
+    {
+        int first = 0, last = function.Count - 1;
+        for (double tail = 0; first < last && (tail = double.Hypot(tail, function.Norm(first, 1))) < loss;)
+        {
+            first++;
+        }
+
+        for (double tail = 0; first < last && (tail = double.Hypot(tail, function.Norm(last, 1))) < loss;)
+        {
+            last--;
+        }
+
+        double mean = Moments.Momentum / Moments.SquaredNorm;
+        double spread = Math.Sqrt(Math.Max(0, (Moments.SquaredMomentum / Moments.SquaredNorm) - (mean * mean)));
+        return new([function[first].Union(function[last])], [Interval.Around(mean, Deviations * spread)]);
+    }
+}
