@@ -18,10 +18,8 @@ internal static class Fftw
         [1e-4] = (5120, 6400, 0.933, 1, 14, 1),
     };
 
-    public static void Build() => Timing.Process(
-        "gcc",
-        $"-O3 -march=native -fcx-limited-range -fopenmp bench/peers/split_step.c -o {Program} -lfftw3_omp -lfftw3 -lm"
-            .Split(' '));
+    public static void Build(string source = "bench/peers/split_step.c", string program = Program) => Timing.Process(
+        "gcc", $"-O3 -march=native -fcx-limited-range -fopenmp {source} -o {program} -lfftw3_omp -lfftw3 -lm".Split(' '));
 
     /// <summary>The time and the error, or null if the grid does not fit in memory. The window must hold the end state.</summary>
     public static (double Seconds, string Error)? Run(double epsilon, Torsions exact, Axis[] window)

@@ -10,6 +10,7 @@ Dictionary<string, Action> benchmarks = new()
     ["epsilon"] = SmallEpsilon.Run,
     ["scaling"] = Scaling.Run,
     ["peak"] = Peak.Run,
+    ["stages"] = Stages.Run,
     ["trains"] = Trains.Run,
     ["study"] = () => sound = ErrorStudy.Run(settings!),
 };

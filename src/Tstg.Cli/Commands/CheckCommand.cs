@@ -15,7 +15,7 @@ internal static class CheckCommand
 
     public static Command Create(Terminal terminal)
     {
-        Command command = new("check", "Show a problem as understood, with the chosen settings and the expected memory.");
+        Command command = new("check", "Show a problem as understood, with the chosen settings and the expected time and memory.");
         JobOptions shared = new(command);
         command.SetAction(parsed =>
         {
@@ -28,9 +28,10 @@ internal static class CheckCommand
             // The first snapshot is the initial state: nothing is propagated.
             Snapshot? start = simulation.Run().FirstOrDefault();
             Print(terminal, "Problem", [.. Problem(job), .. start is null ? [] : State(job, start)]);
-            Print(terminal, "Method", Settings(job, MethodKeys.Describe(plan.Method), ""));
+            Print(terminal, "Method", [.. Settings(job, MethodKeys.Describe(plan.Method), ""), ("reason", plan.Reason ?? "")]);
             Print(terminal, "Size", [
                 .. plan.Sizes.Select(size => (size.Key, $"{size.Value}")),
+                ("expected time", $"{Commentary.Duration(plan.ExpectedSeconds)}, with {plan.Workload}"),
                 ("expected memory", $"{Size(plan.ExpectedBytes)} of {Size(options.MemoryLimit)} allowed")]);
             warnings.Follow(simulation);
             if (start is not null)
@@ -51,6 +52,8 @@ internal static class CheckCommand
         .. job.Tables.Select(table => ($"  {table.Key}()", $"tabulated from {job.Show(table.Value.Range, Kind.Length)}")),
         ("epsilon", $"{job.Epsilon}"),
         ("mass", List(job, job.Masses ?? [1], Kind.Mass)),
+        ("walls", List([.. (job.Walls ?? []).Zip(job.Coordinates).Where(pair => double.IsFinite(pair.First.Min) || double.IsFinite(pair.First.Max))
+            .Select(pair => $"{pair.Second} from {job.Show(pair.First, Kind.Length)}")])),
         ("time", $"0 to {job.Show(job.Times.End, Kind.Time)}, every {job.Show(job.Times.Every, Kind.Time)}"),
         ("rows", $"{job.Times.Count}"),
         ("overlaps", List(job.Overlaps)),

@@ -28,6 +28,7 @@ internal sealed class Runner : IProgress<double>
     private readonly Timings _timings;
     private readonly Simulation _simulation;
     private readonly Warnings _warnings;
+    private readonly Commentary _commentary;
     private Action<double, string>? _showProgress;
     private long _progressShown;
     private Snapshot? _last;
@@ -36,6 +37,7 @@ internal sealed class Runner : IProgress<double>
     public Runner(Job job, RunOptions options, Terminal terminal, Timings timings)
     {
         (_job, _options, _terminal, _timings, _warnings) = (job, options, terminal, timings, new(job, terminal));
+        _commentary = new(job, terminal);
         if (options.Threads > 1 && job.Output.Frames > 0)
         {
             Task.Run(() => FramesFile.WarmUp(job));
@@ -58,6 +60,7 @@ internal sealed class Runner : IProgress<double>
         }
 
         using Interruption interruption = new(cancellation);
+        _commentary.Announce(_simulation.Plan);
         _warnings.Follow(_simulation);
         _terminal.WithProgress(show =>
         {
@@ -84,6 +87,7 @@ internal sealed class Runner : IProgress<double>
 
     public void Report(double value)
     {
+        _commentary.Reached(value, _simulation, inLines: _showProgress is null);
         _warnings.Follow(_simulation);
         if (_showProgress is { } show && Environment.TickCount64 - _progressShown >= ProgressMilliseconds)
         {

@@ -19,11 +19,6 @@ internal sealed class Warnings
     public Warnings(Job job, Terminal terminal)
     {
         (_job, _terminal) = (job, terminal);
-        if (job.MethodImplied)
-        {
-            terminal.Say($"With {job.Dimension} coordinates the method is \"tensor-train\".");
-        }
-
         foreach (string warning in job.Warnings)
         {
             Add(warning);

@@ -56,9 +56,6 @@ internal sealed record Job
 
     public required Method Method { get; init; }
 
-    /// <summary>Whether the method was chosen for the number of coordinates.</summary>
-    public required bool MethodImplied { get; init; }
-
     public required OutputSettings Output { get; init; }
 
     public required Quantities Units { get; init; }

@@ -103,7 +103,6 @@ internal sealed class JobReader
             Times = times,
             Every = every,
             Method = method.Read(),
-            MethodImplied = method.IsImplied,
             Output = output,
             Units = _units,
             Warnings = _warnings,

@@ -12,7 +12,7 @@ namespace Tstg.Cli.Input;
 internal sealed class MethodKeys(Entry section, int dimension, Quantities units)
 {
     private const string Tstg = "tstg", SplitOperator = "split-operator", TensorTrain = "tensor-train";
-    private const string Elements = "elements";
+    private const string Elements = "elements", Auto = "auto";
     private const int MostLatticePoints = 1 << 20, LargestRank = 1 << 16;
 
     private static readonly Dictionary<string, string[]> Keys = new()
@@ -21,13 +21,11 @@ internal sealed class MethodKeys(Entry section, int dimension, Quantities units)
         [SplitOperator] = ["substep", "order", "grid"],
         [TensorTrain] = ["substep", "order", "max_rank"],
         [Elements] = [],
+        [Auto] = [],
     };
 
-    /// <summary>Whether the number of coordinates, rather than the user, chooses the tensor train.</summary>
-    public bool IsImplied => section["name"] is null && dimension > Limits.GridCoordinates;
-
     /// <summary>The tolerance as typed, or the method's default.</summary>
-    public double Tolerance => section["tolerance"]?.Number ?? (IsImplied || section["name"]?.Text == TensorTrain ? 1e-3 : 1e-6);
+    public double Tolerance => section["tolerance"]?.Number ?? (dimension > Limits.GridCoordinates || section["name"]?.Text == TensorTrain ? 1e-3 : 1e-6);
 
     public static JsonObject Describe(Method method)
     {
@@ -77,7 +75,11 @@ internal sealed class MethodKeys(Entry section, int dimension, Quantities units)
 
     public Method Read()
     {
-        string name = section["name"]?.OneOf([.. Keys.Keys]) ?? (IsImplied ? TensorTrain : Tstg);
+        // A pinned setting without a name belongs to the method that is usual for this many coordinates.
+        string name = section["name"]?.OneOf([.. Keys.Keys]) ?? Auto;
+        name = name != Auto || section.Members.Keys.All(key => key is "name" or "tolerance") ? name
+            : dimension > Limits.GridCoordinates ? TensorTrain
+            : Tstg;
         RefuseForeignKeys(name);
         Method method = name switch
         {
@@ -91,6 +93,7 @@ internal sealed class MethodKeys(Entry section, int dimension, Quantities units)
                 Correction = section["correction"]?.Flag,
                 Lattice = section["lattice"] is { } lattice ? ReadLattice(lattice) : null,
             },
+            Auto => new AutomaticMethod(),
             Elements => new ElementsMethod(),
             TensorTrain => new TensorTrainMethod
             {

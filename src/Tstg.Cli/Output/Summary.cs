@@ -32,6 +32,8 @@ internal static class Summary
         ["error_parts"] = outcome.Last is { } last ? Members(Rows.ErrorParts, Rows.Parts(last.Error)) : null,
         ["warnings"] = Json.List(outcome.Warnings, warning => warning),
         ["settings"] = MethodKeys.Describe(outcome.Plan.Method),
+        ["method_reason"] = outcome.Plan.Reason,
+        ["expected_seconds"] = outcome.Plan.ExpectedSeconds,
         ["sizes"] = Sizes(outcome.Plan),
         ["psi"] = psi,
         ["spectrum"] = spectrum is null ? null : new JsonObject

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Tstg.Numerics;
@@ -48,10 +49,19 @@ internal sealed unsafe class Mesh
 
     public double[] ToRight { get; }
 
+    /// <summary>Storage to use again, since fresh memory costs as much as a step does.</summary>
+    public ConcurrentStack<Modal> Spare { get; } = [];
+
+    public Piecewise Scratch => field ??= new(Edges);
+
     /// <summary>Where a table with this many entries for each element has an element's first. The next is a register later.</summary>
     [MethodImpl(Lanes.Inline)]
     public static int Index(int element, int entries = Modes) =>
         ((element - (element % Lanes.Widest)) * entries) + (element % Lanes.Widest);
+
+    /// <summary>Re conj(a)·b.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public static double Dot(Complex a, Complex b) => (a.Real * b.Real) + (a.Imaginary * b.Imaginary);
 
     /// <summary>Where the function jumps, the edge gets the mean of both sides.</summary>
     [MethodImpl(Lanes.Hot)]
@@ -77,9 +87,25 @@ internal sealed unsafe class Mesh
         return modal;
     }
 
-    public Piecewise Synthesise(Modal modal)
+    public Modal Copy(Modal modal)
     {
-        var function = new Piecewise(Edges);
+        if (!Spare.TryPop(out Modal copy))
+        {
+            return new(modal.Modes.Copy(), modal.Ends.Copy());
+        }
+
+        foreach (var (from, to) in (ReadOnlySpan<(Block, Block)>)[(modal.Modes, copy.Modes), (modal.Ends, copy.Ends)])
+        {
+            from.Re.CopyTo(to.Re, 0);
+            from.Im.CopyTo(to.Im, 0);
+        }
+
+        return copy;
+    }
+
+    /// <summary>Fills in a function on this mesh, and returns it.</summary>
+    public Piecewise Synthesise(Modal modal, Piecewise function)
+    {
         var loop = new BasisLoop(this, function.Coefficients, modal, toModes: false);
         Lanes.Run(ref loop);
         return function;
@@ -96,16 +122,14 @@ internal sealed unsafe class Mesh
             for (int i = 0, at = Index(k); i < Modes; i++, at += Lanes.Widest)
             {
                 Complex mode = modal.Modes[0, at];
-                sum += Real(mode, (Energies[at] * mode) + (2 * ToLeft[at] * left) + (2 * ToRight[at] * right));
+                sum += Dot(mode, (Energies[at] * mode) + (2 * ToLeft[at] * left) + (2 * ToRight[at] * right));
             }
 
-            sum += Real(left, (element.ToLeft[Left] * left) + (2 * element.ToLeft[Right] * right))
-                + Real(right, element.ToRight[Right] * right);
+            sum += Dot(left, (element.ToLeft[Left] * left) + (2 * element.ToLeft[Right] * right))
+                + Dot(right, element.ToRight[Right] * right);
         }
 
         return sum;
-
-        static double Real(Complex bra, Complex ket) => (bra.Real * ket.Real) + (bra.Imaginary * ket.Imaginary);
     }
 
     [MethodImpl(Lanes.Hot)]

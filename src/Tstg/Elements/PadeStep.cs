@@ -21,6 +21,7 @@ internal sealed unsafe class PadeStep
     private readonly Complex[] _poles;
     private readonly (Complex Inverse, Complex Multiplier)[][] _pivots;
     private readonly double _phase;
+    private readonly (Block Solution, Block Sums) _scratch;
 
     /// <param name="mesh">The mesh.</param>
     /// <param name="step">τ.</param>
@@ -30,13 +31,14 @@ internal sealed unsafe class PadeStep
     {
         (_mesh, _poles) = (mesh, Array.ConvertAll(Pade.Poles(poles), pole => centre + (pole / step)));
         (_pivots, _phase) = (Array.ConvertAll(_poles, Factorise), -centre * step);
+        _scratch = (new(1, mesh.Padded + 1), new(2, mesh.Padded));
     }
 
     /// <summary>The function after some steps, with the phase of a constant that was taken out of V.</summary>
-    public Piecewise Advance(Piecewise function, long steps, double offsetPhase, CancellationToken cancellation)
+    public MeshFunction Advance(MeshFunction function, long steps, double offsetPhase, CancellationToken cancellation)
     {
-        Modal state = _mesh.Analyse(function);
-        var (solution, sums) = (new Block(1, _mesh.Padded + 1), new Block(2, _mesh.Padded));
+        Modal state = _mesh.Copy(function.On(_mesh));
+        var (solution, sums) = _scratch;
         for (long n = 0, factors = steps * _poles.Length; n <= factors; n++)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -52,15 +54,20 @@ internal sealed unsafe class PadeStep
         Complex turn = Complex.FromPolarCoordinates(steps * _poles.Length % 2 == 0 ? 1 : -1, (steps * _phase) + offsetPhase);
         Turn(state.Modes, turn);
         Turn(state.Ends, turn);
-        return _mesh.Synthesise(state);
+        return new(_mesh, state);
     }
+
+    // The framework's product is not inlined.
+    [MethodImpl(Lanes.Inline)]
+    private static Complex Times(Complex a, Complex b) =>
+        new((a.Real * b.Real) - (a.Imaginary * b.Imaginary), (a.Real * b.Imaginary) + (a.Imaginary * b.Real));
 
     [MethodImpl(Lanes.Hot)]
     private static void Turn(Block row, Complex turn)
     {
         for (int i = 0; i < row.Columns; i++)
         {
-            row[0, i] *= turn;
+            row[0, i] = Times(turn, row[0, i]);
         }
     }
 
@@ -83,8 +90,9 @@ internal sealed unsafe class PadeStep
                 (left, right, shared) = (left - (a * a * resolvent), right - (b * b * resolvent), shared - (a * b * resolvent));
             }
 
-            Complex inverse = k > 0 ? 1 / (carried + left) : 0;
-            (pivots[k], carried) = ((inverse, shared * inverse), right - (shared * shared * inverse));
+            Complex pivot = carried + left;
+            Complex inverse = Complex.Conjugate(pivot) * (k > 0 ? 1 / ((pivot.Real * pivot.Real) + (pivot.Imaginary * pivot.Imaginary)) : 0);
+            (pivots[k], carried) = ((inverse, Times(shared, inverse)), right - Times(shared, Times(shared, inverse)));
         }
 
         return pivots;
@@ -100,13 +108,13 @@ internal sealed unsafe class PadeStep
             double before = edges[k] - edges[k - 1], after = edges[k + 1] - edges[k];
             Complex source = (OwnMass * (before + after) * ends[0, k])
                 + (SharedMass * ((before * ends[0, k - 1]) + (after * ends[0, k + 1])));
-            solution[0, k] = y = source + Tiny - sums[0, k] - sums[1, k - 1] - (pivots[k - 1].Multiplier * y);
+            solution[0, k] = y = source + Tiny - sums[0, k] - sums[1, k - 1] - Times(pivots[k - 1].Multiplier, y);
         }
 
         y = 0;
         for (int k = pivots.Length - 1; k > 0; k--)
         {
-            solution[0, k] = y = (pivots[k].Inverse * solution[0, k]) - (pivots[k].Multiplier * y);
+            solution[0, k] = y = Times(pivots[k].Inverse, solution[0, k]) - Times(pivots[k].Multiplier, y);
             ends[0, k] += new Complex(-twice * y.Imaginary, twice * y.Real);
         }
     }

@@ -36,19 +36,29 @@ internal sealed record Piecewise(double[] Edges, Block Coefficients)
     public double Norm(int first, int count) => Math.Sqrt(Blas.SquaredNorm(Coefficients.Slice(0, Legendre.Size, first, count)));
 
     /// <summary>The same function on elements that are parts of its own, or lie beyond them.</summary>
+    [MethodImpl(Lanes.Hot)]
     public Piecewise On(double[] edges)
     {
         var moved = new Piecewise(edges);
+        Block target = moved.Coefficients;
         for (int k = 0; k < moved.Count; k++)
         {
             int from = Find(moved[k].Centre);
             Interval part = moved[k].Shift(-Edges[from]).Scale(1 / this[from].Length);
-            if (part.Centre is > 0 and < 1)
+            if (moved[k] == this[from])
             {
-                Block own = Coefficients.Slice(0, Legendre.Size, from, 1).Copy();
-                Blas.Add(
-                    1, moved[k] == this[from] ? own : Legendre.Restriction(part).Times(own),
-                    moved.Coefficients.Slice(0, Legendre.Size, k, 1));
+                for (int n = 0; n < Legendre.Size; n++)
+                {
+                    target[n, k] = Coefficients[n, from];
+                }
+            }
+            else if (part.Centre is > 0 and < 1)
+            {
+                Block restriction = moved[k] == this[from] with { Max = this[from].Centre } ? Legendre.Halves[0]
+                    : moved[k] == this[from] with { Min = this[from].Centre } ? Legendre.Halves[1]
+                    : Legendre.Restriction(part);
+                Block own = restriction.Times(Coefficients.Slice(0, Legendre.Size, from, 1).Copy());
+                Blas.Add(1, own, target.Slice(0, Legendre.Size, k, 1));
             }
         }
 
@@ -59,17 +69,22 @@ internal sealed record Piecewise(double[] Edges, Block Coefficients)
     [MethodImpl(Lanes.Hot)]
     public double DistanceWithin(Piecewise halved, int first)
     {
-        double square = 0;
-        for (int half = 0; half < 2; half++)
+        const int Batch = 64;
+        var (square, own) = (0.0, new Block(Legendre.Size, Batch));
+        for (int start = 0; start < Count; start += Batch)
         {
-            Block own = Gemm.Multiply(Legendre.Halves[half], Coefficients, Workers.Serial);
-            for (int n = 0; n < Legendre.Size; n++)
+            Block part = Coefficients.Slice(0, Legendre.Size, start, Math.Min(Batch, Coefficients.Columns - start));
+            for (int half = 0; half < 2; half++)
             {
-                Span<double> re = own.RealRow(n), im = own.ImaginaryRow(n);
-                Span<double> otherRe = halved.Coefficients.RealRow(n), otherIm = halved.Coefficients.ImaginaryRow(n);
-                for (int k = 0, at = first + half; k < Count; k++, at += 2)
+                own.Clear();
+                Gemm.Accumulate(Legendre.Halves[half], part, own.Slice(0, Legendre.Size, 0, part.Columns));
+                for (int n = 0; n < Legendre.Size; n++)
                 {
-                    square += ((re[k] - otherRe[at]) * (re[k] - otherRe[at])) + ((im[k] - otherIm[at]) * (im[k] - otherIm[at]));
+                    for (int k = 0, at = first + (2 * start) + half; k < Math.Min(Batch, Count - start); k++, at += 2)
+                    {
+                        Complex gap = own[n, k] - halved.Coefficients[n, at];
+                        square += (gap.Real * gap.Real) + (gap.Imaginary * gap.Imaginary);
+                    }
                 }
             }
         }

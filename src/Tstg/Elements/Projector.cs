@@ -26,16 +26,6 @@ internal sealed class Projector(WaveFunction function)
     /// <summary>The norm of what an element's polynomials miss.</summary>
     public double Residual(Interval element) => Project(element).Residual;
 
-    /// <summary>The norm outside a range.</summary>
-    public double Beyond(Interval range) =>
-        double.Hypot(Norm(new(double.NegativeInfinity, range.Min)), Norm(new(range.Max, double.PositiveInfinity)));
-
-    private double Norm(Interval range)
-    {
-        Quadrature rule = Rule(range.Intersect(new(_panels[0], _panels[^1])));
-        return Math.Sqrt(Sample(rule).Zip(rule.Weights, (value, weight) => weight * Math.Pow(value.Magnitude, 2)).Sum());
-    }
-
     private Quadrature Rule(Interval range) => Legendre.Gauss.OnPanels(range.Length > 0
         ? [range.Min, .. _panels.AsSpan(Below(range.Min)..Below(range.Max)), range.Max]
         : []);

@@ -73,6 +73,13 @@ internal readonly record struct Patch(Band[] Axes, Block Values)
     public double Probability(int index) =>
         Cell * ((Values[index, 0].Real * Values[index, 0].Real) + (Values[index, 0].Imaginary * Values[index, 0].Imaginary));
 
+    /// <summary>The envelope with a row for each point of one axis.</summary>
+    public Block Rows(int axis)
+    {
+        int before = Size(Axes.AsSpan(0, axis)), points = Axes[axis].Points;
+        return Values.Reshape(before, Values.Rows / before).Transposed().Reshape(points, Values.Rows / points);
+    }
+
     /// <summary>The function, carrier included, on the tensor grid of these nodes.</summary>
     public Block Sample(IReadOnlyList<double[]> nodes) =>
         Tensor.Transform(Values, [.. Axes.Select((axis, j) => axis.Interpolation(nodes[j], axis.Momentum))], Workers.Serial);

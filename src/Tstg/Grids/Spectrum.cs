@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using Tstg.Numerics;
 
@@ -11,7 +10,7 @@ internal sealed class Spectrum
     private readonly int[] _points;
     private readonly int[] _padded;
     private readonly Fft _fft;
-    private readonly Complex[] _buffer;
+    private readonly Block _buffer;
 
     public Spectrum(Band[] axes)
     {
@@ -21,8 +20,8 @@ internal sealed class Spectrum
             (_points[j], _padded[j]) = (axes[j].Points, Fft.Length(axes[j].Points));
         }
 
-        _fft = new(_padded, Workers.Serial);
-        _buffer = new Complex[_fft.Size];
+        _fft = new(_padded);
+        _buffer = new(1, _fft.Size);
     }
 
     /// <summary>The wave numbers to which <see cref="Distributions"/> refers on this axis, ascending.</summary>
@@ -45,29 +44,36 @@ internal sealed class Spectrum
     [MethodImpl(Lanes.Hot)]
     public (double[][] Position, double[][] Momentum) Distributions(in Block envelope)
     {
-        Array.Clear(_buffer);
+        _buffer.Clear();
         int last = _points[^1];
         for (int row = 0; row < envelope.Rows / last; row++)
         {
-            int start = 0, sign = 1;
+            int start = 0;
             for (int j = _points.Length - 2, rest = row, stride = _padded[^1]; j >= 0; rest /= _points[j], stride *= _padded[j--])
             {
                 start += rest % _points[j] * stride;
-                sign *= 1 - (2 * (rest % _points[j] % 2));
             }
 
-            // Alternating signs put the lowest wave number first.
-            int from = envelope.Offset + (row * last * envelope.Stride);
-            for (int i = 0; i < last; i++, from += envelope.Stride, sign = -sign)
+            for (int i = start, from = envelope.Offset + (row * last * envelope.Stride); i < start + last; i++, from += envelope.Stride)
             {
-                _buffer[start + i] = new(sign * envelope.Re[from], sign * envelope.Im[from]);
+                (_buffer.Re[i], _buffer.Im[i]) = (envelope.Re[from], envelope.Im[from]);
             }
         }
 
         double cell = Patch.CellOf(_axes);
         double[][] position = Marginals(_points, cell);
-        _fft.Forward(_buffer);
-        return (position, Marginals(_padded, cell / _fft.Size));
+        _fft.Forward(_buffer, Workers.Serial);
+        double[][] momentum = Marginals(_padded, cell / _fft.Size);
+        for (int j = 0; j < momentum.Length; j++)
+        {
+            var (stored, frequencies, ascending) = (momentum[j], _fft.Frequencies(j), momentum[j] = new double[_padded[j]]);
+            for (int i = 0; i < stored.Length; i++)
+            {
+                ascending[frequencies[i] + (stored.Length / 2)] = stored[i];
+            }
+        }
+
+        return (position, momentum);
     }
 
     /// <summary>The range outside which the root of a distribution on an axis is below this share of its peak.</summary>
@@ -92,10 +98,10 @@ internal sealed class Spectrum
         for (int row = 0; row < _fft.Size / _padded[^1]; row++)
         {
             double sum = 0;
-            ReadOnlySpan<Complex> line = _buffer.AsSpan(row * _padded[^1], inner.Length);
-            for (int i = 0; i < line.Length; i++)
+            ReadOnlySpan<double> re = _buffer.Re.AsSpan(row * _padded[^1], inner.Length), im = _buffer.Im.AsSpan(row * _padded[^1]);
+            for (int i = 0; i < re.Length; i++)
             {
-                double weight = factor * ((line[i].Real * line[i].Real) + (line[i].Imaginary * line[i].Imaginary));
+                double weight = factor * ((re[i] * re[i]) + (im[i] * im[i]));
                 inner[i] += weight;
                 sum += weight;
             }

@@ -131,4 +131,41 @@ internal static unsafe class Blas
             y[i] = double.MultiplyAddEstimate(factor, x[i], y[i]);
         }
     }
+
+    /// <summary>values ∘= exp(i·factor·angles) on a contiguous block.</summary>
+    public static void Turn(in Block values, ReadOnlySpan<double> angles, double factor)
+    {
+        Block row = values.Lines();
+        int whole = row.Columns / Lanes.Widest * Lanes.Widest;
+        var loop = new TurnLoop(row.RealRow(0)[..whole], row.ImaginaryRow(0), angles, factor);
+        Lanes.Run(ref loop);
+        for (int i = whole; i < row.Columns; i++)
+        {
+            row[0, i] *= Complex.FromPolarCoordinates(1, factor * angles[i]);
+        }
+    }
+
+    private readonly ref struct TurnLoop(Span<double> re, Span<double> im, ReadOnlySpan<double> angles, double factor) : IVectorLoop
+    {
+        private readonly Span<double> _re = re;
+        private readonly Span<double> _im = im;
+        private readonly ReadOnlySpan<double> _angles = angles;
+
+        [MethodImpl(Lanes.Hot)]
+        public void Run<T>()
+            where T : unmanaged, ILanes<T>
+        {
+            T scale = T.All(factor);
+            fixed (double* x = _re, y = _im, angle = _angles)
+            {
+                for (int i = 0, count = _re.Length; i < count; i += T.Count)
+                {
+                    var (sin, cos) = T.SinCos(scale * T.Load(angle + i));
+                    Wide<T> turned = new Wide<T>(T.Load(x + i), T.Load(y + i)) * new Wide<T>(cos, sin);
+                    T.Store(x + i, turned.Re);
+                    T.Store(y + i, turned.Im);
+                }
+            }
+        }
+    }
 }

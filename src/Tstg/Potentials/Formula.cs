@@ -113,7 +113,7 @@ public sealed class Formula : Potential
 
     internal override double? FirstBreak(double from, double to) => (_breaks ??= new(Graph, Root)).First(from, to);
 
-    internal override double[]? BreakWithin(Interval[] box) => (_breaks ??= new(Graph, Root)).Within(box);
+    internal override bool MayBreak(Interval[] box) => (_breaks ??= new(Graph, Root)).MayHold(box);
 
     internal override Formula Rescale(IReadOnlyList<double> lengths, double factor, double[]? origin = null)
     {

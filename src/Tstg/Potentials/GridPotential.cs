@@ -9,29 +9,39 @@ internal static class GridPotential
 {
     private const int LargestBatch = 128;
 
-    public static double[] Tabulate(Potential potential, Band[] grid)
+    public static double[] Tabulate(Potential potential, params double[][] nodes)
     {
-        var values = new double[Patch.Size(grid)];
-        Evaluate(potential, grid, values, finite: false);
+        var values = new double[Tensor.Size([.. nodes.Select(line => line.Length)])];
+        Evaluate(potential, nodes, 0, values);
         return values;
     }
 
-    /// <summary>At any points of one coordinate.</summary>
-    public static double[] At(Potential potential, double[] points)
+    /// <summary>On the tensor grid of any nodes, from the point with this index on.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static void Evaluate(Potential potential, double[][] nodes, int start, Span<double> values)
     {
-        double[] padded = new double[Lanes.Pad(points.Length)], values = new double[padded.Length];
-        Array.Fill(padded, points[^1]);
-        points.CopyTo(padded, 0);
-        potential.Values(padded, padded.Length, values);
-        return values[..points.Length];
+        int d = nodes.Length, count = Math.Min(LargestBatch, Lanes.Pad(values.Length));
+        Span<double> points = stackalloc double[d * count], batch = stackalloc double[count];
+        for (int first = 0; first < values.Length; first += count)
+        {
+            for (int j = d - 1, inner = 1; j >= 0; inner *= nodes[j--].Length)
+            {
+                double[] line = nodes[j];
+                for (int n = 0, left = inner - ((start + first) % inner), at = (start + first) / inner % line.Length; n < count; n++)
+                {
+                    points[(j * count) + n] = line[at];
+                    (left, at) = left > 1 ? (left - 1, at) : (inner, at + 1 < line.Length ? at + 1 : 0);
+                }
+            }
+
+            potential.Values(points, count, batch);
+            batch[..Math.Min(count, values.Length - first)].CopyTo(values[first..]);
+        }
     }
 
     /// <summary>Where V is not finite it is taken as 0; the estimate of roughness accounts for that.</summary>
-    public static void Fill(Potential potential, ReadOnlySpan<Band> grid, Span<double> values) =>
-        Evaluate(potential, grid, values, finite: true);
-
     [MethodImpl(Lanes.Hot)]
-    private static void Evaluate(Potential potential, ReadOnlySpan<Band> grid, Span<double> values, bool finite)
+    public static void Fill(Potential potential, ReadOnlySpan<Band> grid, Span<double> values)
     {
         int d = grid.Length, count = Math.Min(LargestBatch, Lanes.Pad(values.Length));
         Span<double> points = stackalloc double[d * count], batch = stackalloc double[count];
@@ -54,7 +64,7 @@ internal static class GridPotential
             potential.Values(points, count, batch);
             for (int n = 0; n < Math.Min(count, values.Length - first); n++)
             {
-                values[first + n] = !finite || double.IsFinite(batch[n]) ? batch[n] : 0;
+                values[first + n] = double.IsFinite(batch[n]) ? batch[n] : 0;
             }
         }
     }

@@ -83,8 +83,8 @@ public abstract class Potential
     /// <summary>In one coordinate, the first step, kink or pole that is known on the way between two points.</summary>
     internal virtual double? FirstBreak(double from, double to) => null;
 
-    /// <summary>A point of a box at which a step, a kink or a pole is known.</summary>
-    internal virtual double[]? BreakWithin(Interval[] box) => null;
+    /// <summary>Whether the formula leaves room for a step, a kink or a pole in a box.</summary>
+    internal virtual bool MayBreak(Interval[] box) => false;
 
     /// <summary>The potential x ↦ factor · V(origin + lengths ∘ x).</summary>
     internal virtual Potential Rescale(IReadOnlyList<double> lengths, double factor, double[]? origin = null) =>

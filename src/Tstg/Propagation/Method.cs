@@ -15,6 +15,10 @@ public abstract record Method
     /// <summary>The tolerance in force, or null if the settings are pinned and no tolerance is given.</summary>
     internal abstract double? Goal { get; }
 
+    /// <summary>The predicted seconds of a run, if they can be had without starting it; infinite if it cannot be done.</summary>
+    /// <exception cref="RefusedException">The run is hopeless.</exception>
+    internal virtual double? Predict(RunContext run) => null;
+
     /// <summary>Chooses the settings without propagating.</summary>
     /// <exception cref="RefusedException">The run is hopeless, or the settings contradict each other.</exception>
     internal abstract Stepper Start(RunContext run);

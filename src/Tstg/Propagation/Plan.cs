@@ -9,6 +9,18 @@ public sealed class Plan
     /// <summary>The method with the settings in use filled in.</summary>
     public Method Method { get; }
 
+    /// <summary>Why an <see cref="AutomaticMethod"/> has chosen another method than TSTG; otherwise null.</summary>
+    public string? Reason { get; internal set; }
+
+    /// <summary>
+    /// The predicted time of the whole run on two cores of the benchmarks' machine. It is the same on every machine, and grows when
+    /// the run has to refine its settings.
+    /// </summary>
+    public double ExpectedSeconds { get; internal set; }
+
+    /// <summary>The counts that drive that time, in words.</summary>
+    public string Workload { get; internal set; } = "";
+
     /// <summary>The memory that these choices need.</summary>
     public long ExpectedBytes { get; }
 

@@ -1,5 +1,6 @@
 using Tstg.Propagation.Checkpoints;
 using Tstg.Propagation.Control;
+using Tstg.Propagation.Methods;
 using Tstg.Propagation.Model;
 using Tstg.Propagation.Observables;
 using Tstg.States;
@@ -9,8 +10,7 @@ namespace Tstg.Propagation;
 /// <summary>One run of a method on a problem.</summary>
 public sealed class Simulation
 {
-    private readonly RunContext _run;
-    private readonly SteppingLoop _loop;
+    private readonly MethodChoice _choice;
     private double _time;
     private int _next;
     private bool _interrupted;
@@ -30,10 +30,9 @@ public sealed class Simulation
             throw RefusedException.Because($"The tolerance must lie between 0 and 1, not {method.Tolerance}.");
         }
 
-        _run = new(new ScaledProblem(problem), times, method.Goal, options);
         try
         {
-            _loop = new(_run, method.Start(_run));
+            _choice = new(new(problem), times, method, options);
         }
         catch (InsufficientMemoryException fault) when (problem.Initial is ComputedWaveFunction)
         {
@@ -42,13 +41,24 @@ public sealed class Simulation
     }
 
     /// <summary>The settings in use now.</summary>
-    public Plan Plan => _loop.Stepper.Plan;
+    public Plan Plan
+    {
+        get
+        {
+            Plan plan = _choice.Loop.Stepper.Plan;
+            (plan.Reason, plan.ExpectedSeconds, plan.Workload) =
+                (_choice.Reason, _choice.Seconds, _choice.Loop.Stepper.Workload().ToString());
+            return plan;
+        }
+    }
 
     /// <summary>How far the run has come. It is final once the last snapshot has been handed out.</summary>
     public RunStatus Status { get; private set; }
 
     /// <summary>What the user should know, each with its cause and a remedy. The list grows during the run.</summary>
-    public IReadOnlyList<string> Warnings => _run.Warnings;
+    public IReadOnlyList<string> Warnings => Context.Warnings;
+
+    private RunContext Context => _choice.Run;
 
     /// <summary>Propagates lazily, yielding a snapshot at each output time that is still ahead.</summary>
     /// <exception cref="OperationCanceledException">The run was cancelled. <see cref="Save"/> still works.</exception>
@@ -59,7 +69,7 @@ public sealed class Simulation
             throw new InvalidOperationException("This run was interrupted. Save it, and restore that into a new simulation.");
         }
 
-        _run.Cancellation = cancellation;
+        Context.Cancellation = cancellation;
         while (Status == RunStatus.Unfinished && Step() is { } snapshot)
         {
             yield return snapshot;
@@ -67,7 +77,7 @@ public sealed class Simulation
     }
 
     /// <summary>The run at the time of its latest snapshot.</summary>
-    public Checkpoint Save() => new(_time, _loop.Save());
+    public Checkpoint Save() => new(_time, _choice.Save());
 
     /// <summary>
     /// Continues from a checkpoint of the same problem and method; the end time may be later than it was. The first snapshot
@@ -81,16 +91,16 @@ public sealed class Simulation
             throw new InvalidOperationException("A checkpoint can only be restored before the run starts.");
         }
 
-        if (!(checkpoint.Time >= 0 && checkpoint.Time <= _run.Times.End))
+        if (!(checkpoint.Time >= 0 && checkpoint.Time <= Context.Times.End))
         {
             throw RefusedException.Because(
-                $"The checkpoint is at t = {checkpoint.Time}, beyond the end {_run.Times.End}. Choose a later end.");
+                $"The checkpoint is at t = {checkpoint.Time}, beyond the end {Context.Times.End}. Choose a later end.");
         }
 
         try
         {
-            _loop.Restore(
-                Fields.Read(checkpoint.Arrays, [.. _run.Problem.Origin.Zip(_run.Problem.Lengths, (x, length) => x / length)]));
+            _choice.Restore(
+                Fields.Read(checkpoint.Arrays, [.. Context.Problem.Origin.Zip(Context.Problem.Lengths, (x, length) => x / length)]));
         }
         catch (Exception fault) when (fault is KeyNotFoundException or IndexOutOfRangeException or ArgumentException)
         {
@@ -102,22 +112,22 @@ public sealed class Simulation
 
     private Snapshot? Step()
     {
-        OutputTimes times = _run.Times;
+        OutputTimes times = Context.Times;
         try
         {
             if (_next > 0)
             {
                 _interrupted = true;
-                _run.Reached(_time);
-                _loop.Advance(_time, _time == times[_next - 1] ? times.Before(_next) : times[_next] - _time);
+                Context.Reached(_time);
+                _choice.Advance(_time, _time == times[_next - 1] ? times.Before(_next) : times[_next] - _time);
                 (_time, _interrupted) = (times[_next], false);
             }
 
             // At first the estimate can be below the error of the observables' own integrals, and has to answer for them too.
-            IMeasurable psi = _loop.Observe();
-            ErrorEstimate error = _run.Budget.Estimate;
+            IMeasurable psi = _choice.Loop.Observe();
+            ErrorEstimate error = Context.Budget.Estimate;
             error = error with { Initial = error.Initial + Math.Max(0, psi.Error - error.Total) };
-            var snapshot = new Snapshot(_run.Problem, _time, psi, error);
+            var snapshot = new Snapshot(Context.Problem, _time, psi, error);
             if (!double.IsFinite(snapshot.Norm + snapshot.Energy + snapshot.Error.Total))
             {
                 throw new CannotContinueException(
@@ -151,14 +161,14 @@ public sealed class Simulation
 
     private void Judge(double error)
     {
-        bool missed = error > _run.Tolerance;
+        bool missed = error > Context.Tolerance;
         if (missed)
         {
-            _run.Warn(
-                "tolerance", $"From t = {_time:G6} the error estimate ({error:G2}) exceeds the tolerance ({_run.Tolerance:G2}).");
+            Context.Warn(
+                "tolerance", $"From t = {_time:G6} the error estimate ({error:G2}) exceeds the tolerance ({Context.Tolerance:G2}).");
         }
 
-        if (_next == _run.Times.Count)
+        if (_next == Context.Times.Count)
         {
             Status = missed ? RunStatus.ToleranceNotMet : RunStatus.Done;
         }
@@ -167,6 +177,6 @@ public sealed class Simulation
     private void Stop(string cause)
     {
         (Status, _interrupted) = (RunStatus.Stopped, false);
-        _run.Warn("stopped", $"The run stopped after t = {_time:G6}. {cause}");
+        Context.Warn("stopped", $"The run stopped after t = {_time:G6}. {cause}");
     }
 }

@@ -24,7 +24,7 @@ public sealed class Snapshot
         MeanPosition = [.. moments.Select((along, j) => problem.Unscale(weight * along.Position, j))];
         MeanMomentum = [.. moments.Select((along, j) => weight * along.Momentum * problem.Epsilon / problem.Lengths[j])];
         (Autocorrelation, Overlaps) = (psi.Overlap(0), [.. Enumerable.Range(1, problem.Targets.Count - 1).Select(psi.Overlap)]);
-        Probabilities = [.. problem.Regions.Select(_state.Probability)];
+        Probabilities = problem.Regions.Count > 0 ? psi.Probabilities(problem.Regions) : [];
     }
 
     /// <summary>The time.</summary>

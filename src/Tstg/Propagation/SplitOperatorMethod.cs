@@ -5,7 +5,8 @@ using Tstg.Propagation.Methods.Fourier;
 namespace Tstg.Propagation;
 
 /// <summary>
-/// Split-step Fourier propagation on a periodic grid, for one to three coordinates. The tolerance defaults to 1e-6; with step
+/// Split-step Fourier propagation on a periodic grid, or a sine grid between walls, for one to three coordinates. An
+/// automatic grid follows a compact state. The tolerance defaults to 1e-6; with step
 /// and grid pinned and no tolerance, the run keeps those settings and only reports its estimate.
 /// </summary>
 public sealed record SplitOperatorMethod : Method
@@ -16,10 +17,12 @@ public sealed record SplitOperatorMethod : Method
     /// <summary>The order of the splitting: 2 (Strang), 4, 6 or 8.</summary>
     public int? Order { get; init; }
 
-    /// <summary>An axis for each coordinate, whose number of points is a power of two. Its period is Points × Spacing.</summary>
+    /// <summary>An axis for each coordinate, whose number of points is 2^a 3^b 5^c. Its period is Points × Spacing.</summary>
     public IReadOnlyList<Axis>? Grid { get; init; }
 
     internal override double? Goal => Tolerance ?? (Step is not null && Grid is not null ? null : 1e-6);
+
+    internal override double? Predict(RunContext run) => new GridForecast(run).Seconds;
 
     internal override Stepper Start(RunContext run) => new FourierStepper(this, run);
 }

@@ -8,19 +8,20 @@ namespace Tstg.States;
 /// A state that may end at a wall or bend at a step, and so has no band limit. What concerns its momenta comes from its samples on
 /// a grid that is refined until the rest is negligible.
 /// </summary>
-/// <param name="noise">The norm below which its detail means nothing.</param>
-internal abstract class CutState(double noise) : State
+/// <param name="error">Its error estimate. Detail far below that means nothing.</param>
+internal abstract class CutState(double error) : State
 {
     private const int FewestPoints = 32;
 
     // A kink's spectrum falls as 1/k², so the outer half of a band holds most of what is wrong: the tail and its alias.
     private const double MissedOverOuter = 2;
 
-    // Amplitudes below this do not show in a picture.
-    private const double Invisible = 1e-3;
+    // A norm below this does not show in a picture.
+    private const double Invisible = 1e-2;
 
-    private static readonly int[] MostPoints = [1 << 17, 1 << 20, 1 << 21];
+    private static readonly int[] MostPoints = [1 << 16, 1 << 19, 1 << 20];
 
+    private readonly double _noise = Math.Max(error / 10, Rounding.PerSweep);
     private Tuple<double, Patch, double>? _latest;
 
     /// <summary>The norm that <see cref="Patches"/> miss at best.</summary>
@@ -31,13 +32,13 @@ internal abstract class CutState(double noise) : State
 
     public override PhaseBox Extent(double level)
     {
-        PhaseBox box = Spectrum.Extent(OnGrid(level).Patch, Math.Max(level, noise));
+        PhaseBox box = Spectrum.Extent(OnGrid(level).Patch, Math.Max(level, _noise));
         return box with { Position = [.. box.Position.Zip(Outline(0).Position, (range, whole) => range.Intersect(whole))] };
     }
 
     public override IEnumerable<Patch> Patches(double loss) => [OnGrid(loss).Patch];
 
-    public override IEnumerable<PhaseBox> Boxes(double loss) => [new Tails(OnGrid(loss).Patch).Box(Math.Max(loss, noise))];
+    public override IEnumerable<PhaseBox> Boxes(double loss) => [new Tails(OnGrid(loss).Patch).Box(Math.Max(loss, _noise))];
 
     public override double[] Husimi(int coordinate, Axis position, Axis momentum) =>
         new GridState(OnGrid(Invisible).Patch).Husimi(coordinate, position, momentum);
@@ -48,7 +49,7 @@ internal abstract class CutState(double noise) : State
     private (Patch Patch, double Missed) OnGrid(double loss)
     {
         const double Room = 0.05, ShareOfCut = 0.1;
-        loss = Math.Max(loss, noise);
+        loss = Math.Max(loss, _noise);
         if (_latest is { } latest && latest.Item1 == loss)
         {
             return (latest.Item2, latest.Item3);
@@ -58,7 +59,7 @@ internal abstract class CutState(double noise) : State
         Interval[] ranges = [.. box.Position.Select(range => range.Widen(Room * range.Length))];
         int most = MostPoints[ranges.Length - 1];
         int[] points = [.. ranges.Select((range, j) =>
-            Fft.Length((int)Math.Clamp(range.Length * box.Momentum[j].Length / Math.PI, FewestPoints, 1 << 24)))];
+            Fft.Length(Math.Clamp(range.Length * box.Momentum[j].Length / Math.PI, FewestPoints, 1 << 24)))];
         while (true)
         {
             Patch patch = Sample([.. ranges.Select((range, j) =>

@@ -5,7 +5,7 @@ using Tstg.Grids;
 namespace Tstg.States;
 
 /// <summary>A state of one coordinate that is held on elements. The function must not change afterwards.</summary>
-internal sealed class ElementState(Piecewise function, double noise) : CutState(noise)
+internal sealed class ElementState(Piecewise function, double error) : CutState(error)
 {
     // The standard deviations of momentum that hold most of a state.
     private const double Deviations = 3;

@@ -50,24 +50,23 @@ internal sealed class GridState(Patch patch) : SampledState
         a = Math.Min(Math.Max(a, Math.Pow(Reach / axis.Position.Length, 2)), Math.Pow(axis.Spacing, -2));
         int lags = (int)Math.Min(axis.Points, 1 + (2 * Reach / Math.Sqrt(a) / axis.Spacing));
 
-        Block rows = Rows(coordinate), windowed = new(position.Points, lags), waves = new(lags, momentum.Points);
+        Block rows = patch.Rows(coordinate), windowed = new(position.Points, lags), waves = new(lags, momentum.Points);
         var windows = Array.ConvertAll(position.Nodes(), q => Window(axis, a, q, position.Spacing));
         var diagonal = new Complex[axis.Points];
         for (int lag = 0; lag < lags; lag++)
         {
-            for (int i = 0; i + lag < axis.Points; i++)
-            {
-                diagonal[i] = Blas.Dot(rows.Slice(i, 1, 0, rows.Columns), rows.Slice(i + lag, 1, 0, rows.Columns));
-            }
-
+            Diagonal(rows, lag, diagonal);
             for (int n = 0; n < windows.Length; n++)
             {
                 var (first, weights) = windows[n];
+                Complex sum = 0;
                 for (int i = Math.Max(0, (first - lag + 1) / 2);
                     i + lag < axis.Points && (2 * i) + lag < first + weights.Length; i++)
                 {
-                    windowed[n, lag] += weights[(2 * i) + lag - first] * diagonal[i];
+                    sum += weights[(2 * i) + lag - first] * diagonal[i];
                 }
+
+                windowed[n, lag] = sum;
             }
 
             double s = lag * axis.Spacing;
@@ -108,11 +107,14 @@ internal sealed class GridState(Patch patch) : SampledState
         return Complex.FromPolarCoordinates(share * Trig.Sinc(held.Length * s / Math.Tau), (axis.Carrier - held.Centre) * s);
     }
 
-    /// <summary>The envelope with a row for each point of this coordinate.</summary>
-    private Block Rows(int coordinate)
+    /// <summary>ρ(x + s, x) for one lag. Rows of one entry are not worth a vector loop each.</summary>
+    private static void Diagonal(Block rows, int lag, Complex[] diagonal)
     {
-        int before = Patch.Size(patch.Axes.AsSpan(0, coordinate));
-        int size = patch.Values.Rows, points = patch.Axes[coordinate].Points;
-        return patch.Values.Reshape(before, size / before).Transposed().Reshape(points, size / points);
+        for (int i = 0; i + lag < rows.Rows; i++)
+        {
+            diagonal[i] = rows.Columns == 1
+                ? Complex.Conjugate(rows[i, 0]) * rows[i + lag, 0]
+                : Blas.Dot(rows.RowRange(i, 1), rows.RowRange(i + lag, 1));
+        }
     }
 }

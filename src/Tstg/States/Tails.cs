@@ -11,14 +11,15 @@ internal sealed class Tails(Patch patch)
     // A tighter axis repays its projection if it has at most this share of the points.
     private const double Worthwhile = 0.75;
 
-    private readonly (double[][] Position, double[][] Momentum) _weights = new Spectrum(patch.Axes).Distributions(patch.Values);
+    /// <inheritdoc cref="Spectrum.Distributions"/>
+    public (double[][] Position, double[][] Momentum) Weights { get; } = new Spectrum(patch.Axes).Distributions(patch.Values);
 
     public double Norm { get; } = patch.Norm;
 
     /// <summary>The box beyond each of whose faces lies a norm of at most <paramref name="loss"/>.</summary>
     public PhaseBox Box(double loss) => new(
-        [.. patch.Axes.Select((axis, j) => Between(_weights.Position[j], axis, loss))],
-        [.. patch.Axes.Select((axis, j) => Between(_weights.Momentum[j], Spectrum.WaveNumbers(axis), loss))]);
+        [.. patch.Axes.Select((axis, j) => Between(Weights.Position[j], axis, loss))],
+        [.. patch.Axes.Select((axis, j) => Between(Weights.Momentum[j], Spectrum.WaveNumbers(axis), loss))]);
 
     /// <summary>A grid for that box. An axis that is nearly filled stays as it is.</summary>
     public Band[] Grid(double loss)

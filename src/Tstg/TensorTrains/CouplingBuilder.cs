@@ -72,7 +72,7 @@ internal sealed class CouplingBuilder(
         if (support.Length < 2)
         {
             int j = support.FirstOrDefault();
-            double[] values = GridPotential.Tabulate(formula.Part(index, [j]), [axes[j]]);
+            double[] values = GridPotential.Tabulate(formula.Part(index, [j]), axes[j].Nodes());
             piece = new(j, Train.Product([Array.ConvertAll(values, value => double.IsFinite(value) ? value : 0).AsRow()]));
         }
         else if (node.Operation == Operation.Add || formula.Graph.IsConstant(node.Left))

@@ -11,9 +11,6 @@ internal sealed class Breaks(Graph graph, int root)
     // An argument that only touches zero, or whose bounds are loose, could take any number of boxes.
     private const int MostBoxes = 2000;
 
-    // A box of several coordinates holds a break if that is not ruled out after this many halvings of each side.
-    private const int Halvings = 12;
-
     private readonly Node[] _breaking = [.. graph.Needed(root).Select(index => graph[index]).Where(node => node.Operation
         is Operation.Abs or Operation.Sign or Operation.Max or Operation.Reciprocal or Operation.Sqrt or Operation.Log
         or Operation.Power)];
@@ -47,31 +44,7 @@ internal sealed class Breaks(Graph graph, int root)
         return null;
     }
 
-    /// <summary>A point of the box that lies at a break, if there is one.</summary>
-    public double[]? Within(Interval[] whole)
-    {
-        Stack<(Interval[] Box, int Depth)> open = new([(whole, 0)]);
-        for (int boxes = 0; boxes < MostBoxes && open.TryPop(out var next); boxes++)
-        {
-            var (box, j) = (next.Box, next.Depth % whole.Length);
-            if (!MayHold(box))
-            {
-                continue;
-            }
-
-            if (next.Depth == Halvings * whole.Length)
-            {
-                return Array.ConvertAll(box, side => side.Centre);
-            }
-
-            open.Push(([.. box[..j], box[j] with { Min = box[j].Centre }, .. box[(j + 1)..]], next.Depth + 1));
-            open.Push(([.. box[..j], box[j] with { Max = box[j].Centre }, .. box[(j + 1)..]], next.Depth + 1));
-        }
-
-        return null;
-    }
-
-    // An argument that is zero throughout, as max(x, 0) is on one side, breaks nothing.
-    private bool MayHold(Interval[] box) => _breaking.Length > 0 && Bounds.Of(graph, root, box) is var ranges
+    /// <summary>Whether a box may hold one. An argument that is zero throughout, as max(x, 0) is on one side, is none.</summary>
+    public bool MayHold(Interval[] box) => _breaking.Length > 0 && Bounds.Of(graph, root, box) is var ranges
         && Array.Exists(_breaking, node => Argument(node, ranges) is { Min: <= 0, Max: >= 0, Length: > 0 });
 }

@@ -23,11 +23,7 @@ internal static class Advice
         Budget budget = run.Budget;
         foreach (Cause cause in Errors.Causes)
         {
-            double spent = budget.Spent.Of(cause), ahead = errors.Of(cause) / stride.Length * (run.Times.End - stride.End);
-            double limit = run.Tolerance ?? (cause is Cause.Thawed or Cause.Integrator ? Gross : RunContext.Notable);
-            bool threatens = budget.HasGivenUp(cause) && (spent > limit || ahead > Foreseeable * run.Tolerance);
-            bool leads = budget.Used > run.Tolerance && spent > Leading * budget.Used;
-            if ((threatens || leads) && !run.HasWarned(cause.ToString()) && stepper.Explain(cause) is { } message)
+            if (Spoils(run, cause, stride, errors) && !run.HasWarned(cause.ToString()) && stepper.Explain(cause) is { } message)
             {
                 run.Warn(cause.ToString(), message);
             }
@@ -37,6 +33,18 @@ internal static class Advice
         {
             throw new CannotContinueException($"The error estimate has reached the size of the wave function itself.");
         }
+    }
+
+    /// <summary>Whether the tolerance has been missed, or will be, after a stride that stands.</summary>
+    public static bool IsOutOfReach(RunContext run, Stride stride, in Errors errors)
+    {
+        bool spoilt = run.Budget.Used > run.Tolerance;
+        foreach (Cause cause in Errors.Causes)
+        {
+            spoilt |= Spoils(run, cause, stride, errors);
+        }
+
+        return spoilt;
     }
 
     public static Message Rounding() => $"The tolerance is at the level of rounding errors for a run of this length. Loosen it.";
@@ -62,5 +70,14 @@ internal static class Advice
 
         return $"Part of the state, from about {run.Problem.Describe(fall.From)}, falls without end: the potential is unbounded "
             + $"below or singular. Add a term that confines it, soften the singularity, or end the run earlier.";
+    }
+
+    private static bool Spoils(RunContext run, Cause cause, Stride stride, in Errors errors)
+    {
+        Budget budget = run.Budget;
+        double spent = budget.Spent.Of(cause), ahead = errors.Of(cause) / stride.Length * (run.Times.End - stride.End);
+        double limit = run.Tolerance ?? (cause is Cause.Thawed or Cause.Integrator ? Gross : RunContext.Notable);
+        bool threatens = budget.HasGivenUp(cause) && (spent > limit || ahead > Foreseeable * run.Tolerance);
+        return threatens || (budget.Used > run.Tolerance && spent > Leading * budget.Used);
     }
 }

@@ -11,8 +11,7 @@ namespace Tstg.Propagation.Control;
 /// <param name="isFixed">Whether the settings are fixed, so that the goal only guides those that are left open.</param>
 internal sealed class Budget(double end, double goal, bool isFixed)
 {
-    // A stride may draw on savings, as long as this share of an even spread remains for the rest of the run.
-    private const double Reserve = 0.75;
+    public const double UsualReserve = 0.75;
 
     // The rest is kept for what is charged outside any stride, such as a change of engine.
     private const double Usable = 0.98;
@@ -43,6 +42,9 @@ internal sealed class Budget(double end, double goal, bool isFixed)
 
     /// <summary>The error of the state at the start, and of bringing it into another form.</summary>
     public double Initial { get; set; }
+
+    /// <summary>A stride may draw on savings, as long as this share of an even spread remains for the rest of the run.</summary>
+    public double Reserve { get; set; } = UsualReserve;
 
     public Errors Spent => _spent;
 

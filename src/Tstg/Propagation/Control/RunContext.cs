@@ -17,8 +17,8 @@ internal sealed class RunContext
     private const double NegligibleShare = 1e-4;
 
     private readonly RunOptions _options;
-    private readonly HashSet<string> _topics = [];
-    private readonly List<string> _warnings = [];
+    private HashSet<string> _topics = [];
+    private List<string> _warnings = [];
 
     public RunContext(ScaledProblem problem, OutputTimes times, double? tolerance, RunOptions options)
     {
@@ -91,10 +91,11 @@ internal sealed class RunContext
         return error + EarlierRuns.Error(this) + (asPatches && Problem.Initial is ComputedWaveFunction run ? run.PatchError : 0);
     }
 
-    /// <summary>Takes note of the norm that the initial state has beyond the walls.</summary>
-    public void CheckWalls(double outside)
+    /// <summary>The norm that the initial state has beyond the walls, with a warning if it matters.</summary>
+    public double BeyondWalls()
     {
         const double Most = 0.7;
+        double outside = Hamiltonian.HasWalls ? Problem.Initial.NormBeyond(Hamiltonian.Domain) : 0;
         Require.That(
             outside < Most * Problem.Initial.Norm, $"Half of the initial state or more lies beyond the walls. Move it between them.");
         if (outside > (Tolerance ?? Notable) / 10)
@@ -102,7 +103,13 @@ internal sealed class RunContext
             Warn("walls", $"The initial state does not vanish at a wall: a norm of {outside:G2} lies beyond it, and the cut edge "
                 + $"sends off very fast waves. Narrow the state, or move it away from the wall.");
         }
+
+        return outside;
     }
+
+    /// <summary>Takes the place of a run of another method, whose warnings have been seen and stand.</summary>
+    public void Succeed(RunContext earlier) =>
+        (_topics, _warnings, Cancellation) = (earlier._topics, earlier._warnings, earlier.Cancellation);
 
     public bool HasWarned(string topic) => _topics.Contains(topic);
 

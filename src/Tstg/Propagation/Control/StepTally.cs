@@ -10,6 +10,9 @@ internal sealed class StepTally
     /// <summary>The strides that were taken again.</summary>
     public long Retries { get; set; }
 
+    /// <summary>The predicted seconds of all attempts since the run was started or resumed.</summary>
+    public double Seconds { get; set; }
+
     /// <summary>The step as it was last taken, or as it will be at first.</summary>
     public double LastStep { get; set; }
 

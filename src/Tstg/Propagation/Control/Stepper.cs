@@ -51,6 +51,24 @@ internal abstract class Stepper
     /// <summary>The steps between two outputs must be a multiple of this.</summary>
     public virtual int Group => 1;
 
+    /// <summary>
+    /// The share of an even spread of the tolerance that is kept for the rest of the run. It can be small where errors mostly arise
+    /// at once and then stay.
+    /// </summary>
+    public virtual double Reserve => Budget.UsualReserve;
+
+    /// <summary>Why the tolerance is out of reach, if that is known beforehand.</summary>
+    public virtual Message? Obstacle => null;
+
+    /// <summary>
+    /// The seconds that a time is predicted to take with the settings in use, tables that are still to be made included. They are
+    /// those of the benchmarks' machine, so that no choice depends on the machine or its threads.
+    /// </summary>
+    public abstract double SecondsFor(double time);
+
+    /// <summary>The counts that drive the cost, in words.</summary>
+    public abstract Message Workload();
+
     /// <summary>The equal steps that fill a span.</summary>
     public virtual long StepsIn(double span) => Group * Steps.Count(span, Group * Rule.Length);
 

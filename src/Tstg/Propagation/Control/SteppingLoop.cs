@@ -22,6 +22,7 @@ internal sealed class SteppingLoop
     public SteppingLoop(RunContext run, Stepper stepper)
     {
         (_run, Stepper, _controller) = (run, stepper, new(run.Budget));
+        run.Budget.Reserve = stepper.Reserve;
         run.Budget.GiveUp(Cause.Rounding);
         run.Budget.GiveUp(stepper.StepCause, stepper.Rule.IsPinned);
         run.Budget.GiveUp(Cause.Skipped, stepper.Rule.IsPinned);
@@ -31,6 +32,12 @@ internal sealed class SteppingLoop
     }
 
     public Stepper Stepper { get; private set; }
+
+    /// <summary>Is called before each attempt, and again if one stands that the tolerance cannot afford. It may throw.</summary>
+    public Action<bool>? Overseer { get; set; }
+
+    /// <summary>The predicted seconds for the rest of the run.</summary>
+    public double SecondsLeft => Stepper.SecondsFor(_run.Times.End - _run.Time);
 
     public IMeasurable Observe() => _midway is null ? Stepper.Observe() : Stepper.ObserveMidway();
 
@@ -82,6 +89,19 @@ internal sealed class SteppingLoop
         _mayBeExtended = _atOutput["planned_end"] < _run.Times.End;
     }
 
+    /// <summary>Goes from t = 0 to an output time without stopping.</summary>
+    public void CatchUp(double now)
+    {
+        long intervals = now > 0 ? Steps.Count(now, _run.Times.Every) : 0;
+        double span = Math.Abs(now - (intervals * _run.Times.Every)) <= 1e-13 * now ? _run.Times.Every : now / intervals;
+        for (long n = 0; n < intervals; n++)
+        {
+            Cross(n * span, span);
+        }
+
+        _atOutput = Capture();
+    }
+
     private Fields Capture()
     {
         var fields = new Fields { ["planned_end"] = _run.Times.End };
@@ -107,13 +127,7 @@ internal sealed class SteppingLoop
         if (overspent && now > 0)
         {
             Load(Fields.Read(_atStart.ToArrays()));
-            long intervals = Steps.Count(now, _run.Times.Every);
-            for (long n = 0; n < intervals; n++)
-            {
-                Cross(now * n / intervals, now / intervals);
-            }
-
-            _atOutput = Capture();
+            CatchUp(now);
         }
     }
 
@@ -171,6 +185,8 @@ internal sealed class SteppingLoop
     {
         _run.Reached(start);
         Stride stride = _run.Budget.Plan(start, step, steps);
+        Overseer?.Invoke(false);
+        _run.Tally.Seconds += Stepper.SecondsFor(stride.Length);
         Errors errors = Stepper.Attempt(stride);
         if (!_controller.Review(Stepper, stride, errors))
         {
@@ -180,6 +196,11 @@ internal sealed class SteppingLoop
         }
 
         (_run.Tally.Steps, _run.Tally.LastStep) = (_run.Tally.Steps + steps, step);
+        if (Advice.IsOutOfReach(_run, stride, errors))
+        {
+            Overseer?.Invoke(true);
+        }
+
         Advice.Consider(_run, Stepper, stride, errors);
         return true;
     }

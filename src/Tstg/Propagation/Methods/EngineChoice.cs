@@ -8,25 +8,17 @@ using Tstg.Propagation.Methods.Slicing.Literal;
 
 namespace Tstg.Propagation.Methods;
 
-/// <summary>
-/// Chooses among TSTG's engines by predicted cost. Costs are rough counts of processor cycles with four lanes, not timings, so
-/// the choice is the same on every machine.
-/// </summary>
+/// <summary>Chooses among TSTG's engines by predicted cost.</summary>
 internal sealed class EngineChoice(RunContext run, Forecast forecast) : IEngineChoice
 {
     // A kernel is built again for each change of its box or its slice.
     private const double ExpectedBuilds = 2.5;
 
-    // A fraction of a second. Below it the kernel is taken even if it costs more, because its estimate is the sharper.
-    private const double Unnoticed = 1.5e9;
+    // Below these seconds the kernel is taken even if it costs more, because its estimate is the sharper.
+    private const double Unnoticed = 0.6;
 
     // Once a kernel has had to grow, the forecast has proved too small, and by about this factor for the live Gaussians too.
     private const double ProvenUnderestimate = 3;
-
-    // One corrected slice of one Gaussian, with its share of the estimate, in one, two and three coordinates; and the Gaussians
-    // whose cost equals the tables of a slice.
-    private const double TablesAsGaussians = 300;
-    private static readonly double[] CyclesPerGaussian = [2500, 7000, 25000];
 
     private Settings Settings => forecast.Settings;
 
@@ -78,23 +70,7 @@ internal sealed class EngineChoice(RunContext run, Forecast forecast) : IEngineC
         double left = 1 - (run.Time / run.Times.End), slices = left * forecast.Slices;
         double strides = Math.Min(
             slices, left * run.Times.End / Math.Min(run.Times.Every, KernelBox.LongestStride(box.Box, Settings.Lattice)));
-        double adaptive =
-            slices * CyclesPerGaussian[d - 1] * (forecast.Gaussians() + TablesAsGaussians) * (Settings.Correction ? 1 : 2);
-        return KernelCycles(box, slices, strides) < leaning * Math.Max(adaptive, Unnoticed);
-    }
-
-    /// <summary>
-    /// Summing eight matrices over the lattice, squaring two of them up to a stride, and four products in each stride.
-    /// </summary>
-    private double KernelCycles(KernelBox box, double slices, double strides)
-    {
-        const double Matrices = 8, PerGaussian = 500, PerPoint = 2, PerProductEntry = 0.7, Products = 4;
-        double[] under = box.Window;
-        double points = box.Points, window = under.Aggregate((a, b) => a * b), band = Math.Min(points, 1.5 * window);
-        double sums = Matrices * points / Settings.Lattice.Weight
-            * (PerGaussian + (window * (PerPoint + (under.Length * under[^1] * PerProductEntry))));
-        double powers =
-            2 * (1 + Math.Log2(1 + (slices / strides))) * PerProductEntry * points * band * Math.Min(points, 2 * band);
-        return (ExpectedBuilds * (sums + powers)) + (strides * Products * PerPoint * points * band);
+        double kernel = (ExpectedBuilds * box.SecondsToBuild(slices / strides)) + (strides * box.SecondsPerStride());
+        return kernel < leaning * Math.Max(AdaptiveStepper.Seconds(Settings, slices, forecast.Gaussians()), Unnoticed);
     }
 }

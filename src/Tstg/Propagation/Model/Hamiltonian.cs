@@ -15,10 +15,13 @@ internal sealed class Hamiltonian(Potential potential, Interval[]? walls = null)
     /// <summary>V, for the loops of lower layers that evaluate it in bulk.</summary>
     public Potential Potential => potential;
 
-    /// <summary>The range of each coordinate. ψ vanishes at the ends that are finite.</summary>
-    public Interval[] Domain { get; } = walls ?? [.. Enumerable.Repeat(Interval.Everything, potential.Dimension)];
+    /// <summary>The walls, for grids.</summary>
+    public Mirror Mirror { get; } = new(walls ?? [.. Enumerable.Repeat(Interval.Everything, potential.Dimension)]);
 
-    public bool HasWalls => Array.Exists(Domain, range => range != Interval.Everything);
+    /// <summary>The range of each coordinate. ψ vanishes at the ends that are finite.</summary>
+    public Interval[] Domain => Mirror.Domain;
+
+    public bool HasWalls => Mirror.Copies > 1;
 
     /// <summary>Whether V is known to be constant.</summary>
     public bool IsFree => potential is Formula formula && formula.Graph.IsConstant(formula.Root);
@@ -26,11 +29,21 @@ internal sealed class Hamiltonian(Potential potential, Interval[]? walls = null)
     /// <summary>The kinetic energy along one coordinate, from the square of its wave number or the mean of that.</summary>
     public static double Kinetic(double squaredWaveNumber) => squaredWaveNumber / 2;
 
-    /// <summary>V at every point of a grid, in C order.</summary>
-    public double[] Tabulate(Band[] grid) => GridPotential.Tabulate(potential, grid);
+    /// <summary>V at every point of a grid, in C order. Beyond a wall it is its own mirror image.</summary>
+    public double[] Tabulate(Band[] grid) => GridPotential.Tabulate(
+        potential, [.. grid.Select((axis, j) => Enumerable.Range(0, axis.Points).Select(i => Mirror.Fold(j, axis[i])).ToArray())]);
+
+    /// <summary>Whether a step, a kink or a pole is not ruled out in a box, even when it is halved this often.</summary>
+    public bool MayBreak(Interval[] box, int halvings = 0)
+    {
+        int j = halvings % box.Length;
+        return potential.MayBreak(HasWalls ? Folded(box) : box) && (halvings == 0
+            || MayBreak([.. box[..j], box[j] with { Max = box[j].Centre }, .. box[(j + 1)..]], halvings - 1)
+            || MayBreak([.. box[..j], box[j] with { Min = box[j].Centre }, .. box[(j + 1)..]], halvings - 1));
+    }
 
     /// <summary>V at any points of one coordinate.</summary>
-    public double[] At(double[] points) => GridPotential.At(potential, points);
+    public double[] At(double[] points) => GridPotential.Tabulate(potential, points);
 
     /// <summary>How Gaussians that start with this shape move.</summary>
     public ThawedMotion Motion(GaussianKind kind, Cubature averages, GaussianPacket shape, SplittingScheme scheme) =>
@@ -42,7 +55,7 @@ internal sealed class Hamiltonian(Potential potential, Interval[]? walls = null)
 
     /// <summary>The largest amplitude, on a box, of what V holds beyond a wave number along one coordinate.</summary>
     public double DetailBeyond(IReadOnlyList<Interval> box, int axis, double waveNumber) =>
-        potential.DetailBeyond(box, axis, waveNumber);
+        potential.DetailBeyond(HasWalls ? Folded(box) : box, axis, waveNumber);
 
     /// <summary>
     /// With only the terms of V that depend on several coordinates. A potential that is no formula is one term.
@@ -53,4 +66,8 @@ internal sealed class Hamiltonian(Potential potential, Interval[]? walls = null)
     public Hamiltonian Cut(int axis, double[] point, double length) => new(potential is Formula formula
         ? formula.Part(formula.Root, [axis], point)
         : Potential.FromFunction(1, x => potential.Value([.. point.AsSpan(0, axis), x[0], .. point.AsSpan(axis + 1)]), length));
+
+    /// <summary>The part of the domain that a box or its mirror image covers, without the walls themselves.</summary>
+    private Interval[] Folded(IReadOnlyList<Interval> box) => [.. box.Select((range, j) =>
+        Interval.Around(Mirror.Fold(j, range.Centre), range.Length / 2).Intersect(Domain[j].Widen(-1e-3 * Math.Min(range.Length, Domain[j].Length))))];
 }

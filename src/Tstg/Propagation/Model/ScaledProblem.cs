@@ -1,6 +1,7 @@
 using System.Globalization;
 using Tstg.Gaussians;
 using Tstg.Grids;
+using Tstg.Numerics;
 using Tstg.States;
 
 namespace Tstg.Propagation.Model;
@@ -17,6 +18,7 @@ internal sealed class ScaledProblem
     // Following a state in three coordinates below this share of its peak would cost more than a short run.
     private const double Body = 1e-6;
 
+    private readonly IReadOnlyList<Patch>?[] _patches;
     private Ceiling? _ceiling;
 
     public ScaledProblem(Problem problem)
@@ -45,6 +47,7 @@ internal sealed class ScaledProblem
             (body, j) => Math.Abs(body.Centre) > Far * body.Length ? body.Centre * Lengths[j] : 0)];
         Hamiltonian = new(problem.Potential.Rescale(Lengths, 1 / Epsilon, Origin), problem.Walls?.Select(Scale).ToArray());
         Targets = [.. problem.Overlaps.Prepend(problem.Initial).Select(state => state.From(Origin).Rescale(Lengths))];
+        _patches = new IReadOnlyList<Patch>[Targets.Count];
         Regions = [.. problem.Regions.Select(region => region.Select(Scale).ToArray())];
     }
 
@@ -64,12 +67,29 @@ internal sealed class ScaledProblem
 
     /// <summary>For up to three coordinates.</summary>
     public Ceiling Ceiling => _ceiling ??= Ceiling.Over(
-        Hamiltonian, Initial.Patches(Dimension < 3 ? WaveFunction.FullLevel : Body), (Initial as ComputedWaveFunction)?.Error ?? 0);
+        Hamiltonian, Dimension < 3 ? PatchesOf(0) : Initial.Patches(Body), (Initial as ComputedWaveFunction)?.Error ?? 0);
 
     /// <summary>The states to overlap with: the initial one, then the problem's.</summary>
     public IReadOnlyList<WaveFunction> Targets { get; }
 
     public IReadOnlyList<Interval[]> Regions { get; }
+
+    /// <summary>The part of one of the <see cref="Targets"/> that a grid can hold.</summary>
+    public Patch Project(int target, Band[] axes)
+    {
+        if (!Hamiltonian.HasWalls)
+        {
+            return Patch.Sum(PatchesOf(target), axes);
+        }
+
+        Quadrature[] rules = [.. axes.Select((axis, j) => 
+            Targets[target].Rule(j, Hamiltonian.Domain[j], axis.Momentum.Magnitude))];
+        return Array.Exists(rules, rule => rule.Nodes.Length == 0)
+            ? new(axes)
+            : Hamiltonian.Mirror.Project(axes, rules, Targets[target].Sample([.. rules.Select(rule => rule.Nodes)]));
+    }
+
+    public IReadOnlyList<Patch> PatchesOf(int target) => _patches[target] ??= Targets[target].Patches(WaveFunction.FullLevel);
 
     /// <summary>Positions along one coordinate, from the user's to the scaled ones.</summary>
     public Interval Scale(Interval range, int axis) => range.Shift(-Origin[axis]).Scale(1 / Lengths[axis]);

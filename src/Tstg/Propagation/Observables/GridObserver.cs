@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Propagation.Model;
@@ -8,48 +7,59 @@ using Tstg.States;
 
 namespace Tstg.Propagation.Observables;
 
-/// <summary>The tables for measuring states on one grid. One thread uses it at a time.</summary>
-internal sealed class GridObserver
+/// <summary>The tables for measuring states on one grid, with its values of V if it has its own. For one thread at a time.</summary>
+internal sealed class GridObserver(ScaledProblem problem, Band[] axes, double[]? potential = null)
 {
     // With more probability than this where V is not finite, the energy is not a number.
     private const double Vanishing = 1e-6;
 
-    private readonly Band[] _axes;
-    private readonly Spectrum _spectrum;
-    private readonly Patch[] _targets;
-    private readonly double[] _potential;
-    private readonly Ceiling _ceiling;
+    private readonly Spectrum _spectrum = new(axes);
+    private readonly Patch[] _targets = [.. problem.Targets.Select((_, n) => problem.Project(n, axes))];
+    private readonly double[] _potential = potential ?? problem.Hamiltonian.Tabulate(axes);
+    private readonly Mirror _mirror = problem.Hamiltonian.Mirror;
 
-    public GridObserver(ScaledProblem problem, Band[] axes)
-    {
-        (_axes, _spectrum, _potential) = (axes, new(axes), problem.Hamiltonian.Tabulate(axes));
-        _targets = [.. problem.Targets.Select(target => Patch.Sum(target.Patches(WaveFunction.FullLevel), axes))];
-        _ceiling = problem.Ceiling;
-    }
+    private BoxIntegrals Integrals => field ??= new(axes);
 
     /// <summary>Takes a copy of the envelope, which is contiguous and in C order, and has about this error.</summary>
     public IMeasurable Observe(Block envelope, double error) =>
-        new Measurable(this, new(_axes, envelope.Reshape(_potential.Length, 1).Copy()), _ceiling.On(_axes, error));
+        new Measurable(this, new(axes, envelope.Reshape(_potential.Length, 1).Copy()), problem.Ceiling.On(axes, error), error);
 
-    private sealed class Measurable(GridObserver tables, Patch patch, double ceiling) : IMeasurable
+    private sealed class Measurable(GridObserver tables, Patch patch, double ceiling, double error) : IMeasurable
     {
         private readonly (double[][] Position, double[][] Momentum) _distributions = tables._spectrum.Distributions(patch.Values);
 
-        public State State { get; } = new GridState(patch);
+        public State State { get; } =
+            tables._mirror.Copies > 1 ? new MirroredState(patch, tables._mirror, error) : new GridState(patch);
 
-        public Moments Along(int axis) =>
-            Moments.Of(patch.Axes[axis], _distributions.Position[axis], _distributions.Momentum[axis]);
+        /// <summary>The mirror image cancels the means of x and p, so those are taken over the domain alone.</summary>
+        public Moments Along(int axis)
+        {
+            var moments = Moments.Of(patch.Axes[axis], _distributions.Position[axis], _distributions.Momentum[axis]);
+            if (!tables._mirror.HasWall(axis))
+            {
+                return moments;
+            }
+
+            var (position, momentum) = tables.Integrals.Means(
+                patch.Values, [.. tables._mirror.Domain.Select((range, j) => j == axis ? range : Interval.Everything)], axis);
+            return moments with { Position = 2 * position, Momentum = 2 * momentum };
+        }
+
+        public double[] Probabilities(IReadOnlyList<Interval[]> regions) => Array.ConvertAll(
+            tables.Integrals.Probabilities(
+                patch.Values, [.. regions.Select(box => box.Zip(tables._mirror.Domain, (a, b) => a.Intersect(b)).ToArray())]),
+            probability => Math.Max(0, tables._mirror.Copies * probability));
 
         public Complex Overlap(int target) => patch.Cell * Blas.Dot(tables._targets[target].Values, patch.Values);
 
         [MethodImpl(Lanes.Hot)]
         public double PotentialEnergy()
         {
-            double[] re = patch.Values.Re, im = patch.Values.Im, potential = tables._potential;
+            double[] re = patch.Values.Re, im = patch.Values.Im, values = tables._potential;
             double sum = 0, undefined = 0;
-            for (int i = 0; i < potential.Length; i++)
+            for (int i = 0; i < values.Length; i++)
             {
-                double density = (re[i] * re[i]) + (im[i] * im[i]), v = potential[i];
+                double density = (re[i] * re[i]) + (im[i] * im[i]), v = values[i];
                 if (double.IsFinite(v))
                 {
                     sum += density * (v < ceiling ? v : ceiling);

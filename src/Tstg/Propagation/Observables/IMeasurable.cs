@@ -39,6 +39,9 @@ internal interface IMeasurable
     /// <summary>⟨ψ|V|ψ⟩.</summary>
     double PotentialEnergy();
 
+    /// <summary>∫|ψ|² over each of these boxes.</summary>
+    double[] Probabilities(IReadOnlyList<Interval[]> regions) => [.. regions.Select(State.Probability)];
+
     /// <summary>⟨φ|ψ⟩ for this one of <see cref="ScaledProblem.Targets"/>.</summary>
     Complex Overlap(int target);
 }

@@ -46,6 +46,7 @@ internal sealed unsafe class Swarm
     private readonly ThawedBatch _batch;
     private readonly double[] _widths;
     private readonly Path[] _paths;
+    private readonly (double First, double Largest)[] _extents;
     private double _startCurvature;
     private double _startKinetic;
     private double _startSize;
@@ -56,6 +57,7 @@ internal sealed unsafe class Swarm
     {
         (_d, _widths, _sample) = (widths.Length, widths, new(widths.Length));
         _paths = [.. Enumerable.Range(0, Count).Select(_ => new Path(widths.Length))];
+        _extents = new (double, double)[2 * _d];
         GaborLattice lattice = GaborLattice.Balanced(widths, SparseRedundancy);
         var coefficients = new Coefficients(lattice);
         new SparseAnalysis(lattice, Workers.Serial).Run(state, lattice, level, coefficients);
@@ -90,6 +92,9 @@ internal sealed unsafe class Swarm
     /// <summary>Im C of a Gaussian with about the shape of a state.</summary>
     public static double[] WidthsOf(IReadOnlyList<Patch> state) =>
         [.. state[0].Axes.Select(axis => axis.Momentum.Length / axis.Position.Length)];
+
+    /// <summary>The swarm's largest extent over that at the start, for each position and then each momentum.</summary>
+    public double LargestStretch(int index) => _extents[index].First > 0 ? _extents[index].Largest / _extents[index].First : 1;
 
     /// <summary>The box that a state is expected to fill.</summary>
     /// <param name="start">The state.</param>
@@ -218,6 +223,11 @@ internal sealed unsafe class Swarm
                 Interval here = Interval.Around(k < _d ? rows.Position(k)[n] : rows.Momentum(k - _d)[n], 0);
                 (path.Ranges[k], swarm[k]) = (path.Ranges[k].Union(here), swarm[k].Union(here));
             }
+        }
+
+        for (int k = 0; k < 2 * _d; k++)
+        {
+            _extents[k] = (_time == 0 ? swarm[k].Length : _extents[k].First, Math.Max(_extents[k].Largest, swarm[k].Length));
         }
 
         double size = 0;

@@ -7,14 +7,24 @@ namespace Tstg.Propagation.Methods.Fourier;
 /// <summary>Ends a split-step run that no affordable grid and step can continue, and names the likely cause.</summary>
 internal sealed class Diagnosis(RunContext run, Band[] firstAxes, double firstWork)
 {
-    // A run is given up when its remaining work, in points times stages, is beyond both of these.
-    private const double MuchWork = 2e9;
+    // A run is given up when the rest of it would take over these seconds, and this many times the first forecast.
+    private const double MuchWork = 60;
     private const double MuchGrowth = 300;
+
+    // At a step or a kink the error falls only slowly with the work, and at a wall not much faster. A run then goes on with the
+    // best that it can afford.
+    private const double WorkAtBreaks = 8;
+    private const double GrowthAtBreaks = 10;
 
     public static Message GridTooSmall() =>
         $"The state reaches the grid's edge or lies beyond it. Widen the grid, or leave it automatic.";
 
     public static Message GridTooCoarse() => $"The grid may be too coarse for the state. Use more points, or leave it automatic.";
+
+    /// <summary>The seconds that the rest of a run on this grid may take before it settles for less than the tolerance.</summary>
+    public double Affordable(Band[] axes) => (1 - (run.Time / run.Times.End)) * Math.Max(
+        HasBreak(axes) ? WorkAtBreaks : run.Hamiltonian.HasWalls ? MuchWork : double.PositiveInfinity,
+        GrowthAtBreaks * firstWork);
 
     public void StopIfHopeless(double work, double step, FourierState state, EdgeWatch watch)
     {
@@ -32,7 +42,7 @@ internal sealed class Diagnosis(RunContext run, Band[] firstAxes, double firstWo
             throw new CannotContinueException(Undefined(state));
         }
 
-        if (!GridChoice.Fits(run, 2.0 * state.Grid.Size))
+        if (!GridForecast.Fits(run, GridGrowth.Factor(run.Problem.Dimension) * state.Grid.Size))
         {
             throw new CannotContinueException(
                 $"The state outgrows {state.Grid.Size} grid points and the memory. {Cause(state, watch)}");
@@ -54,6 +64,11 @@ internal sealed class Diagnosis(RunContext run, Band[] firstAxes, double firstWo
             return fall;
         }
 
+        if (!HasBreak(grid.Axes) && run.Hamiltonian.HasWalls)
+        {
+            return $"A grid converges slowly where the potential slopes at a wall, or the state starts on one. Loosen the tolerance.";
+        }
+
         // Fine detail also scatters fast waves that widen the box, so ask whether the box has grown far more than the band.
         double refinement = Patch.CellOf(firstAxes) / Patch.CellOf(grid.Axes), widening =
             grid.Size / refinement / Patch.Size(firstAxes);
@@ -71,4 +86,6 @@ internal sealed class Diagnosis(RunContext run, Band[] firstAxes, double firstWo
         double[] place = Patch.Point(state.Grid.Axes, state.Grid.Undefined.MaxBy(i => state.Runs.Result.Probability(i)));
         return $"The state reaches {run.Problem.Describe(place)}, where the potential is not finite. Extend it there.";
     }
+
+    private bool HasBreak(Band[] axes) => run.Hamiltonian.MayBreak([.. axes.Select(axis => axis.Position)], 5 * axes.Length);
 }

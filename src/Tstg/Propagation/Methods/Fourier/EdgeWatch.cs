@@ -1,16 +1,18 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
-using Tstg.Propagation.Planning;
 
 namespace Tstg.Propagation.Methods.Fourier;
 
 /// <summary>The largest norms seen on the rim of a periodic grid: the outer sixteenth at each end of each axis.</summary>
-internal sealed class EdgeWatch(FourierGrid grid, bool averagesDensity = false)
+/// <param name="grid">The grid.</param>
+/// <param name="mirror">The walls. Between two of them an axis has no ends.</param>
+/// <param name="undefined">The points where the potential is not finite.</param>
+/// <param name="averagesDensity">Whether <see cref="MeanProbability"/> will be asked for.</param>
+internal sealed class EdgeWatch(Band[] grid, Mirror mirror, int[] undefined, bool averagesDensity = false)
 {
-    /// <summary>An axis is this many times as long as the rim at one of its ends.</summary>
+    /// <summary>An axis is at most this many times as long as the rim at one of its ends.</summary>
     public const int Rims = 16;
 
     // A wave that crosses the rim errs by √2 times its norm, of which the rim holds an eighth once the wave has spread over the
@@ -21,14 +23,15 @@ internal sealed class EdgeWatch(FourierGrid grid, bool averagesDensity = false)
     // shows what builds up beyond that.
     private const double TailFactor = 2;
 
-    private readonly double[] _probabilities = new double[averagesDensity ? grid.Size : 0];
+    private readonly double _cell = Patch.CellOf(grid);
+    private readonly double[] _probabilities = new double[averagesDensity ? Patch.Size(grid) : 0];
     private int _looks;
 
     /// <summary>On the rim in position, at the low and the high end of each axis in turn.</summary>
-    public double[] Position { get; } = new double[2 * grid.Axes.Length];
+    public double[] Position { get; } = new double[2 * grid.Length];
 
     /// <summary>On the rim in wave number, likewise.</summary>
-    public double[] Momentum { get; } = new double[2 * grid.Axes.Length];
+    public double[] Momentum { get; } = new double[2 * grid.Length];
 
     /// <summary>The error from what left the box or met a potential that is not finite.</summary>
     public double Wrapped => WrapFactor * Position.Aggregate(Undefined, double.Hypot);
@@ -39,66 +42,60 @@ internal sealed class EdgeWatch(FourierGrid grid, bool averagesDensity = false)
     /// <summary>On the points where the potential is not finite.</summary>
     public double Undefined { get; private set; }
 
-    /// <summary>|ψ|² averaged over all looks, if that was asked for.</summary>
-    public IDensity MeanDensity => grid.Density(point => _probabilities[point] / _looks);
+    public static int RimOf(int points) => (points + Rims - 1) / Rims;
 
-    [MethodImpl(Lanes.Inline)]
-    public static double Density(Complex z) => (z.Real * z.Real) + (z.Imaginary * z.Imaginary);
-
-    [MethodImpl(Lanes.Hot)]
-    public static double Weight(ReadOnlySpan<Complex> values)
-    {
-        double sum = 0;
-        foreach (Complex value in values)
-        {
-            sum += Density(value);
-        }
-
-        return sum;
-    }
-
-    /// <summary>The step in whose drifts no wave on the grid can jump the rim unseen.</summary>
-    public static double LongestStep(Band[] axes, SplittingScheme scheme) =>
-        axes.Min(axis => 2 * axis.Points * axis.Spacing / Rims / (Math.Abs(axis.Carrier) + (Math.PI / axis.Spacing)))
+    /// <summary>The step in whose drifts no wave on the grid can jump the rim unseen. A grid that follows has the carrier's speed.</summary>
+    public static double LongestStep(Band[] axes, SplittingScheme scheme, bool follows) => axes.Min(axis =>
+        2 * RimOf(axis.Points) * axis.Spacing / ((follows ? 0 : Math.Abs(axis.Carrier)) + (Math.PI / axis.Spacing)))
         / scheme.Drifts.Max(Math.Abs);
 
+    /// <summary>The probability at a point, averaged over all looks.</summary>
+    public double MeanProbability(int point) => _probabilities[point] / _looks;
+
     [MethodImpl(Lanes.Hot)]
-    public void SeePoints(Complex[] values)
+    public void SeePoints(Block values)
     {
-        double cell = Patch.CellOf(grid.Axes), undefined = 0;
-        See(values, cell, Position, 0, Rims - 1);
-        foreach (int i in grid.Undefined)
+        for (int j = 0, period = values.Rows; j < grid.Length; period /= grid[j++].Points)
         {
-            undefined += Density(values[i]);
+            Block slabs = values.Reshape(values.Rows / period, period);
+            int rim = mirror.IsClosed(j) ? 0 : period / grid[j].Points * RimOf(grid[j].Points);
+            See(Position, j, Weight(slabs.Slice(0, slabs.Rows, 0, rim)), Weight(slabs.Slice(0, slabs.Rows, period - rim, rim)));
+        }
+
+        var (re, im, lost) = (values.Re, values.Im, 0.0);
+        foreach (int i in undefined)
+        {
+            lost += (re[i] * re[i]) + (im[i] * im[i]);
         }
 
         for (int i = 0; i < _probabilities.Length; i++)
         {
-            _probabilities[i] += cell * Density(values[i]);
+            _probabilities[i] += _cell * ((re[i] * re[i]) + (im[i] * im[i]));
         }
 
-        (Undefined, _looks) = (Math.Max(Undefined, Math.Sqrt(cell * undefined)), _looks + 1);
+        (Undefined, _looks) = (Math.Max(Undefined, Math.Sqrt(_cell * lost)), _looks + 1);
     }
 
-    public void SeeSpectrum(Complex[] spectrum) =>
-        See(spectrum, Patch.CellOf(grid.Axes) / spectrum.Length, Momentum, Rims / 2, (Rims / 2) - 1);
+    /// <summary>Takes Σ|ψ|² of the parts on the two rims of an axis.</summary>
+    public void SeeWaveNumbers(int axis, (double Low, double High) rims) => See(Momentum, axis, rims.Low, rims.High);
 
-    // low and high say which sixteenths of an axis, as it is stored, are its rims.
+    // Rows this short are not worth a vector loop each.
     [MethodImpl(Lanes.Hot)]
-    private void See(Complex[] values, double cell, double[] norms, int low, int high)
+    private static double Weight(Block part)
     {
-        for (int j = 0, period = values.Length; j < grid.Axes.Length; period /= grid.Axes[j++].Points)
+        const int Short = 16;
+        double sum = 0;
+        for (int row = 0; row < part.Rows && part.Columns < Short; row++)
         {
-            int rim = period / Rims;
-            double below = 0, above = 0;
-            for (int start = 0; start < values.Length; start += period)
+            for (int i = part.Offset + (row * part.Stride), end = i + part.Columns; i < end; i++)
             {
-                below += Weight(values.AsSpan(start + (low * rim), rim));
-                above += Weight(values.AsSpan(start + (high * rim), rim));
+                sum += (part.Re[i] * part.Re[i]) + (part.Im[i] * part.Im[i]);
             }
-
-            norms[2 * j] = Math.Max(norms[2 * j], Math.Sqrt(cell * below));
-            norms[(2 * j) + 1] = Math.Max(norms[(2 * j) + 1], Math.Sqrt(cell * above));
         }
+
+        return part.Columns < Short ? sum : Blas.SquaredNorm(part);
     }
+
+    private void See(double[] norms, int axis, double low, double high) => (norms[2 * axis], norms[(2 * axis) + 1]) =
+        (Math.Max(norms[2 * axis], Math.Sqrt(_cell * low)), Math.Max(norms[(2 * axis) + 1], Math.Sqrt(_cell * high)));
 }

@@ -5,9 +5,9 @@ namespace Tstg.Propagation.Methods.Fourier;
 /// <summary>
 /// The detail of V that shows in its values on a grid, as a kink or a table's rounding does. The run on the staggered grid
 /// measures the effect of that far more sharply than any bound, so the survey only has to answer for what is hidden between the
-/// points.
+/// points. Near a break, all that the samples of <see cref="BreakAverages"/> have met is evident.
 /// </summary>
-internal sealed class EvidentDetail(Band[] axes, double[] potential)
+internal sealed class EvidentDetail(Band[] axes, double[] potential, Dictionary<int, double> jumps)
 {
     // The difference of this order, divided by 2¹⁶, is blind to what the grid resolves and keeps a fifth of a lone value.
     private const int Order = 16;
@@ -20,8 +20,8 @@ internal sealed class EvidentDetail(Band[] axes, double[] potential)
     /// <summary>The amplitude up to which detail at a point is evident.</summary>
     public double this[int point] => _known.TryGetValue(point, out double amplitude)
         ? amplitude
-        : _known[point] = Credit * Enumerable.Range(0, axes.Length)
-            .Max(axis => Math.Max(Difference(point, axis, 0), Difference(point, axis, 1)));
+        : _known[point] = (2 * jumps.GetValueOrDefault(point)) + (Credit * Enumerable.Range(0, axes.Length)
+            .Max(axis => Math.Max(Difference(point, axis, 0), Difference(point, axis, 1))));
 
     private double Difference(int point, int axis, int shift)
     {

@@ -4,6 +4,8 @@ using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Propagation.Checkpoints;
 using Tstg.Propagation.Control;
+using Tstg.Propagation.Model;
+using Tstg.Propagation.Observables;
 
 namespace Tstg.Propagation.Methods.Fourier;
 
@@ -34,23 +36,39 @@ internal sealed record FourierState(FourierGrid Grid, ComparedRuns Runs, Block S
         Runs.Write(fields);
     }
 
-    /// <summary>The same runs on another grid.</summary>
-    public FourierState On(FourierGrid grid, Func<Complex[], Complex[]> move) =>
-        new(grid, Runs.On(grid.Axes, values => Block.Column(move(values.ToArray()))), Block.Column(move(Staggered.ToArray())));
-
-    /// <summary>The runs a stride later, with the rounding error of that. The watch sees the companion.</summary>
-    public (FourierState State, double Rounding) Advance(Stride stride, SplittingScheme scheme, EdgeWatch watch)
+    /// <summary>⟨T⟩ + ⟨|V|⟩, the rate at which the state's phases turn. Noise on a high wall would outweigh it, and is left out.</summary>
+    public double Energy()
     {
-        int steps = (int)stride.Steps, finer =
-            (int)Math.Max(2 * steps, Steps.Count(stride.Length, EdgeWatch.LongestStep(Grid.Axes, scheme)));
-        ComparedRuns runs = Runs.After(
-            Block.Column(Grid.Evolve(Values.ToArray(), scheme, stride.Length, steps)),
-            Block.Column(Grid.Evolve(Runs.Companion.ToArray(), scheme, stride.Length, finer, watch)));
-        var (staggered, rate) = Grid.EvolveStaggered(Staggered.ToArray(), scheme, stride.Length, finer);
+        const double Faint = 1e-4;
+        var (state, potential) = (Runs.Result, Grid.Potential(staggered: false));
+        var (position, momentum) = new Spectrum(state.Axes).Distributions(state.Values);
+        return state.Axes.Select((axis, j) => Hamiltonian.Kinetic(Moments.Of(axis, position[j], momentum[j]).SquaredMomentum)).Sum()
+            + potential.Select((v, i) => state.Probability(i) * Grid.Size > Faint ? state.Probability(i) * Math.Abs(v) : 0).Sum();
+    }
 
-        // Measured against exact solutions: the two transforms of a stage, and the phases of its kick and its drift.
-        double transforms = steps * scheme.Drifts.Length * (0.5 + (Math.Log2(Grid.Size) / 12));
-        return (new(Grid, runs, Block.Column(staggered)), (Rounding.Unit * transforms)
-            + (2 * Rounding.PerRadian * rate * stride.Length));
+    /// <summary>The same runs on another grid.</summary>
+    public FourierState On(FourierGrid grid, Func<Block, Block> move) => new(grid, Runs.On(grid.Axes, move), move(Staggered));
+
+    /// <summary>The runs a stride later. The watch sees the companion.</summary>
+    /// <param name="run">The run.</param>
+    /// <param name="stride">The stride.</param>
+    /// <param name="scheme">The scheme.</param>
+    /// <param name="watch">The watch.</param>
+    /// <param name="path">The path of the grid, if it follows the state.</param>
+    public FourierState Advance(RunContext run, Stride stride, SplittingScheme scheme, EdgeWatch watch, GridPath? path)
+    {
+        // On a small grid the threads take a run each, the costly ones first.
+        const int Small = 1 << 15;
+        var (across, within) = Grid.Size < Small ? (run.Workers, Workers.Serial) : (Workers.Serial, run.Workers);
+        int steps = (int)stride.Steps;
+        int finer = (int)Math.Max(2 * steps, Steps.Count(stride.Length, EdgeWatch.LongestStep(Grid.Axes, scheme, path is not null)));
+        var fine = path?.Along(Stage.Of(scheme, stride.Length, finer));
+        var coarse = path?.Along(Stage.Of(scheme, stride.Length, steps), fine![^1].After);
+        Block[] values = [Runs.Companion, Staggered, Values];
+        across.For(values.Length, (n, _) => values[n] = (n < 2 ? fine : coarse) is { } stages
+            ? new Splitting(run, Grid, within).Evolve(values[n], stages, n == 1, n == 0 ? watch : null)
+            : new Splitting(run, Grid, within).Evolve(values[n], scheme, stride.Length, n < 2 ? finer : steps, n == 1, n == 0 ? watch : null));
+        FourierGrid grid = fine is null ? Grid : new(run, fine[^1].After, Grid);
+        return new(grid, new(new(grid.Axes, values[2]), values[0], Runs.Charged), values[1]);
     }
 }

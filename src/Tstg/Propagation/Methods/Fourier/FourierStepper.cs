@@ -1,5 +1,6 @@
 using Tstg.Gaussians;
 using Tstg.Grids;
+using Tstg.Numerics;
 using Tstg.Propagation.Checkpoints;
 using Tstg.Propagation.Control;
 using Tstg.Propagation.Observables;
@@ -7,12 +8,12 @@ using Tstg.Propagation.Planning;
 
 namespace Tstg.Propagation.Methods.Fourier;
 
-/// <summary>Split-step Fourier propagation on a grid that doubles along an axis when the state outgrows it.</summary>
+/// <summary>Split-step Fourier propagation on a grid that grows along an axis when the state outgrows it, and may follow the state.</summary>
 internal sealed class FourierStepper : Stepper
 {
-    // The cheapest order over most tolerances, when the outputs do not limit the step.
-    private const int UsualOrder = 6;
+    private const int UsualOrder = GridForecast.UsualOrder;
     private const int StepsPerStride = 8;
+    private const int StepsPerFollowingStride = 2;
     private const double SmallestTolerance = 1e-14;
 
     // Splitting errors mostly oscillate, so one stride may move them by this many times its even share.
@@ -34,11 +35,13 @@ internal sealed class FourierStepper : Stepper
     private const double Body = 1e-3;
 
     // Beyond these the potential has a kink or a pole, and the strides show what that costs.
-    private const int MostInitialDoublings = 8;
+    private const int MostInitialRefinements = 12;
+    private const int MostInitialPoints = 1 << 18;
 
     private readonly SplitOperatorMethod _method;
     private readonly RunContext _run;
     private readonly Diagnosis _diagnosis;
+    private readonly double _energy;
     private FourierState _state;
     private FourierState _next;
     private EdgeWatch _watch;
@@ -46,6 +49,8 @@ internal sealed class FourierStepper : Stepper
     private int _order;
     private int _leastOrder = 2;
     private double _unresolved;
+    private bool _follows;
+    private double _affordable = double.PositiveInfinity;
 
     public FourierStepper(SplitOperatorMethod method, RunContext run)
     {
@@ -57,10 +62,13 @@ internal sealed class FourierStepper : Stepper
         Require.Tolerance(run.Tolerance, SmallestTolerance);
 
         _order = method.Order ?? (method.Step is null ? UsualOrder : SplittingScheme.All[^1].Order);
-        (_state, _watch) = GridChoice.Begin(run, method.Grid);
+        GridForecast? forecast = method.Grid is null ? new(run) : null;
+        _follows = forecast?.Follows ?? false;
+        (_state, _watch) = Begin(forecast?.Axes ?? GridForecast.Pinned(run, method.Grid!));
         ResolveInitialEnergy();
+        _energy = _state.Energy();
         (_next, _unresolved) = (_state, _watch.Unresolved);
-        Rule = new(method.Step ?? Limits.Longest, method.Step is not null);
+        Rule = new(method.Step ?? LongestStep, method.Step is not null);
         _diagnosis = new(run, _state.Grid.Axes, Work);
         foreach (Cause cause in (Cause[])[Cause.Roughness, Cause.Edge, Cause.Aliasing])
         {
@@ -71,7 +79,7 @@ internal sealed class FourierStepper : Stepper
     public override StepRule Rule { get; }
 
     public override StepLimits Limits =>
-        new(_order, Aim: 0.5, LeastFactor: 0.25, Longest: Math.Min(_run.Times.Every, 2 * EdgeWatch.LongestStep(Axes, Scheme)))
+        new(_order, Aim: 0.5, LeastFactor: 0.25, Shortest: Math.Min(Rule.Length, Rule.Length * Work / _affordable), Longest: LongestStep)
         {
             Following = new(1, 1.5),
         };
@@ -88,38 +96,55 @@ internal sealed class FourierStepper : Stepper
             Order = _order,
             Step = _run.Times.Every / StepsIn(_run.Times.Every),
             Grid = _method.Grid
-                ?? [.. Axes.Select((axis, j) =>
-                    new Axis(_run.Problem.Unscale(axis.Origin, j), _run.Problem.Unscale(axis.Position.Max, j), axis.Points))],
+                ?? (_run.Hamiltonian.HasWalls ? null : [.. Axes.Select((axis, j) =>
+                    new Axis(_run.Problem.Unscale(axis.Origin, j), _run.Problem.Unscale(axis.Position.Max, j), axis.Points))]),
         },
-        (long)GridChoice.Bytes(_run, _state.Grid.Size),
+        (long)GridForecast.Bytes(_run, _state.Grid.Size),
         new Dictionary<string, long> { ["grid_points"] = _state.Grid.Size, ["steps"] = _run.Tally.Steps });
 
     private Band[] Axes => _state.Grid.Axes;
 
     private SplittingScheme Scheme => SplittingScheme.OfOrder(_order);
 
-    private bool HasRegridded => _state.Grid != _next.Grid;
+    private double LongestStep => Math.Min(_run.Times.Every, 2 * EdgeWatch.LongestStep(Axes, Scheme, _follows));
 
-    public override long StrideOf(double step, long left) => Math.Min(left, StepsPerStride);
+    private bool HasRegridded => _state.Grid.Size != _next.Grid.Size;
+
+    public override double SecondsFor(double time) => GridForecast.SecondsFor(
+        _run, _state.Grid.Size, _follows, Scheme.Drifts.Length * StepsIn(_run.Times.Every) / _run.Times.Every, time);
+
+    public override Message Workload() => $"{string.Join(" × ", Axes.Select(axis => axis.Points))} grid points"
+        + $"{(_follows ? " that follow the state" : "")}, for {StepsIn(_run.Times.Every) * (_run.Times.Count - 1)} steps";
+
+    public override long StrideOf(double step, long left) => Math.Min(left, _follows ? StepsPerFollowingStride : StepsPerStride);
 
     /// <summary>
     /// The runs' differences are those of the whole run so far, so a stride adds what they exceed the earlier ones by.
     /// </summary>
     public override Errors Attempt(Stride stride)
     {
+        GridPath? path = _follows ? new(_run.Hamiltonian, _state.Runs.Result, Math.Max(_run.Goal / 10, _run.Budget.Used)) : null;
+        Band[] swept = path is null ? Axes : Swept(path.Along(Stage.Of(Scheme, stride.Length, (int)stride.Steps)));
+
         // Most potentials have nothing to miss even at the band's full speed, which spares the look at the state.
         double gap = stride.Step / Scheme.Drifts.Length / GapsPerStage;
-        _sampling = Sampling(gap, null);
-        var rates = _run.Survey.Rates(new GridDensity(Axes, null), _sampling);
+        _sampling = Sampling(gap, new([], [.. swept.Select(axis => axis.Momentum)]));
+        var rates = _run.Survey.Rates(new GridDensity(swept, null), _sampling);
         bool isRough = (rates.Unresolved + rates.Skipped) * stride.Length > Spare * Shares.Of(Cause.Skipped) * stride.Allowed;
-        _watch = new(_state.Grid, averagesDensity: isRough);
-        (_next, double rounding) = _state.Advance(stride, Scheme, _watch);
+        _watch = new(Axes, _run.Hamiltonian.Mirror, _follows ? [] : _state.Grid.Undefined, averagesDensity: isRough);
+        _next = _state.Advance(_run, stride, Scheme, _watch, path);
         if (isRough)
         {
-            _sampling = Sampling(gap, Spectrum.Extent(_state.Runs.Result, Body).Union(Spectrum.Extent(_next.Runs.Result, Body)));
-            rates = _run.Survey.Rates(_watch.MeanDensity, _sampling);
+            // Under a grid that moves, all that a point passes in the stride counts for it.
+            _sampling = Sampling(gap, BodyOf(_state.Runs.Result).Union(BodyOf(_next.Runs.Result)));
+            _sampling = !_follows ? _sampling
+                : [.. _sampling.Select(along => along with { Horizon = stride.Length, Foresight = double.PositiveInfinity })];
+            rates = _run.Survey.Rates(MeanDensity, _sampling);
         }
 
+        // Measured against exact solutions: the transforms of a stage, and the phases of its kick and its drift.
+        double transforms = stride.Steps * Scheme.Drifts.Length * (0.5 + (Math.Log2(_state.Grid.Size) / 12));
+        double rounding = (Rounding.Unit * transforms) + (2 * Rounding.PerRadian * PhaseRate * stride.Length);
         Errors errors = default, spent = _run.Budget.Spent;
         errors.Add(rates, stride.Length);
         errors.Add(Cause.Integrator, _next.Runs.Charged - _state.Runs.Charged);
@@ -166,6 +191,21 @@ internal sealed class FourierStepper : Stepper
             return Remedy.None;
         }
 
+        // The step must have its turn too, so the grid gets a part of what is affordable.
+        const double ShareOfGrid = 0.2;
+        _affordable = _diagnosis.Affordable(Axes);
+        if (cause is Cause.Roughness or Cause.Aliasing && Work > ShareOfGrid * _affordable)
+        {
+            return Remedy.Exhausted;
+        }
+
+        // Fast, faint waves would have the box grow without end, but the state itself must never wrap around.
+        if (cause == Cause.Edge && Work > ShareOfGrid * _affordable
+            && errors.Of(cause) < Math.Max(_run.Budget.Used - _run.Budget.Spent.Of(cause), _run.Goal) / 2)
+        {
+            return Remedy.None;
+        }
+
         if (cause != Cause.Integrator)
         {
             _state = Grown(cause, errors);
@@ -179,7 +219,7 @@ internal sealed class FourierStepper : Stepper
             return Remedy.ShorterStep;
         }
 
-        Rule.Length = Rule.IsPinned ? Rule.Length : Math.Min(Rule.Length, Limits.Longest);
+        Rule.Length = Rule.IsPinned ? Rule.Length : Math.Min(Rule.Length, LongestStep);
         return Remedy.Refined;
     }
 
@@ -204,6 +244,7 @@ internal sealed class FourierStepper : Stepper
     {
         FourierState state = _state;
         (fields["order"], fields["least_order"], fields["unresolved"]) = (_order, _leastOrder, _unresolved);
+        fields["follows"] = _follows ? 1 : 0;
         fields.Defer(() => state.Write(fields));
     }
 
@@ -211,20 +252,71 @@ internal sealed class FourierStepper : Stepper
     {
         _state = _next = FourierState.Read(_run, fields);
         (_order, _leastOrder, _unresolved) = ((int)fields["order"], (int)fields["least_order"], fields["unresolved"]);
+        _follows = fields.Optional("follows") == 1;
         return this;
     }
 
-    /// <summary>The point updates that all runs still need.</summary>
-    private double Work =>
-        FourierState.StepsPerStep * _state.Grid.Size * Scheme.Drifts.Length * (_run.Times.End - _run.Time) / Rule.Length;
+    /// <summary>The seconds for the rest of the run.</summary>
+    private double Work => SecondsFor(_run.Times.End - _run.Time);
+
+    /// <summary>The radians per unit time of the phases under the state, and of those that move the grid.</summary>
+    private double PhaseRate => _energy + (_follows ? Axes.Sum(axis => axis.Carrier * axis.Carrier) : 0);
+
+    private IDensity MeanDensity =>
+        _follows ? new GridDensity(Axes, _watch.MeanProbability) : _state.Grid.Density(_watch.MeanProbability);
+
+    /// <summary>A step gives the spectrum long, faint tails, so the momenta are cut to those of a Gaussian with the same spread.</summary>
+    private static PhaseBox BodyOf(Patch state)
+    {
+        var (position, momentum) = new Spectrum(state.Axes).Distributions(state.Values);
+        return new([], [.. state.Axes.Select((axis, j) => 
+        {
+            var moments = Moments.Of(axis, position[j], momentum[j]);
+            return Spectrum.Occupied(momentum[j], Spectrum.WaveNumbers(axis), Body).Intersect(
+                Interval.Around(moments.Momentum / moments.SquaredNorm, 2 * Math.Sqrt(-Math.Log(Body)) * moments.MomentumSpread));
+        })]);
+    }
+
+    /// <summary>Axes that cover the grid all along a path, in position and in momentum.</summary>
+    private Band[] Swept((Stage Stage, Band[] After)[] path) => [.. Axes.Select((axis, j) => Band.Covering(
+        path.Aggregate(axis.Position, (range, next) => range.Union(next.After[j].Position)),
+        path.Aggregate(axis.Momentum, (range, next) => range.Union(next.After[j].Momentum))))];
+
+    /// <summary>The initial state on a grid, with what the rims hold. Its errors are charged.</summary>
+    private (FourierState State, EdgeWatch Watch) Begin(Band[] axes)
+    {
+        var (grid, hasWalls, budget) = (new FourierGrid(_run, axes), _run.Hamiltonian.HasWalls, _run.Budget);
+        double outside = _run.BeyondWalls(), norm = _run.Problem.Initial.Norm;
+        Patch state = _run.Problem.Project(0, axes);
+
+        // A difference of squared norms shows only large losses; the rim shows the small ones.
+        double missed = Math.Max(outside, Math.Sqrt(Math.Max(0, (norm * norm * (1 - 1e-12)) - (state.Norm * state.Norm))));
+        budget.Initial = _run.SamplingError(asPatches: !hasWalls) + missed;
+
+        // Phases k·x are rounded on the way on to the grid and on the way off it.
+        budget.Spend(Cause.Rounding, Rounding.PerRadian * _run.Problem.PatchesOf(0)
+            .Sum(part => part.Norm * part.Axes.Sum(axis => axis.Position.Magnitude * axis.Momentum.Magnitude)));
+        var watch = new EdgeWatch(axes, _run.Hamiltonian.Mirror, grid.Undefined);
+        new Splitting(_run, grid, _run.Workers).Drift(state.Values.Copy(), axes, grid.Staggered, 0, watch);
+        watch.SeePoints(state.Values);
+        budget.Spend(Cause.Edge, watch.Wrapped);
+        budget.Spend(Cause.Aliasing, watch.Unresolved);
+        if (_method.Grid is not null && missed > (_run.Tolerance ?? RunContext.Notable))
+        {
+            _run.Warn(nameof(Cause.Edge), Diagnosis.GridTooSmall());
+            _run.Warn(nameof(Cause.Aliasing), Diagnosis.GridTooCoarse());
+        }
+
+        return (new(grid, new(state, state.Values), state.Values), watch);
+    }
 
     /// <summary>
-    /// A state with these momenta, or any that the grid holds, is kicked at this interval. It cannot pass a feature unseen while
+    /// A state with these momenta is kicked at this interval. It cannot pass a feature unseen while
     /// it moves less than its own width, which is at least the inverse of its spread in momentum.
     /// </summary>
-    private Sampling[] Sampling(double gap, PhaseBox? body) => [.. Axes.Select((axis, j) =>
+    private Sampling[] Sampling(double gap, PhaseBox body) => [.. Axes.Select((axis, j) =>
     {
-        Interval momenta = body?.Momentum[j] ?? axis.Momentum;
+        Interval momenta = body.Momentum[j];
         double width = Math.Sqrt(-2 * Math.Log(Body)) / (momenta.Length / 2), own = momenta.Magnitude * gap > width ? gap : 0;
         return new Sampling(Shown * Math.PI / axis.Spacing, axis.Spacing, momenta.Magnitude, own, own);
     })];
@@ -235,17 +327,18 @@ internal sealed class FourierStepper : Stepper
     private void ResolveInitialEnergy()
     {
         double allowed = Shares.Of(Cause.Roughness) * _run.Goal / _run.Times.End;
-        for (int doublings = 0; doublings < MostInitialDoublings && _method.Grid is null
-            && GridChoice.Fits(_run, 2.0 * _state.Grid.Size); doublings++)
+        for (int n = 0; n < MostInitialRefinements && _method.Grid is null && _state.Grid.Size < MostInitialPoints
+            && GridForecast.Fits(_run, 2.0 * _state.Grid.Size); n++)
         {
-            double hidden = _run.Survey.Rates(_state.Grid.Density(_state.Runs.Result.Probability), Sampling(0, null)).Unresolved;
+            double hidden = _run.Survey.Rates(_state.Grid.Density(_state.Runs.Result.Probability), Sampling(0, _state.Runs.Result.Box)).Unresolved;
             if (hidden + _state.Grid.QuadratureError(_state.Values) <= allowed)
             {
                 return;
             }
 
             IDensity density = new GridDensity(Axes, _state.Runs.Result.Probability);
-            Sampling[] coarse = [.. Sampling(0, null).Select(along => new Sampling(along.WaveNumber / Shown, along.Spacing, 0))];
+            Sampling[] coarse = [.. Sampling(0, _state.Runs.Result.Box)
+                .Select(along => new Sampling(along.WaveNumber / Shown, along.Spacing, 0))];
             _state = GridGrowth.Refine(_run, _state, Enumerable.Range(0, Axes.Length)
                 .MaxBy(j => _run.Survey.Unresolved(density, coarse, j).Rate), new double[2 * Axes.Length]);
         }
@@ -257,7 +350,7 @@ internal sealed class FourierStepper : Stepper
         if (cause == Cause.Roughness)
         {
             int rough = Enumerable.Range(0, Axes.Length)
-                .MaxBy(j => _run.Survey.Unresolved(_watch.MeanDensity, _sampling, j).Rate);
+                .MaxBy(j => _run.Survey.Unresolved(MeanDensity, _sampling, j).Rate);
             return GridGrowth.Refine(_run, _state, rough, new double[2 * Axes.Length]);
         }
 

@@ -55,6 +55,21 @@ internal abstract class SlicedStepper(RunContext run, Forecast forecast, IEngine
         Bytes,
         new Dictionary<string, long>(Sizes) { ["slices"] = run.Tally.Steps, ["retries"] = run.Tally.Retries });
 
+    /// <summary>In more coordinates the paths may well pass by a break that lies in their box.</summary>
+    public override Message? Obstacle
+    {
+        get
+        {
+            Interval range = forecast.Swarm.Box(run.Problem.Initial, 1, 0, Settings.Widths(), 0).Position[0];
+            if (run.Problem.Dimension > 1 || run.Hamiltonian.Potential.FirstBreak(range.Min, range.Max) is not { } place)
+            {
+                return null;
+            }
+
+            return $"Gaussians cannot follow the step, kink or pole at {run.Problem.Describe(place, 0)}.";
+        }
+    }
+
     protected RunContext Run => run;
 
     protected Settings Settings => forecast.Settings;
@@ -70,6 +85,9 @@ internal abstract class SlicedStepper(RunContext run, Forecast forecast, IEngine
 
     /// <summary>The state under the last attempt, and how finely that sampled the potential.</summary>
     protected abstract (IDensity Density, Sampling[] Sampling) LastLook { get; }
+
+    public override Message Workload() =>
+        $"{Sizes["gaussians"]} Gaussians, for {StepsIn(run.Times.Every) * (run.Times.Count - 1)} slices";
 
     /// <summary>The state, in patches that never change.</summary>
     public abstract IReadOnlyList<Patch> Freeze();

@@ -8,9 +8,9 @@ namespace Tstg.Propagation.Methods.SpectralElements;
 internal static class ElementForecast
 {
     // For each element of the result, with its companions: making it, one factor of a step, and the rest of a stride.
-    private const double SecondsToMake = 1.2e-4;
-    private const double SecondsPerFactor = 1.1e-7;
-    private const double SecondsPerStride = 2.5e-6;
+    private const double SecondsToMake = 3e-4;
+    private const double SecondsPerFactor = 8e-8;
+    private const double SecondsPerStride = 1.2e-6;
 
     // The three states at the last output, at both ends of a stride and in the basis of the mesh, and garbage.
     private const int StateBytes = 8 * 4 * 16 * Legendre.Size;

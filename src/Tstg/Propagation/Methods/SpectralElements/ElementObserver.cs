@@ -12,18 +12,19 @@ namespace Tstg.Propagation.Methods.SpectralElements;
 /// <param name="offset">The constant that its matrices lack.</param>
 /// <param name="targets">The states to overlap with, projected on it.</param>
 /// <param name="function">The state.</param>
-/// <param name="noise">See <see cref="CutState"/>.</param>
-internal sealed class ElementObserver(Mesh mesh, double offset, Piecewise[] targets, Piecewise function, double noise) : IMeasurable
+/// <param name="error">Its error estimate.</param>
+internal sealed class ElementObserver(Mesh mesh, double offset, Piecewise[] targets, MeshFunction function, double error)
+    : IMeasurable
 {
-    private readonly ElementState _state = new(function, noise);
+    private readonly ElementState _state = new(function.Piecewise, error);
 
     public State State => _state;
 
     public Moments Along(int axis) =>
         new(_state.Moments.SquaredNorm, _state.Moments.Position, _state.Moments.Momentum, _state.Moments.SquaredMomentum);
 
-    public double PotentialEnergy() => mesh.Energy(mesh.Analyse(function)) + (offset * _state.Moments.SquaredNorm)
+    public double PotentialEnergy() => mesh.Energy(function.On(mesh)) + (offset * _state.Moments.SquaredNorm)
         - Hamiltonian.Kinetic(_state.Moments.SquaredMomentum);
 
-    public Complex Overlap(int target) => Blas.Dot(targets[target].Coefficients, function.Coefficients);
+    public Complex Overlap(int target) => Blas.Dot(targets[target].Coefficients, function.Piecewise.Coefficients);
 }

@@ -1,4 +1,5 @@
 using Tstg.Elements;
+using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Propagation.Checkpoints;
@@ -16,7 +17,7 @@ internal sealed class ElementStepper : Stepper
 
     // The shares of the tolerance that each element may miss of the initial state, and that may come near an end.
     private const double InitialShare = 0.003;
-    private const double RimShare = 0.01;
+    private const double RimShare = 0.03;
 
     // Elements are split from this share of the worst one's tail. If many are, the trouble is the waves and not a place.
     private const double Marked = 0.2;
@@ -24,9 +25,14 @@ internal sealed class ElementStepper : Stepper
 
     // A state that starts on a break sends off waves of every speed, whose cost rises far faster than their error falls. They are
     // followed for up to these seconds or this multiple of the first forecast; any others for up to the last figure.
-    private const double SecondsAtBreaks = 15;
+    private const double SecondsAtBreaks = 8;
     private const double MostOverFirst = 30;
     private const double MostSeconds = 3600;
+
+    // Waves that have gone wrong stay wrong however fine the rest is. So after a refinement the runs start again from t = 0, if that
+    // takes only these seconds or this share of what is left.
+    private const double Moment = 0.02;
+    private const double Redoing = 0.3;
 
     private readonly RunContext _run;
     private readonly Projector[] _targets;
@@ -36,6 +42,7 @@ internal sealed class ElementStepper : Stepper
     private Mesher _mesher;
     private ElementRuns _runs;
     private ElementRuns _next;
+    private ElementRuns? _saved;
     private Tables? _tables;
 
     public ElementStepper(RunContext run)
@@ -46,7 +53,6 @@ internal sealed class ElementStepper : Stepper
         (_run, _energies, _targets) = (run, Energies.Of(run), [.. run.Problem.Targets.Select(target => new Projector(target))]);
         (_mesher, _assembly, Rule) = (new(run, _energies), new(run, _energies.Centre), new(_energies.LongestStep(run), false));
         _firstSeconds = ElementForecast.Whole(run, _energies).Seconds;
-        run.CheckWalls(_targets[0].Beyond(run.Hamiltonian.Domain[0]));
         try
         {
             _runs = _next = Begin();
@@ -73,10 +79,12 @@ internal sealed class ElementStepper : Stepper
         (long)ElementForecast.Bytes(Layout.Edges.Length),
         new Dictionary<string, long>
         {
-            ["elements"] = _runs.Result.Count,
-            ["unknowns"] = ((long)_runs.Result.Count * Legendre.Degree) - 1,
+            ["elements"] = _runs.State.Count,
+            ["unknowns"] = ((long)_runs.State.Count * Legendre.Degree) - 1,
             ["steps"] = _run.Tally.Steps,
         });
+
+    public override double Reserve => 0.4;
 
     private Layout Layout => _runs.Layout;
 
@@ -86,16 +94,19 @@ internal sealed class ElementStepper : Stepper
 
     private Tables Current => _tables ??= Tabulate(Layout);
 
+    public override double SecondsFor(double time) => Math.Max(
+        ElementForecast.Seconds(_run, _energies, Layout.Edges.Length, time), _firstSeconds * time / _run.Times.End);
+
+    public override Message Workload() =>
+        $"{_runs.State.Count} elements, for {StepsIn(_run.Times.Every) * (_run.Times.Count - 1)} steps";
+
     public override long StrideOf(double step, long left) => Math.Min(left, StepsPerStride);
 
     /// <summary>The runs' differences are those of the whole run so far, so a stride adds what they exceed the earlier ones by.</summary>
     public override Errors Attempt(Stride stride)
     {
         GrowAhead();
-        int poles = _energies.PolesFor(_run, stride.Step);
-        var (tables, states) = (Current, new Piecewise[3]);
-        _run.Workers.For(3, (n, _) => states[n] = Advance(tables, n, stride, poles));
-        _next = new(Layout, states[2], states[1], states[0]);
+        _next = Advance(_runs, stride.Step, stride.Steps);
 
         Errors errors = default, spent = _run.Budget.Spent;
         double growth = Math.Pow(_next.MeshError, 2) - Math.Pow(_runs.MeshError, 2);
@@ -103,12 +114,20 @@ internal sealed class ElementStepper : Stepper
         errors.Add(
             Math.Pow(_next.Margins.Max(), 2) > Marked * growth ? Cause.Edge : Cause.Aliasing,
             Math.Max(0, _next.MeshError - spent.Of(Cause.Aliasing) - spent.Of(Cause.Edge)));
-        errors.Add(Cause.Rounding, (Rounding.PerRadian * stride.Steps * poles)
+        errors.Add(Cause.Rounding, (Rounding.PerRadian * stride.Steps * Pade.MostPoles)
             + (Rounding.PerRadian * stride.Length * (Math.Abs(_energies.Lowest) + Math.Abs(_energies.Body))));
         return errors;
     }
 
-    public override void Accept(Stride stride, in Errors errors) => _runs = _next;
+    public override void Accept(Stride stride, in Errors errors)
+    {
+        if (!ReferenceEquals(_runs, _saved))
+        {
+            _runs.Release();
+        }
+
+        _runs = _next;
+    }
 
     public override Remedy Refine(Cause cause, Stride stride, in Errors errors, double excess)
     {
@@ -123,9 +142,15 @@ internal sealed class ElementStepper : Stepper
         }
 
         // Waves that are too fast for the step are too short for the mesh as well, and more energies cure both.
-        bool cured = cause == Cause.Edge ? Grow(_next.Margins[0] > _next.Margins[1] ? -1 : 1)
+        bool cured = cause == Cause.Edge ? Grow(_next.Margins[0] > _next.Margins[1] / 2, _next.Margins[1] > _next.Margins[0] / 2)
             : cause == Cause.Integrator ? Resolve(_energies.Raised(excess > 100 ? 2 : 1.4), Layout)
             : (other > own && !_run.Budget.HasGivenUp(Cause.Integrator) && Resolve(_energies.Raised(1.4), Layout)) || SplitWorst();
+        if (cured && stride.Start > 0 && SecondsFor(stride.Start) < Math.Max(Moment, Redoing * SecondsFor(_run.Times.End - stride.Start)))
+        {
+            long steps = Steps.Count(stride.Start, Rule.Length);
+            _runs = Advance(ElementRuns.Starting(Layout, Start(Current)), stride.Start / steps, steps);
+        }
+
         return cured ? Remedy.Refined : Remedy.Exhausted;
     }
 
@@ -147,13 +172,18 @@ internal sealed class ElementStepper : Stepper
         return cause == Cause.Rounding ? Advice.Rounding() : Advice.TooFast();
     }
 
-    /// <summary>Detail a tenth of the estimate means nothing.</summary>
-    public override IMeasurable Observe() => new ElementObserver(
-        Current.Meshes[^1], _assembly.Offset, Current.Targets, _runs.Result, Math.Max(_run.Budget.Used / 10, Rounding.PerSweep));
+    public override IMeasurable Observe() =>
+        new ElementObserver(Current.Meshes[^1], _assembly.Offset, Current.Targets, _runs.Result, _run.Budget.Used);
 
     public override void Save(Fields fields)
     {
-        ElementRuns runs = _runs;
+        // The checkpoint before this one is never read again.
+        if (!ReferenceEquals(_runs, _saved))
+        {
+            _saved?.Release();
+        }
+
+        ElementRuns runs = _saved = _runs;
         _energies.Write(fields);
         fields.Defer(() => runs.Write(fields));
     }
@@ -165,20 +195,23 @@ internal sealed class ElementStepper : Stepper
         return this;
     }
 
+    private static Piecewise Start(Tables tables) =>
+        tables.Meshes[^1].Synthesise(tables.Meshes[^1].Analyse(tables.Targets[0]), new(tables.Meshes[^1].Edges));
+
     private ElementRuns Begin()
     {
         Projector start = _targets[0];
         Interval domain = _run.Hamiltonian.Domain[0];
         double inherited = _run.SamplingError(asPatches: false);
-        double allowed = Math.Max(InitialShare * _run.Goal, Math.Max(inherited / 10, start.Beyond(domain) / 3));
+        double allowed = Math.Max(InitialShare * _run.Goal, Math.Max(inherited / 10, _run.BeyondWalls() / 3));
         Interval range = _run.Problem.Initial.Extent(InitialShare * _run.Goal).Position[0];
         Layout layout = Layout.Covering(_mesher, _mesher.Start(), range, LongestStride, MostElements);
         Require.That(layout.End > layout.First, $"The potential is not finite where the state starts. Move it, or add a wall.");
         layout = layout.Split(_mesher, element => start.Residual(element) + AtWall(element) > allowed);
         _tables = Tabulate(layout);
-        Piecewise given = _tables.Targets[0], state = _tables.Meshes[^1].Synthesise(_tables.Meshes[^1].Analyse(given));
+        Piecewise given = _tables.Targets[0], state = Start(_tables);
         _run.Budget.Initial = inherited + Enumerable.Range(0, given.Count).Select(k => start.Residual(given[k]))
-            .Append(start.Beyond(layout.Range)).Append(Blas.Distance(given.Coefficients, state.Coefficients)).Aggregate(double.Hypot)
+            .Append(_run.Problem.Initial.NormBeyond([layout.Range])).Append(Blas.Distance(given.Coefficients, state.Coefficients)).Aggregate(double.Hypot)
             + Rounding.PerSweep;
         return ElementRuns.Starting(layout, state);
 
@@ -197,34 +230,37 @@ internal sealed class ElementStepper : Stepper
             [layout.Rim(_mesher, -1, LongestStride), layout.Rim(_mesher, 1, LongestStride)]);
     }
 
-    /// <summary>The runs in the order of their cost: the finer one, that with shorter steps, and the result.</summary>
-    private Piecewise Advance(Tables tables, int n, Stride stride, int poles)
+    /// <summary>The threads take the runs in the order of their cost.</summary>
+    private ElementRuns Advance(ElementRuns runs, double step, long steps)
     {
-        int parts = n == 1 ? 2 : 1;
-        var key = (stride.Step, _energies.Centre, poles);
-        if (tables.Steps[n].Key != key)
+        var (tables, key) = (Current, (step, _energies.Centre, Poles: _energies.PolesFor(_run, step)));
+        MeshFunction[] states = [runs.Finer, runs.Shorter, runs.Result];
+        _run.Workers.For(states.Length, (n, _) =>
         {
-            tables.Steps[n] = (key, new(tables.Meshes[n], stride.Step / parts, _energies.Centre - _assembly.Offset, poles));
-        }
+            int parts = n == 1 ? 2 : 1;
+            if (tables.Steps[n].Key != key)
+            {
+                tables.Steps[n] = (key, new(tables.Meshes[n], step / parts, key.Centre - _assembly.Offset, key.Poles));
+            }
 
-        return tables.Steps[n].Step.Advance(
-            n == 0 ? _runs.Finer : n == 1 ? _runs.Shorter : _runs.Result,
-            parts * stride.Steps,
-            -_assembly.Offset * stride.Length,
-            _run.Cancellation);
+            states[n] = tables.Steps[n].Step.Advance(states[n], parts * steps, -_assembly.Offset * step * steps, _run.Cancellation);
+        });
+        return new(runs.Layout, states[2], states[1], states[0]);
     }
 
+    /// <summary>New tables are costly, so a side that is about to need room gets it together with the other.</summary>
     private void GrowAhead()
     {
-        double allowed = RimShare * Math.Max(_run.Goal, _run.Budget.Used);
-        for (int side = -1; side <= 1 && !_run.Budget.HasGivenUp(Cause.Edge); side += 2)
+        const double Soon = 0.1;
+        var (state, allowed) = (_runs.State, RimShare * Math.Max(_run.Goal, _run.Budget.Used));
+        double below = state.Norm(0, Current.Rims[0]), above = state.Norm(state.Count - Current.Rims[1], Current.Rims[1]);
+        if (Math.Max(below, above) > allowed && !_run.Budget.HasGivenUp(Cause.Edge))
         {
-            int rim = Current.Rims[(side + 1) / 2];
-            _ = _runs.Shorter.Norm(side > 0 ? _runs.Result.Count - rim : 0, rim) > allowed && Grow(side);
+            Grow(below > Soon * allowed, above > Soon * allowed);
         }
     }
 
-    private bool Grow(int side) => Use(Grown(_mesher, Layout, Layout.Beyond(side), LongestStride));
+    private bool Grow(bool below, bool above) => Use(Grown(_mesher, Layout, Layout.Beyond(below, above), LongestStride));
 
     private Layout Grown(Mesher mesher, Layout layout, Interval range, double time)
     {
@@ -243,7 +279,7 @@ internal sealed class ElementStepper : Stepper
     {
         double[] tails = _next.Tails();
         double least = Marked * tails.Max();
-        HashSet<Interval> marked = [.. Enumerable.Range(0, tails.Length).Where(k => tails[k] >= least).Select(k => _next.Result[k])];
+        HashSet<Interval> marked = [.. Enumerable.Range(0, tails.Length).Where(k => tails[k] >= least).Select(k => _next.State[k])];
         Layout split = Layout.Split(_mesher, marked.Contains);
         return split != Layout && Resolve(
             marked.Count < Many ? _energies : _energies with { Body = _energies.Body + ((_energies.Highest - _energies.Body) / 4) },

@@ -63,10 +63,12 @@ internal sealed record Layout(double[] Edges, Interval Range)
         return count;
     }
 
-    /// <summary>The range that takes in the margin on one side, and a share of its own length.</summary>
-    public Interval Beyond(int side) => side > 0
-        ? Range with { Max = Math.Max(Edges[^1], Range.Max + (Growth * Range.Length)) }
-        : Range with { Min = Math.Min(Edges[0], Range.Min - (Growth * Range.Length)) };
+    /// <summary>The range that takes in the margins on these sides, and a share of its own length.</summary>
+    public Interval Beyond(bool below, bool above)
+    {
+        Interval wider = Range.Widen(Growth * Range.Length).Union(new(Edges[0], Edges[^1]));
+        return new(below ? wider.Min : Range.Min, above ? wider.Max : Range.Max);
+    }
 
     /// <summary>With the result on a wider range, as far as elements go, and margins that no wave crosses within a time.</summary>
     /// <exception cref="InsufficientMemoryException">That needs more than the most elements.</exception>

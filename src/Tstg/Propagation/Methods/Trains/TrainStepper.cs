@@ -119,6 +119,19 @@ internal sealed class TrainStepper : Stepper
         return 2 * (Rule.IsPinned ? count : power >= 4 && 4 * count <= 3 * power ? power / 4 * 3 : power);
     }
 
+    /// <summary>Ranks grow with time, so a run that has yet to start is taken at a rank that chains commonly reach.</summary>
+    public override double SecondsFor(double time)
+    {
+        const double UsualRank = 12, SecondsPerSite = 1.2e-3, SecondsPerEntry = 2.5e-7;
+        Train train = _run.State.Train;
+        double rank = train.Dimension == 1 ? 1 : Math.Max(train.Rank, UsualRank), kicks = 3 * Scheme.Drifts.Length;
+        return time / (2 * Rule.Length) * kicks * train.Dimension * (SecondsPerSite + (SecondsPerEntry * Math.Pow(rank, 3)));
+    }
+
+    public override Message Workload() =>
+        $"{_run.Lines.Length} coordinates and ranks that grow with time, "
+        + $"for {StepsIn(_context.Times.Every) * (_context.Times.Count - 1)} steps";
+
     public override long StrideOf(double step, long left) => 2;
 
     public override Errors Attempt(Stride stride)

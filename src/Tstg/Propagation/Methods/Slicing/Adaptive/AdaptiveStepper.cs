@@ -83,6 +83,18 @@ internal sealed class AdaptiveStepper : SlicedStepper
 
     protected override (IDensity Density, Sampling[] Sampling) LastLook => _meter.Look;
 
+    /// <summary>For this many slices of this many live Gaussians, with their share of the estimate.</summary>
+    public static double Seconds(Settings settings, double slices, double gaussians)
+    {
+        // For one Gaussian in one, two and three coordinates; and the Gaussians whose cost equals the tables of a slice.
+        ReadOnlySpan<double> each = [8e-7, 1.3e-6, 4e-6];
+        const double TablesAsGaussians = 300;
+        return slices * each[settings.Lattice.Dimension - 1] * (gaussians + TablesAsGaussians) * (settings.Correction ? 1 : 2);
+    }
+
+    public override double SecondsFor(double time) =>
+        Seconds(Settings, time / Math.Min(Rule.Length, Run.Times.Every), _gaussians);
+
     public override IReadOnlyList<Patch> Freeze() => _frozen ??= _state.Freeze();
 
     public override void Load(IReadOnlyList<Patch> state)

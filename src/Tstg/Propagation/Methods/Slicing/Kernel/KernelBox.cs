@@ -95,6 +95,23 @@ internal sealed class KernelBox
     public static PhaseBox Within(Band grid, double width) =>
         new([grid.Position], [grid.Momentum.Widen(-MomentumMargin * Math.Sqrt(width))]);
 
+    /// <summary>Summing eight matrices over the lattice, and squaring two of them up to a stride of this many slices.</summary>
+    public double SecondsToBuild(double slices)
+    {
+        const double Matrices = 8, PerGaussian = 2e-7, PerPoint = 8e-10, PerProductEntry = 2.8e-10;
+        double[] under = Window;
+        double window = under.Aggregate((a, b) => a * b), band = Math.Min(Points, 1.5 * window);
+        double sums = Matrices / _lattice.Weight * (PerGaussian + (window * (PerPoint + (under.Length * under[^1] * PerProductEntry))));
+        return Points * (sums + (2 * (1 + Math.Log2(1 + slices)) * PerProductEntry * band * Math.Min(Points, 2 * band)));
+    }
+
+    /// <summary>Four products with the state, and the rest of a stride.</summary>
+    public double SecondsPerStride()
+    {
+        const double Products = 4, PerEntry = 1.2e-9, PerPoint = 1e-7, Fixed = 2e-5;
+        return Fixed + (Points * (PerPoint + (Products * PerEntry * Math.Min(Points, 1.5 * Window.Aggregate((a, b) => a * b)))));
+    }
+
     /// <summary>The time within which errors that are read at its ends still tell those in between.</summary>
     public static double LongestStride(PhaseBox box, GaborLattice lattice) =>
         WidthsPerStride / lattice.Axes.Select((axis, j) => box.Momentum[j].Magnitude * Math.Sqrt(axis.Width)).Max();

@@ -83,6 +83,13 @@ internal sealed class KernelStepper : SlicedStepper
     // The box of a pinned lattice says nothing about the state's speed.
     private double LongestStride => Settings.Lattice.IsBounded ? _pinnedStride : _box.Stride;
 
+    public override double SecondsFor(double time)
+    {
+        double stride = Math.Min(Run.Times.Every, LongestStride);
+        bool isBuilt = _stride?.Slice == Run.Times.Every / StepsIn(Run.Times.Every) && ReferenceEquals(_kernels?.Motion, Settings.Motion);
+        return (isBuilt ? 0 : _box.SecondsToBuild(stride / Rule.Length)) + (time / stride * _box.SecondsPerStride());
+    }
+
     public override IReadOnlyList<Patch> Freeze() => [State];
 
     public override void Load(IReadOnlyList<Patch> state)

@@ -71,6 +71,12 @@ internal sealed class LiteralStepper : SlicedStepper
     public static double BytesFor(GaborLattice lattice) =>
         16 * Math.Pow(lattice.Axes.Aggregate(1.0, (count, axis) => count * axis.Position.Cells * axis.Momentum.Cells), 2);
 
+    public override double SecondsFor(double time)
+    {
+        const double SecondsPerByte = 6e-11;
+        return time / Math.Min(Rule.Length, Run.Times.Every) * Bytes * SecondsPerByte;
+    }
+
     public override IReadOnlyList<Patch> Freeze() => _frozen ??= FieldObserver.Sum(Sparse(_state), Settings, Run.Workers);
 
     /// <summary>The initial state is analysed in closed form, not from its patches.</summary>

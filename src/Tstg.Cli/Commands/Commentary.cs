@@ -1,0 +1,59 @@
+using System.Diagnostics;
+using Tstg.Cli.Input;
+using Tstg.Cli.Input.Units;
+using Tstg.Propagation;
+
+namespace Tstg.Cli.Commands;
+
+/// <summary>Tells the user which method runs and why, how long it should take, and now and then how far it has come.</summary>
+internal sealed class Commentary(Job job, Terminal terminal)
+{
+    // The first line of progress comes after these seconds. Later ones follow at a growing share of the time, up to the longest.
+    private const double FirstLine = 5;
+    private const double Growth = 1.5;
+    private const double LongestSilence = 300;
+
+    private readonly Stopwatch _clock = Stopwatch.StartNew();
+    private double _nextLine = FirstLine;
+    private (double Seconds, double Time) _lastLine;
+    private Type? _method;
+
+    public static string Duration(double seconds) => seconds switch
+    {
+        < 1 => "under a second",
+        < 100 => $"about {seconds:0} s",
+        < 6000 => $"about {seconds / 60:0} min",
+        _ => $"about {seconds / 3600:0} h",
+    };
+
+    public static string NameOf(Plan plan) => (string)MethodKeys.Describe(plan.Method)["name"]!;
+
+    /// <summary>Says so if the method is new.</summary>
+    public void Announce(Plan plan)
+    {
+        if (_method != plan.Method.GetType())
+        {
+            terminal.Say($"{(_method is null ? "Method" : "Starting again with the method")} \"{NameOf(plan)}\": "
+                + $"{Duration(plan.ExpectedSeconds)}, with {plan.Workload}. {plan.Reason}".TrimEnd());
+            _method = plan.Method.GetType();
+        }
+    }
+
+    /// <summary>Takes the time reached. A change of method sets it back.</summary>
+    public void Reached(double time, Simulation simulation, bool inLines)
+    {
+        if (time == 0)
+        {
+            Announce(simulation.Plan);
+        }
+
+        double now = _clock.Elapsed.TotalSeconds;
+        if (inLines && now >= _nextLine)
+        {
+            double pace = (now - _lastLine.Seconds) / (time - _lastLine.Time);
+            string left = pace is > 0 and < double.PositiveInfinity ? $", {Duration(pace * (job.Times.End - time))} left" : "";
+            terminal.Say($"t = {job.Show(time, Kind.Time)} ({100 * time / job.Times.End:0} %) after {now:0} s{left}.");
+            (_lastLine, _nextLine) = ((now, time), Math.Min(now + LongestSilence, Math.Max(now + FirstLine, Growth * now)));
+        }
+    }
+}

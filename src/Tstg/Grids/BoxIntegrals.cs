@@ -1,0 +1,156 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Tstg.Numerics;
+
+namespace Tstg.Grids;
+
+/// <summary>
+/// Exact integrals over boxes of products of two functions on a periodic grid. A product has twice their band, so it is known from
+/// its values at the points and halfway between them, and the weights are the Fourier series of the box, cut at that band. A grid
+/// whose sides cannot be transformed is padded with zeros. One thread uses it at a time.
+/// </summary>
+internal sealed class BoxIntegrals
+{
+    private readonly Band[] _own;
+    private readonly Band[] _axes;
+    private readonly Fft _fft;
+    private readonly double[][] _halfShifts;
+    private readonly Dictionary<(int Axis, Interval Range, bool TimesPosition), double[][]> _weights = [];
+
+    public BoxIntegrals(Band[] axes)
+    {
+        (_own, _axes) = (axes, [.. axes.Select(axis => axis with { Points = Fft.Length(axis.Points) })]);
+        _fft = new([.. _axes.Select(axis => axis.Points)]);
+        _halfShifts = [.. _axes.Select((axis, j) => _fft.Phases(j, 0, Math.PI / axis.Points, 0))];
+    }
+
+    /// <summary>∫|f|² over each box, from the envelope of f.</summary>
+    public double[] Probabilities(Block envelope, IReadOnlyList<Interval[]> boxes)
+    {
+        Block values = Padded(envelope);
+        return Integrate(values, values, boxes, -1);
+    }
+
+    /// <summary>∫ xⱼ|f|² and Im ∫ conj(f) ∂ⱼf over a box, on an axis without a carrier.</summary>
+    public (double Position, double Momentum) Means(Block envelope, Interval[] box, int axis)
+    {
+        Block values = Padded(envelope), slope = values.Copy();
+        double unit = _axes[axis].Momentum.Length / Math.Pow(_axes[axis].Points, 2);
+        double[] waveNumbers = Array.ConvertAll(_fft.Frequencies(axis), m => unit * m);
+        _fft.Filter(slope, axis, _fft.Factors(axis, waveNumbers.AsRow()), null, Workers.Serial);
+        return (Integrate(values, values, [box], axis)[0], Integrate(values, slope, [box], -1)[0]);
+    }
+
+    private Block Padded(Block envelope)
+    {
+        if (_axes.SequenceEqual(_own))
+        {
+            return envelope.Lines();
+        }
+
+        var (padded, last) = (new Block(1, _fft.Size), _own[^1].Points);
+        for (int row = 0; row < envelope.Rows / last; row++)
+        {
+            int start = 0;
+            for (int j = _own.Length - 2, rest = row, stride = _axes[^1].Points; j >= 0; rest /= _own[j].Points, stride *= _axes[j--].Points)
+            {
+                start += rest % _own[j].Points * stride;
+            }
+
+            Blas.Add(1, envelope.Lines().Slice(0, 1, row * last, last), padded.Slice(0, 1, start, last));
+        }
+
+        return padded;
+    }
+
+    /// <summary>Re ∫ conj(f) g over each box, times the position along one axis if it is named.</summary>
+    private double[] Integrate(Block f, Block g, IReadOnlyList<Interval[]> boxes, int ramp)
+    {
+        Interval[][] cut = [.. boxes.Select(box => box.Select((range, j) => range.Intersect(Period(j))).ToArray())];
+        var (sums, shifts) = (new double[boxes.Count], new int[_axes.Length]);
+        bool[] isCut = [.. _axes.Select((_, j) => j == ramp || Array.Exists(cut, box => box[j] != Period(j)))];
+        Visit(0, f, g);
+        return sums;
+
+        void Visit(int j, Block a, Block b)
+        {
+            for (int n = 0; j == _axes.Length && n < cut.Length; n++)
+            {
+                sums[n] += Array.Exists(cut[n], range => !(range.Length > 0)) ? 0 : Contract(a, b, [.. cut[n].Select((range, k) =>
+                    Weights(k, range, k == ramp, isCut[k])[shifts[k]])]);
+            }
+
+            for (int shift = 0; j < _axes.Length && shift < (isCut[j] ? 2 : 1); shift++)
+            {
+                (a, b) = shift == 0 ? (a, b) : a == b && Shifted(a, j) is var both ? (both, both) : (Shifted(a, j), Shifted(b, j));
+                shifts[j] = shift;
+                Visit(j + 1, a, b);
+            }
+        }
+    }
+
+    private Interval Period(int axis) => _axes[axis].Position.Widen(_axes[axis].Spacing / 2);
+
+    private Block Shifted(Block values, int axis)
+    {
+        Block shifted = values.Copy();
+        _fft.Filter(shifted, axis, _halfShifts[axis], null, Workers.Serial);
+        return shifted;
+    }
+
+    /// <summary>For the points, and for those halfway after them. An axis that no box cuts needs only the former.</summary>
+    private double[][] Weights(int j, Interval range, bool timesPosition, bool isCut)
+    {
+        Band axis = _axes[j];
+        if (!isCut)
+        {
+            return [[.. Enumerable.Repeat(axis.Spacing, axis.Points)]];
+        }
+
+        if (!_weights.TryGetValue((j, range, timesPosition), out double[][]? weights))
+        {
+            var fft = new Fft([2 * axis.Points]);
+            Block series = BlockAlgebra.Create(1, fft.Size, (_, i) => Coefficient(fft.Frequencies(0)[i]) / fft.Size);
+            fft.Inverse(series, Workers.Serial);
+            _weights[(j, range, timesPosition)] = weights = [[.. series.Re.Where((_, i) => i % 2 == 0)], [.. series.Re.Where((_, i) => i % 2 == 1)]];
+        }
+
+        return weights;
+
+        // ∫ exp(−ik(x − origin)) dx over the range, with the factor x if that is asked for.
+        Complex Coefficient(int m)
+        {
+            double k = m * axis.Momentum.Length / axis.Points, half = range.Length / 2;
+            var (sin, cos) = Math.SinCos(k * half);
+            Complex plain = m == 0 ? range.Length : 2 * sin / k, odd = m == 0 ? 0 : new Complex(0, 2 * ((half * cos) - (sin / k)) / k);
+            return m == -axis.Points ? 0
+                : Complex.FromPolarCoordinates(1, -k * (range.Centre - axis.Origin)) * (timesPosition ? (range.Centre * plain) + odd : plain);
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private static double Contract(Block f, Block g, double[][] weights)
+    {
+        double[] inner = weights[^1];
+        double sum = 0;
+        for (int row = 0; row < f.Columns / inner.Length; row++)
+        {
+            ReadOnlySpan<double> fRe = f.RealRow(0)[(row * inner.Length)..], fIm = f.ImaginaryRow(0)[(row * inner.Length)..];
+            ReadOnlySpan<double> gRe = g.RealRow(0)[(row * inner.Length)..], gIm = g.ImaginaryRow(0)[(row * inner.Length)..];
+            double own = 0;
+            for (int i = 0; i < inner.Length; i++)
+            {
+                own += inner[i] * ((fRe[i] * gRe[i]) + (fIm[i] * gIm[i]));
+            }
+
+            for (int j = weights.Length - 2, rest = row; j >= 0; rest /= weights[j--].Length)
+            {
+                own *= weights[j][rest % weights[j].Length];
+            }
+
+            sum += own;
+        }
+
+        return sum;
+    }
+}

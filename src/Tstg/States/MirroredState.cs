@@ -1,0 +1,45 @@
+using System.Numerics;
+using Tstg.Grids;
+using Tstg.Numerics;
+
+namespace Tstg.States;
+
+/// <summary>A state between walls, held on a grid with its mirror images. The patch must not change afterwards.</summary>
+internal sealed class MirroredState(Patch patch, Mirror mirror, double error) : CutState(error)
+{
+    // The norm that the momenta of an outline may leave out.
+    private const double Rest = 0.03;
+
+    private Tails? _tails;
+
+    public override double[] Panels(int axis, double radians)
+    {
+        Interval range = Within(patch.Axes[axis].Position.Widen(patch.Axes[axis].Spacing / 2), axis);
+        return new Axis(range.Min, range.Max, 1 + (int)Steps.Count(range.Length * patch.Axes[axis].Momentum.Magnitude, radians))
+            .Nodes();
+    }
+
+    public override Complex[] Sample(IReadOnlyList<double[]> nodes)
+    {
+        Block[] rest = [.. nodes.Skip(1).Select((line, j) => mirror.Interpolation(j + 1, patch.Axes[j + 1], line))];
+        return [.. nodes[0].Chunk(Math.Max(1, Patch.LargestMatrix / patch.Axes[0].Points)).SelectMany(slab =>
+            Tensor.Transform(patch.Values, [mirror.Interpolation(0, patch.Axes[0], slab), .. rest], Workers.Serial).ToArray())];
+    }
+
+    public override double Probability(IReadOnlyList<Interval> region) =>
+        mirror.Copies * new BoxIntegrals(patch.Axes).Probabilities(patch.Values, [[.. region.Select(Within)]])[0];
+
+    /// <summary>Over the whole of another axis, the sum at its own points is exact.</summary>
+    public override double[] Marginal(int coordinate, Axis position)
+    {
+        Band axis = patch.Axes[coordinate];
+        double[] sums = mirror.Interpolation(coordinate, axis, position.Nodes()).Times(patch.Rows(coordinate)).Transposed()
+            .ColumnWeights();
+        return Array.ConvertAll(sums, sum => sum * patch.Cell / axis.Spacing);
+    }
+
+    protected override PhaseBox Outline(double loss) => new(
+        [.. (_tails ??= new(patch)).Box(loss).Position.Select(Within)], _tails.Box(Rest).Momentum);
+
+    private Interval Within(Interval range, int axis) => range.Intersect(mirror.Domain[axis]);
+}
