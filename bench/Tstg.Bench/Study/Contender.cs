@@ -11,19 +11,22 @@ internal sealed record Contender(string Name, Method Method, string Toml, Load[]
 {
     public static readonly Contender[] All =
     [
-        new("default", new TstgMethod(), "name = \"tstg\"",
+        new("auto", new AutomaticMethod(), "name = \"auto\"",
+            [new(10, 1e-9, 8, 300), new(4, 1e-7, 1.5, 100), new(1, 1e-4, 0.4, 30)]),
+        new("elements", new ElementsMethod(), "name = \"elements\"", [new(15, 1e-9, 8, 300)]),
+        new("tstg", new TstgMethod(), "name = \"tstg\"",
             [new(24, 1e-9, 8, 300), new(4, 1e-5, 0.6, 100), new(0.5, 1e-2, 0.1, 30)]),
         new("adaptive", new TstgMethod { Engine = TstgEngine.Adaptive }, "name = \"tstg\"\nengine = \"adaptive\"",
             [new(18, 1e-9, 3, 300), new(4, 1e-5, 0.6, 100), new(0.5, 1e-2, 0.1, 30)]),
         new("split-operator", new SplitOperatorMethod(), "name = \"split-operator\"",
-            [new(19, 1e-9, 8, 300), new(5, 1e-8, 1.5, 10), new(2, 1e-4, 0.4, 3)]),
+            [new(19, 1e-9, 8, 300), new(5, 1e-8, 1.5, 100), new(2, 1e-4, 0.4, 30)]),
         new("tensor-train", new TensorTrainMethod(), "name = \"tensor-train\"",
             [new(14, 1e-7, 2, 30), new(4, 1e-4, 1, 10), new(2, 1e-4, 0.5, 5), new(3, 1e-3, 0.4, 5)]),
     ];
 }
 
 /// <summary>What keeps a method's typical run to a fraction of a second.</summary>
-/// <param name="Share">The per cent of all problems.</param>
+/// <param name="Share">How often it is drawn.</param>
 /// <param name="Tightest">The lowest tolerance.</param>
 /// <param name="Longest">The latest end, in periods over 2π.</param>
 /// <param name="Largest">The largest size of a smooth well, in widths of its ground state.</param>

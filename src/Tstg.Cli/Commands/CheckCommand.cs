@@ -49,7 +49,7 @@ internal static class CheckCommand
         ("coordinates", List(job.Coordinates)),
         ("potential", job.PotentialText.Length > 400 ? job.PotentialText[..400] + " ..." : job.PotentialText.Replace('\n', ' ')),
         .. job.Parameters.Select(parameter => ($"  {parameter.Key}", job.Show(parameter.Value, Kind.Number))),
-        .. job.Tables.Select(table => ($"  {table.Key}()", $"tabulated from {job.Show(table.Value.Range, Kind.Length)}")),
+        .. job.Tables.Select(table => ($"  {table.Key}()", $"tabulated from {job.Show(table.Value.Spline.Range, Kind.Length)}")),
         ("epsilon", $"{job.Epsilon}"),
         ("mass", List(job, job.Masses ?? [1], Kind.Mass)),
         ("walls", List([.. (job.Walls ?? []).Zip(job.Coordinates).Where(pair => double.IsFinite(pair.First.Min) || double.IsFinite(pair.First.Max))

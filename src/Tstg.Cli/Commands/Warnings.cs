@@ -1,6 +1,7 @@
 using Tstg.Cli.Input;
 using Tstg.Cli.Input.Units;
 using Tstg.Cli.Output;
+using Tstg.Grids;
 using Tstg.Propagation;
 
 namespace Tstg.Cli.Commands;
@@ -52,18 +53,20 @@ internal sealed class Warnings
 
     public void WatchTables(Snapshot snapshot)
     {
-        if (_tablesExceeded.Count == _job.Tables.Count)
+        if (_job.Tables.All(table => table.Value.IsContinued || _tablesExceeded.Contains(table.Key)))
         {
             return;
         }
 
         foreach (var (name, reach) in _job.Formula.TablesExceeded(snapshot.Extent().Position))
         {
-            if (_tablesExceeded.Add(name))
+            if (!_job.Tables[name].IsContinued && _tablesExceeded.Add(name))
             {
-                Add($"From t = {_job.Show(snapshot.Time, Kind.Time)} the state reaches beyond the table '{name}': it spans "
-                    + $"{_job.Show(reach, Kind.Length)}, the table {_job.Show(_job.Tables[name].Range, Kind.Length)}. "
-                    + "Outside, the curve merely levels off. Extend the table.");
+                Interval range = _job.Tables[name].Spline.Range;
+                string end = reach.Min >= range.Min ? "upper end" : reach.Max <= range.Max ? "lower end" : "two ends";
+                Add($"From t = {_job.Show(snapshot.Time, Kind.Time)} the state reaches beyond the table '{name}', at its {end}: it "
+                    + $"spans {_job.Show(reach, Kind.Length)}, the table {_job.Show(range, Kind.Length)}. Outside, the curve merely "
+                    + "levels off. Extend the table, or set beyond = \"diatomic\" for a wall inside and an asymptote outside.");
             }
         }
     }

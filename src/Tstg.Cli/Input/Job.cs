@@ -25,7 +25,7 @@ internal sealed record Job
 
     public required IReadOnlyDictionary<string, double> Parameters { get; init; }
 
-    public required IReadOnlyDictionary<string, Spline> Tables { get; init; }
+    public required IReadOnlyDictionary<string, Curve> Tables { get; init; }
 
     public required Formula Formula { get; init; }
 

@@ -72,8 +72,8 @@ internal sealed class JobReader
             : new(coordinates, _epsilon, _units, _files, chain, new(chain, method.Tolerance, _warnings.Add), _warnings.Add));
         WaveFunction? initial = states.Read(_root.Required("initial", "[initial]"));
         var parameters = Definitions("parameters", potential, entry => _units.Read(entry, null));
-        var tables = Definitions("tables", potential, Table);
-        Formula formula = Parse(potential, coordinates, parameters, tables);
+        var tables = Definitions("tables", potential, table => TableKeys.Read(table, _units, _files, _warnings.Add));
+        Formula formula = Parse(potential, coordinates, parameters, tables.ToDictionary(table => table.Key, table => table.Value.Spline));
         var (times, every) = Times(_root.Required("time", "[time]").Only("end", "output_every"));
         var (overlaps, regions) = (Names.Members(_root["overlaps"]), Names.Members(_root["regions"]));
         double[]? masses = _system["mass"]?.PerCoordinate(d, mass => _units.Positive(mass, Kind.Mass));
@@ -144,29 +144,6 @@ internal sealed class JobReader
         }
 
         return definitions;
-    }
-
-    private Spline Table(Entry table)
-    {
-        table.Only("file", "units", "columns");
-        double[] scale =
-            Pair(table["units"], "[\"angstrom\", \"eV\"]", (unit, i) => _units.ReadUnit(unit, i == 0 ? Kind.Length : null).Size)
-            ?? [1, 1];
-        int[]? columns = Pair(table["columns"], "[1, 3]", (column, _) => column.Integer(1, short.MaxValue));
-        InputFile file = _files.Take(table, ".txt", Limits.TableBytes);
-        var (x, y) = TableFile.Read(file.Path, file.Text(_warnings.Add), _warnings.Add, columns);
-        try
-        {
-            return new([.. x.Select(value => value * scale[0])], [.. y.Select(value => value * scale[1])]);
-        }
-        catch (ArgumentException fault)
-        {
-            throw table.Error($"cannot be interpolated. {Faults.Text(fault)}");
-        }
-
-        static T[]? Pair<T>(Entry? entry, string example, Func<Entry, int, T> read) => entry is null ? null
-            : entry.Items.Count == 2 ? [.. entry.Items.Select(read)]
-            : throw entry.Error($"needs two entries, for the abscissa and the value, as in {example}.");
     }
 
     private (OutputTimes Times, double Every) Times(Entry time)

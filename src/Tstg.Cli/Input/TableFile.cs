@@ -8,14 +8,15 @@ internal static class TableFile
 {
     private const int FewestPoints = 4;
 
-    /// <summary>The points in ascending order. The columns count from 1; without them the table must have just two.</summary>
-    public static (double[] X, double[] Y) Read(string source, string text, Action<string> warn, int[]? columns = null)
+    /// <summary>The points in ascending order. The columns count from 1. Three are those of <see cref="TurningPoints"/>.</summary>
+    public static TablePoint[] Read(string source, string text, Action<string> warn, int[]? columns = null)
     {
         List<Row> rows = Rows(new(source, text, 0));
         List<Row> data = rows.FindAll(row => row.StartsWithNumber);
         Row? sample = data.Count > 0 ? data[data.Count / 2] : rows.LastOrDefault();
         char separator = sample is null ? ' ' : Separator(sample.Text);
-        List<Point> points = [];
+        columns ??= Fanned(source, data, separator, warn);
+        List<(double[] Values, string[] Cells, Place Place)> found = [];
         Place? doubtful = null;
         int width = 0;
         foreach (Row row in rows)
@@ -24,12 +25,12 @@ internal static class TableFile
             double?[] numbers = [.. cells.Select(Number)];
             int[] used = columns ?? [.. Enumerable.Range(1, cells.Count).Where(column => cells[column - 1].Length > 0)];
             double?[] values = [.. used.Select(column => numbers.ElementAtOrDefault(column - 1))];
-            if (values is [{ } x, { } y] && (width == 0 || width == cells.Count))
+            if (values.Length == (columns?.Length ?? 2) && values.All(value => value is not null) && (width == 0 || width == cells.Count))
             {
                 width = cells.Count;
-                points.Add(new(x, y, row.Place));
+                found.Add(([.. values.OfType<double>()], [.. used.Select(column => cells[column - 1])], row.Place));
             }
-            else if (points.Count > 0 || (values is [not null, _, ..] && !IsTitle(values)))
+            else if (found.Count > 0 || (values is [not null, _, ..] && !IsTitle(values)))
             {
                 throw row.Place.Error(Fault(cells, used, width));
             }
@@ -39,6 +40,10 @@ internal static class TableFile
             }
         }
 
+        List<TablePoint> points = columns?.Length == 3
+            ? [.. TurningPoints.Points(found)]
+            : [.. found.Zip(PrintedDigits.Rounding([.. found.Select(row => row.Cells[1])]), (row, rounding) =>
+                new TablePoint(row.Values[0], row.Values[1], rounding, row.Place))];
         if (doubtful is not null)
         {
             warn($"Line {doubtful.Line} of '{source}' holds a number but was skipped as a title. Correct it or add a #.");
@@ -54,7 +59,25 @@ internal static class TableFile
         return Ascending(source, points);
     }
 
-    private static bool IsOrdered(List<Point> points, Func<Point, double> column) =>
+    private static int[]? Fanned(string source, List<Row> data, char separator, Action<string> warn)
+    {
+        if (data.Count < FewestPoints || Cells(data[^1].Text, separator).Count < 3)
+        {
+            return null;
+        }
+
+        double[][] rows = [.. data.Select(row => Cells(row.Text, separator).Select(cell => Number(cell) ?? double.NaN).ToArray())];
+        int[]? columns = rows.All(row => row.Length == rows[^1].Length) ? TurningPoints.Find(rows) : null;
+        if (columns is not null)
+        {
+            warn($"'{source}' is read as an RKR table, with the turning points in columns {columns[0]} and {columns[1]} and the energy "
+                + $"in column {columns[2]}. Confirm that with columns = [{string.Join(", ", columns)}], or choose two others.");
+        }
+
+        return columns;
+    }
+
+    private static bool IsOrdered(List<TablePoint> points, Func<TablePoint, double> column) =>
         points.Zip(points.Skip(1), (a, b) => column(a).CompareTo(column(b))).Distinct().Count() == 1;
 
     // "2 Sigma state of OH" starts with a number, but no damaged row of data looks like it.
@@ -136,7 +159,7 @@ internal static class TableFile
             : $"The table has {used.Length} columns. Choose two, as in columns = [1, 2]. Decimal commas need semicolons between.";
     }
 
-    private static (double[] X, double[] Y) Ascending(string source, List<Point> points)
+    private static TablePoint[] Ascending(string source, List<TablePoint> points)
     {
         if (points.Count < FewestPoints)
         {
@@ -144,7 +167,7 @@ internal static class TableFile
                 $"'{source}' has {points.Count} rows of two numbers. A curve needs at least {FewestPoints}.");
         }
 
-        Point[] sorted = [.. points.OrderBy(point => point.X)];
+        TablePoint[] sorted = [.. points.OrderBy(point => point.X)];
         foreach (var (first, second) in sorted.Zip(sorted.Skip(1)))
         {
             if (first.X == second.X)
@@ -154,10 +177,8 @@ internal static class TableFile
             }
         }
 
-        return ([.. sorted.Select(point => point.X)], [.. sorted.Select(point => point.Y)]);
+        return sorted;
     }
-
-    private sealed record Point(double X, double Y, Place Place);
 
     private sealed record Row(string Text, Place Place)
     {

@@ -20,7 +20,7 @@ internal sealed class BoxIntegrals
     public BoxIntegrals(Band[] axes)
     {
         (_own, _axes) = (axes, [.. axes.Select(axis => axis with { Points = Fft.Length(axis.Points) })]);
-        _fft = new([.. _axes.Select(axis => axis.Points)]);
+        _fft = Fft.Of([.. _axes.Select(axis => axis.Points)]);
         _halfShifts = [.. _axes.Select((axis, j) => _fft.Phases(j, 0, Math.PI / axis.Points, 0))];
     }
 
@@ -109,7 +109,7 @@ internal sealed class BoxIntegrals
 
         if (!_weights.TryGetValue((j, range, timesPosition), out double[][]? weights))
         {
-            var fft = new Fft([2 * axis.Points]);
+            var fft = Fft.Of(2 * axis.Points);
             Block series = BlockAlgebra.Create(1, fft.Size, (_, i) => Coefficient(fft.Frequencies(0)[i]) / fft.Size);
             fft.Inverse(series, Workers.Serial);
             _weights[(j, range, timesPosition)] = weights = [[.. series.Re.Where((_, i) => i % 2 == 0)], [.. series.Re.Where((_, i) => i % 2 == 1)]];

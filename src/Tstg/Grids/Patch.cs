@@ -93,6 +93,12 @@ internal readonly record struct Patch(Band[] Axes, Block Values)
             return Shifted(line, (int)Math.Round(shift));
         }
 
+        // A cut through the band gives long tails, which only the sinc series has beyond the patch.
+        if (LineSeries.IsWorthwhile(this, axes[0].Points) && IsFaintBeyond(axes[0].Momentum))
+        {
+            return new(axes, new LineSeries(this, axes[0].Momentum).At(axes[0].Nodes(), axes[0].Carrier, axes[0].Origin));
+        }
+
         // The first axis goes a few rows at a time, as its matrix alone could fill the memory.
         Block[] rest = [.. Axes.Zip(axes).Skip(1).Select(pair => pair.First.Projection(pair.Second, 0, pair.Second.Points))];
         var projected = new Patch(axes);
@@ -132,5 +138,13 @@ internal readonly record struct Patch(Band[] Axes, Block Values)
         }
 
         return new([line], values);
+    }
+
+    /// <summary>Whether a line has next to nothing beyond a range of momenta.</summary>
+    private bool IsFaintBeyond(Interval momenta)
+    {
+        const double Faint = 1e-4;
+        momenta = momenta.Widen(Faint * momenta.Length);
+        return momenta.Union(Axes[0].Momentum) == momenta || momenta.Union(Spectrum.Extent(this, Faint).Momentum[0]) == momenta;
     }
 }

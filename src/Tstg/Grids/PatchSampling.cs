@@ -15,10 +15,11 @@ internal static class PatchSampling
 
     /// <summary><see cref="Patch.Sample"/>, with the first axis's interpolation matrix built a few rows at a time.</summary>
     public static Complex[] SampleInSlabs(this Patch patch, IReadOnlyList<double[]> nodes) =>
-    [
-        .. nodes[0].Chunk(Math.Max(1, Patch.LargestMatrix / patch.Axes[0].Points))
-            .SelectMany(slab => patch.Sample([slab, .. nodes.Skip(1)]).ToArray()),
-    ];
+        LineSeries.IsWorthwhile(patch, nodes[0].Length) ? new LineSeries(patch, patch.Axes[0].Momentum).At(nodes[0]).ToArray() :
+        [
+            .. nodes[0].Chunk(Math.Max(1, Patch.LargestMatrix / patch.Axes[0].Points))
+                .SelectMany(slab => patch.Sample([slab, .. nodes.Skip(1)]).ToArray()),
+        ];
 
     /// <summary>A function's values at the points of a grid, in C order.</summary>
     public static Complex[] Tabulate(Band[] axes, Func<ReadOnlySpan<double>, Complex> function)

@@ -20,7 +20,7 @@ internal sealed class Spectrum
             (_points[j], _padded[j]) = (axes[j].Points, Fft.Length(axes[j].Points));
         }
 
-        _fft = new(_padded);
+        _fft = Fft.Of(_padded);
         _buffer = new(1, _fft.Size);
     }
 

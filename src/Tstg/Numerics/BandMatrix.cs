@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
@@ -26,7 +27,7 @@ internal sealed class BandMatrix
     {
         _room = Math.Min(reach, size);
         int stride = Math.Min(2 * (_room + Overhang), size), length = checked((size * stride) + (stride < size ? size : 0));
-        Entries = new(Growth.Zeros(length), Growth.Zeros(length), 0, size, size, stride);
+        Entries = new(Zeros(length), Zeros(length), 0, size, size, stride);
         _columns = new (int, int)[(size + RowsPerGroup - 1) / RowsPerGroup];
     }
 
@@ -91,12 +92,29 @@ internal sealed class BandMatrix
             Span<double> re = sum.Entries.RealRow(row), im = sum.Entries.ImaginaryRow(row);
             for (int column = Math.Max(row - sum._room, 0); column < Math.Min(row + sum._room + 1, Size); column++)
             {
-                Complex entry = new Complex(re[column], im[column]) * scale[column, 0];
-                (re[column], im[column]) = (entry.Real, entry.Imaginary);
+                var (a, b) = (scale[column, 0].Real, scale[column, 0].Imaginary);
+                (re[column], im[column]) = ((a * re[column]) - (b * im[column]), (a * im[column]) + (b * re[column]));
             }
         }
 
         return sum.Trim();
+    }
+
+    /// <summary>Multiplies each row by its factor, in place.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public BandMatrix ScaleRows(Block factors)
+    {
+        for (int row = 0; row < Size; row++)
+        {
+            Span<double> re = Entries.RealRow(row), im = Entries.ImaginaryRow(row);
+            var (cos, sin) = (factors[row, 0].Real, factors[row, 0].Imaginary);
+            for (int column = Math.Max(row - _reach, 0); column <= Math.Min(row + _reach, Size - 1); column++)
+            {
+                (re[column], im[column]) = ((cos * re[column]) - (sin * im[column]), (cos * im[column]) + (sin * re[column]));
+            }
+        }
+
+        return this;
     }
 
     public BandMatrix Adjoint()
@@ -158,6 +176,14 @@ internal sealed class BandMatrix
         return product.Trim();
     }
 
+    /// <summary>Makes another matrix from this one, which is then released.</summary>
+    public BandMatrix Then(Func<BandMatrix, BandMatrix> make)
+    {
+        BandMatrix made = make(this);
+        Release();
+        return made;
+    }
+
     /// <summary>By repeated squaring.</summary>
     public BandMatrix Power(long exponent, Workers workers, CancellationToken cancellation)
     {
@@ -169,7 +195,26 @@ internal sealed class BandMatrix
         BandMatrix half = Power(exponent / 2, workers, cancellation);
         cancellation.ThrowIfCancellationRequested();
         BandMatrix even = half.Times(half, workers);
-        return exponent % 2 == 0 ? even : Times(even, workers);
+        if (half != this)
+        {
+            half.Release();
+        }
+
+        return exponent % 2 == 0 ? even : even.Then(matrix => Times(matrix, workers));
+    }
+
+    /// <summary>Gives up the storage, for the next matrix: fresh memory costs as much as filling it does.</summary>
+    public void Release()
+    {
+        ArrayPool<double>.Shared.Return(Entries.Re);
+        ArrayPool<double>.Shared.Return(Entries.Im);
+    }
+
+    private static double[] Zeros(int length)
+    {
+        double[] zeros = ArrayPool<double>.Shared.Rent(length);
+        zeros.AsSpan(0, length).Clear();
+        return zeros;
     }
 
     private int RowsIn(int group) => Math.Min(RowsPerGroup, Size - (group * RowsPerGroup));

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 
 namespace Tstg.Numerics;
@@ -11,11 +12,13 @@ internal sealed class Fft
 {
     private const int Row = TileTransform.Row;
 
+    private static readonly ConcurrentDictionary<int, Fft> Lines = [];
+
     private readonly FftPass[] _passes;
     private readonly double[]? _twiddles;
     private readonly int[][] _frequencies;
 
-    public Fft(int[] shape)
+    private Fft(int[] shape)
     {
         Size = Tensor.Size(shape);
         int columns = shape.Length > 1 ? 0 : Enumerable.Range(1, 2 * (int)Math.Sqrt(Size)).Where(count => Size % count == 0)
@@ -40,6 +43,18 @@ internal sealed class Fft
     }
 
     public int Size { get; }
+
+    /// <summary>The tables of a line cost many transforms, so those of the latest few lengths are kept.</summary>
+    public static Fft Of(params int[] shape)
+    {
+        const int Kept = 32;
+        if (Lines.Count > Kept)
+        {
+            Lines.Clear();
+        }
+
+        return shape is [int length] ? Lines.GetOrAdd(length, length => new([length])) : new(shape);
+    }
 
     /// <summary>The least length that holds this many points, and whose lines fill whole registers about as well as they can.</summary>
     public static int Length(double points)

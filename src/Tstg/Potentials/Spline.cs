@@ -23,7 +23,23 @@ public sealed class Spline
     /// There are under two or over a million points, one is not finite, or an x repeats.
     /// </exception>
     public Spline(IReadOnlyList<double> x, IReadOnlyList<double> y)
+        : this(x, y, null, SplineEnds.Level)
     {
+    }
+
+    /// <summary>The smoothest curve that passes each point within its uncertainty, and goes on beyond the table as asked.</summary>
+    /// <param name="x">The abscissae, in any order.</param>
+    /// <param name="y">The values.</param>
+    /// <param name="uncertainties">How far each value may be missed; null for not at all.</param>
+    /// <param name="ends">The continuation.</param>
+    /// <exception cref="ArgumentException">The points are unfit, or a diatomic's curve has no inner wall.</exception>
+    public Spline(IReadOnlyList<double> x, IReadOnlyList<double> y, IReadOnlyList<double>? uncertainties, SplineEnds ends)
+    {
+        if (uncertainties is not null && (uncertainties.Count != y.Count || !uncertainties.All(size => size is >= 0 and < double.MaxValue)))
+        {
+            throw new ArgumentException("Each value needs a finite uncertainty that is not negative.", nameof(uncertainties));
+        }
+
         if (x.Count != y.Count || x.Count is < 2 or > MostPoints)
         {
             throw new ArgumentException(
@@ -47,6 +63,8 @@ public sealed class Spline
         }
 
         Range = new(at[0], at[^1]);
+        values = uncertainties is null ? values : Smoothing.Apply(at, values, [.. uncertainties.Index().OrderBy(size => x[size.Index]).Select(size => size.Item)]);
+        (at, values) = ends == SplineEnds.Diatomic ? DiatomicEnds.Extend(at, values) : (at, values);
         double[][] jets = SplineFit.Jets(at, values);
         double before = Runout(jets[0], at[1] - at[0]), after = Runout(jets[^1], at[^1] - at[^2]);
         _knots = [at[0] - before, .. at, at[^1] + after];

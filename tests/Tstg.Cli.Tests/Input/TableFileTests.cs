@@ -63,7 +63,7 @@ public class TableFileTests
     public void ATitleThatMayBeDamagedDataIsReported(string first)
     {
         List<string> warnings = [];
-        Assert.Equal(4, TableFile.Read("t", $"r,E\n{first}\n{Clean}", warnings.Add).X.Length);
+        Assert.Equal(4, TableFile.Read("t", $"r,E\n{first}\n{Clean}", warnings.Add).Length);
         Assert.Contains("Line 2", Assert.Single(warnings));
     }
 
@@ -80,14 +80,15 @@ public class TableFileTests
         Mutation.Of("r,E\n" + Clean + "5,6\n", ", ; \" \n \t # . - e 1e999 nan 0 | x", 3000),
         text =>
         {
-            var (x, y) = TableFile.Read("t", text, _ => { });
-            Assert.True(x.Zip(x.Skip(1)).All(pair => pair.First < pair.Second) && y.All(double.IsFinite));
+            TablePoint[] points = TableFile.Read("t", text, _ => { });
+            Assert.True(points.Zip(points.Skip(1)).All(pair => pair.First.X < pair.Second.X));
+            Assert.True(points.All(point => double.IsFinite(point.Y)));
         });
 
     private static void AssertClean(string text, int[]? columns = null)
     {
-        var (x, y) = TableFile.Read("t", text, Assert.Fail, columns);
-        Assert.Equal([1, 1.5, 2, 3.25], x);
-        Assert.Equal([-0.5, 0.25, 1000, 0.001], y);
+        TablePoint[] points = TableFile.Read("t", text, Assert.Fail, columns);
+        Assert.Equal([1, 1.5, 2, 3.25], points.Select(point => point.X));
+        Assert.Equal([-0.5, 0.25, 1000, 0.001], points.Select(point => point.Y));
     }
 }

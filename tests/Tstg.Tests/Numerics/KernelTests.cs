@@ -75,26 +75,31 @@ public class KernelTests
     [InlineData(4, 16)]
     [InlineData(16, 2, 4)]
     [InlineData(128, 128)]
+    [InlineData(45)]
+    [InlineData(3840)]
+    [InlineData(750, 18)]
+    [InlineData(10, 27, 20)]
     public void FftMatchesTheDefiningSumAndInverts(params int[] shape)
     {
-        var fft = new Fft(shape, new Workers(2));
+        var fft = Fft.Of(shape);
         var random = new Random(4);
-        Complex[] values = random.NextBlock(fft.Size, 1).ToArray(), spectrum = [.. values];
-        fft.Forward(spectrum);
+        Block spectrum = random.NextBlock(fft.Size, 1);
+        Complex[] values = spectrum.ToArray();
+        fft.Forward(spectrum, new(2));
         foreach (int m in Enumerable.Range(0, 20).Select(_ => random.Next(fft.Size)))
         {
             Complex sum = values.Select((value, n) => value * Complex.FromPolarCoordinates(1, -Math.Tau * Turns(m, n)))
                 .Aggregate(Complex.Add);
-            OnGrid.AssertNear(sum, spectrum[m], 1e-11);
+            OnGrid.AssertNear(sum, spectrum[m, 0], 1e-11);
         }
 
-        fft.Inverse(spectrum);
-        Assert.InRange(values.Zip(spectrum, (a, b) => (a - b).Magnitude).Max(), 0, 1e-14);
+        fft.Inverse(spectrum, new(2));
+        Assert.InRange(values.Zip(spectrum.ToArray(), (a, b) => (a - (b / fft.Size)).Magnitude).Max(), 0, 1e-14);
 
         double Turns(int m, int n) => shape.Select((length, j) =>
         {
             int stride = Tensor.Size(shape.AsSpan(j + 1));
-            return (double)(m / stride * (n / stride) % length) / length;
+            return (double)((long)fft.Frequencies(j)[m / stride % length] * (n / stride) % length) / length;
         }).Sum();
     }
 

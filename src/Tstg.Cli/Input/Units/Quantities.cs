@@ -26,7 +26,7 @@ internal sealed class Quantities(double epsilon)
         return value;
     }
 
-    public double Positive(Entry entry, Kind kind) =>
+    public double Positive(Entry entry, Kind? kind) =>
         Read(entry, kind) is > 0 and double value ? value : throw entry.Error("must be greater than zero.");
 
     public double[] PerCoordinate(Entry entry, int count, Kind kind) => entry.PerCoordinate(count, item => Read(item, kind));

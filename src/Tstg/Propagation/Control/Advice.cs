@@ -1,3 +1,5 @@
+using Tstg.Grids;
+using Tstg.Potentials;
 using Tstg.Propagation.Planning;
 
 namespace Tstg.Propagation.Control;
@@ -56,14 +58,23 @@ internal static class Advice
 
     public static Message StepTooLong() => $"The step is too long. Shorten it, raise the order, or leave it automatic.";
 
-    public static Message Rough(string place, string remedy = "Smooth") =>
-        $"Near {place} the potential has a kink, a singularity or a feature far narrower than the packet, "
-        + $"which spoils the accuracy. {remedy} it (sqrt(x^2 + s^2) for abs(x), say), or loosen the tolerance.";
+    /// <summary>For a place at which the formula has a break, or only fine detail. Of a C# function neither is known.</summary>
+    public static Message Rough(RunContext run, Interval[] near, string place, string remedy)
+    {
+        string other = run.Problem.Dimension == 1 ? "use spectral elements, " : "";
+        string what = run.Hamiltonian.Potential is not Formula ? "a kink or a feature far narrower than the packet"
+            : run.Hamiltonian.MayBreak(near, 6 * Math.Min(near.Length, 2)) ? "a step, a kink or a pole"
+            : "a feature far narrower than the packet";
+        return $"Near {place} the potential has {what}, which spoils the accuracy. {remedy} it, {other}or loosen the tolerance.";
+    }
+
+    public static Message Rough(RunContext run, Interval[] near, string remedy = "Smooth") =>
+        Rough(run, near, run.Problem.Describe(Array.ConvertAll(near, side => side.Centre)), remedy);
 
     /// <summary>Says so if more of a swarm than the tolerance falls without end, which never gets better.</summary>
     public static Message? Runaway(RunContext run, Swarm swarm)
     {
-        if (swarm.Runaway is not { } fall || fall.Amplitude <= run.Tolerance)
+        if (swarm.Runaway is not { } fall || fall.Amplitude <= run.Tolerance || run.Hamiltonian.IsBoundedBelow)
         {
             return null;
         }

@@ -1,6 +1,7 @@
 using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Potentials;
+using Tstg.Potentials.Expressions;
 
 namespace Tstg.Propagation.Model;
 
@@ -22,6 +23,9 @@ internal sealed class Hamiltonian(Potential potential, Interval[]? walls = null)
     public Interval[] Domain => Mirror.Domain;
 
     public bool HasWalls => Mirror.Copies > 1;
+
+    /// <summary>Whether V is known to have a least value.</summary>
+    public bool IsBoundedBelow => potential is Formula formula && double.IsFinite(Bounds.Of(formula.Graph, formula.Root, Domain)[formula.Root].Min);
 
     /// <summary>Whether V is known to be constant.</summary>
     public bool IsFree => potential is Formula formula && formula.Graph.IsConstant(formula.Root);

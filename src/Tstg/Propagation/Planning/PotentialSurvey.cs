@@ -102,9 +102,9 @@ internal sealed class PotentialSurvey(Func<Interval[], int, double, double> deta
     }
 
     /// <summary>
-    /// The place of the detail that does most harm, found by looking ever closer, with only the digits that count.
+    /// The place of the detail that does most harm, found by looking ever closer, with only the digits that count at its centre.
     /// </summary>
-    public double[] Locate(IDensity density, Sampling[] sampling)
+    public Interval[] Locate(IDensity density, Sampling[] sampling)
     {
         const int Halvings = 10;
         const double Overlap = 0.05;
@@ -123,7 +123,7 @@ internal sealed class PotentialSurvey(Func<Interval[], int, double, double> deta
 
         return [.. box.Select(side =>
             (side.Centre, Unit: Math.Pow(10, Math.Ceiling(Math.Log10(Math.Pow(2, Halvings / 2) * side.Length)))))
-            .Select(side => (Math.Round(side.Centre / side.Unit) * side.Unit) + 0.0)];
+            .Select(side => Interval.Around((Math.Round(side.Centre / side.Unit) * side.Unit) + 0.0, side.Unit))];
     }
 
     // No potential scatters faster than the energy that the finest resolved wave adds to the state's.

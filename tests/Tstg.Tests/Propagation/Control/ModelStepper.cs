@@ -31,6 +31,10 @@ internal sealed class ModelStepper(double first, Func<double, double, double> ra
 
     public List<Stride> Accepted { get; } = [];
 
+    public override double SecondsFor(double time) => time / Rule.Length;
+
+    public override Message Workload() => $"a model";
+
     public override long StrideOf(double step, long left) => 2;
 
     public override Errors Attempt(Stride stride)

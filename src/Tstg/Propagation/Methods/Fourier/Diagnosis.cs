@@ -78,7 +78,7 @@ internal sealed class Diagnosis(RunContext run, Band[] firstAxes, double firstWo
         }
 
         Sampling[] coarse = [.. grid.Axes.Select(axis => new Sampling(1 / axis.Spacing, axis.Spacing, 0))];
-        return Advice.Rough(run.Problem.Describe(run.Survey.Locate(new GridDensity(grid.Axes, patches[0].Probability), coarse)));
+        return Advice.Rough(run, run.Survey.Locate(new GridDensity(grid.Axes, patches[0].Probability), coarse));
     }
 
     private Message Undefined(FourierState state)

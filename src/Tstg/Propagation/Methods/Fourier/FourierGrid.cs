@@ -25,7 +25,7 @@ internal sealed class FourierGrid(RunContext run, Band[] axes, FourierGrid? befo
     /// <summary>The twin grid with every point moved by a share of a cell, which aliases with other phases.</summary>
     public Band[] Staggered => Stagger(axes);
 
-    public Fft Fft { get; } = before?.Fft ?? new([.. axes.Select(axis => axis.Points)]);
+    public Fft Fft { get; } = before?.Fft ?? Fft.Of([.. axes.Select(axis => axis.Points)]);
 
     /// <summary>For each axis, the places of the wave numbers on its rims.</summary>
     public int[][][] Rims => field ??= [.. axes.Select((axis, j) => Fft.Rims(j, EdgeWatch.RimOf(axis.Points)))];

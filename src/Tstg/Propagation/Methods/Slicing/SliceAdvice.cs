@@ -11,8 +11,8 @@ internal static class SliceAdvice
     // The share of its peak down to which the state's extent tells which range of a lattice is too small.
     private const double Visible = 1e-4;
 
-    public static Message Rough(RunContext run, Settings settings, double[] place) => Advice.Rough(
-        run.Problem.Describe(place), settings.Pins.FixesWidths ? "Raise the lattice's im_c, smooth" : "Smooth");
+    public static Message Rough(RunContext run, Settings settings, Interval[] place) =>
+        Advice.Rough(run, place, settings.Pins.FixesWidths ? "Raise the lattice's im_c, smooth" : "Smooth");
 
     public static Message For(Cause cause, RunContext run, Settings settings, SlicedStepper stepper)
     {
@@ -36,7 +36,7 @@ internal static class SliceAdvice
                     + $"Turn {correct}, or loosen the tolerance.";
             case Cause.Thawed or Cause.Divergence or Cause.Edge:
                 return $"Even the shortest slice cannot follow the potential, "
-                    + $"which is too steep or not finite where the state goes. Soften it there, or loosen the tolerance.";
+                    + $"which is too steep where the state goes. Leave the method open, or loosen the tolerance.";
             case Cause.Integrator when pinned.Substep is not null:
                 return $"The substep {pinned.Substep:G3} is too long. Shorten it or leave it out, or raise the order.";
             case Cause.Integrator:

@@ -110,12 +110,13 @@ internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leas
         foreach (double duration in durations.Where(duration => !_kernels.ContainsKey(duration)))
         {
             int slices = (int)Math.Min(Steps.Count(duration, Slice), 1 << 24);
-            kernel ??= new(cut, axis, ImC);
+            kernel ??= new(cut, axis, ImC, Energy());
             _expansion ??= kernel.Expansion(cancellation);
             var (fine, survivors) = kernel.Propagator(duration, 2 * slices, cancellation);
             BandMatrix coarse = kernel.Propagator(duration, slices, cancellation).Flow;
             _kernels[duration] = new(
-                fine, fine.Adjoint(), coarse.Combine(-1, fine), survivors?.Combine(-1, _expansion), 2 * slices);
+                fine, fine.Adjoint(), coarse.Combine(-1, fine), survivors?.Combine(-1, _expansion),
+                2 * slices * kernel.Expansions);
         }
     }
 
@@ -171,6 +172,15 @@ internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leas
         double detuning = Hamiltonian.Kinetic(Margin * Margin * ImC);
         return DefectRules.ScatteredOverShown(detuning, duration)
             * (resonant ? slices : Math.Clamp(2 * slices / (detuning * duration), 1, slices));
+    }
+
+    /// <summary>About the highest energy that the box is meant for.</summary>
+    private double Energy()
+    {
+        const double Lowest = 0.1;
+        double[] values = [.. cut.Tabulate([axis]).Where(double.IsFinite).DefaultIfEmpty().Order()];
+        double speed = Math.Max(axis.Momentum.Magnitude - Margins(ImC).Momentum, Math.Sqrt(ImC));
+        return values[(int)(Lowest * values.Length)] + Hamiltonian.Kinetic(speed * speed);
     }
 
     private double NearEnds(Block rows)

@@ -56,11 +56,11 @@ internal sealed class TrainSurvey
     })];
 
     /// <summary>The coordinate with the most harmful detail, and its place.</summary>
-    public (int Axis, double Position) Locate()
+    public (int Axis, Interval[] Near) Locate()
     {
         var (j, axis) =
             _axes.Index().MaxBy(entry => entry.Item.Survey.Unresolved(entry.Item.Density, entry.Item.Sampling, 0).Rate);
-        return (j, axis.Survey.Locate(axis.Density, axis.Sampling)[0]);
+        return (j, [.. _box[..j], axis.Survey.Locate(axis.Density, axis.Sampling)[0], .. _box[(j + 1)..]]);
     }
 
     private PotentialSurvey Along(Hamiltonian hamiltonian, int j) =>

@@ -13,7 +13,8 @@ internal readonly record struct KernelTerm(
 
 /// <summary>Slices as matrices on one grid and lattice. See <see cref="DefectRules"/> for the formulas.</summary>
 internal sealed class KernelSlices(
-    Band[] grid, PhaseBox box, GaborLattice lattice, ThawedMotion motion, bool correction, Workers workers)
+    Band[] grid, PhaseBox box, GaborLattice lattice, ThawedMotion motion, bool correction, Workers workers,
+    Softening? softening = null)
 {
     /// <summary>
     /// A kernel also holds Gaussians that the state never uses. One with a large defect could amplify rounding errors from slice
@@ -21,10 +22,13 @@ internal sealed class KernelSlices(
     /// </summary>
     private static readonly DivergenceLimits Limits = new(Spread: 1e4, Defect: 3);
 
-    private readonly KernelBuilder _builder = new(motion.Potential, grid, box, lattice);
+    private readonly KernelBuilder _builder = new(softening?.Potential ?? motion.Potential, grid, box, lattice);
+    private readonly ThawedMotion _moving = softening is null ? motion : motion with { Potential = softening.Potential };
     private readonly ThawedSum?[] _sums = new ThawedSum[workers.Count];
 
     public ThawedMotion Motion => motion;
+
+    public bool IsSoftened => softening is not null;
 
     public long Gaussians => _builder.Gaussians;
 
@@ -34,6 +38,7 @@ internal sealed class KernelSlices(
     /// <summary>The kernels from which <see cref="Compose"/> forms a slice. The first is the sum at its end.</summary>
     public KernelTerm[] Terms(double slice, double substep)
     {
+        slice /= IsSoftened ? 2 : 1;
         long half = Steps.Count(slice / 2, substep);
         return correction
             ? [new(slice, 2 * half, DefectRules.Ends * slice), new(slice / 2, half, DefectRules.Middle * slice, DefectOnly: true),
@@ -49,22 +54,26 @@ internal sealed class KernelSlices(
             KernelTerm term = terms[i];
             var part =
                 new SumTerm(term.Duration, term.Steps, _sums[worker] ??= new(grid.Length), term.DefectWeight, term.DefectOnly, 0);
-            built[i] = _builder.Build(motion, Limits, part, term.Unmoved, cancellation);
+            built[i] = _builder.Build(_moving, Limits, part, term.Unmoved, cancellation);
         });
         Diverged = built[0].Diverged;
         return Array.ConvertAll(built, one => one.Kernel);
     }
 
-    /// <summary>The slice from the kernels of its <see cref="Terms"/>.</summary>
-    public BandMatrix Compose(double slice, ReadOnlySpan<BandMatrix> kernels)
+    /// <summary>The slice from the kernels of its <see cref="Terms"/>, which are used up.</summary>
+    public BandMatrix Compose(double slice, ReadOnlySpan<BandMatrix> kernels) =>
+        softening?.Slice(Sum(slice / 2, kernels), slice, workers) ?? Sum(slice, kernels);
+
+    private BandMatrix Sum(double slice, ReadOnlySpan<BandMatrix> kernels)
     {
         if (!correction)
         {
             return kernels[0];
         }
 
-        BandMatrix inner = kernels[2].Combine(0, null, StartFactors(DefectRules.InnerEnds * slice));
-        return kernels[0].Combine(1, inner.Times(kernels[1], workers), StartFactors(DefectRules.Ends * slice));
+        BandMatrix inner = kernels[2].Then(sum => sum.Combine(0, null, StartFactors(DefectRules.InnerEnds * slice)));
+        BandMatrix middle = kernels[1].Then(defect => inner.Then(flow => flow.Times(defect, workers)));
+        return kernels[0].Then(sum => middle.Then(term => sum.Combine(1, term, StartFactors(DefectRules.Ends * slice))));
     }
 
     /// <summary>(1 − weight·D(0))⁻¹ on the grid.</summary>
@@ -72,7 +81,7 @@ internal sealed class KernelSlices(
     {
         var factors = new Patch(grid);
         Array.Fill(factors.Values.Re, 1);
-        new StartingDefect(motion, lattice).Apply(factors, weight, depth: 36);
+        new StartingDefect(_moving, lattice).Apply(factors, weight, depth: 36);
         return factors.Values;
     }
 }

@@ -25,6 +25,8 @@ internal sealed class KernelStepper : SlicedStepper
 
     private readonly double _energy;
     private readonly double _pinnedStride;
+    private readonly IReadOnlyList<Patch> _initial;
+    private readonly FreeLine? _line;
     private KernelBox _box;
     private ComparedRuns _runs = null!;
     private ComparedRuns _next = null!;
@@ -36,13 +38,19 @@ internal sealed class KernelStepper : SlicedStepper
     private Sampling[] _sampling = [];
     private Block? _sum;
     private long _strides;
+    private LineLeak _leak;
+    private LineLeak _nextLeak;
+    private (bool AtEnds, double Dressing)? _blame;
+    private bool _isNewlyRefined;
+    private Func<int, double>? _evident;
 
     public KernelStepper(RunContext run, Forecast forecast, IEngineChoice choice)
         : base(run, forecast, choice)
     {
         var (expected, lattice) = forecast.Outset;
         (_box, _energy) = (KernelBox.Around(expected, lattice, PinnedSlice), forecast.Swarm.Energy);
-        _pinnedStride = KernelBox.LongestStride(expected, lattice);
+        (_pinnedStride, _initial) = (KernelBox.LongestStride(expected, lattice), forecast.Initial);
+        _line = FreeLine.Of(run, Settings);
     }
 
     public override TstgEngine Engine => TstgEngine.Kernel;
@@ -55,7 +63,7 @@ internal sealed class KernelStepper : SlicedStepper
     /// the grid's margin.
     /// </summary>
     public override StepLimits Limits =>
-        new(SliceOrder, Aim: 0.3, LeastFactor: 0.03, Shortest: 1e-7 / Settings.Frequency, Longest: LongestStride / 3);
+        new(SliceOrder, Aim: 0.3, LeastFactor: 0.03, Shortest: 1e-7 / Settings.Frequency, Longest: BoxStride / 3);
 
     public override bool TabulatesStep => true;
 
@@ -70,7 +78,7 @@ internal sealed class KernelStepper : SlicedStepper
     };
 
     protected override (IDensity Density, Sampling[] Sampling) LastLook =>
-        (new GridDensity(Grid, i => Math.Max(State.Probability(i), _next.Result.Probability(i))), _sampling);
+        (new GridDensity(Grid, i => Math.Max(State.Probability(i), _next.Result.Probability(i)), _evident), _sampling);
 
     private Band[] Grid => _box.Grid;
 
@@ -81,13 +89,21 @@ internal sealed class KernelStepper : SlicedStepper
     private double PinnedSlice => Math.Min(Settings.Pins.Method.Slice ?? 0, Run.Times.Every);
 
     // The box of a pinned lattice says nothing about the state's speed.
-    private double LongestStride => Settings.Lattice.IsBounded ? _pinnedStride : _box.Stride;
+    private double BoxStride => Settings.Lattice.IsBounded ? _pinnedStride : _box.Stride;
+
+    private double LongestStride => _line?.LongestStride(_box, Settings.Frequency) ?? BoxStride;
+
+    private double Fastest => _line?.Fastest(Grid) ?? double.PositiveInfinity;
 
     public override double SecondsFor(double time)
     {
         double stride = Math.Min(Run.Times.Every, LongestStride);
         bool isBuilt = _stride?.Slice == Run.Times.Every / StepsIn(Run.Times.Every) && ReferenceEquals(_kernels?.Motion, Settings.Motion);
-        return (isBuilt ? 0 : _box.SecondsToBuild(stride / Rule.Length)) + (time / stride * _box.SecondsPerStride());
+
+        // A kernel that has had to be built again will have to be so about as often once more.
+        const int MostAgain = 3;
+        double builds = isBuilt ? 0 : 1 + (Math.Min(Run.Tally.Retries, MostAgain) * time / Run.Times.End);
+        return (builds * _box.SecondsToBuild(stride / Rule.Length)) + (time / stride * _box.SecondsPerStride());
     }
 
     public override IReadOnlyList<Patch> Freeze() => [State];
@@ -115,8 +131,12 @@ internal sealed class KernelStepper : SlicedStepper
         return Math.Min(left, most);
     }
 
-    public override void Accept(Stride stride, in Errors errors) =>
-        (_runs, _atStart, _sum, _strides) = (_next, _atEnd, _atEnd!.Sum, _strides + 1);
+    public override void Accept(Stride stride, in Errors errors)
+    {
+        _isNewlyRefined = false;
+        Run.Budget.Spend(Cause.Edge, _nextLeak.Total - _leak.Total);
+        (_runs, _atStart, _sum, _strides, _leak) = (_next, _atEnd, _line is null ? _atEnd!.Sum : null, _strides + 1, _nextLeak);
+    }
 
     /// <summary>
     /// A leak is estimated far less sharply than the slices' error. So in a run that is over in a moment anyway, the kernel grows
@@ -128,10 +148,14 @@ internal sealed class KernelStepper : SlicedStepper
         double sharp = _next.Charged + Run.Budget.Spent.Of(Cause.Rounding) + errors.Of(Cause.Rounding);
         return cause == Cause.Edge && !Settings.Lattice.IsBounded && !Run.Budget.HasGivenUp(Cause.Roughness) && !Rule.IsPinned
             && errors.Of(cause) > Math.Max(sharp * stride.Length / TimeLeft, Slight * stride.Allowed)
-            && Bytes < SmallBytes && Run.Times.End < FewStrides * stride.Length;
+            && !_kernels!.IsSoftened && Bytes < SmallBytes && Run.Times.End < FewStrides * stride.Length;
     }
 
-    public override Stepper Reconsider() => Choice.CheaperThanKernel(Box) is { } next ? HandOver(next) : this;
+    public override Stepper Reconsider()
+    {
+        _isNewlyRefined = true;
+        return Choice.CheaperThanKernel(Box) is { } next ? HandOver(next) : this;
+    }
 
     public override IMeasurable Observe()
     {
@@ -148,6 +172,7 @@ internal sealed class KernelStepper : SlicedStepper
     {
         base.Save(fields);
         (fields["kernel"], fields["strides"]) = (1, _strides);
+        _leak.Write(fields);
         var (box, runs, sum) = (Box, _runs, _sum);
         fields.Defer(() =>
         {
@@ -167,6 +192,7 @@ internal sealed class KernelStepper : SlicedStepper
         _box = new(new(fields.Ranges("box.position"), fields.Ranges("box.momentum")), Settings.Lattice, PinnedSlice);
         (_strides, _sum) = ((long)fields["strides"], fields.Has("sum.re") ? fields.Block("sum", size) : null);
         _runs = _next = ComparedRuns.Read(fields, state[0]);
+        _leak = LineLeak.Read(fields);
 
         // A later end can lengthen a pinned slice that the old end cut short, and with it the grid's margin.
         if (!Grid.SequenceEqual(State.Axes))
@@ -180,14 +206,17 @@ internal sealed class KernelStepper : SlicedStepper
         bool watch = Settings.Lattice.IsBounded && (_strides < StridesBetweenChecks || _strides % StridesBetweenChecks == 0);
         do
         {
+            KernelStride? before = _stride;
             Prepare(stride.Step);
+            _runs = _stride != before && _line is not null ? Redone(stride) : _runs;
             _next = _stride!.Advance(_runs, stride.Steps);
         }
         while (watch && (_box.Grow(_next.Result, PinnedLevel, TimeLeft) ?? _box.Grow(State, PinnedLevel, TimeLeft)) is { } grown
             && Move(grown));
 
         // The leak is read only at the ends of a stride. Adding up its norm slice by slice overrates it by more than that misses.
-        Reading start = _atStart ??= Read(State), end = _atEnd = Read(_next.Result);
+        Reading start = _atStart ??= Read(Watched(_runs)), end = _atEnd = Read(Watched(_next));
+        long expansions = stride.Steps * (_kernels!.IsSoftened ? 2 : 1) * (_line is null ? 1 : 2);
         double leak = Math.Max(start.Leak, end.Leak), rounding = Math.Min(leak, Rounding.PerSlice);
         double aliasing = Math.Min(leak - rounding, Settings.Lattice.Aliasing), phases =
             Rounding.PerRadian * _energy * stride.Step;
@@ -197,11 +226,10 @@ internal sealed class KernelStepper : SlicedStepper
         Errors errors = default;
         errors.Add(Run.Survey.Rates(LastLook.Density, _sampling), stride.Length);
         errors.Add(Cause.Thawed, _next.Charged - _runs.Charged + (stride.Steps * Math.Max(start.Defect, end.Defect)));
-        errors.Add(Cause.Integrator, stride.Steps * integrator);
-        errors.Add(Cause.Edge, stride.Steps * (leak - rounding - aliasing)
-            * DefectRules.ScatteredOverShown(Hamiltonian.Kinetic(TailWidths * TailWidths * Settings.Frequency), stride.End));
-        errors.Add(Cause.Aliasing, stride.Steps * aliasing);
-        errors.Add(Cause.Rounding, stride.Steps * (rounding + phases));
+        errors.Add(Cause.Integrator, expansions * integrator);
+        errors.Add(Cause.Edge, Leaked(stride, expansions * (leak - rounding - aliasing)));
+        errors.Add(Cause.Aliasing, expansions * aliasing);
+        errors.Add(Cause.Rounding, (expansions * rounding) + (stride.Steps * phases));
         return errors;
     }
 
@@ -213,10 +241,8 @@ internal sealed class KernelStepper : SlicedStepper
     protected override Remedy Enlarge()
     {
         const double ShareOfLeak = 0.1;
-        var (state, reading) = _atStart!.Leak > _atEnd!.Leak ? (State, _atStart) : (_next.Result, _atEnd);
-        var leak = new Patch(Grid, state.Values.Copy());
-        Blas.Add(-1, reading.Sum, leak.Values);
-        return _box.Grow(leak, ShareOfLeak * reading.Leak, TimeLeft) is { } grown && Move(grown) ? Remedy.Refined
+        var (_, leak, norm) = WorstLeak();
+        return _box.Grow(leak, ShareOfLeak * norm, TimeLeft) is { } grown && Move(Balanced(grown)) ? Remedy.Refined
             : _stride!.Diverges ? Remedy.ShorterStep
             : Remedy.Exhausted;
     }
@@ -230,6 +256,78 @@ internal sealed class KernelStepper : SlicedStepper
         return Move(new(Box with { Momentum = momenta }, Settings.Lattice, PinnedSlice));
     }
 
+    /// <summary>What the result's own errors lose at the faces shows in its distance to the companion, and must not count twice.</summary>
+    private Patch Watched(ComparedRuns runs) => _line is null ? runs.Result : runs.Result with { Values = runs.Companion };
+
+    /// <summary>
+    /// Coarser kernels have left stray waves, which the box would have to follow. So the runs start again from t = 0 with new ones,
+    /// if that costs less than those did. Their errors so far stay charged.
+    /// </summary>
+    private ComparedRuns Redone(Stride stride)
+    {
+        double slices = Math.Round(stride.Start / stride.Step);
+        if (slices == 0 || Math.Abs(stride.Start - (slices * stride.Step)) > 1e-14 * stride.Start || !_isNewlyRefined
+            || slices / stride.Steps * _box.SecondsPerStride() > _box.SecondsToBuild(stride.Steps))
+        {
+            return _runs;
+        }
+
+        Patch start = Patch.Sum(_initial, Grid);
+        return _stride!.Repeat(new(start, start.Values, _runs.Charged), (long)slices, stride.Steps);
+    }
+
+    private (Patch State, Patch Leak, double Norm) WorstLeak()
+    {
+        var (state, reading) = _atStart!.Leak > _atEnd!.Leak ? (Watched(_runs), _atStart) : (Watched(_next), _atEnd);
+        var leak = new Patch(Grid, state.Values.Copy());
+        Blas.Add(-1, reading.Sum, leak.Values);
+        return (state, leak, reading.Leak);
+    }
+
+    /// <summary>The error of a stride from the sum of what its slices leak. See <see cref="LineLeak"/>.</summary>
+    private double Leaked(Stride stride, double sum)
+    {
+        const double WorthALook = 0.1, ShareApart = 0.25;
+        sum *= DefectRules.ScatteredOverShown(Hamiltonian.Kinetic(TailWidths * TailWidths * Settings.Frequency), stride.End);
+        (_nextLeak, _blame) = (_leak, null);
+        if (_line is null || !(sum > WorthALook * Shares.Of(Cause.Edge) * stride.Allowed) || !double.IsFinite(sum))
+        {
+            return sum;
+        }
+
+        var (state, leak, norm) = WorstLeak();
+        var (next, atEnds, elsewhere) = _leak.After(state, leak, sum / norm, Box, Settings.Frequency, Fastest, stride);
+
+        // Up to a share of the whole tolerance those parts are charged apart, since no one stride's allowance could bear them.
+        if (next.Total <= ShareApart * Run.Goal)
+        {
+            (_nextLeak, _blame) = (next, (atEnds > elsewhere, next.Dressing));
+            return atEnds + elsewhere;
+        }
+
+        _blame = (atEnds + next.Left - _leak.Left > elsewhere + next.Dressing - _leak.Dressing, next.Dressing);
+        return sum;
+    }
+
+    /// <summary>On a line a new kernel is costly, so it grows only in the direction that is to blame, and by enough.</summary>
+    private KernelBox Balanced(KernelBox grown)
+    {
+        var (q, p) = (grown.Box.Position[0], grown.Box.Momentum[0]);
+        if (_blame is not var (atEnds, dressing) || (atEnds ? q == Box.Position[0] : p == Box.Momentum[0]))
+        {
+            return grown;
+        }
+
+        if (atEnds)
+        {
+            return new(Box with { Position = [_line!.Longer(Box, q, Settings.Frequency, Fastest)] }, Settings.Lattice, PinnedSlice);
+        }
+
+        var (box, width) = _line!.Finer(Box, p, State, Settings.Frequency, _kernels!.IsSoftened ? dressing : 0);
+        Settings.SetLattice([width], Settings.Redundancy);
+        return new(box, Settings.Lattice, PinnedSlice);
+    }
+
     private Sampling SamplingAlong(int axis, Stride stride)
     {
         double width = Settings.Lattice.Axes[axis].Width, band = Grid[axis].Momentum.Length / 2;
@@ -238,6 +336,11 @@ internal sealed class KernelStepper : SlicedStepper
 
         // The state is looked at from both ends of a stride, which is short enough for that unless a pinned slice is not.
         // The potential is looked at twice in each slice of the companion.
+        if (_kernels!.IsSoftened)
+        {
+            return FreeLine.Sampling(own, stride, band, width, Fastest);
+        }
+
         return own with
         {
             WaveNumber = Settings.Pins.FixesWidths ? Math.Max(own.WaveNumber, band) : own.WaveNumber,
@@ -255,12 +358,19 @@ internal sealed class KernelStepper : SlicedStepper
             return false;
         }
 
-        (_box, _kernels, _stride, _observer, _atStart, _sum) = (box, null, null, null, null, null);
+        DropMatrices();
+        (_box, _kernels, _observer, _sum, _evident) = (box, null, null, null, null);
         ShortenSliceTo(Limits.Longest);
         Band[] old = State.Axes;
         Run.Budget.Spend(Cause.Edge, LossOf(State));
         _runs = _next = _runs.On(Grid, values => new Patch(old, values).Project(Grid).Values);
         return true;
+    }
+
+    private void DropMatrices()
+    {
+        _stride?.Release();
+        (_stride, _atStart) = (null, null);
     }
 
     private void Prepare(double slice)
@@ -274,13 +384,16 @@ internal sealed class KernelStepper : SlicedStepper
                     + $"Use the adaptive engine or allow more memory.");
             }
 
-            (_kernels, _stride) = (new(Grid, Box, Settings.Lattice, Settings.Motion, Settings.Correction, Run.Workers), null);
+            DropMatrices();
+            Softening? softening = _line?.Soften(Grid[0], Settings.Frequency);
+            _kernels = new(Grid, Box, Settings.Lattice, Settings.Motion, Settings.Correction, Run.Workers, softening);
+            _evident = softening is null ? null : _line!.EvidentOnWalls(Grid);
         }
 
         if (_stride is null || _stride.Slice != slice || _stride.Substep != Settings.SubstepIn(slice))
         {
             // The old matrices go first, so that both sets are never held at once.
-            (_stride, _atStart) = (null, null);
+            DropMatrices();
             _stride = new(Run, _kernels!, Settings, slice);
         }
     }

@@ -44,12 +44,13 @@ internal sealed class KernelStride
         ];
         BandMatrix[] built = kernels.Build([.. probes, .. terms.SelectMany(group => group)], run.Cancellation);
         (Diverges, _probes) = (kernels.Diverged, built[..probes.Length]);
-        _slices = [.. lengths.Select((length, n) =>
-            kernels.Compose(length, built.AsSpan(probes.Length + (n * terms[0].Length))))];
         if (!isIdle)
         {
-            _probes[1] = _probes[1].Combine(-1, built[probes.Length]);
+            _probes[1] = _probes[1].Then(finer => finer.Combine(-1, built[probes.Length]));
         }
+
+        _slices = [.. lengths.Select((length, n) =>
+            kernels.Compose(length, built.AsSpan(probes.Length + (n * terms[0].Length))))];
 
         KernelTerm Defect(double node) =>
             new(node * slice, Steps.Count(node * slice, Substep), DefectRules.GaussWeight * slice, DefectOnly: true);
@@ -61,12 +62,28 @@ internal sealed class KernelStride
 
     public bool Diverges { get; }
 
+    /// <summary>Gives up the matrices.</summary>
+    public void Release() => Array.ForEach([.. _slices, .. _probes, .. _powers.Values], matrix => matrix.Release());
+
     /// <summary>The runs this many slices later. Uncorrected slices have a bound on their error, and need no companion.</summary>
     public ComparedRuns Advance(ComparedRuns runs, long slices)
     {
         Func<Block, Workers, Block>[] flows = [.. _slices.Select((matrix, n) => Repeat(matrix, slices << n, Slice / (1 << n)))];
         Block[] images = Products(flows.Length, (n, workers) => flows[n](n == 0 ? runs.Result.Values : runs.Companion, workers));
         return runs.After(images[0], images[^1]);
+    }
+
+    /// <summary>The runs many slices later, in strides of this many and then one by one.</summary>
+    public ComparedRuns Repeat(ComparedRuns runs, long slices, long each)
+    {
+        double charged = runs.Charged;
+        for (long left = slices; left > 0; left -= left >= each ? each : 1)
+        {
+            _run.Cancellation.ThrowIfCancellationRequested();
+            runs = Advance(runs, left >= each ? each : 1);
+        }
+
+        return new(runs.Result, runs.Companion, charged);
     }
 
     /// <summary>

@@ -1,0 +1,82 @@
+using Tstg.Potentials;
+
+namespace Tstg.Cli.Input;
+
+/// <summary>Finds the rows of a table that make the curve through it rough.</summary>
+internal static class RoughRows
+{
+    // A cluster matters if the curve swings by this many times the rounding between the points.
+    private const double Swing = 3;
+
+    // A seam stands out by this factor from the rounding, and from the differences this many rows away on both sides.
+    private const double Prominence = 30;
+    private const int Window = 7;
+
+    // Longer tables are not smoothed just to look.
+    private const int MostRows = 20_000;
+
+    /// <summary>A warning for the worst place, if there is one. Values are in the file's units.</summary>
+    public static string? Describe(string name, string source, TablePoint[] points)
+    {
+        if (Seam(points) is var (row, size))
+        {
+            return $"The table '{name}' has a jump or a stray value of about {size:G1} near {Lines(points[row], points[row + 1])} of "
+                + $"'{source}'. The curve follows it. Mend the rows, or set smooth = {size:G1} in the table's unit of energy.";
+        }
+
+        return points.Length <= MostRows && Cluster(points) is var (first, last)
+            ? $"In the table '{name}', the rounding of the close rows on {Lines(points[first], points[last])} of '{source}' makes the "
+                + "curve ripple. Set smooth = true for the smoothest curve within the printed digits."
+            : null;
+    }
+
+    private static string Lines(TablePoint a, TablePoint b) =>
+        $"lines {Math.Min(a.Place.Line, b.Place.Line)} to {Math.Max(a.Place.Line, b.Place.Line)}";
+
+    /// <summary>The misfit of each window to a polynomial is the least that its values must move to lie on one.</summary>
+    private static (int Row, double Size)? Seam(TablePoint[] points)
+    {
+        double[] misfits = [.. Enumerable.Range(0, Math.Max(0, points.Length - Window + 1)).Select(i => Misfit(points.AsSpan(i, Window)))];
+        int[] seams = [.. Enumerable.Range(Window, Math.Max(0, misfits.Length - (2 * Window))).Where(i =>
+            misfits[i] > Prominence * Math.Max(Math.Max(misfits[i - Window], misfits[i + Window]), points[i + (Window / 2)].Rounding / 3)
+            && misfits[i] > 1e-12 * Math.Abs(points[i].Y) && misfits[i] >= misfits[(i - 2)..(i + 3)].Max())];
+
+        // The central difference of order 6 keeps 10/64 of a jump.
+        return seams.Length > 0 && seams.MaxBy(i => misfits[i]) is var worst ? (worst + (Window / 2), 6.4 * misfits[worst]) : null;
+    }
+
+    private static double Misfit(ReadOnlySpan<TablePoint> window)
+    {
+        double sum = 0, size = 0;
+        for (int k = 0; k < window.Length; k++)
+        {
+            double weight = 1;
+            for (int j = 0; j < window.Length; j++)
+            {
+                weight *= j == k ? 1 : (window[^1].X - window[0].X) / (window[k].X - window[j].X);
+            }
+
+            (sum, size) = (sum + (weight * (window[k].Y - window[0].Y)), size + Math.Abs(weight));
+        }
+
+        return Math.Abs(sum) / size;
+    }
+
+    private static (int First, int Last)? Cluster(TablePoint[] points)
+    {
+        const double Uneven = 5;
+        double[] x = [.. points.Select(point => point.X)], y = [.. points.Select(point => point.Y)];
+        double[] gaps = [.. x.Zip(x.Skip(1), (a, b) => b - a)];
+        if (!gaps.Zip(gaps.Skip(1), (a, b) => Math.Max(a / b, b / a)).Any(ratio => ratio > Uneven))
+        {
+            return null;
+        }
+
+        Spline through = new(x, y), smooth = new(x, y, [.. points.Select(point => point.Rounding)], SplineEnds.Level);
+        int worst = Enumerable.Range(0, gaps.Length).MaxBy(Excess);
+        int[] close = [.. Enumerable.Range(0, gaps.Length).Where(i => Math.Abs(i - worst) <= Window && Uneven * gaps[i] < gaps[worst])];
+        return Excess(worst) > Swing && close.Length > 0 ? (close[0], close[^1] + 1) : null;
+
+        double Excess(int i) => Math.Abs(through.Value(x[i] + (gaps[i] / 2)) - smooth.Value(x[i] + (gaps[i] / 2))) / points[i].Rounding;
+    }
+}

@@ -1,0 +1,51 @@
+using Tstg.Cli.Input.Toml;
+using Tstg.Cli.Input.Units;
+using Tstg.Potentials;
+
+namespace Tstg.Cli.Input;
+
+/// <summary>A tabulated curve, and whether the user has said how it goes on beyond its table.</summary>
+internal sealed record Curve(Spline Spline, bool IsContinued);
+
+/// <summary>A section of [tables].</summary>
+internal static class TableKeys
+{
+    public static Curve Read(Entry table, Quantities units, Attachments files, Action<string> warn)
+    {
+        table.Only("file", "units", "columns", "smooth", "beyond");
+        double[] scale = table["units"] is not { } named ? [1, 1]
+            : named.Items.Count == 2 ? [.. named.Items.Select((unit, i) => units.ReadUnit(unit, i == 0 ? Kind.Length : null).Size)]
+            : throw named.Error("needs two entries, for the abscissa and the value, as in [\"angstrom\", \"eV\"].");
+        int[]? columns = table["columns"] is not { } chosen ? null
+            : chosen.Items.Count is 2 or 3 ? [.. chosen.Items.Select(column => column.Integer(1, short.MaxValue))]
+            : throw chosen.Error("needs two entries, for the abscissa and the value, as in [1, 3]. For an RKR table give three: the "
+                + "inner and the outer turning point, and the energy.");
+        SplineEnds ends = table["beyond"]?.OneOf("level", "diatomic") == "diatomic" ? SplineEnds.Diatomic : SplineEnds.Level;
+        InputFile file = files.Take(table, ".txt", Limits.TableBytes);
+        TablePoint[] points = TableFile.Read(file.Path, file.Text(warn), warn, columns);
+
+        // A bare number is in the table's own unit, as its values are.
+        double[]? uncertainties = table["smooth"] switch
+        {
+            null or { Value: false } => null,
+            { Value: true } => [.. points.Select(point => point.Rounding * scale[1])],
+            var within => [.. Enumerable.Repeat(
+                units.Positive(within, null) * (within.Value is double ? scale[1] : 1), points.Length)],
+        };
+        try
+        {
+            Spline spline = new(
+                [.. points.Select(point => point.X * scale[0])], [.. points.Select(point => point.Y * scale[1])], uncertainties, ends);
+            if (uncertainties is null && RoughRows.Describe(table.Path["tables.".Length..], file.Path, points) is { } warning)
+            {
+                warn(warning);
+            }
+
+            return new(spline, ends != SplineEnds.Level);
+        }
+        catch (ArgumentException fault)
+        {
+            throw table.Error($"cannot be interpolated. {Faults.Text(fault)}");
+        }
+    }
+}

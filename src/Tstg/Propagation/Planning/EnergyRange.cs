@@ -1,0 +1,33 @@
+using Tstg.Grids;
+using Tstg.Propagation.Model;
+
+namespace Tstg.Propagation.Planning;
+
+/// <summary>The classical energies of the initial state in one coordinate, on ellipses of phase space around it.</summary>
+internal sealed class EnergyRange(ScaledProblem problem)
+{
+    /// <summary>The share of its peak down to which a state counts as its body.</summary>
+    public const double Body = 0.03;
+
+    private readonly (double Potential, double Probability)[] _points = [.. problem.PatchesOf(0)
+        .SelectMany(patch => problem.Hamiltonian.Tabulate(patch.Axes).Select((v, i) =>
+            (Potential: v, Probability: problem.Hamiltonian.Mirror.Fold(0, patch.Axes[0][i]) == patch.Axes[0][i] ? patch.Probability(i) : 0)))
+        .Where(point => double.IsFinite(point.Potential) && point.Probability > 0).OrderBy(point => point.Potential)];
+
+    /// <summary>Whether any of the state lies within the walls, where V is finite.</summary>
+    public bool Exists => _points.Length > 0;
+
+    /// <summary>Down to this share of the state's peak.</summary>
+    public Interval Within(double level) => ((double[])[0, 0.25, 0.5, 0.75, 1]).Select(share =>
+    {
+        double tail = Math.Pow(Math.Min(Math.Pow(level, share), 0.5), 2) / 2;
+        Interval momenta = problem.Initial.Extent(Math.Min(Math.Pow(level, 1 - share), 0.5)).Momentum[0];
+        double slowest = Math.Max(0, Math.Max(momenta.Min, -momenta.Max));
+        return new Interval(
+            Beyond(_points, tail) + Hamiltonian.Kinetic(slowest * slowest),
+            Beyond(Enumerable.Reverse(_points), tail) + Hamiltonian.Kinetic(momenta.Magnitude * momenta.Magnitude));
+    }).Aggregate((a, b) => a.Union(b));
+
+    private static double Beyond(IEnumerable<(double Potential, double Probability)> sorted, double tail) =>
+        sorted.FirstOrDefault(point => (tail -= point.Probability) < 0, sorted.Last()).Potential;
+}

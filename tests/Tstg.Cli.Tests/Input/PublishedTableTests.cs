@@ -1,0 +1,104 @@
+using Tstg.Cli.Input;
+using static System.FormattableString;
+
+namespace Tstg.Cli.Tests.Input;
+
+/// <summary>Tables of one Morse curve as they are published.</summary>
+public class PublishedTableTests : Workspace
+{
+    private const string Problem = """
+        [system]
+        coordinates = ["r"]
+        potential = "curve(r)"
+        mass = 3000
+
+        [tables.curve]
+        file = "curve.dat"
+
+        [initial]
+        position = 1.5
+        sigma = 0.1
+
+        [time]
+        end = 500
+
+        [method]
+        tolerance = 1e-4
+        """;
+
+    private static readonly double[] Even = [.. Enumerable.Range(0, 90).Select(n => 0.6 + (0.05 * n))];
+
+    [Fact]
+    public void AClusterIsNamedAndSmoothingRemovesItsRipple()
+    {
+        Table([.. Even[..17], 1.4007, 1.4013, 1.4061, .. Even[17..]], r => Invariant($"{Morse(r):F5}"));
+        Assert.Contains("close rows on lines 17 to 20", Assert.Single(Read(Problem).Warnings));
+        Assert.True(Misfit(1, 3) > 2e-5);
+        Assert.InRange(Misfit(1, 3, "tables.curve.smooth=true"), 0, 8e-6);
+        Assert.Empty(Read(Problem, "tables.curve.smooth=true").Warnings);
+        Run(Problem).Exits(0, "smooth = true");
+    }
+
+    [Theory]
+    [InlineData("F3")]
+    [InlineData("E2")]
+    public void ASmoothCurveStaysWithinThePrintedDigits(string format)
+    {
+        string Printed(double r) => Morse(r + 0.013).ToString(format, System.Globalization.CultureInfo.InvariantCulture);
+        Table(Even, Printed);
+        Job job = Read(Problem, "tables.curve.smooth=true");
+        double[] moves = [.. Even.Select(r => Math.Abs(job.Formula.Value([r]) - double.Parse(Printed(r), System.Globalization.CultureInfo.InvariantCulture))
+            / (format == "F3" ? 5e-4 : 5e-3 * Math.Pow(10, Math.Floor(Math.Log10(Morse(r + 0.013))))))];
+        Assert.InRange(moves.Max(), 0.5, 1 + 1e-9);
+    }
+
+    [Fact]
+    public void ASeamIsNamedWithTheKeyThatHelps()
+    {
+        Table(Even, r => Invariant($"{Morse(r) + (r > 3.02 ? 0.002 : 0):F10}"));
+        Assert.Contains("about 0.002 near lines 49 to 50", Assert.Single(Read(Problem).Warnings));
+        Assert.InRange(Misfit(1, 5, "tables.curve.smooth=0.002"), 0, 0.004);
+        Table(Even, r => Invariant($"{Morse(r):F10}"));
+        Assert.Empty(Read(Problem).Warnings);
+    }
+
+    [Fact]
+    public void AShortScanIsContinuedAsADiatomicsCurve()
+    {
+        Table(Even[12..21], r => Invariant($"{Morse(r) - 150:F9}"));
+        Run(Problem).Exits(0, "beyond = \"diatomic\"");
+        Job job = Read(Problem, "tables.curve.beyond=diatomic");
+        Assert.All((double[])[0.5, 1, 2, 4, 50], r => Assert.Equal(Morse(r), job.Formula.Value([r]) + 150, 0.02 * Morse(r)));
+        Assert.DoesNotContain("beyond the table", Run(Problem, "--overwrite", "--set", "tables.curve.beyond=diatomic").Exits(0).Messages);
+    }
+
+    [Fact]
+    public void ACurveWithoutAnInnerWallCannotBeContinuedSo()
+    {
+        Table(Even[20..], r => Invariant($"{Morse(r)}"));
+        Run(Problem, "--set", "tables.curve.beyond=diatomic").Exits(2, "inner wall");
+    }
+
+    [Fact]
+    public void AnRkrTableGivesBothBranches()
+    {
+        Write("curve.dat", "v G r_min r_max\n" + string.Concat(Enumerable.Range(0, 25).Select(v => (v, 0.17 * (1 - Math.Pow(1 - ((v + 0.5) / 32), 2))))
+            .Select(level => Invariant($"{level.v} {level.Item2:F8} {Turning(level.Item2, 1):F7} {Turning(level.Item2, -1):F7}\n"))));
+        Assert.Contains("columns = [3, 4, 2]", Assert.Single(Read(Problem).Warnings));
+        Assert.InRange(Misfit(0.8, 3.5, "tables.curve.columns=[3,4,2]"), 0, 2e-5);
+        Run(Problem, "--set", "tables.curve.columns=[4,3,2]").Exits(2, "inner turning point");
+
+        static double Turning(double energy, int side) => 1.4 - Math.Log(1 + (side * Math.Sqrt(energy / 0.17)));
+    }
+
+    private static double Morse(double r) => 0.17 * Math.Pow(1 - Math.Exp(1.4 - r), 2);
+
+    private void Table(double[] at, Func<double, string> cell) =>
+        Write("curve.dat", string.Concat(at.Select(r => Invariant($"{r:F4} {cell(r)}\n"))));
+
+    private double Misfit(double from, double to, params string[] overrides)
+    {
+        Job job = Read(Problem, overrides);
+        return Enumerable.Range(0, 2000).Select(n => from + ((to - from) * n / 2000)).Max(r => Math.Abs(job.Formula.Value([r]) - Morse(r)));
+    }
+}
