@@ -12,6 +12,9 @@ internal static class RoughRows
     private const double Prominence = 30;
     private const int Window = 7;
 
+    // Gaps that differ by this factor are uneven.
+    private const double Uneven = 4;
+
     // Longer tables are not smoothed just to look.
     private const int MostRows = 20_000;
 
@@ -39,11 +42,15 @@ internal static class RoughRows
         double[] misfits = [.. Enumerable.Range(0, Math.Max(0, points.Length - Window + 1)).Select(i => Misfit(points.AsSpan(i, Window)))];
         int[] seams = [.. Enumerable.Range(Window, Math.Max(0, misfits.Length - (2 * Window))).Where(i =>
             misfits[i] > Prominence * Math.Max(Math.Max(misfits[i - Window], misfits[i + Window]), points[i + (Window / 2)].Rounding / 3)
-            && misfits[i] > 1e-12 * Math.Abs(points[i].Y) && misfits[i] >= misfits[(i - 2)..(i + 3)].Max())];
+            && IsEven(points[(i - Window)..(i + (2 * Window))]) && misfits[i] > 1e-12 * Math.Abs(points[i].Y) && misfits[i] >= misfits[(i - 2)..(i + 3)].Max())];
 
         // The central difference of order 6 keeps 10/64 of a jump.
         return seams.Length > 0 && seams.MaxBy(i => misfits[i]) is var worst ? (worst + (Window / 2), 6.4 * misfits[worst]) : null;
     }
+
+    /// <summary>Across a wide gap the curve itself makes a large difference.</summary>
+    private static bool IsEven(TablePoint[] rows) =>
+        rows.Zip(rows.Skip(1), (a, b) => b.X - a.X).ToArray() is var gaps && gaps.Max() < Uneven * gaps.Min();
 
     private static double Misfit(ReadOnlySpan<TablePoint> window)
     {
@@ -64,7 +71,6 @@ internal static class RoughRows
 
     private static (int First, int Last)? Cluster(TablePoint[] points)
     {
-        const double Uneven = 5;
         double[] x = [.. points.Select(point => point.X)], y = [.. points.Select(point => point.Y)];
         double[] gaps = [.. x.Zip(x.Skip(1), (a, b) => b - a)];
         if (!gaps.Zip(gaps.Skip(1), (a, b) => Math.Max(a / b, b / a)).Any(ratio => ratio > Uneven))

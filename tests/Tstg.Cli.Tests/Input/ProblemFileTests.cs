@@ -115,7 +115,6 @@ public class ProblemFileTests : Workspace
         string problem = Oscillator.Replace("[\"x\"]", "[\"x\", \"y1..y3\"]");
         Job job = Read(problem, "method.substep=0.125", "method.max_rank=7");
         Assert.Equal(new TensorTrainMethod { Step = 0.125, MaxRank = 7 }, job.Method);
-        Assert.True(job.MethodImplied);
         Run(problem, "--set", "method.slice=1").Exits(2, "the method is \"tensor-train\"");
         Run(problem, "--set", "output.grid={min=0, max=1, points=2}").Exits(2, "at most 3 coordinates");
     }

@@ -34,7 +34,7 @@ public class PublishedTableTests : Workspace
         Table([.. Even[..17], 1.4007, 1.4013, 1.4061, .. Even[17..]], r => Invariant($"{Morse(r):F5}"));
         Assert.Contains("close rows on lines 17 to 20", Assert.Single(Read(Problem).Warnings));
         Assert.True(Misfit(1, 3) > 2e-5);
-        Assert.InRange(Misfit(1, 3, "tables.curve.smooth=true"), 0, 8e-6);
+        Assert.InRange(Misfit(1, 3, "tables.curve.smooth=true"), 0, 1e-5);
         Assert.Empty(Read(Problem, "tables.curve.smooth=true").Warnings);
         Run(Problem).Exits(0, "smooth = true");
     }

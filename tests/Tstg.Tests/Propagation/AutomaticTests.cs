@@ -23,7 +23,7 @@ public class AutomaticTests
     [Theory]
     [InlineData("abs(x)", 1, 1, typeof(ElementsMethod), "kink")]
     [InlineData("2*exp(-(x^2 + y^2)/2)", 2, 1, typeof(SplitOperatorMethod), "predicted to take")]
-    [InlineData("3 - cos(x + y/3) - cos(y) - cos(z - x/2)", 3, 1e-3, typeof(SplitOperatorMethod), "predicted to take")]
+    [InlineData("3 - cos(x + y/3) - cos(y) - cos(z - x/2)", 3, 1e-3, typeof(SplitOperatorMethod), "TSTG")]
     public void AnotherMethodIsNamedWithItsReason(string potential, int d, double epsilon, Type method, string reason)
     {
         var problem = new Problem(Potential(potential, d), new GaussianPacket([.. Enumerable.Repeat(1.0, d)], new double[d], 1, epsilon));
@@ -65,7 +65,7 @@ public class AutomaticTests
 
     [Theory]
     [InlineData("30/x^2 + x^2/2", 4, 0, 4, 3)]
-    [InlineData("x + exp(-10*x)", 4, -2, 1, 2.5)]
+    [InlineData("x + exp(-10*x)", 6, -3, 1, 2.5)]
     [InlineData("393*(1 + tanh((x - 6.6)/0.1))/2", 0, 4, 1, 0.6)]
     public void TstgItselfCopesWithWallsAndPolesThatTheStateDoesNotEnter(string potential, double q, double p, double imC, double end)
     {

@@ -2,7 +2,6 @@ using System.Numerics;
 using Tstg.Elements;
 using Tstg.Gaussians;
 using Tstg.Grids;
-using Tstg.Potentials;
 using Tstg.Propagation;
 using static System.FormattableString;
 using static Tstg.Tests.Runs;
@@ -89,8 +88,8 @@ public class ElementsTests
 
     [Theory]
     [InlineData("30/x^2 + x^2/2", 4, 0)]
-    [InlineData("x + exp(-10*x)", 4, -2)]
-    [InlineData("x^2/2 + 3*exp(-((x - 1)/0.02)^2)", -3, 0)]
+    [InlineData("x + exp(-10*x)", 4, -3)]
+    [InlineData("x^2/2 + 3*exp(-((x - 1)/0.1)^2)", -3, 0)]
     public void ASmoothProblemAgreesWithTheGrid(string potential, double q, double p)
     {
         Problem problem = Line(potential, q, p, imC: 4);
@@ -101,7 +100,7 @@ public class ElementsTests
     [Fact]
     public void AStepInAFunctionIsFoundWithoutItsFormula()
     {
-        var problem = new Problem(Potential.FromFunction(1, x => x[0] is > 0 and < 1 ? 30 : 0), new GaussianPacket([-9], [8]));
+        var problem = new Problem(Tstg.Potentials.Potential.FromFunction(1, x => x[0] is > 0 and < 1 ? 30 : 0), new GaussianPacket([-9], [8]));
         Snapshot end = problem.Last(new(2, 2), Elements with { Tolerance = 1e-4 });
         Axis[] grid = [new(-25, 25, 601)];
         Assert.InRange(

@@ -11,13 +11,13 @@ public class FailureTests
     [InlineData("abs(x)", 1, "kink", TstgEngine.Adaptive)]
     [InlineData("x^2/2 + 30*exp(-((x - 0.1234)/0.002)^2)", 1, "Near \\(.*narrower", null)]
     [InlineData("x^2/2 + 30*exp(-((x - 0.1234)/0.002)^2)", 1, "Near \\(.*narrower", TstgEngine.Adaptive)]
-    [InlineData("-1/abs(x)", 5, "singular", null)]
-    [InlineData("-1/abs(x)", 5, "singular", TstgEngine.Adaptive)]
+    [InlineData("-1/abs(x)", 5, "pole", null)]
+    [InlineData("-1/abs(x)", 5, "pole", TstgEngine.Adaptive)]
     [InlineData("-x^4", 0.5, "unbounded below", null)]
     [InlineData("-x^4", 0.5, "unbounded below", TstgEngine.Kernel)]
     [InlineData("x^2/2 - x^3/6", 0.5, "unbounded below", null)]
     [InlineData("-x^2/2", 0.5, "memory|unbounded below", null)]
-    [InlineData("x*log(x)", 4, "singular|not finite", null)]
+    [InlineData("x*log(x)", 4, "pole|not finite", null)]
     public void TheCauseIsNamed(string potential, double start, string cause, TstgEngine? engine)
     {
         var options = new RunOptions { MemoryLimit = 100_000_000 };

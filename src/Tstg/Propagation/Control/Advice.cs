@@ -53,6 +53,9 @@ internal static class Advice
 
     public static Message Overspent() => $"Small losses have used up the tolerance. Loosen it, or start the run afresh.";
 
+    public static Message Undefined(string place) =>
+        $"The state reaches {place}, where the potential is not finite. Put a wall there, or extend the potential.";
+
     public static Message TooFast() =>
         $"The state holds waves too fast to follow for so long. Loosen the tolerance or shorten the run.";
 
@@ -61,6 +64,11 @@ internal static class Advice
     /// <summary>For a place at which the formula has a break, or only fine detail. Of a C# function neither is known.</summary>
     public static Message Rough(RunContext run, Interval[] near, string place, string remedy)
     {
+        if (double.IsNaN(run.Hamiltonian.Potential.Value(Array.ConvertAll(near, side => side.Centre))) && !run.Hamiltonian.MayBreak(near))
+        {
+            return Undefined(place);
+        }
+
         string other = run.Problem.Dimension == 1 ? "use spectral elements, " : "";
         string what = run.Hamiltonian.Potential is not Formula ? "a kink or a feature far narrower than the packet"
             : run.Hamiltonian.MayBreak(near, 6 * Math.Min(near.Length, 2)) ? "a step, a kink or a pole"

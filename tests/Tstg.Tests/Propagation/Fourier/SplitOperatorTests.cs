@@ -149,8 +149,7 @@ public class SplitOperatorTests
     });
 
     [Theory]
-    [InlineData("abs(x)", "kink")]
-    [InlineData("-1/abs(x)", "singularity")]
+    [InlineData("-1/abs(x)", "pole")]
     [InlineData("sqrt(x + 9)", "not finite")]
     [InlineData("x^2/2 - x^3/20", "unbounded below")]
     public void HopelessRunsStopWithTheirCause(string formula, string cause)
@@ -187,12 +186,12 @@ public class SplitOperatorTests
         SplitOperatorMethod[] methods =
         [
             new() { Order = 3 }, new() { Step = -1 }, new() { Tolerance = 1e-16 }, new() { Grid = [] },
-            new() { Grid = [new(-8, 8, 100)] },
+            new() { Grid = [new(-8, 8, 98)] },
         ];
         Assert.All(methods, method => Assert.Throws<RefusedException>(() => new Simulation(Pendulum, new(1, 1), method)));
-        var tiny = new Problem(Formula.Parse("-cos(x) - cos(y)", ["x", "y"]), new GaussianPacket([1, 1], [0, 0], 1, 1e-5));
+        var split = new Problem(Formula.Parse("cos(x) + cos(y)", ["x", "y"]), new GaussianPacket([0, 0], [0, 0], 1, 1e-5));
         Assert.Contains(
-            "GB", Assert.Throws<RefusedException>(() => new Simulation(tiny, new(4, 1), new SplitOperatorMethod())).Message);
+            "GB", Assert.Throws<RefusedException>(() => new Simulation(split, new(20, 20), new SplitOperatorMethod())).Message);
     }
 
     private static void Check(Simulation run, Axis[] grid, Func<double, Complex[]> truth, double tolerance)

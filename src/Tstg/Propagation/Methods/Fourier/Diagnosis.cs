@@ -84,7 +84,7 @@ internal sealed class Diagnosis(RunContext run, Band[] firstAxes, double firstWo
     private Message Undefined(FourierState state)
     {
         double[] place = Patch.Point(state.Grid.Axes, state.Grid.Undefined.MaxBy(i => state.Runs.Result.Probability(i)));
-        return $"The state reaches {run.Problem.Describe(place)}, where the potential is not finite. Extend it there.";
+        return Advice.Undefined(run.Problem.Describe(place));
     }
 
     private bool HasBreak(Band[] axes) => run.Hamiltonian.MayBreak([.. axes.Select(axis => axis.Position)], 5 * axes.Length);

@@ -159,8 +159,7 @@ internal sealed class ElementStepper : Stepper
         if (cause == Cause.Edge && (_next.Margins[0] > _next.Margins[1] ? Layout.Edges[0] : Layout.Edges[^1]) is var end
             && _mesher.Next(end, Math.CopySign(_mesher.Scale, end - Layout.Range.Centre)) is null)
         {
-            return $"The state reaches {_run.Problem.Describe([end])}, where the potential is not finite. "
-                + $"Put a wall there, or extend the potential.";
+            return Advice.Undefined(_run.Problem.Describe([end]));
         }
 
         if (cause != Cause.Rounding && BreakUnderStart() is { } place)
@@ -210,8 +209,10 @@ internal sealed class ElementStepper : Stepper
         layout = layout.Split(_mesher, element => start.Residual(element) + AtWall(element) > allowed);
         _tables = Tabulate(layout);
         Piecewise given = _tables.Targets[0], state = Start(_tables);
-        _run.Budget.Initial = inherited + Enumerable.Range(0, given.Count).Select(k => start.Residual(given[k]))
-            .Append(_run.Problem.Initial.NormBeyond([layout.Range])).Append(Blas.Distance(given.Coefficients, state.Coefficients)).Aggregate(double.Hypot)
+        // The misfit is measured exactly, but not everything that is compared with it is.
+        const double Margin = 1.5;
+        _run.Budget.Initial = inherited + (Margin * Enumerable.Range(0, given.Count).Select(k => start.Residual(given[k]))
+            .Append(_run.Problem.Initial.NormBeyond([layout.Range])).Append(Blas.Distance(given.Coefficients, state.Coefficients)).Aggregate(double.Hypot))
             + Rounding.PerSweep;
         return ElementRuns.Starting(layout, state);
 

@@ -3,6 +3,7 @@ using Tstg.Grids;
 using Tstg.Propagation.Checkpoints;
 using Tstg.Propagation.Control;
 using Tstg.Propagation.Planning;
+using Tstg.States;
 
 namespace Tstg.Propagation.Methods.SpectralElements;
 
@@ -29,7 +30,10 @@ internal readonly record struct Energies(double Lowest, double Body, double High
         Require.That(
             range.Exists,
             $"The initial state lies beyond the walls, or where the potential is not finite. Move it, or mend the potential.");
-        Interval body = range.Within(EnergyRange.Body), all = range.Within(Math.Min(run.Goal, EnergyRange.Body)).Union(body);
+
+        // An earlier run's state has high momenta at each break that are no high energies. The strides show if more are needed.
+        double level = run.Problem.Initial is ComputedWaveFunction ? EnergyRange.Body / 10 : Math.Min(run.Goal, EnergyRange.Body);
+        Interval body = range.Within(EnergyRange.Body), all = range.Within(level).Union(body);
         return new(all.Min, body.Max, all.Max);
     }
 

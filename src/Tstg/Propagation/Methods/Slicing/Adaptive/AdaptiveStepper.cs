@@ -28,6 +28,10 @@ internal sealed class AdaptiveStepper : SlicedStepper
     // Up to this share of the allowance, measuring the order would cost more than it saves.
     private const double AffordableInFull = OutputLimitedBelow;
 
+    // One slice of a Gaussian in one, two and three coordinates; and the Gaussians whose cost equals the tables of a slice.
+    private const double TablesAsGaussians = 300;
+    private static readonly double[] SecondsPerGaussian = [8e-7, 1.3e-6, 4e-6];
+
     private readonly LiveSlices _slices;
     private readonly LiveMeter _meter;
     private readonly FieldObserver _observer;
@@ -86,10 +90,7 @@ internal sealed class AdaptiveStepper : SlicedStepper
     /// <summary>For this many slices of this many live Gaussians, with their share of the estimate.</summary>
     public static double Seconds(Settings settings, double slices, double gaussians)
     {
-        // For one Gaussian in one, two and three coordinates; and the Gaussians whose cost equals the tables of a slice.
-        ReadOnlySpan<double> each = [8e-7, 1.3e-6, 4e-6];
-        const double TablesAsGaussians = 300;
-        return slices * each[settings.Lattice.Dimension - 1] * (gaussians + TablesAsGaussians) * (settings.Correction ? 1 : 2);
+        return slices * SecondsPerGaussian[settings.Lattice.Dimension - 1] * (gaussians + TablesAsGaussians) * (settings.Correction ? 1 : 2);
     }
 
     public override double SecondsFor(double time) =>
