@@ -34,6 +34,9 @@ internal sealed class ComputedWaveFunction(
     /// <summary>The train and its grids, if the state is held as one.</summary>
     public (Band[] Axes, Train Train)? AsTrain => state is TrainState train ? (Stretch(train.Axes), train.Train) : null;
 
+    /// <summary>A run between walls takes the state from its samples, and its patches only to plan.</summary>
+    public bool IsBetweenWalls { get; set; }
+
     private double Height => 1 / Math.Sqrt(units.Aggregate((a, b) => a * b));
 
     public override Complex Value(ReadOnlySpan<double> x) => x.Length == Dimension
@@ -49,7 +52,9 @@ internal sealed class ComputedWaveFunction(
 
     internal override PhaseBox Extent(double level)
     {
-        PhaseBox box = state.Boxes(Loss(level)).Aggregate((a, b) => a.Union(b));
+        PhaseBox box = IsBetweenWalls && state is CutState cut
+            ? cut.SmoothExtent(Loss(level))
+            : state.Boxes(Loss(level)).Aggregate((a, b) => a.Union(b));
         return new(
             [.. box.Position.Select((range, j) => range.Scale(units[j]).Shift(offsets[j]))],
             [.. box.Momentum.Select((range, j) => range.Scale(1 / units[j]))]);
@@ -67,6 +72,7 @@ internal sealed class ComputedWaveFunction(
 
     internal override IReadOnlyList<Patch> Patches(double level)
     {
+        level = IsBetweenWalls && state is CutState ? Math.Max(level, CutState.Invisible) : level;
         Tuple<double, Patch[]>? latest = _latest;
         if (latest?.Item1 != level)
         {

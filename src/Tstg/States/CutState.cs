@@ -17,7 +17,7 @@ internal abstract class CutState(double error) : State
     private const double MissedOverOuter = 2;
 
     // A norm below this does not show in a picture.
-    private const double Invisible = 1e-2;
+    public const double Invisible = 1e-2;
 
     private static readonly int[] MostPoints = [1 << 16, 1 << 19, 1 << 20];
 
@@ -29,6 +29,9 @@ internal abstract class CutState(double error) : State
 
     /// <inheritdoc cref="Gaussians.WaveFunction.Panels"/>
     public abstract double[] Panels(int axis, double radians);
+
+    /// <summary>The same as <see cref="Extent"/> for a run that has walls too, and so need not resolve their kinks.</summary>
+    public virtual PhaseBox SmoothExtent(double level) => Extent(level);
 
     public override PhaseBox Extent(double level)
     {

@@ -38,6 +38,9 @@ internal sealed class MirroredState(Patch patch, Mirror mirror, double error) : 
         return Array.ConvertAll(sums, sum => sum * patch.Cell / axis.Spacing);
     }
 
+    public override PhaseBox SmoothExtent(double level) =>
+        Outline(level) with { Momentum = _tails!.Box(Math.Max(level, Rounding.PerSweep)).Momentum };
+
     protected override PhaseBox Outline(double loss) => new(
         [.. (_tails ??= new(patch)).Box(loss).Position.Select(Within)], _tails.Box(Rest).Momentum);
 

@@ -15,7 +15,7 @@ internal sealed class EngineChoice(RunContext run, Forecast forecast) : IEngineC
     private const double ExpectedBuilds = 2.5;
 
     // Below these seconds the kernel is taken even if it costs more, because its estimate is the sharper.
-    private const double Unnoticed = 0.6;
+    private const double Unnoticed = 1;
 
     // Once a kernel has had to grow, the forecast has proved too small, and by about this factor for the live Gaussians too.
     private const double ProvenUnderestimate = 3;

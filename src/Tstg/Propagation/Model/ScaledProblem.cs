@@ -47,6 +47,11 @@ internal sealed class ScaledProblem
             (body, j) => Math.Abs(body.Centre) > Far * body.Length ? body.Centre * Lengths[j] : 0)];
         Hamiltonian = new(problem.Potential.Rescale(Lengths, 1 / Epsilon, Origin), problem.Walls?.Select(Scale).ToArray());
         Targets = [.. problem.Overlaps.Prepend(problem.Initial).Select(state => state.From(Origin).Rescale(Lengths))];
+        foreach (ComputedWaveFunction target in Targets.OfType<ComputedWaveFunction>())
+        {
+            target.IsBetweenWalls = Hamiltonian.HasWalls;
+        }
+
         _patches = new IReadOnlyList<Patch>[Targets.Count];
         Regions = [.. problem.Regions.Select(region => region.Select(Scale).ToArray())];
     }

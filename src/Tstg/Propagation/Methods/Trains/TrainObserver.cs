@@ -19,12 +19,13 @@ internal sealed class TrainObserver : IMeasurable
     private readonly SplitPotential _split;
     private readonly WaveTrain[] _targets;
     private readonly SchmidtTrain _state;
+    private readonly double _error;
     private readonly (double[][] Position, double[][] Momentum)[] _distributions;
 
-    public TrainObserver(TrainRun run, SplitPotential split, WaveTrain[] targets)
+    public TrainObserver(TrainRun run, SplitPotential split, WaveTrain[] targets, double error)
     {
         // Drifts and truncation leave the singular values slightly off.
-        (_run, _split, _targets, _state) = (run, split, targets, run.State.Train.Round(0));
+        (_run, _split, _targets, _state, _error) = (run, split, targets, run.State.Train.Round(0), error);
         _distributions = [.. run.Axes.Select((axis, j) => TrainState.Purified(axis, _state.Orbitals(j)))
             .Select(patch => new Spectrum(patch.Axes).Distributions(patch.Values))];
     }
@@ -42,7 +43,9 @@ internal sealed class TrainObserver : IMeasurable
     {
         Band[] grid = [_run.Lines[axis].Axis];
         double[] weights = _distributions[axis].Position[0], cut = _split.Cuts[axis].Tabulate(grid);
-        double ceiling = Ceiling.Over(cut.Where((_, x) => weights[x] > Present), grid).On(grid);
+        double least = Math.Min(weights.Max() / 2, Math.Max(Present, _error * _error));
+        double ceiling = Ceiling.Over(cut.Where((_, x) => weights[x] > least), grid)
+            .On(grid, _error);
         return weights.Zip(cut, (weight, value) =>
             double.IsFinite(value) || weight > Present ? weight * Math.Min(value, ceiling) : 0).Sum();
     }

@@ -129,8 +129,7 @@ internal sealed class TrainStepper : Stepper
     }
 
     public override Message Workload() =>
-        $"{_run.Lines.Length} coordinates and ranks that grow with time, "
-        + $"for {StepsIn(_context.Times.Every) * (_context.Times.Count - 1)} steps";
+        $"a train whose ranks grow with time, for {StepsIn(_context.Times.Every) * (_context.Times.Count - 1)} steps";
 
     public override long StrideOf(double step, long left) => 2;
 
@@ -238,7 +237,7 @@ internal sealed class TrainStepper : Stepper
         return Advice.Rough(_context, near, $"{_context.Problem.Describe(near[axis].Centre, axis)} in coordinate {axis + 1}", "Smooth");
     }
 
-    public override IMeasurable Observe() => new TrainObserver(_run, _setup.Split, _targets);
+    public override IMeasurable Observe() => new TrainObserver(_run, _setup.Split, _targets, _context.Budget.Used);
 
     public override void Save(Fields fields)
     {

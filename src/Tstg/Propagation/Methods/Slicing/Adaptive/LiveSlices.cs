@@ -168,6 +168,7 @@ internal sealed class LiveSlices
         return new(duration, Steps.Count(duration, _settings.Substep.Length), moved, weight, defectOnly, cut);
     }
 
+    /// <summary>A Gaussian that diverges is missing, and so no longer cancels the defects of its neighbours.</summary>
     private void Move(params ReadOnlySpan<SumTerm> parts) =>
-        Losses.Add(Cause.Divergence, _flow.Run(Live, _settings.Motion, parts));
+        Losses.Add(Cause.Divergence, 2 * _flow.Run(Live, _settings.Motion, parts));
 }

@@ -30,16 +30,16 @@ internal sealed class FreeLine(RunContext run, double body, double tails)
 
     /// <summary>
     /// A softened potential is felt only at the points themselves, and the state passes nothing unseen while it moves less than its
-    /// least size.
+    /// least size. The room is that between the state's momenta and the ends of the band.
     /// </summary>
-    public static Sampling Sampling(Sampling ofGaussians, Stride stride, double band, double width, double fastest)
+    public static Sampling Sampling(Sampling ofGaussians, Stride stride, double room, double width, double fastest)
     {
         double speed = Math.Min(ofGaussians.Speed, Math.Max(fastest, Math.Sqrt(width)));
         double gap = stride.Step > UnseenTime(speed) ? stride.Step / 4 : 0;
         return ofGaussians with
         {
-            WaveNumber = Math.Max(ofGaussians.WaveNumber, band - speed),
-            Resonant = Math.Max(ofGaussians.Resonant, 2 * (band - speed)),
+            WaveNumber = Math.Clamp(ofGaussians.WaveNumber, room, 2 * room),
+            Resonant = 2 * room,
             Speed = speed,
             Horizon = Math.Max((stride.Length - UnseenTime(fastest)) / 2, 2 * gap),
             Gap = gap,

@@ -147,8 +147,8 @@ internal sealed class KernelStepper : SlicedStepper
         const double SmallBytes = 3e7, FewStrides = 300, Slight = 1e-5;
         double sharp = _next.Charged + Run.Budget.Spent.Of(Cause.Rounding) + errors.Of(Cause.Rounding);
         return cause == Cause.Edge && !Settings.Lattice.IsBounded && !Run.Budget.HasGivenUp(Cause.Roughness) && !Rule.IsPinned
-            && errors.Of(cause) > Math.Max(sharp * stride.Length / TimeLeft, Slight * stride.Allowed)
-            && !_kernels!.IsSoftened && Bytes < SmallBytes && Run.Times.End < FewStrides * stride.Length;
+            && errors.Of(cause) + _nextLeak.Total - _leak.Total > Math.Max(sharp * stride.Length / TimeLeft, Slight * stride.Allowed)
+            && Bytes < SmallBytes && Run.Times.End < FewStrides * stride.Length;
     }
 
     public override Stepper Reconsider()
@@ -299,14 +299,11 @@ internal sealed class KernelStepper : SlicedStepper
         var (next, atEnds, elsewhere) = _leak.After(state, leak, sum / norm, Box, Settings.Frequency, Fastest, stride);
 
         // Up to a share of the whole tolerance those parts are charged apart, since no one stride's allowance could bear them.
-        if (next.Total <= ShareApart * Run.Goal)
-        {
-            (_nextLeak, _blame) = (next, (atEnds > elsewhere, next.Dressing));
-            return atEnds + elsewhere;
-        }
-
-        _blame = (atEnds + next.Left - _leak.Left > elsewhere + next.Dressing - _leak.Dressing, next.Dressing);
-        return sum;
+        bool isApart = next.Total <= ShareApart * Run.Goal;
+        double weight = isApart && atEnds + elsewhere > Shares.Of(Cause.Edge) * stride.Acceptable ? 0 : 1;
+        _blame = (atEnds + (weight * (next.Left - _leak.Left)) > elsewhere + (weight * (next.Dressing - _leak.Dressing)), next.Dressing);
+        _nextLeak = isApart ? next : _leak;
+        return isApart ? atEnds + elsewhere : sum;
     }
 
     /// <summary>On a line a new kernel is costly, so it grows only in the direction that is to blame, and by enough.</summary>
@@ -338,7 +335,7 @@ internal sealed class KernelStepper : SlicedStepper
         // The potential is looked at twice in each slice of the companion.
         if (_kernels!.IsSoftened)
         {
-            return FreeLine.Sampling(own, stride, band, width, Fastest);
+            return FreeLine.Sampling(own, stride, Math.Max(band - Fastest, (TailWidths + KernelBox.MomentumMargin) * Math.Sqrt(width)), width, Fastest);
         }
 
         return own with
