@@ -15,7 +15,8 @@ internal static class CheckCommand
 
     public static Command Create(Terminal terminal)
     {
-        Command command = new("check", "Show a problem as understood, with the chosen settings and the expected time and memory.");
+        Command command =
+            new("check", "Show a problem as understood, with the chosen settings and the expected time and memory.");
         JobOptions shared = new(command);
         command.SetAction(parsed =>
         {
@@ -52,7 +53,8 @@ internal static class CheckCommand
         .. job.Tables.Select(table => ($"  {table.Key}()", $"tabulated from {job.Show(table.Value.Spline.Range, Kind.Length)}")),
         ("epsilon", $"{job.Epsilon}"),
         ("mass", List(job, job.Masses ?? [1], Kind.Mass)),
-        ("walls", List([.. (job.Walls ?? []).Zip(job.Coordinates).Where(pair => double.IsFinite(pair.First.Min) || double.IsFinite(pair.First.Max))
+        ("walls", List([.. (job.Walls ?? []).Zip(job.Coordinates).Where(pair =>
+            double.IsFinite(pair.First.Min) || double.IsFinite(pair.First.Max))
             .Select(pair => $"{pair.Second} from {job.Show(pair.First, Kind.Length)}")])),
         ("time", $"0 to {job.Show(job.Times.End, Kind.Time)}, every {job.Show(job.Times.Every, Kind.Time)}"),
         ("rows", $"{job.Times.Count}"),

@@ -73,7 +73,8 @@ internal sealed class JobReader
         WaveFunction? initial = states.Read(_root.Required("initial", "[initial]"));
         var parameters = Definitions("parameters", potential, entry => _units.Read(entry, null));
         var tables = Definitions("tables", potential, table => TableKeys.Read(table, _units, _files, _warnings.Add));
-        Formula formula = Parse(potential, coordinates, parameters, tables.ToDictionary(table => table.Key, table => table.Value.Spline));
+        Formula formula =
+            Parse(potential, coordinates, parameters, tables.ToDictionary(table => table.Key, table => table.Value.Spline));
         var (times, every) = Times(_root.Required("time", "[time]").Only("end", "output_every"));
         var (overlaps, regions) = (Names.Members(_root["overlaps"]), Names.Members(_root["regions"]));
         double[]? masses = _system["mass"]?.PerCoordinate(d, mass => _units.Positive(mass, Kind.Mass));

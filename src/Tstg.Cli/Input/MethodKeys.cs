@@ -25,7 +25,8 @@ internal sealed class MethodKeys(Entry section, int dimension, Quantities units)
     };
 
     /// <summary>The tolerance as typed, or the method's default.</summary>
-    public double Tolerance => section["tolerance"]?.Number ?? (dimension > Limits.GridCoordinates || section["name"]?.Text == TensorTrain ? 1e-3 : 1e-6);
+    public double Tolerance => section["tolerance"]?.Number
+        ?? (dimension > Limits.GridCoordinates || section["name"]?.Text == TensorTrain ? 1e-3 : 1e-6);
 
     public static JsonObject Describe(Method method)
     {

@@ -23,13 +23,14 @@ internal static class RoughRows
     {
         if (Seam(points) is var (row, size))
         {
-            return $"The table '{name}' has a jump or a stray value of about {size:G1} near {Lines(points[row], points[row + 1])} of "
-                + $"'{source}'. The curve follows it. Mend the rows, or set smooth = {size:G1} in the table's unit of energy.";
+            return $"The table '{name}' has a jump or a stray value of about {size:G1} "
+                + $"near {Lines(points[row], points[row + 1])} of '{source}'. The curve follows it. "
+                + $"Mend the rows, or set smooth = {size:G1} in the table's unit of energy.";
         }
 
         return points.Length <= MostRows && Cluster(points) is var (first, last)
-            ? $"In the table '{name}', the rounding of the close rows on {Lines(points[first], points[last])} of '{source}' makes the "
-                + "curve ripple. Set smooth = true for the smoothest curve within the printed digits."
+            ? $"In the table '{name}', the rounding of the close rows on {Lines(points[first], points[last])} of '{source}' "
+                + "makes the curve ripple. Set smooth = true for the smoothest curve within the printed digits."
             : null;
     }
 
@@ -39,13 +40,17 @@ internal static class RoughRows
     /// <summary>The misfit of each window to a polynomial is the least that its values must move to lie on one.</summary>
     private static (int Row, double Size)? Seam(TablePoint[] points)
     {
-        double[] misfits = [.. Enumerable.Range(0, Math.Max(0, points.Length - Window + 1)).Select(i => Misfit(points.AsSpan(i, Window)))];
+        double[] misfits =
+            [.. Enumerable.Range(0, Math.Max(0, points.Length - Window + 1)).Select(i => Misfit(points.AsSpan(i, Window)))];
         int[] seams = [.. Enumerable.Range(Window, Math.Max(0, misfits.Length - (2 * Window))).Where(i =>
-            misfits[i] > Prominence * Math.Max(Math.Max(misfits[i - Window], misfits[i + Window]), points[i + (Window / 2)].Rounding / 3)
-            && IsEven(points[(i - Window)..(i + (2 * Window))]) && misfits[i] > 1e-12 * Math.Abs(points[i].Y) && misfits[i] >= misfits[(i - 2)..(i + 3)].Max())];
+            misfits[i] > Prominence * Math.Max(
+                Math.Max(misfits[i - Window], misfits[i + Window]), points[i + (Window / 2)].Rounding / 3)
+            && IsEven(points[(i - Window)..(i + (2 * Window))]) && misfits[i] > 1e-12 * Math.Abs(points[i].Y)
+            && misfits[i] >= misfits[(i - 2)..(i + 3)].Max())];
 
         // The central difference of order 6 keeps 10/64 of a jump.
-        return seams.Length > 0 && seams.MaxBy(i => misfits[i]) is var worst ? (worst + (Window / 2), 6.4 * misfits[worst]) : null;
+        return seams.Length > 0 && seams.MaxBy(i => misfits[i]) is var worst ? (worst + (Window / 2), 6.4 * misfits[worst])
+            : null;
     }
 
     /// <summary>Across a wide gap the curve itself makes a large difference.</summary>
@@ -80,9 +85,11 @@ internal static class RoughRows
 
         Spline through = new(x, y), smooth = new(x, y, [.. points.Select(point => point.Rounding)], SplineEnds.Level);
         int worst = Enumerable.Range(0, gaps.Length).MaxBy(Excess);
-        int[] close = [.. Enumerable.Range(0, gaps.Length).Where(i => Math.Abs(i - worst) <= Window && Uneven * gaps[i] < gaps[worst])];
+        int[] close =
+            [.. Enumerable.Range(0, gaps.Length).Where(i => Math.Abs(i - worst) <= Window && Uneven * gaps[i] < gaps[worst])];
         return Excess(worst) > Swing && close.Length > 0 ? (close[0], close[^1] + 1) : null;
 
-        double Excess(int i) => Math.Abs(through.Value(x[i] + (gaps[i] / 2)) - smooth.Value(x[i] + (gaps[i] / 2))) / points[i].Rounding;
+        double Excess(int i) =>
+            Math.Abs(through.Value(x[i] + (gaps[i] / 2)) - smooth.Value(x[i] + (gaps[i] / 2))) / points[i].Rounding;
     }
 }

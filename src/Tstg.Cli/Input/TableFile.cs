@@ -8,7 +8,9 @@ internal static class TableFile
 {
     private const int FewestPoints = 4;
 
-    /// <summary>The points in ascending order. The columns count from 1. Three are those of <see cref="TurningPoints"/>.</summary>
+    /// <summary>
+    /// The points in ascending order. The columns count from 1. Three are those of <see cref="TurningPoints"/>.
+    /// </summary>
     public static TablePoint[] Read(string source, string text, Action<string> warn, int[]? columns = null)
     {
         List<Row> rows = Rows(new(source, text, 0));
@@ -25,7 +27,8 @@ internal static class TableFile
             double?[] numbers = [.. cells.Select(Number)];
             int[] used = columns ?? [.. Enumerable.Range(1, cells.Count).Where(column => cells[column - 1].Length > 0)];
             double?[] values = [.. used.Select(column => numbers.ElementAtOrDefault(column - 1))];
-            if (values.Length == (columns?.Length ?? 2) && values.All(value => value is not null) && (width == 0 || width == cells.Count))
+            if (values.Length == (columns?.Length ?? 2) && values.All(value => value is not null)
+                && (width == 0 || width == cells.Count))
             {
                 width = cells.Count;
                 found.Add(([.. values.OfType<double>()], [.. used.Select(column => cells[column - 1])], row.Place));
@@ -66,12 +69,14 @@ internal static class TableFile
             return null;
         }
 
-        double[][] rows = [.. data.Select(row => Cells(row.Text, separator).Select(cell => Number(cell) ?? double.NaN).ToArray())];
+        double[][] rows =
+            [.. data.Select(row => Cells(row.Text, separator).Select(cell => Number(cell) ?? double.NaN).ToArray())];
         int[]? columns = rows.All(row => row.Length == rows[^1].Length) ? TurningPoints.Find(rows) : null;
         if (columns is not null)
         {
-            warn($"'{source}' is read as an RKR table, with the turning points in columns {columns[0]} and {columns[1]} and the energy "
-                + $"in column {columns[2]}. Confirm that with columns = [{string.Join(", ", columns)}], or choose two others.");
+            warn($"'{source}' is read as an RKR table, with the turning points in columns {columns[0]} and {columns[1]} "
+                + $"and the energy in column {columns[2]}. "
+                + $"Confirm that with columns = [{string.Join(", ", columns)}], or choose two others.");
         }
 
         return columns;

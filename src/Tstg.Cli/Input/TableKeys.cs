@@ -13,13 +13,14 @@ internal static class TableKeys
     public static Curve Read(Entry table, Quantities units, Attachments files, Action<string> warn)
     {
         table.Only("file", "units", "columns", "smooth", "beyond");
+        double Size(Entry unit, int column) => units.ReadUnit(unit, column == 0 ? Kind.Length : null).Size;
         double[] scale = table["units"] is not { } named ? [1, 1]
-            : named.Items.Count == 2 ? [.. named.Items.Select((unit, i) => units.ReadUnit(unit, i == 0 ? Kind.Length : null).Size)]
+            : named.Items.Count == 2 ? [.. named.Items.Select(Size)]
             : throw named.Error("needs two entries, for the abscissa and the value, as in [\"angstrom\", \"eV\"].");
         int[]? columns = table["columns"] is not { } chosen ? null
             : chosen.Items.Count is 2 or 3 ? [.. chosen.Items.Select(column => column.Integer(1, short.MaxValue))]
-            : throw chosen.Error("needs two entries, for the abscissa and the value, as in [1, 3]. For an RKR table give three: the "
-                + "inner and the outer turning point, and the energy.");
+            : throw chosen.Error("needs two entries, for the abscissa and the value, as in [1, 3]. "
+                + "For an RKR table give three: the inner and the outer turning point, and the energy.");
         SplineEnds ends = table["beyond"]?.OneOf("level", "diatomic") == "diatomic" ? SplineEnds.Diatomic : SplineEnds.Level;
         InputFile file = files.Take(table, ".txt", Limits.TableBytes);
         TablePoint[] points = TableFile.Read(file.Path, file.Text(warn), warn, columns);
@@ -34,8 +35,8 @@ internal static class TableKeys
         };
         try
         {
-            Spline spline = new(
-                [.. points.Select(point => point.X * scale[0])], [.. points.Select(point => point.Y * scale[1])], uncertainties, ends);
+            double[] x = [.. points.Select(point => point.X * scale[0])], y = [.. points.Select(point => point.Y * scale[1])];
+            Spline spline = new(x, y, uncertainties, ends);
             if (uncertainties is null && RoughRows.Describe(table.Path["tables.".Length..], file.Path, points) is { } warning)
             {
                 warn(warning);

@@ -4,8 +4,8 @@ namespace Tstg.Cli.Input;
 internal static class TurningPoints
 {
     /// <summary>
-    /// The columns of the inner point, the outer point and the energy, counted from 1, if a table leaves no doubt: two neighbouring
-    /// columns fan out as another rises. One that rises evenly counts the levels.
+    /// The columns of the inner point, the outer point and the energy, counted from 1, if a table leaves no doubt: two
+    /// neighbouring columns fan out as another rises. One that rises evenly counts the levels.
     /// </summary>
     public static int[]? Find(double[][] rows)
     {
@@ -13,7 +13,8 @@ internal static class TurningPoints
         int[] rising = [.. Enumerable.Range(0, width).Where(column => Steps(column).All(step => step > 0))];
         int[] inner = [.. rising.Where(outer => outer > 0 && Steps(outer - 1).All(step => step < 0) && rows[^1][outer - 1] > 0
             && rows[0][outer] >= rows[0][outer - 1] && rows[0][outer] < 2 * rows[0][outer - 1]).Select(outer => outer - 1)];
-        int[] energy = [.. rising.Where(column => inner is [var first] && column != first + 1 && Steps(column).Skip(1).Distinct().Count() > 1)];
+        int[] energy = [.. rising.Where(column =>
+            inner is [var first] && column != first + 1 && Steps(column).Skip(1).Distinct().Count() > 1)];
         return inner is [var only] && energy is [var one] ? [only + 1, only + 2, one + 1] : null;
 
         IEnumerable<double> Steps(int column) => rows.Zip(rows.Skip(1), (a, b) => b[column] - a[column]);
@@ -24,7 +25,8 @@ internal static class TurningPoints
     public static IEnumerable<TablePoint> Points(List<(double[] Values, string[] Cells, Place Place)> rows)
     {
         rows = [.. rows.OrderBy(row => row.Values[2])];
-        double[][] rounding = [.. Enumerable.Range(0, 3).Select(column => PrintedDigits.Rounding([.. rows.Select(row => row.Cells[column])]))];
+        double[][] rounding =
+            [.. Enumerable.Range(0, 3).Select(column => PrintedDigits.Rounding([.. rows.Select(row => row.Cells[column])]))];
         foreach (var (n, (values, _, place)) in rows.Index())
         {
             double[] below = rows[Math.Max(0, n - 1)].Values, above = rows[Math.Min(rows.Count - 1, n + 1)].Values;
@@ -36,7 +38,8 @@ internal static class TurningPoints
             for (int side = 0; side < (values[0] == values[1] ? 1 : 2); side++)
             {
                 double slope = Math.Abs((above[2] - below[2]) / (above[side] - below[side]));
-                yield return new(values[side], values[2], rounding[2][n] + (double.IsFinite(slope) ? slope * rounding[side][n] : 0), place);
+                yield return new(
+                    values[side], values[2], rounding[2][n] + (double.IsFinite(slope) ? slope * rounding[side][n] : 0), place);
             }
         }
     }

@@ -15,7 +15,9 @@ internal static class Legendre
     public const int Degree = 16;
     public const int Size = Degree + 1;
 
-    /// <summary>The radians of a wave whose product with two of the polynomials a panel of <see cref="Gauss"/> integrates.</summary>
+    /// <summary>
+    /// The radians of a wave whose product with two of the polynomials a panel of <see cref="Gauss"/> integrates.
+    /// </summary>
     public const double PanelRadians = 24;
 
     public static Quadrature Gauss { get; } = Quadrature.Legendre(2 * Degree);

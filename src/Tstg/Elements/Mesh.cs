@@ -54,7 +54,9 @@ internal sealed unsafe class Mesh
 
     public Piecewise Scratch => field ??= new(Edges);
 
-    /// <summary>Where a table with this many entries for each element has an element's first. The next is a register later.</summary>
+    /// <summary>
+    /// Where a table with this many entries for each element has an element's first. The next is a register later.
+    /// </summary>
     [MethodImpl(Lanes.Inline)]
     public static int Index(int element, int entries = Modes) =>
         ((element - (element % Lanes.Widest)) * entries) + (element % Lanes.Widest);

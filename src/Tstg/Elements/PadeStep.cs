@@ -91,7 +91,8 @@ internal sealed unsafe class PadeStep
             }
 
             Complex pivot = carried + left;
-            Complex inverse = Complex.Conjugate(pivot) * (k > 0 ? 1 / ((pivot.Real * pivot.Real) + (pivot.Imaginary * pivot.Imaginary)) : 0);
+            Complex inverse =
+                Complex.Conjugate(pivot) * (k > 0 ? 1 / ((pivot.Real * pivot.Real) + (pivot.Imaginary * pivot.Imaginary)) : 0);
             (pivots[k], carried) = ((inverse, Times(shared, inverse)), right - Times(shared, Times(shared, inverse)));
         }
 
@@ -123,13 +124,15 @@ internal sealed unsafe class PadeStep
     /// Completes the last factor on the modes from its solution at the edges, and in the same pass sums what they add to the left
     /// and the right edge for the next. A last pole of zero changes nothing.
     /// </summary>
-    private readonly struct ModesLoop(Mesh mesh, Block modes, Block solution, Block sums, Complex last, Complex next) : IVectorLoop
+    private readonly struct ModesLoop(Mesh mesh, Block modes, Block solution, Block sums, Complex last, Complex next)
+        : IVectorLoop
     {
         [MethodImpl(Lanes.Hot)]
         public void Run<T>()
             where T : unmanaged, ILanes<T>
         {
-            T lastRe = T.All(last.Real), lastIm = T.All(last.Imaginary), nextRe = T.All(next.Real), nextIm = T.All(next.Imaginary);
+            T lastRe = T.All(last.Real), lastIm = T.All(last.Imaginary), nextRe = T.All(next.Real);
+            T nextIm = T.All(next.Imaginary);
             T lastSquare = T.All(last == 0 ? 1 : last.Imaginary * last.Imaginary), nextSquare = nextIm * nextIm;
             int count = mesh.Padded;
             fixed (double* energies = mesh.Energies, toLeft = mesh.ToLeft, toRight = mesh.ToRight, re = modes.Re, im = modes.Im)

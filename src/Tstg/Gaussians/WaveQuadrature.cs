@@ -32,7 +32,8 @@ internal static class WaveQuadrature
         Quadrature[] rules =
             [.. Enumerable.Range(0, function.Dimension).Select(j => function.Rule(j, j == axis ? slab : Interval.Everything, 0))];
         return rules[axis].Nodes.Length == 0 ? 0 : function.Sample([.. rules.Select(rule => rule.Nodes)]).Zip(
-            rules.Aggregate((IEnumerable<double>)[1], (all, rule) => all.SelectMany(outer => rule.Weights.Select(w => outer * w))),
+            rules.Aggregate((IEnumerable<double>)[1], (all, rule) =>
+                all.SelectMany(outer => rule.Weights.Select(w => outer * w))),
             (value, weight) => weight * Math.Pow(value.Magnitude, 2)).Sum();
     }
 }

@@ -5,9 +5,9 @@ using Tstg.Numerics;
 namespace Tstg.Grids;
 
 /// <summary>
-/// Exact integrals over boxes of products of two functions on a periodic grid. A product has twice their band, so it is known from
-/// its values at the points and halfway between them, and the weights are the Fourier series of the box, cut at that band. A grid
-/// whose sides cannot be transformed is padded with zeros. One thread uses it at a time.
+/// Exact integrals over boxes of products of two functions on a periodic grid. A product has twice their band, so it is known
+/// from its values at the points and halfway between them, and the weights are the Fourier series of the box, cut at that band. A
+/// grid whose sides cannot be transformed is padded with zeros. One thread uses it at a time.
 /// </summary>
 internal sealed class BoxIntegrals
 {
@@ -49,14 +49,10 @@ internal sealed class BoxIntegrals
         }
 
         var (padded, last) = (new Block(1, _fft.Size), _own[^1].Points);
+        int[] shape = [.. _own.Select(axis => axis.Points)], larger = [.. _axes.Select(axis => axis.Points)];
         for (int row = 0; row < envelope.Rows / last; row++)
         {
-            int start = 0;
-            for (int j = _own.Length - 2, rest = row, stride = _axes[^1].Points; j >= 0; rest /= _own[j].Points, stride *= _axes[j--].Points)
-            {
-                start += rest % _own[j].Points * stride;
-            }
-
+            int start = Tensor.RowStart(row, shape, larger);
             Blas.Add(1, envelope.Lines().Slice(0, 1, row * last, last), padded.Slice(0, 1, start, last));
         }
 
@@ -82,7 +78,8 @@ internal sealed class BoxIntegrals
 
             for (int shift = 0; j < _axes.Length && shift < (isCut[j] ? 2 : 1); shift++)
             {
-                (a, b) = shift == 0 ? (a, b) : a == b && Shifted(a, j) is var both ? (both, both) : (Shifted(a, j), Shifted(b, j));
+                Block moved = shift == 0 ? a : Shifted(a, j);
+                (a, b) = (moved, a == b ? moved : shift == 0 ? b : Shifted(b, j));
                 shifts[j] = shift;
                 Visit(j + 1, a, b);
             }
@@ -112,7 +109,8 @@ internal sealed class BoxIntegrals
             var fft = Fft.Of(2 * axis.Points);
             Block series = BlockAlgebra.Create(1, fft.Size, (_, i) => Coefficient(fft.Frequencies(0)[i]) / fft.Size);
             fft.Inverse(series, Workers.Serial);
-            _weights[(j, range, timesPosition)] = weights = [[.. series.Re.Where((_, i) => i % 2 == 0)], [.. series.Re.Where((_, i) => i % 2 == 1)]];
+            _weights[(j, range, timesPosition)] = weights =
+                [[.. series.Re.Where((_, i) => i % 2 == 0)], [.. series.Re.Where((_, i) => i % 2 == 1)]];
         }
 
         return weights;
@@ -122,9 +120,10 @@ internal sealed class BoxIntegrals
         {
             double k = m * axis.Momentum.Length / axis.Points, half = range.Length / 2;
             var (sin, cos) = Math.SinCos(k * half);
-            Complex plain = m == 0 ? range.Length : 2 * sin / k, odd = m == 0 ? 0 : new Complex(0, 2 * ((half * cos) - (sin / k)) / k);
-            return m == -axis.Points ? 0
-                : Complex.FromPolarCoordinates(1, -k * (range.Centre - axis.Origin)) * (timesPosition ? (range.Centre * plain) + odd : plain);
+            Complex plain = m == 0 ? range.Length : 2 * sin / k;
+            Complex odd = m == 0 ? 0 : new Complex(0, 2 * ((half * cos) - (sin / k)) / k);
+            Complex centred = timesPosition ? (range.Centre * plain) + odd : plain;
+            return m == -axis.Points ? 0 : centred * Complex.FromPolarCoordinates(1, -k * (range.Centre - axis.Origin));
         }
     }
 

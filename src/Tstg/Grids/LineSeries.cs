@@ -5,9 +5,10 @@ using Tstg.Numerics;
 namespace Tstg.Grids;
 
 /// <summary>
-/// Evaluates a long patch of one coordinate anywhere, at a cost that does not grow with its length. Its spectrum is divided by that
-/// of a Gaussian and put on a grid twice as fine, so that summing a few Gaussians around a point gives the function there. The
-/// series is periodic, over a stretch that is padded with zeros, which differs from the sinc series only by what lies at the ends.
+/// Evaluates a long patch of one coordinate anywhere, at a cost that does not grow with its length. Its spectrum is divided by
+/// that of a Gaussian and put on a grid twice as fine, so that summing a few Gaussians around a point gives the function there.
+/// The series is periodic, over a stretch that is padded with zeros, which differs from the sinc series only by what lies at the
+/// ends.
 /// </summary>
 internal sealed class LineSeries
 {
@@ -38,8 +39,8 @@ internal sealed class LineSeries
         {
             int m = coarse.Frequencies(0)[i];
             double k = _axis.Carrier + (m * _axis.Momentum.Length / length), angle = Math.PI * m / length;
-            ascending[m + (length / 2)] = spectrum[i, 0]
-                * (pass == _axis.Momentum || (k >= pass.Min && k <= pass.Max) ? Math.Exp(Variance * angle * angle / 2) / length : 0);
+            bool passes = pass == _axis.Momentum || (k >= pass.Min && k <= pass.Max);
+            ascending[m + (length / 2)] = passes ? Math.Exp(Variance * angle * angle / 2) / length * spectrum[i, 0] : 0;
         }
 
         _fine = BlockAlgebra.Create(2 * length, 1, (i, _) =>
@@ -47,7 +48,8 @@ internal sealed class LineSeries
         fine.Inverse(_fine, Workers.Serial);
     }
 
-    public static bool IsWorthwhile(Patch patch, int nodes) => patch.Axes is [{ Points: >= FewestPoints }] && nodes >= FewestNodes;
+    public static bool IsWorthwhile(Patch patch, int nodes) =>
+        patch.Axes is [{ Points: >= FewestPoints }] && nodes >= FewestNodes;
 
     /// <summary>The function at some nodes, times exp(−ik(x − origin)) for the wave number and origin of a carrier.</summary>
     [MethodImpl(Lanes.Hot)]
@@ -62,7 +64,8 @@ internal sealed class LineSeries
                 continue;
             }
 
-            double factor = Math.Exp(offset * (1 - Taps - (offset / 2)) / Variance), step = Math.Exp(offset / Variance), re = 0, im = 0;
+            double factor = Math.Exp(offset * (1 - Taps - (offset / 2)) / Variance), step = Math.Exp(offset / Variance), re = 0;
+            double im = 0;
             for (int n = 0, at = (int)below + 1 - Taps; n < 2 * Taps; n++, at++, factor *= step)
             {
                 int point = at < 0 ? at + _fine.Rows : at;

@@ -23,7 +23,8 @@ internal sealed class Mirror(Interval[] domain)
 
     /// <summary>The range that an axis must cover to hold this one of the domain, with its image.</summary>
     public Interval Doubled(int axis, Interval range) =>
-        Interval.Around(Wall(axis), IsClosed(axis) ? domain[axis].Length : range.Intersect(domain[axis]).Shift(-Wall(axis)).Magnitude);
+        Interval.Around(Wall(axis), IsClosed(axis) ? domain[axis].Length
+            : range.Intersect(domain[axis]).Shift(-Wall(axis)).Magnitude);
 
     /// <summary>The point of the domain whose image a point is.</summary>
     public double Fold(int axis, double x)
@@ -43,21 +44,25 @@ internal sealed class Mirror(Interval[] domain)
         }
 
         var matrix = new Block(nodes.Length, band.Points);
-        (double Sin, double Cos)[] steps = [.. Enumerable.Range(0, band.Points).Select(i => double.SinCosPi((double)i / band.Points))];
+        (double Sin, double Cos)[] steps =
+            [.. Enumerable.Range(0, band.Points).Select(i => double.SinCosPi((double)i / band.Points))];
         Interval range = domain[axis].Intersect(band.Position.Widen(band.Spacing / 2));
         for (int row = 0; row < nodes.Length; row++)
         {
             if (nodes[row] > range.Min && nodes[row] < range.Max)
             {
                 AddPeriodic(matrix.RealRow(row), (nodes[row] - band.Origin) / band.Spacing, steps, 1 / Math.Sqrt(2));
-                AddPeriodic(matrix.RealRow(row), ((2 * Wall(axis)) - nodes[row] - band.Origin) / band.Spacing, steps, -1 / Math.Sqrt(2));
+                AddPeriodic(
+                    matrix.RealRow(row), ((2 * Wall(axis)) - nodes[row] - band.Origin) / band.Spacing, steps, -1 / Math.Sqrt(2));
             }
         }
 
         return matrix;
     }
 
-    /// <summary>The part of a function in the domain that a grid can hold, from its values at the nodes of a rule for each axis.</summary>
+    /// <summary>
+    /// The part of a function in the domain that a grid can hold, from its values at the nodes of a rule for each axis.
+    /// </summary>
     public Patch Project(Band[] axes, Quadrature[] rules, Complex[] values) => new(axes, Tensor.Transform(
         Block.Column(values),
         [.. rules.Select((rule, j) => Interpolation(j, axes[j], rule.Nodes)

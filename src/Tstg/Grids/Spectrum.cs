@@ -48,13 +48,8 @@ internal sealed class Spectrum
         int last = _points[^1];
         for (int row = 0; row < envelope.Rows / last; row++)
         {
-            int start = 0;
-            for (int j = _points.Length - 2, rest = row, stride = _padded[^1]; j >= 0; rest /= _points[j], stride *= _padded[j--])
-            {
-                start += rest % _points[j] * stride;
-            }
-
-            for (int i = start, from = envelope.Offset + (row * last * envelope.Stride); i < start + last; i++, from += envelope.Stride)
+            int start = Tensor.RowStart(row, _points, _padded), from = envelope.Offset + (row * last * envelope.Stride);
+            for (int i = start; i < start + last; i++, from += envelope.Stride)
             {
                 (_buffer.Re[i], _buffer.Im[i]) = (envelope.Re[from], envelope.Im[from]);
             }
@@ -98,7 +93,8 @@ internal sealed class Spectrum
         for (int row = 0; row < _fft.Size / _padded[^1]; row++)
         {
             double sum = 0;
-            ReadOnlySpan<double> re = _buffer.Re.AsSpan(row * _padded[^1], inner.Length), im = _buffer.Im.AsSpan(row * _padded[^1]);
+            ReadOnlySpan<double> re = _buffer.Re.AsSpan(row * _padded[^1], inner.Length);
+            ReadOnlySpan<double> im = _buffer.Im.AsSpan(row * _padded[^1]);
             for (int i = 0; i < re.Length; i++)
             {
                 double weight = factor * ((re[i] * re[i]) + (im[i] * im[i]));

@@ -145,7 +145,8 @@ internal static unsafe class Blas
         }
     }
 
-    private readonly ref struct TurnLoop(Span<double> re, Span<double> im, ReadOnlySpan<double> angles, double factor) : IVectorLoop
+    private readonly ref struct TurnLoop(Span<double> re, Span<double> im, ReadOnlySpan<double> angles, double factor)
+        : IVectorLoop
     {
         private readonly Span<double> _re = re;
         private readonly Span<double> _im = im;

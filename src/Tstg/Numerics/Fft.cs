@@ -7,7 +7,9 @@ namespace Tstg.Numerics;
 /// X[m] = Σ x[n] exp(−2πi m·n/N) in place on a contiguous tensor in C order whose sides are 2^a 3^b 5^c, and its inverse. The
 /// frequencies of each axis are stored in the order of <see cref="Frequencies"/>. Any number of threads may use one at a time.
 /// </summary>
-/// <remarks>A single line is folded into a matrix, whose columns are transformed, turned by twiddles, and then its rows.</remarks>
+/// <remarks>
+/// A single line is folded into a matrix, whose columns are transformed, turned by twiddles, and then its rows.
+/// </remarks>
 internal sealed class Fft
 {
     private const int Row = TileTransform.Row;
@@ -22,7 +24,7 @@ internal sealed class Fft
     {
         Size = Tensor.Size(shape);
         int columns = shape.Length > 1 ? 0 : Enumerable.Range(1, 2 * (int)Math.Sqrt(Size)).Where(count => Size % count == 0)
-            .MinBy(count => ((double)Lanes.Pad(count) * Lanes.Pad(Size / count)) + Math.Abs(Math.Log((double)count * count / Size)));
+            .MinBy(count => ((long)Lanes.Pad(count) * Lanes.Pad(Size / count), count + (Size / count)));
         int[] sides = shape.Length > 1 ? shape : [Size / columns, columns];
         _passes = [.. sides.Select((side, j) => new FftPass(side, Tensor.Size(sides.AsSpan(j + 1)), Size))];
         if (shape.Length > 1)
@@ -56,10 +58,13 @@ internal sealed class Fft
         return shape is [int length] ? Lines.GetOrAdd(length, length => new([length])) : new(shape);
     }
 
-    /// <summary>The least length that holds this many points, and whose lines fill whole registers about as well as they can.</summary>
+    /// <summary>
+    /// The least length that holds this many points, and whose lines fill whole registers about as well as they can.
+    /// </summary>
     public static int Length(double points)
     {
-        int unit = points < 32 ? 2 : points < 96 ? 4 : points < 1024 ? 8 : 64, length = Math.Max(1, (int)Math.Ceiling(points / unit));
+        int unit = points < 32 ? 2 : points < 96 ? 4 : points < 1024 ? 8 : 64;
+        int length = Math.Max(1, (int)Math.Ceiling(points / unit));
         while (!IsLength(length))
         {
             length++;
@@ -105,7 +110,9 @@ internal sealed class Fft
         }
     }
 
-    /// <summary>The factors exp(i(c₀ + c₁m + c₂m²)) for the frequencies m of an axis, as <see cref="Filter"/> takes them.</summary>
+    /// <summary>
+    /// The factors exp(i(c₀ + c₁m + c₂m²)) for the frequencies m of an axis, as <see cref="Filter"/> takes them.
+    /// </summary>
     public double[] Phases(int axis, double c0, double c1, double c2)
     {
         int[] frequencies = _frequencies[axis];

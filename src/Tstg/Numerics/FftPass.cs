@@ -12,7 +12,9 @@ internal enum PassSteps
     Inverse = 8,
 }
 
-/// <summary>One pass over a tensor along one of its axes: each tile of lines is copied out, worked on in the cache, and put back.</summary>
+/// <summary>
+/// One pass over a tensor along one of its axes: each tile of lines is copied out, worked on in the cache, and put back.
+/// </summary>
 /// <param name="length">The points of a line.</param>
 /// <param name="stride">The distance between them.</param>
 /// <param name="size">The entries of the tensor.</param>
@@ -103,7 +105,9 @@ internal sealed unsafe class FftPass(int length, int stride, int size)
         }
     }
 
-    /// <summary>The places are ascending. They are rows if the tile has no offset, and otherwise count through all tiles.</summary>
+    /// <summary>
+    /// The places are ascending. They are rows if the tile has no offset, and otherwise count through all tiles.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     private double Weight(double* rows, int[] places, int offset)
     {

@@ -11,8 +11,8 @@ internal static class Jacobi
     private const int MostSweeps = 30;
 
     /// <summary>
-    /// Rotates the basis of a square matrix until its leading block of this size is diagonal. The rows of another matrix, with the
-    /// same row length, follow the basis.
+    /// Rotates the basis of a square matrix until its leading block of this size is diagonal. The rows of another matrix, with
+    /// the same row length, follow the basis.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
     public static void Diagonalise(Span<double> matrix, int length, int size, Span<double> basis)
@@ -40,7 +40,8 @@ internal static class Jacobi
                     (matrix[(p * length) + q], matrix[(q * length) + p], turned) = (0, 0, true);
                     for (int k = 0; k < length; k++)
                     {
-                        (matrix[(k * length) + p], matrix[(k * length) + q]) = (matrix[(p * length) + k], matrix[(q * length) + k]);
+                        (matrix[(k * length) + p], matrix[(k * length) + q]) =
+                            (matrix[(p * length) + k], matrix[(q * length) + k]);
                     }
                 }
             }

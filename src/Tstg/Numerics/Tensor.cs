@@ -26,4 +26,16 @@ internal static class Tensor
 
         return values.Reshape(values.Rows * values.Columns, 1);
     }
+
+    /// <summary>Where a row of a tensor starts in the corner of a larger one.</summary>
+    public static int RowStart(int row, ReadOnlySpan<int> shape, ReadOnlySpan<int> larger)
+    {
+        int start = 0;
+        for (int j = shape.Length - 2, stride = larger[^1]; j >= 0; row /= shape[j], stride *= larger[j--])
+        {
+            start += row % shape[j] * stride;
+        }
+
+        return start;
+    }
 }

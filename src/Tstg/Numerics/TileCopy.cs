@@ -12,7 +12,9 @@ internal static unsafe class TileCopy
     /// <param name="values">The first point of the first line.</param>
     /// <param name="tile">The tile. Its lanes beyond the lines are cleared on the way in.</param>
     /// <param name="length">The points of a line.</param>
-    /// <param name="stride">From point to point. If it is 1, the lines follow each other; otherwise they lie side by side.</param>
+    /// <param name="stride">
+    /// From point to point. If it is 1, the lines follow each other; otherwise they lie side by side.
+    /// </param>
     /// <param name="lines">Their number.</param>
     /// <param name="into">Whether the tile is the target.</param>
     [MethodImpl(Lanes.Hot)]

@@ -4,8 +4,8 @@ using System.Runtime.CompilerServices;
 namespace Tstg.Numerics;
 
 /// <summary>
-/// The Fourier transform of one length 2^a 3^b 5^c on a tile: <see cref="Lanes.Widest"/> lines side by side, one to a lane. It works
-/// in place by decimation in frequency, and leaves the frequencies in a scrambled order, from which the inverse starts.
+/// The Fourier transform of one length 2^a 3^b 5^c on a tile: <see cref="Lanes.Widest"/> lines side by side, one to a lane. It
+/// works in place by decimation in frequency, and leaves the frequencies in a scrambled order, from which the inverse starts.
 /// </summary>
 internal sealed unsafe class TileTransform
 {
@@ -56,7 +56,9 @@ internal sealed unsafe class TileTransform
     public void Inverse<T>(double* tile)
         where T : unmanaged, ILanes<T> => Transform<T>(tile, 0, Frequencies.Length, inverse: true);
 
-    /// <summary>One level and all below it, on some rows. The inverse runs them backwards, with real and imaginary parts swapped.</summary>
+    /// <summary>
+    /// One level and all below it, on some rows. The inverse runs them backwards, with real and imaginary parts swapped.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     private void Transform<T>(double* tile, int level, int rows, bool inverse)
         where T : unmanaged, ILanes<T>

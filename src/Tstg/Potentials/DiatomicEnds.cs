@@ -1,9 +1,9 @@
 namespace Tstg.Potentials;
 
 /// <summary>
-/// Continues a diatomic's curve with further points on Morse's form a·(u − 1) + b·(u² − 1), u = exp(−β(x − end)), which is fitted to
-/// the last rows at each end. It rises without limit inside, and levels off outside. Where the fit would turn, or the wall fall, a
-/// single exponential with the table's last slope takes its place.
+/// Continues a diatomic's curve with further points on Morse's form a·(u − 1) + b·(u² − 1), u = exp(−β(x − end)), which is fitted
+/// to the last rows at each end. It rises without limit inside, and levels off outside. Where the fit would turn, or the wall
+/// fall, a single exponential with the table's last slope takes its place.
 /// </summary>
 internal static class DiatomicEnds
 {
@@ -35,14 +35,16 @@ internal static class DiatomicEnds
         double height = y.Max() - y.Min(), scale = Math.Max(Math.Abs(x[0]), (x[^1] - x[0]) / 4);
         var inside = Branch(x[..count], y[..count], height, scale).Reverse().ToArray();
         var outside = Branch([.. x[^count..].Reverse()], [.. y[^count..].Reverse()], height, scale).ToArray();
-        return ([.. inside.Select(p => p.X), .. x, .. outside.Select(p => p.X)], [.. inside.Select(p => p.Y), .. y, .. outside.Select(p => p.Y)]);
+        return ([.. inside.Select(p => p.X), .. x, .. outside.Select(p => p.X)],
+            [.. inside.Select(p => p.Y), .. y, .. outside.Select(p => p.Y)]);
     }
 
     /// <summary>The points beyond an end, going away from it. The rows come with the end first.</summary>
     private static IEnumerable<(double X, double Y)> Branch(double[] x, double[] y, double height, double scale)
     {
         bool isWall = x[0] < x[1];
-        var (rate, a, b, _) = Enumerable.Range(-Rates, (2 * Rates) + 1).Select(n => Math.Pow(RateRange, (double)n / Rates) / scale)
+        var (rate, a, b, _) =
+            Enumerable.Range(-Rates, (2 * Rates) + 1).Select(n => Math.Pow(RateRange, (double)n / Rates) / scale)
             .SelectMany(rate => new[] { Fit(rate, both: true), Fit(rate, both: false) })
             .Where(fit => isWall ? fit.B >= 0 && fit.A + (2 * fit.B) > 0 : fit.A * (fit.A + (2 * fit.B)) >= 0)
             .MinBy(fit => fit.Misfit);
@@ -64,7 +66,9 @@ internal static class DiatomicEnds
             (double U, double V, double Y)[] rows = [.. x.Zip(y, (at, value) =>
                 (double.ExpM1(-rate * (at - x[0])), double.ExpM1(-2 * rate * (at - x[0])), value - y[0]))];
             double uu = rows.Sum(r => r.U * r.U), uv = rows.Sum(r => r.U * r.V), uy = rows.Sum(r => r.U * r.Y);
-            double b = both ? rows.Sum(r => (r.V - (uv / uu * r.U)) * r.Y) / rows.Sum(r => Math.Pow(r.V - (uv / uu * r.U), 2)) : 0;
+            double b = both
+                ? rows.Sum(r => (r.V - (uv / uu * r.U)) * r.Y) / rows.Sum(r => Math.Pow(r.V - (uv / uu * r.U), 2))
+                : 0;
             double a = both ? (uy - (b * uv)) / uu : rows[1].Y / rows[1].U;
             double misfit = rows.Sum(r => Math.Pow((a * r.U) + (b * r.V) - r.Y, 2));
             return (rate, a, b, double.IsFinite(misfit) ? misfit : double.MaxValue);

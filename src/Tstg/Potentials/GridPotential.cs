@@ -27,7 +27,8 @@ internal static class GridPotential
             for (int j = d - 1, inner = 1; j >= 0; inner *= nodes[j--].Length)
             {
                 double[] line = nodes[j];
-                for (int n = 0, left = inner - ((start + first) % inner), at = (start + first) / inner % line.Length; n < count; n++)
+                int left = inner - ((start + first) % inner), at = (start + first) / inner % line.Length;
+                for (int n = 0; n < count; n++)
                 {
                     points[(j * count) + n] = line[at];
                     (left, at) = left > 1 ? (left - 1, at) : (inner, at + 1 < line.Length ? at + 1 : 0);

@@ -2,8 +2,8 @@ namespace Tstg.Potentials;
 
 /// <summary>
 /// Moves each value of a table by at most its uncertainty, so that Σ (Δ⁵y/σ)² over the divided differences is least. Here σ is
-/// their local size, so a steep wall counts no more than a flat tail. A logarithmic barrier keeps the bounds, and each of its Newton
-/// steps is a banded least-squares problem. Rotations solve that, since clustered points would ruin the normal equations.
+/// their local size, so a steep wall counts no more than a flat tail. A logarithmic barrier keeps the bounds, and each of its
+/// Newton steps is a banded least-squares problem. Rotations solve that, since clustered points would ruin the normal equations.
 /// </summary>
 internal static class Smoothing
 {

@@ -27,7 +27,9 @@ public sealed class Spline
     {
     }
 
-    /// <summary>The smoothest curve that passes each point within its uncertainty, and goes on beyond the table as asked.</summary>
+    /// <summary>
+    /// The smoothest curve that passes each point within its uncertainty, and goes on beyond the table as asked.
+    /// </summary>
     /// <param name="x">The abscissae, in any order.</param>
     /// <param name="y">The values.</param>
     /// <param name="uncertainties">How far each value may be missed; null for not at all.</param>
@@ -35,7 +37,8 @@ public sealed class Spline
     /// <exception cref="ArgumentException">The points are unfit, or a diatomic's curve has no inner wall.</exception>
     public Spline(IReadOnlyList<double> x, IReadOnlyList<double> y, IReadOnlyList<double>? uncertainties, SplineEnds ends)
     {
-        if (uncertainties is not null && (uncertainties.Count != y.Count || !uncertainties.All(size => size is >= 0 and < double.MaxValue)))
+        if (uncertainties is not null
+            && (uncertainties.Count != y.Count || !uncertainties.All(size => size is >= 0 and < double.MaxValue)))
         {
             throw new ArgumentException("Each value needs a finite uncertainty that is not negative.", nameof(uncertainties));
         }
@@ -63,7 +66,9 @@ public sealed class Spline
         }
 
         Range = new(at[0], at[^1]);
-        values = uncertainties is null ? values : Smoothing.Apply(at, values, [.. uncertainties.Index().OrderBy(size => x[size.Index]).Select(size => size.Item)]);
+        values = uncertainties is null
+            ? values
+            : Smoothing.Apply(at, values, [.. uncertainties.Index().OrderBy(size => x[size.Index]).Select(size => size.Item)]);
         (at, values) = ends == SplineEnds.Diatomic ? DiatomicEnds.Extend(at, values) : (at, values);
         double[][] jets = SplineFit.Jets(at, values);
         double before = Runout(jets[0], at[1] - at[0]), after = Runout(jets[^1], at[^1] - at[^2]);

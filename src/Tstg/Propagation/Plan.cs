@@ -13,8 +13,8 @@ public sealed class Plan
     public string? Reason { get; internal set; }
 
     /// <summary>
-    /// The predicted time of the whole run on two cores of the benchmarks' machine. It is the same on every machine, and grows when
-    /// the run has to refine its settings.
+    /// The predicted time of the whole run on two cores of the benchmarks' machine. It is the same on every machine, and grows
+    /// when the run has to refine its settings.
     /// </summary>
     public double ExpectedSeconds { get; internal set; }
 

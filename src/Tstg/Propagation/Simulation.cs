@@ -1,7 +1,6 @@
 using Tstg.Propagation.Checkpoints;
 using Tstg.Propagation.Control;
 using Tstg.Propagation.Methods;
-using Tstg.Propagation.Model;
 using Tstg.Propagation.Observables;
 using Tstg.States;
 
@@ -100,7 +99,8 @@ public sealed class Simulation
         try
         {
             _choice.Restore(
-                Fields.Read(checkpoint.Arrays, [.. Context.Problem.Origin.Zip(Context.Problem.Lengths, (x, length) => x / length)]));
+                Fields.Read(
+                    checkpoint.Arrays, [.. Context.Problem.Origin.Zip(Context.Problem.Lengths, (x, length) => x / length)]));
         }
         catch (Exception fault) when (fault is KeyNotFoundException or IndexOutOfRangeException or ArgumentException)
         {
@@ -165,7 +165,8 @@ public sealed class Simulation
         if (missed)
         {
             Context.Warn(
-                "tolerance", $"From t = {_time:G6} the error estimate ({error:G2}) exceeds the tolerance ({Context.Tolerance:G2}).");
+                "tolerance",
+                $"From t = {_time:G6} the error estimate ({error:G2}) exceeds the tolerance ({Context.Tolerance:G2}).");
         }
 
         if (_next == Context.Times.Count)

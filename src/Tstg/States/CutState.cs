@@ -5,8 +5,8 @@ using Tstg.Numerics;
 namespace Tstg.States;
 
 /// <summary>
-/// A state that may end at a wall or bend at a step, and so has no band limit. What concerns its momenta comes from its samples on
-/// a grid that is refined until the rest is negligible.
+/// A state that may end at a wall or bend at a step, and so has no band limit. What concerns its momenta comes from its samples
+/// on a grid that is refined until the rest is negligible.
 /// </summary>
 /// <param name="error">Its error estimate. Detail far below that means nothing.</param>
 internal abstract class CutState(double error) : State

@@ -25,7 +25,8 @@ public class ChoiceTests : Workspace
         Assert.Equal("elements", (string)Summary()["settings"]!["name"]!);
         Assert.Contains("wall", (string)Summary()["method_reason"]!);
         string shown = Tstg("check", PathOf("p.toml")).Exits(0).Output;
-        Assert.All((string[])["x from -5", "elements", "cannot vanish at a wall", "expected time"], text => Assert.Contains(text, shown));
+        Assert.All((string[])["x from -5", "elements", "cannot vanish at a wall", "expected time"], text =>
+            Assert.Contains(text, shown));
     }
 
     [Fact]

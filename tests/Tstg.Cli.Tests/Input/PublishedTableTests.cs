@@ -47,7 +47,8 @@ public class PublishedTableTests : Workspace
         string Printed(double r) => Morse(r + 0.013).ToString(format, System.Globalization.CultureInfo.InvariantCulture);
         Table(Even, Printed);
         Job job = Read(Problem, "tables.curve.smooth=true");
-        double[] moves = [.. Even.Select(r => Math.Abs(job.Formula.Value([r]) - double.Parse(Printed(r), System.Globalization.CultureInfo.InvariantCulture))
+        double[] moves = [.. Even.Select(r =>
+            Math.Abs(job.Formula.Value([r]) - double.Parse(Printed(r), System.Globalization.CultureInfo.InvariantCulture))
             / (format == "F3" ? 5e-4 : 5e-3 * Math.Pow(10, Math.Floor(Math.Log10(Morse(r + 0.013))))))];
         Assert.InRange(moves.Max(), 0.5, 1 + 1e-9);
     }
@@ -69,7 +70,8 @@ public class PublishedTableTests : Workspace
         Run(Problem).Exits(0, "beyond = \"diatomic\"");
         Job job = Read(Problem, "tables.curve.beyond=diatomic");
         Assert.All((double[])[0.5, 1, 2, 4, 50], r => Assert.Equal(Morse(r), job.Formula.Value([r]) + 150, 0.02 * Morse(r)));
-        Assert.DoesNotContain("beyond the table", Run(Problem, "--overwrite", "--set", "tables.curve.beyond=diatomic").Exits(0).Messages);
+        Assert.DoesNotContain(
+            "beyond the table", Run(Problem, "--overwrite", "--set", "tables.curve.beyond=diatomic").Exits(0).Messages);
     }
 
     [Fact]
@@ -82,8 +84,10 @@ public class PublishedTableTests : Workspace
     [Fact]
     public void AnRkrTableGivesBothBranches()
     {
-        Write("curve.dat", "v G r_min r_max\n" + string.Concat(Enumerable.Range(0, 25).Select(v => (v, 0.17 * (1 - Math.Pow(1 - ((v + 0.5) / 32), 2))))
-            .Select(level => Invariant($"{level.v} {level.Item2:F8} {Turning(level.Item2, 1):F7} {Turning(level.Item2, -1):F7}\n"))));
+        Write("curve.dat", "v G r_min r_max\n"
+            + string.Concat(Enumerable.Range(0, 25).Select(v => (v, 0.17 * (1 - Math.Pow(1 - ((v + 0.5) / 32), 2))))
+            .Select(level =>
+            Invariant($"{level.v} {level.Item2:F8} {Turning(level.Item2, 1):F7} {Turning(level.Item2, -1):F7}\n"))));
         Assert.Contains("columns = [3, 4, 2]", Assert.Single(Read(Problem).Warnings));
         Assert.InRange(Misfit(0.8, 3.5, "tables.curve.columns=[3,4,2]"), 0, 2e-5);
         Run(Problem, "--set", "tables.curve.columns=[4,3,2]").Exits(2, "inner turning point");
@@ -99,6 +103,7 @@ public class PublishedTableTests : Workspace
     private double Misfit(double from, double to, params string[] overrides)
     {
         Job job = Read(Problem, overrides);
-        return Enumerable.Range(0, 2000).Select(n => from + ((to - from) * n / 2000)).Max(r => Math.Abs(job.Formula.Value([r]) - Morse(r)));
+        return Enumerable.Range(0, 2000).Select(n => from + ((to - from) * n / 2000)).Max(r =>
+            Math.Abs(job.Formula.Value([r]) - Morse(r)));
     }
 }

@@ -26,8 +26,10 @@ public class AutomaticTests
     [InlineData("3 - cos(x + y/3) - cos(y) - cos(z - x/2)", 3, 1e-3, typeof(SplitOperatorMethod), "TSTG")]
     public void AnotherMethodIsNamedWithItsReason(string potential, int d, double epsilon, Type method, string reason)
     {
-        var problem = new Problem(Potential(potential, d), new GaussianPacket([.. Enumerable.Repeat(1.0, d)], new double[d], 1, epsilon));
-        Plan plan = new Simulation(problem, new(3, 0.5), Auto).Plan, serial = new Simulation(problem, new(3, 0.5), Auto, new() { Threads = 1 }).Plan;
+        var problem =
+            new Problem(Potential(potential, d), new GaussianPacket([.. Enumerable.Repeat(1.0, d)], new double[d], 1, epsilon));
+        Plan plan = new Simulation(problem, new(3, 0.5), Auto).Plan;
+        Plan serial = new Simulation(problem, new(3, 0.5), Auto, new() { Threads = 1 }).Plan;
         Assert.IsType(method, plan.Method);
         Assert.Contains(reason, plan.Reason);
         Assert.Equal((plan.ExpectedSeconds, plan.Workload), (serial.ExpectedSeconds, serial.Workload));
@@ -67,7 +69,8 @@ public class AutomaticTests
     [InlineData("30/x^2 + x^2/2", 4, 0, 4, 3)]
     [InlineData("x + exp(-10*x)", 6, -3, 1, 2.5)]
     [InlineData("393*(1 + tanh((x - 6.6)/0.1))/2", 0, 4, 1, 0.6)]
-    public void TstgItselfCopesWithWallsAndPolesThatTheStateDoesNotEnter(string potential, double q, double p, double imC, double end)
+    public void TstgItselfCopesWithWallsAndPolesThatTheStateDoesNotEnter(
+        string potential, double q, double p, double imC, double end)
     {
         Problem problem = Line(potential, q, p, imC: imC);
         var run = new Simulation(problem, new(end, end / 5), new TstgMethod { Tolerance = 1e-3 });

@@ -19,7 +19,8 @@ public class ElementsTests
     public void EveryPadeApproximantHoldsItsRange() => Assert.All(Enumerable.Range(2, Pade.MostPoles - 1), poles =>
     {
         double z = Pade.Reach(poles, 1e-9);
-        Complex value = Pade.Poles(poles).Aggregate(Complex.One, (all, pole) => all * -(z - Complex.Conjugate(pole)) / (z - pole));
+        Complex value =
+            Pade.Poles(poles).Aggregate(Complex.One, (all, pole) => all * -(z - Complex.Conjugate(pole)) / (z - pole));
         OnGrid.AssertNear(Complex.FromPolarCoordinates(1, -z), value, 1.001e-9);
     });
 
@@ -37,7 +38,8 @@ public class ElementsTests
         Axis[] grid = [new(-25, 25, 601)];
 
         Assert.All(run.Run().ToArray(), state => Assert.InRange(
-            grid.Distance(state.Sample(grid), grid.Points().Select(x => Exact.AtBarrier(height, length, -9, p, 1, state.Time, x[0]))),
+            grid.Distance(state.Sample(grid),
+                grid.Points().Select(x => Exact.AtBarrier(height, length, -9, p, 1, state.Time, x[0]))),
             0,
             state.Error.Total + 1e-10));
         Assert.Equal(RunStatus.Done, run.Status);
@@ -53,7 +55,8 @@ public class ElementsTests
         Snapshot end = Line(Invariant($"{height}*step(-x)"), 8, -4).Last(new(4, 4), Elements with { Tolerance = 1e-7 });
         Axis[] grid = [new(0.1, 40, 500)];
         Assert.InRange(
-            grid.Distance(end.Sample(grid), grid.Points().Select(x => Exact.InBox(1e3, 8 + depth, -4, 1, 4, x[0] + depth))), 0, 2e-7);
+            grid.Distance(end.Sample(grid), grid.Points().Select(x => Exact.InBox(1e3, 8 + depth, -4, 1, 4, x[0] + depth))), 0,
+                2e-7);
     }
 
     [Fact]
@@ -67,7 +70,8 @@ public class ElementsTests
         double Integral(Func<double, double> f, double to = 10) => MathNet.Numerics.Integrate.GaussLegendre(f, 0, to, 256);
         Assert.Equal(4.5 + 1, end.Energy, 1e-9);
         Assert.Equal(Integral(x => x * Math.Pow(Psi(x).Magnitude, 2)), end.MeanPosition[0], 1e-8);
-        Assert.Equal(Integral(x => (Complex.Conjugate(Psi(x)) * (Psi(x + 1e-5) - Psi(x - 1e-5))).Imaginary / 2e-5), end.MeanMomentum[0], 1e-6);
+        Assert.Equal(Integral(x => (Complex.Conjugate(Psi(x)) * (Psi(x + 1e-5) - Psi(x - 1e-5))).Imaginary / 2e-5),
+            end.MeanMomentum[0], 1e-6);
         Assert.Equal(Integral(x => Math.Pow(Psi(x).Magnitude, 2), 3.3), end.Probabilities[0], 2e-9);
         Assert.Equal(Integral(x => (Complex.Conjugate(target.Value([x])) * Psi(x)).Real), end.Overlaps[0].Real, 1e-9);
         Assert.Equal(0, end.Value(10.5));
@@ -100,11 +104,13 @@ public class ElementsTests
     [Fact]
     public void AStepInAFunctionIsFoundWithoutItsFormula()
     {
-        var problem = new Problem(Tstg.Potentials.Potential.FromFunction(1, x => x[0] is > 0 and < 1 ? 30 : 0), new GaussianPacket([-9], [8]));
+        var problem = new Problem(
+            Tstg.Potentials.Potential.FromFunction(1, x => x[0] is > 0 and < 1 ? 30 : 0), new GaussianPacket([-9], [8]));
         Snapshot end = problem.Last(new(2, 2), Elements with { Tolerance = 1e-4 });
         Axis[] grid = [new(-25, 25, 601)];
         Assert.InRange(
-            grid.Distance(end.Sample(grid), grid.Points().Select(x => Exact.AtBarrier(30, 1, -9, 8, 1, 2, x[0]))), 0, end.Error.Total);
+            grid.Distance(end.Sample(grid), grid.Points().Select(x => Exact.AtBarrier(30, 1, -9, 8, 1, 2, x[0]))), 0,
+                end.Error.Total);
     }
 
     [Fact]
@@ -120,7 +126,8 @@ public class ElementsTests
         second.Restore(first.Save());
         AssertSameObservables(whole, second.Run().Last(), 1e-12);
 
-        Snapshot chained = (problem with { Initial = midway.ToWaveFunction() }).Last(new(3, 1), Elements with { Tolerance = 3e-6 });
+        Snapshot chained =
+            (problem with { Initial = midway.ToWaveFunction() }).Last(new(3, 1), Elements with { Tolerance = 3e-6 });
         Axis[] grid = [new(-6, 20, 800)];
         Assert.InRange(grid.Distance(whole.Sample(grid), chained.Sample(grid)), 0, whole.Error.Total + chained.Error.Total);
     }

@@ -28,7 +28,8 @@ internal static class Exact
         {
             // From the wave that leaves to the right, backwards.
             Complex inside = Complex.Sqrt((k * k) - (2 * height));
-            Complex Within(double y) => Complex.Cos(inside * (y - length)) + (I * k / inside * Complex.Sin(inside * (y - length)));
+            Complex Within(double y) =>
+                Complex.Cos(inside * (y - length)) + (I * k / inside * Complex.Sin(inside * (y - length)));
             Complex slope = (inside * Complex.Sin(inside * length)) + (I * k * Complex.Cos(inside * length));
             Complex incoming = (Within(0) + (slope / (I * k))) / 2, reflected = Within(0) - incoming;
             Complex wave = x > length ? Complex.Exp(I * k * (x - length)) : x > 0 ? Within(x)

@@ -110,7 +110,8 @@ internal sealed class DetailBound
             Node node = _nodes[i];
             values[i] = !_varies[i] ? ComplexBox.Real(real[i])
                 : node.Operation == Operation.Coordinate ? new(real[i], new(0, height))
-                : ComplexBox.Apply(node, values[node.Left], values[Math.Max(node.Right, 0)], Breaks.Argument(node, real), isSlope);
+                : ComplexBox.Apply(
+                node, values[node.Left], values[Math.Max(node.Right, 0)], Breaks.Argument(node, real), isSlope);
             values[i] = added?[i] > 0 ? new(values[i].Re, values[i].Im.Widen(added[i])) : values[i];
         }
     }

@@ -208,7 +208,8 @@ internal sealed class Parser(Graph graph, Scope scope, List<Token> tokens)
         return token.Kind switch
         {
             ')' or ']' => token.Error($"This '{token.Text}' closes nothing. Remove it, or add the opening bracket."),
-            ',' => token.Error($"A comma cannot stand here. Decimals take a point, as in 0.5, and this function takes one argument."),
+            ',' => token.Error(
+                $"A comma cannot stand here. Decimals take a point, as in 0.5, and this function takes one argument."),
             '=' => token.Error($"A formula has no '='. Give only the right-hand side."),
             Token.Dots => token.Error($"A range belongs in an indexed sum, such as {SumExample}."),
             '[' => token.Error($"Square brackets are for indices, as in x[i]. Group with ( and )."),

@@ -64,7 +64,8 @@ internal static class Advice
     /// <summary>For a place at which the formula has a break, or only fine detail. Of a C# function neither is known.</summary>
     public static Message Rough(RunContext run, Interval[] near, string place, string remedy)
     {
-        if (double.IsNaN(run.Hamiltonian.Potential.Value(Array.ConvertAll(near, side => side.Centre))) && !run.Hamiltonian.MayBreak(near))
+        if (double.IsNaN(run.Hamiltonian.Potential.Value(Array.ConvertAll(near, side => side.Centre)))
+            && !run.Hamiltonian.MayBreak(near))
         {
             return Undefined(place);
         }

@@ -97,7 +97,8 @@ internal sealed class RunContext
         const double Most = 0.7;
         double outside = Hamiltonian.HasWalls ? Problem.Initial.NormBeyond(Hamiltonian.Domain) : 0;
         Require.That(
-            outside < Most * Problem.Initial.Norm, $"Half of the initial state or more lies beyond the walls. Move it between them.");
+            outside < Most * Problem.Initial.Norm,
+            $"Half of the initial state or more lies beyond the walls. Move it between them.");
         if (outside > (Tolerance ?? Notable) / 10)
         {
             Warn("walls", $"The initial state does not vanish at a wall: a norm of {outside:G2} lies beyond it, and the cut edge "

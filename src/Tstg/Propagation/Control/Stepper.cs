@@ -52,8 +52,8 @@ internal abstract class Stepper
     public virtual int Group => 1;
 
     /// <summary>
-    /// The share of an even spread of the tolerance that is kept for the rest of the run. It can be small where errors mostly arise
-    /// at once and then stay.
+    /// The share of an even spread of the tolerance that is kept for the rest of the run. It can be small where errors mostly
+    /// arise at once and then stay.
     /// </summary>
     public virtual double Reserve => Budget.UsualReserve;
 

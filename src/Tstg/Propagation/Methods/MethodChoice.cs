@@ -40,7 +40,10 @@ internal sealed class MethodChoice
         }
         catch (RefusedException refusal) when (_candidates.Length > 1)
         {
-            _ = TryRivals(double.PositiveInfinity, $"{_current.Name} cannot start. {refusal.Message}") ? true : throw refusal;
+            if (!TryRivals(double.PositiveInfinity, $"{_current.Name} cannot start. {refusal.Message}"))
+            {
+                throw;
+            }
         }
 
         if (Reason is null && _candidates.Length > 1 && Run.Warnings.Count == 0 && Loop.Stepper.Obstacle is { } obstacle)
@@ -48,7 +51,11 @@ internal sealed class MethodChoice
             TryRivals(double.PositiveInfinity, obstacle);
         }
 
-        _ = _candidates.Length > 1 && Reason is null && LeaveIfCostly(Untried);
+        if (Reason is null && _candidates.Length > 1)
+        {
+            LeaveIfCostly(Untried);
+        }
+
         _saved = (_current, Loop);
     }
 
@@ -120,7 +127,8 @@ internal sealed class MethodChoice
     private static Candidate[] Candidates(ScaledProblem problem, double? tolerance)
     {
         Candidate tstg = new("TSTG", "method.tstg", new TstgMethod { Tolerance = tolerance });
-        Candidate grid = new("The split-operator method", "method.split_operator", new SplitOperatorMethod { Tolerance = tolerance });
+        Candidate grid =
+            new("The split-operator method", "method.split_operator", new SplitOperatorMethod { Tolerance = tolerance });
         Candidate elements = new("The element method", "method.elements", new ElementsMethod { Tolerance = tolerance });
         return (problem.Dimension, problem.Hamiltonian.HasWalls) switch
         {
@@ -202,7 +210,8 @@ internal sealed class MethodChoice
     {
         try
         {
-            return candidate.Seconds ??= Untried * candidate.Method.Predict(_context(candidate.Method)) ?? double.PositiveInfinity;
+            return candidate.Seconds ??=
+                Untried * candidate.Method.Predict(_context(candidate.Method)) ?? double.PositiveInfinity;
         }
         catch (Exception fault) when (fault is RefusedException or OverflowException or InsufficientMemoryException)
         {

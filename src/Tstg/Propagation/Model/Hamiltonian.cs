@@ -25,7 +25,8 @@ internal sealed class Hamiltonian(Potential potential, Interval[]? walls = null)
     public bool HasWalls => Mirror.Copies > 1;
 
     /// <summary>Whether V is known to have a least value.</summary>
-    public bool IsBoundedBelow => potential is Formula formula && double.IsFinite(Bounds.Of(formula.Graph, formula.Root, Domain)[formula.Root].Min);
+    public bool IsBoundedBelow =>
+        potential is Formula formula && double.IsFinite(Bounds.Of(formula.Graph, formula.Root, Domain)[formula.Root].Min);
 
     /// <summary>Whether V is known to be constant.</summary>
     public bool IsFree => potential is Formula formula && formula.Graph.IsConstant(formula.Root);
@@ -35,7 +36,8 @@ internal sealed class Hamiltonian(Potential potential, Interval[]? walls = null)
 
     /// <summary>V at every point of a grid, in C order. Beyond a wall it is its own mirror image.</summary>
     public double[] Tabulate(Band[] grid) => GridPotential.Tabulate(
-        potential, [.. grid.Select((axis, j) => Enumerable.Range(0, axis.Points).Select(i => Mirror.Fold(j, axis[i])).ToArray())]);
+        potential, [.. grid.Select((axis, j) =>
+            Enumerable.Range(0, axis.Points).Select(i => Mirror.Fold(j, axis[i])).ToArray())]);
 
     /// <summary>Whether a step, a kink or a pole is not ruled out in a box, even when it is halved this often.</summary>
     public bool MayBreak(Interval[] box, int halvings = 0)
@@ -73,5 +75,9 @@ internal sealed class Hamiltonian(Potential potential, Interval[]? walls = null)
 
     /// <summary>The part of the domain that a box or its mirror image covers, without the walls themselves.</summary>
     private Interval[] Folded(IReadOnlyList<Interval> box) => [.. box.Select((range, j) =>
-        Interval.Around(Mirror.Fold(j, range.Centre), range.Length / 2).Intersect(Domain[j].Widen(-1e-3 * Math.Min(range.Length, Domain[j].Length))))];
+    {
+        const double Inset = 1e-3;
+        Interval inside = Domain[j].Widen(-Inset * Math.Min(range.Length, Domain[j].Length));
+        return Interval.Around(Mirror.Fold(j, range.Centre), range.Length / 2).Intersect(inside);
+    })];
 }

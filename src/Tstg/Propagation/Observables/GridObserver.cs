@@ -7,7 +7,9 @@ using Tstg.States;
 
 namespace Tstg.Propagation.Observables;
 
-/// <summary>The tables for measuring states on one grid, with its values of V if it has its own. For one thread at a time.</summary>
+/// <summary>
+/// The tables for measuring states on one grid, with its values of V if it has its own. For one thread at a time.
+/// </summary>
 internal sealed class GridObserver(ScaledProblem problem, Band[] axes, double[]? potential = null)
 {
     // With more probability than this where V is not finite, the energy is not a number.

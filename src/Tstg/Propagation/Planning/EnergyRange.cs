@@ -9,10 +9,15 @@ internal sealed class EnergyRange(ScaledProblem problem)
     /// <summary>The share of its peak down to which a state counts as its body.</summary>
     public const double Body = 0.03;
 
-    private readonly (double Potential, double Probability)[] _points = [.. problem.PatchesOf(0)
-        .SelectMany(patch => problem.Hamiltonian.Tabulate(patch.Axes).Select((v, i) =>
-            (Potential: v, Probability: problem.Hamiltonian.Mirror.Fold(0, patch.Axes[0][i]) == patch.Axes[0][i] ? patch.Probability(i) : 0)))
-        .Where(point => double.IsFinite(point.Potential) && point.Probability > 0).OrderBy(point => point.Potential)];
+    private readonly (double Potential, double Probability)[] _points =
+    [
+        .. from patch in problem.PatchesOf(0)
+           from point in problem.Hamiltonian.Tabulate(patch.Axes).Index()
+           let x = patch.Axes[0][point.Index]
+           where double.IsFinite(point.Item) && patch.Probability(point.Index) > 0 && problem.Hamiltonian.Mirror.Fold(0, x) == x
+           orderby point.Item
+           select (point.Item, patch.Probability(point.Index)),
+    ];
 
     /// <summary>Whether any of the state lies within the walls, where V is finite.</summary>
     public bool Exists => _points.Length > 0;

@@ -63,8 +63,8 @@ internal sealed class PotentialSurvey(Func<Interval[], int, double, double> deta
     }
 
     /// <summary>
-    /// The error from detail that is off resonance arrives at once, while <see cref="Rates"/> spreads it over the run. This is what
-    /// the first stride has to add.
+    /// The error from detail that is off resonance arrives at once, while <see cref="Rates"/> spreads it over the run. This is
+    /// what the first stride has to add.
     /// </summary>
     public double Onset(IDensity density, ReadOnlySpan<Sampling> sampling)
     {

@@ -28,7 +28,8 @@ public class WallsAndStepsTests
         Assert.InRange(grid.Distance(end.Sample(grid), grid.Points().Select(r => X(r[0]) * Y(r[1]))), 0, end.Error.Total + 1e-12);
         Assert.Equal(4.5 + 8 + 2, end.Energy, 1e-8);
         Assert.Equal(Integral(y => y * Square(Y(y)), -25, 0).Real, end.MeanPosition[1], 1e-7);
-        Assert.Equal(Integral(x => Complex.Conjugate(X(x)) * (X(x + 1e-5) - X(x - 1e-5)) / 2e-5, 0, 8).Imaginary, end.MeanMomentum[0], 1e-6);
+        Assert.Equal(Integral(x => Complex.Conjugate(X(x)) * (X(x + 1e-5) - X(x - 1e-5)) / 2e-5, 0, 8).Imaginary,
+            end.MeanMomentum[0], 1e-6);
         Assert.Equal((Integral(x => Square(X(x)), 2, 8) * Integral(y => Square(Y(y)), -3, 0)).Real, end.Probabilities[0], 2e-8);
         Assert.Equal(Square(X(3)).Real, end.Marginal(0, new(3, 3, 1))[0], 1e-8);
         OnGrid.AssertNear(
@@ -41,7 +42,8 @@ public class WallsAndStepsTests
         Assert.Equal(Square(Exact.InBox(8, 4, 3, 0.5, 1.7, 3)).Real, later.Marginal(0, new(3, 3, 1))[0], 1e-6);
 
         static Complex Square(Complex z) => z * Complex.Conjugate(z);
-        static Complex Integral(Func<double, Complex> f, double from, double to) => MathNet.Numerics.ContourIntegrate.GaussLegendre(f, from, to, 256);
+        static Complex Integral(Func<double, Complex> f, double from, double to) =>
+            MathNet.Numerics.ContourIntegrate.GaussLegendre(f, from, to, 256);
     }
 
     [Theory]

@@ -5,8 +5,8 @@ using Tstg.Propagation.Model;
 namespace Tstg.Propagation.Methods.Fourier;
 
 /// <summary>
-/// Values at the points of a grid place a step only to within a cell, which is an error of first order. Near a break V is therefore
-/// averaged with a sharpened hat function, whose sums integrate a step times any quadratic exactly.
+/// Values at the points of a grid place a step only to within a cell, which is an error of first order. Near a break V is
+/// therefore averaged with a sharpened hat function, whose sums integrate a step times any quadratic exactly.
 /// </summary>
 internal static class BreakAverages
 {
@@ -49,7 +49,8 @@ internal static class BreakAverages
         void Find(int[] first, int[] count)
         {
             int j = Array.IndexOf(count, count.Max()), half = count[j] / 2;
-            if (!run.Hamiltonian.MayBreak([.. axes.Select((axis, k) => new Interval(axis[first[k] - Reach], axis[first[k] + count[k] - 1 + Reach]))]))
+            if (!run.Hamiltonian.MayBreak(
+                [.. axes.Select((axis, k) => new Interval(axis[first[k] - Reach], axis[first[k] + count[k] - 1 + Reach]))]))
             {
                 return;
             }

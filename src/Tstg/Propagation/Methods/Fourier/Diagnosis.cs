@@ -66,7 +66,8 @@ internal sealed class Diagnosis(RunContext run, Band[] firstAxes, double firstWo
 
         if (!HasBreak(grid.Axes) && run.Hamiltonian.HasWalls)
         {
-            return $"A grid converges slowly where the potential slopes at a wall, or the state starts on one. Loosen the tolerance.";
+            return $"A grid converges slowly where the potential slopes at a wall, or the state starts on one. "
+                + $"Loosen the tolerance.";
         }
 
         // Fine detail also scatters fast waves that widen the box, so ask whether the box has grown far more than the band.

@@ -44,7 +44,9 @@ internal sealed class EdgeWatch(Band[] grid, Mirror mirror, int[] undefined, boo
 
     public static int RimOf(int points) => (points + Rims - 1) / Rims;
 
-    /// <summary>The step in whose drifts no wave on the grid can jump the rim unseen. A grid that follows has the carrier's speed.</summary>
+    /// <summary>
+    /// The step in whose drifts no wave on the grid can jump the rim unseen. A grid that follows has the carrier's speed.
+    /// </summary>
     public static double LongestStep(Band[] axes, SplittingScheme scheme, bool follows) => axes.Min(axis =>
         2 * RimOf(axis.Points) * axis.Spacing / ((follows ? 0 : Math.Abs(axis.Carrier)) + (Math.PI / axis.Spacing)))
         / scheme.Drifts.Max(Math.Abs);

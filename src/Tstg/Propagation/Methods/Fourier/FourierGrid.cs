@@ -42,8 +42,12 @@ internal sealed class FourierGrid(RunContext run, Band[] axes, FourierGrid? befo
     public IDensity Density(Func<int, double> probability) =>
         new GridDensity(axes, probability, point => (_evident ??= new(axes, Potential(false), _potential.Value.Jumps))[point]);
 
-    public IMeasurable Observe(Block values) => (_observer ??= new(run.Problem, axes, _potential.IsValueCreated && _potential.Value.Jumps.Count > 0 ? Potential(false) : null))
-            .Observe(values, run.Budget.Used);
+    public IMeasurable Observe(Block values)
+    {
+        bool isAveraged = run.Hamiltonian.MayBreak([.. axes.Select(axis => axis.Position)]) && before is null;
+        _observer ??= new(run.Problem, axes, isAveraged && _potential.Value.Jumps.Count > 0 ? Potential(staggered: false) : null);
+        return _observer.Observe(values, run.Budget.Used);
+    }
 
     /// <summary>How far ⟨V⟩ differs between the grid and its staggered twin, beyond rounding.</summary>
     public double QuadratureError(Block envelope)
@@ -54,8 +58,8 @@ internal sealed class FourierGrid(RunContext run, Band[] axes, FourierGrid? befo
         double difference = 0, size = 0;
         for (int i = 0; i < Size; i++)
         {
-            (difference, size) =
-                (difference + (own.Probability(i) * here[i]) - (moved.Probability(i) * there[i]), size + (own.Probability(i) * Math.Abs(here[i])));
+            difference += (own.Probability(i) * here[i]) - (moved.Probability(i) * there[i]);
+            size += own.Probability(i) * Math.Abs(here[i]);
         }
 
         return Math.Abs(difference) - (Rounding.PerSweep * size);

@@ -1,4 +1,3 @@
-using System.Numerics;
 using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
@@ -36,13 +35,16 @@ internal sealed record FourierState(FourierGrid Grid, ComparedRuns Runs, Block S
         Runs.Write(fields);
     }
 
-    /// <summary>⟨T⟩ + ⟨|V|⟩, the rate at which the state's phases turn. Noise on a high wall would outweigh it, and is left out.</summary>
+    /// <summary>
+    /// ⟨T⟩ + ⟨|V|⟩, the rate at which the state's phases turn. Noise on a high wall would outweigh it, and is left out.
+    /// </summary>
     public double Energy()
     {
         const double Faint = 1e-4;
         var (state, potential) = (Runs.Result, Grid.Potential(staggered: false));
         var (position, momentum) = new Spectrum(state.Axes).Distributions(state.Values);
-        return state.Axes.Select((axis, j) => Hamiltonian.Kinetic(Moments.Of(axis, position[j], momentum[j]).SquaredMomentum)).Sum()
+        return state.Axes.Select((axis, j) =>
+            Hamiltonian.Kinetic(Moments.Of(axis, position[j], momentum[j]).SquaredMomentum)).Sum()
             + potential.Select((v, i) => state.Probability(i) * Grid.Size > Faint ? state.Probability(i) * Math.Abs(v) : 0).Sum();
     }
 
@@ -61,13 +63,18 @@ internal sealed record FourierState(FourierGrid Grid, ComparedRuns Runs, Block S
         const int Small = 1 << 15;
         var (across, within) = Grid.Size < Small ? (run.Workers, Workers.Serial) : (Workers.Serial, run.Workers);
         int steps = (int)stride.Steps;
-        int finer = (int)Math.Max(2 * steps, Steps.Count(stride.Length, EdgeWatch.LongestStep(Grid.Axes, scheme, path is not null)));
+        int finer = (int)Math.Max(
+            2 * steps, Steps.Count(stride.Length, EdgeWatch.LongestStep(Grid.Axes, scheme, path is not null)));
         var fine = path?.Along(Stage.Of(scheme, stride.Length, finer));
         var coarse = path?.Along(Stage.Of(scheme, stride.Length, steps), fine![^1].After);
         Block[] values = [Runs.Companion, Staggered, Values];
-        across.For(values.Length, (n, _) => values[n] = (n < 2 ? fine : coarse) is { } stages
-            ? new Splitting(run, Grid, within).Evolve(values[n], stages, n == 1, n == 0 ? watch : null)
-            : new Splitting(run, Grid, within).Evolve(values[n], scheme, stride.Length, n < 2 ? finer : steps, n == 1, n == 0 ? watch : null));
+        across.For(values.Length, (n, _) =>
+        {
+            var (splitting, staggered, seen) = (new Splitting(run, Grid, within), n == 1, n == 0 ? watch : null);
+            values[n] = (n < 2 ? fine : coarse) is { } stages
+                ? splitting.Evolve(values[n], stages, staggered, seen, moves: true)
+                : splitting.Evolve(values[n], Stage.Of(scheme, stride.Length, n < 2 ? finer : steps), staggered, seen);
+        });
         FourierGrid grid = fine is null ? Grid : new(run, fine[^1].After, Grid);
         return new(grid, new(new(grid.Axes, values[2]), values[0], Runs.Charged), values[1]);
     }

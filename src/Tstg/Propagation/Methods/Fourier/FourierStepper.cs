@@ -8,7 +8,9 @@ using Tstg.Propagation.Planning;
 
 namespace Tstg.Propagation.Methods.Fourier;
 
-/// <summary>Split-step Fourier propagation on a grid that grows along an axis when the state outgrows it, and may follow the state.</summary>
+/// <summary>
+/// Split-step Fourier propagation on a grid that grows along an axis when the state outgrows it, and may follow the state.
+/// </summary>
 internal sealed class FourierStepper : Stepper
 {
     private const int UsualOrder = GridForecast.UsualOrder;
@@ -79,7 +81,8 @@ internal sealed class FourierStepper : Stepper
     public override StepRule Rule { get; }
 
     public override StepLimits Limits =>
-        new(_order, Aim: 0.5, LeastFactor: 0.25, Shortest: Math.Min(Rule.Length, Rule.Length * Work / _affordable), Longest: LongestStep)
+        new(_order, Aim: 0.5, LeastFactor: 0.25, Shortest: Math.Min(Rule.Length, Rule.Length * Work / _affordable),
+            Longest: LongestStep)
         {
             Following = new(1, 1.5),
         };
@@ -265,7 +268,9 @@ internal sealed class FourierStepper : Stepper
     private IDensity MeanDensity =>
         _follows ? new GridDensity(Axes, _watch.MeanProbability) : _state.Grid.Density(_watch.MeanProbability);
 
-    /// <summary>A step gives the spectrum long, faint tails, so the momenta are cut to those of a Gaussian with the same spread.</summary>
+    /// <summary>
+    /// A step gives the spectrum long, faint tails, so the momenta are cut to those of a Gaussian with the same spread.
+    /// </summary>
     private static PhaseBox BodyOf(Patch state)
     {
         var (position, momentum) = new Spectrum(state.Axes).Distributions(state.Values);
@@ -330,7 +335,8 @@ internal sealed class FourierStepper : Stepper
         for (int n = 0; n < MostInitialRefinements && _method.Grid is null && _state.Grid.Size < MostInitialPoints
             && GridForecast.Fits(_run, 2.0 * _state.Grid.Size); n++)
         {
-            double hidden = _run.Survey.Rates(_state.Grid.Density(_state.Runs.Result.Probability), Sampling(0, _state.Runs.Result.Box)).Unresolved;
+            double hidden = _run.Survey.Rates(_state.Grid.Density(_state.Runs.Result.Probability),
+                Sampling(0, _state.Runs.Result.Box)).Unresolved;
             if (hidden + _state.Grid.QuadratureError(_state.Values) <= allowed)
             {
                 return;

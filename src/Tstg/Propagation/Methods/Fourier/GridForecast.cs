@@ -33,8 +33,8 @@ internal sealed class GridForecast
     private const double SecondsPerObservedPoint = 4e-8;
 
     /// <summary>
-    /// The grid holds the initial state down to a hundredth of the tolerance, wherever its classical paths take it. If that is too
-    /// much for the memory, it serves a part of the run, so that there are results up to where it ends.
+    /// The grid holds the initial state down to a hundredth of the tolerance, wherever its classical paths take it. If that is
+    /// too much for the memory, it serves a part of the run, so that there are results up to where it ends.
     /// </summary>
     public GridForecast(RunContext run)
     {
@@ -140,7 +140,9 @@ internal sealed class GridForecast
     private static Band Cover(RunContext run, PhaseBox box, int j, int points)
     {
         var (q, p) = Ranges(run, box, j);
-        double spacing = run.Hamiltonian.Mirror.IsClosed(j) ? q.Length / points : Math.Sqrt(Math.Tau * q.Length / p.Length / points);
+        double spacing = run.Hamiltonian.Mirror.IsClosed(j)
+            ? q.Length / points
+            : Math.Sqrt(Math.Tau * q.Length / p.Length / points);
         return new(q.Centre - (spacing * (points - 1) / 2), spacing, points, p.Centre);
     }
 }

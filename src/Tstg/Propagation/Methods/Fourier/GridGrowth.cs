@@ -5,7 +5,9 @@ using Tstg.Propagation.Control;
 
 namespace Tstg.Propagation.Methods.Fourier;
 
-/// <summary>Lengthens one axis of a periodic grid by padding with zeros, mostly on the side whose rim the state has reached.</summary>
+/// <summary>
+/// Lengthens one axis of a periodic grid by padding with zeros, mostly on the side whose rim the state has reached.
+/// </summary>
 internal static class GridGrowth
 {
     /// <summary>By how much an axis grows. The more axes there are, the more of them may have to.</summary>
@@ -30,9 +32,11 @@ internal static class GridGrowth
         Band old = axes[axis];
         var (points, below) = Padding(run, axis, old.Points, rims);
         int shift = ((points - old.Points) / 2) - below;
-        double spacing = old.Spacing * old.Points / points, unit = old.Momentum.Length / old.Points, moved = (spacing - old.Spacing) / 2;
+        double spacing = old.Spacing * old.Points / points, unit = old.Momentum.Length / old.Points;
+        double moved = (spacing - old.Spacing) / 2;
         var grid = new FourierGrid(
-            run, [.. axes[..axis], new(old.Origin + moved, spacing, points, old.Carrier + (shift * unit)), .. axes[(axis + 1)..]]);
+            run, [.. axes[..axis], new(old.Origin + moved, spacing, points, old.Carrier + (shift * unit)),
+                .. axes[(axis + 1)..]]);
         int[] frequencies = state.Grid.Fft.Frequencies(axis);
         Dictionary<int, int> places = grid.Fft.Frequencies(axis).Index().ToDictionary(entry => entry.Item, entry => entry.Index);
         return state.On(grid, values =>
@@ -47,12 +51,15 @@ internal static class GridGrowth
         });
     }
 
-    /// <summary>The new number of points, and how many of them go below the old ones. The rims grow too, so both sides need some.</summary>
+    /// <summary>
+    /// The new number of points, and how many of them go below the old ones. The rims grow too, so both sides need some.
+    /// </summary>
     private static (int Points, int Below) Padding(RunContext run, int axis, int old, double[] rims)
     {
         int points = Fft.Length(Factor(run.Problem.Dimension) * old), added = points - old, few = EdgeWatch.RimOf(2 * added);
         double low = rims[2 * axis], high = rims[(2 * axis) + 1];
-        return (points, run.Hamiltonian.Mirror.HasWall(axis) ? added / 2 : high > 2 * low ? few : low > 2 * high ? added - few : added / 2);
+        int below = high > 2 * low ? few : low > 2 * high ? added - few : added / 2;
+        return (points, run.Hamiltonian.Mirror.HasWall(axis) ? added / 2 : below);
     }
 
     private static Block Spread(Band[] axes, Block values, int axis, int points, Func<int, (int Place, Complex Factor)> move)

@@ -22,7 +22,8 @@ internal sealed class GridPath
     public GridPath(Hamiltonian hamiltonian, Patch state, double loss)
     {
         var tails = new Tails(state);
-        Moments[] moments = [.. state.Axes.Select((axis, j) => Moments.Of(axis, tails.Weights.Position[j], tails.Weights.Momentum[j]))];
+        Moments[] moments =
+            [.. state.Axes.Select((axis, j) => Moments.Of(axis, tails.Weights.Position[j], tails.Weights.Momentum[j]))];
         (_hamiltonian, PhaseBox box) = (hamiltonian, tails.Box(loss));
         _position = Array.ConvertAll(moments, along => along.Position / along.SquaredNorm);
         _momentum = Array.ConvertAll(moments, along => along.Momentum / along.SquaredNorm);
@@ -41,7 +42,8 @@ internal sealed class GridPath
             _hamiltonian.Potential.Expand(q, force, curvature);
             p = [.. p.Zip(force, (speed, slope) => speed - (double.IsFinite(slope) ? stage.Kick * slope : 0))];
             return (stage, _centred.Select((axis, j) =>
-                axis with { Origin = axis.Origin + (q[j] - _position[j]), Carrier = axis.Carrier + (p[j] - _momentum[j]) }).ToArray());
+                axis with { Origin = axis.Origin + (q[j] - _position[j]), Carrier = axis.Carrier + (p[j] - _momentum[j]) })
+                    .ToArray());
         })];
         path[^1].After = end ?? path[^1].After;
         return path;

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Potentials;
@@ -18,12 +17,12 @@ internal sealed class Splitting(RunContext run, FourierGrid grid, Workers worker
 
     private readonly Dictionary<(int Axis, double Shift, double Time, double Carrier), double[]> _drifts = [];
 
-    /// <summary>The envelope after some equal steps on a grid that stands still. The watch sees it at every kick and drift.</summary>
-    public Block Evolve(Block start, SplittingScheme scheme, double time, int steps, bool staggered, EdgeWatch? watch = null) =>
-        Evolve(start, Stage.Of(scheme, time, steps).Select(stage => (stage, grid.Axes)).ToArray(), staggered, watch, moves: false);
+    /// <summary>The envelope after some stages on a grid that stands still. The watch sees it at every kick and drift.</summary>
+    public Block Evolve(Block start, IEnumerable<Stage> stages, bool staggered, EdgeWatch? watch) =>
+        Evolve(start, [.. stages.Select(stage => (stage, grid.Axes))], staggered, watch, moves: false);
 
-    /// <summary>The same on a grid that is somewhere else after each stage.</summary>
-    public Block Evolve(Block start, (Stage Stage, Band[] After)[] stages, bool staggered, EdgeWatch? watch = null, bool moves = true)
+    /// <summary>The same on a grid that may be somewhere else after each stage.</summary>
+    public Block Evolve(Block start, (Stage Stage, Band[] After)[] stages, bool staggered, EdgeWatch? watch, bool moves)
     {
         Block values = start.Copy();
         Band[] axes = staggered ? grid.Staggered : grid.Axes;
@@ -75,7 +74,8 @@ internal sealed class Splitting(RunContext run, FourierGrid grid, Workers worker
 
     /// <summary>The phases are computed afresh, since tables of them would take ten times the state's memory.</summary>
     public void Kick(Block values, double[] potential, double time) => workers.For((values.Rows + Chunk - 1) / Chunk, (task, _) =>
-        Blas.Turn(values.RowRange(task * Chunk, Math.Min(Chunk, values.Rows - (task * Chunk))), potential.AsSpan(task * Chunk), -time));
+        Blas.Turn(
+            values.RowRange(task * Chunk, Math.Min(Chunk, values.Rows - (task * Chunk))), potential.AsSpan(task * Chunk), -time));
 
     /// <summary>Kicks at the points of the second grid, and changes from the carriers of the first to its own.</summary>
     private void Kick(Block values, Band[] from, Band[] to, double time)

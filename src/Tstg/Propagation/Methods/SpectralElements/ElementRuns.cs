@@ -30,7 +30,8 @@ internal sealed record ElementRuns(Layout Layout, MeshFunction Result, MeshFunct
     public static ElementRuns Read(Fields fields)
     {
         var layout = new Layout(fields.Numbers("edges"), fields.Ranges("range")[0]);
-        return new(layout, Read("state", layout.Inner), Read("shorter", layout.Inner), Read("finer", Piecewise.Halved(layout.Edges)));
+        return new(
+            layout, Read("state", layout.Inner), Read("shorter", layout.Inner), Read("finer", Piecewise.Halved(layout.Edges)));
 
         MeshFunction Read(string name, double[] edges) =>
             new(new(edges, fields.Block(name, Legendre.Size, Lanes.Pad(edges.Length - 1))));
@@ -47,7 +48,8 @@ internal sealed record ElementRuns(Layout Layout, MeshFunction Result, MeshFunct
 
     /// <summary>The same runs, exactly, on a layout that has been split or has grown.</summary>
     public ElementRuns On(Layout layout) => new(
-        layout, new(State.On(layout.Inner)), new(Shorter.Piecewise.On(layout.Inner)), new(Finer.Piecewise.On(Piecewise.Halved(layout.Edges))));
+        layout, new(State.On(layout.Inner)), new(Shorter.Piecewise.On(layout.Inner)),
+            new(Finer.Piecewise.On(Piecewise.Halved(layout.Edges))));
 
     /// <summary>For each of the result's elements, the norm of its two highest polynomials.</summary>
     public double[] Tails() =>

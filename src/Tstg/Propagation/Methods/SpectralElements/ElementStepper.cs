@@ -29,8 +29,8 @@ internal sealed class ElementStepper : Stepper
     private const double MostOverFirst = 30;
     private const double MostSeconds = 3600;
 
-    // Waves that have gone wrong stay wrong however fine the rest is. So after a refinement the runs start again from t = 0, if that
-    // takes only these seconds or this share of what is left.
+    // Waves that have gone wrong stay wrong however fine the rest is. So after a refinement the runs start again from t = 0, if
+    // that takes only these seconds or this share of what is left.
     private const double Moment = 0.02;
     private const double Redoing = 0.3;
 
@@ -102,7 +102,9 @@ internal sealed class ElementStepper : Stepper
 
     public override long StrideOf(double step, long left) => Math.Min(left, StepsPerStride);
 
-    /// <summary>The runs' differences are those of the whole run so far, so a stride adds what they exceed the earlier ones by.</summary>
+    /// <summary>
+    /// The runs' differences are those of the whole run so far, so a stride adds what they exceed the earlier ones by.
+    /// </summary>
     public override Errors Attempt(Stride stride)
     {
         GrowAhead();
@@ -144,8 +146,10 @@ internal sealed class ElementStepper : Stepper
         // Waves that are too fast for the step are too short for the mesh as well, and more energies cure both.
         bool cured = cause == Cause.Edge ? Grow(_next.Margins[0] > _next.Margins[1] / 2, _next.Margins[1] > _next.Margins[0] / 2)
             : cause == Cause.Integrator ? Resolve(_energies.Raised(excess > 100 ? 2 : 1.4), Layout)
-            : (other > own && !_run.Budget.HasGivenUp(Cause.Integrator) && Resolve(_energies.Raised(1.4), Layout)) || SplitWorst();
-        if (cured && stride.Start > 0 && SecondsFor(stride.Start) < Math.Max(Moment, Redoing * SecondsFor(_run.Times.End - stride.Start)))
+            : (other > own && !_run.Budget.HasGivenUp(Cause.Integrator) && Resolve(_energies.Raised(1.4), Layout))
+            || SplitWorst();
+        if (cured && stride.Start > 0
+            && SecondsFor(stride.Start) < Math.Max(Moment, Redoing * SecondsFor(_run.Times.End - stride.Start)))
         {
             long steps = Steps.Count(stride.Start, Rule.Length);
             _runs = Advance(ElementRuns.Starting(Layout, Start(Current)), stride.Start / steps, steps);
@@ -209,11 +213,13 @@ internal sealed class ElementStepper : Stepper
         layout = layout.Split(_mesher, element => start.Residual(element) + AtWall(element) > allowed);
         _tables = Tabulate(layout);
         Piecewise given = _tables.Targets[0], state = Start(_tables);
+
         // The misfit is measured exactly, but not everything that is compared with it is.
         const double Margin = 1.5;
-        _run.Budget.Initial = inherited + (Margin * Enumerable.Range(0, given.Count).Select(k => start.Residual(given[k]))
-            .Append(_run.Problem.Initial.NormBeyond([layout.Range])).Append(Blas.Distance(given.Coefficients, state.Coefficients)).Aggregate(double.Hypot))
-            + Rounding.PerSweep;
+        double beyond = _run.Problem.Initial.NormBeyond([layout.Range]);
+        double jumps = Blas.Distance(given.Coefficients, state.Coefficients);
+        double misfit = Enumerable.Range(0, given.Count).Select(k => start.Residual(given[k])).Aggregate(beyond, double.Hypot);
+        _run.Budget.Initial = inherited + (Margin * double.Hypot(misfit, jumps)) + Rounding.PerSweep;
         return ElementRuns.Starting(layout, state);
 
         // What it costs to make the state vanish there.
@@ -244,7 +250,8 @@ internal sealed class ElementStepper : Stepper
                 tables.Steps[n] = (key, new(tables.Meshes[n], step / parts, key.Centre - _assembly.Offset, key.Poles));
             }
 
-            states[n] = tables.Steps[n].Step.Advance(states[n], parts * steps, -_assembly.Offset * step * steps, _run.Cancellation);
+            PadeStep own = tables.Steps[n].Step;
+            states[n] = own.Advance(states[n], parts * steps, -_assembly.Offset * step * steps, _run.Cancellation);
         });
         return new(runs.Layout, states[2], states[1], states[0]);
     }
@@ -280,11 +287,11 @@ internal sealed class ElementStepper : Stepper
     {
         double[] tails = _next.Tails();
         double least = Marked * tails.Max();
-        HashSet<Interval> marked = [.. Enumerable.Range(0, tails.Length).Where(k => tails[k] >= least).Select(k => _next.State[k])];
+        HashSet<Interval> marked =
+            [.. Enumerable.Range(0, tails.Length).Where(k => tails[k] >= least).Select(k => _next.State[k])];
         Layout split = Layout.Split(_mesher, marked.Contains);
-        return split != Layout && Resolve(
-            marked.Count < Many ? _energies : _energies with { Body = _energies.Body + ((_energies.Highest - _energies.Body) / 4) },
-            split);
+        double body = _energies.Body + (marked.Count < Many ? 0 : (_energies.Highest - _energies.Body) / 4);
+        return split != Layout && Resolve(_energies with { Body = body }, split);
     }
 
     /// <summary>Fits the step and the elements to these energies, if that is affordable.</summary>

@@ -3,8 +3,8 @@ using Tstg.Grids;
 namespace Tstg.Propagation.Methods.SpectralElements;
 
 /// <summary>
-/// The elements of a run. The result lives on those in a range, and vanishes at its ends. Unless an end is a wall, a margin follows
-/// that only the companion has, so whatever the end reflects shows in their difference.
+/// The elements of a run. The result lives on those in a range, and vanishes at its ends. Unless an end is a wall, a margin
+/// follows that only the companion has, so whatever the end reflects shows in their difference.
 /// </summary>
 /// <param name="Edges">The ascending edges of all elements.</param>
 /// <param name="Range">The result's first and last edge.</param>
@@ -70,7 +70,9 @@ internal sealed record Layout(double[] Edges, Interval Range)
         return new(below ? wider.Min : Range.Min, above ? wider.Max : Range.Max);
     }
 
-    /// <summary>With the result on a wider range, as far as elements go, and margins that no wave crosses within a time.</summary>
+    /// <summary>
+    /// With the result on a wider range, as far as elements go, and margins that no wave crosses within a time.
+    /// </summary>
     /// <exception cref="InsufficientMemoryException">That needs more than the most elements.</exception>
     public Layout Grown(Mesher mesher, Interval range, double time, int most)
     {
@@ -100,7 +102,9 @@ internal sealed record Layout(double[] Edges, Interval Range)
                 }
 
                 var element = new Interval(Math.Min(edges[at], edges[at + 1]), Math.Max(edges[at], edges[at + 1]));
-                (last, share) = side * (wanted - edges[at]) > 0 ? (at + 1, 0) : (last, share + mesher.ShareOfMargin(element, time));
+                (last, share) = side * (wanted - edges[at]) > 0
+                    ? (at + 1, 0)
+                    : (last, share + mesher.ShareOfMargin(element, time));
             }
 
             return edges[last];

@@ -6,8 +6,8 @@ using Tstg.Propagation.Control;
 namespace Tstg.Propagation.Methods.SpectralElements;
 
 /// <summary>
-/// Makes the matrices of elements, and keeps those in use. V is integrated on panels that are halved until the bound on its detail
-/// is negligible, so no feature is missed however narrow it is.
+/// Makes the matrices of elements, and keeps those in use. V is integrated on panels that are halved until the bound on its
+/// detail is negligible, so no feature is missed however narrow it is.
 /// </summary>
 /// <param name="run">The run.</param>
 /// <param name="offset">A constant that is taken out of V, which keeps the digits of total energies.</param>
@@ -67,7 +67,8 @@ internal sealed class MeshAssembly(RunContext run, double offset)
             double[] values = run.Hamiltonian.At([panel.Min + (panel.Length / 8), panel.Centre, panel.Max - (panel.Length / 8)]);
             double size = values.Select(Math.Abs).Aggregate(double.MinNumber);
             double allowed = Share * run.Goal / run.Times.End * Math.Sqrt(range.Length / panel.Length);
-            return !(size < ceiling) || run.Hamiltonian.DetailBeyond([Mesher.Inside(panel)], 0, Legendre.PanelRadians / panel.Length)
+            return !(size < ceiling)
+                || run.Hamiltonian.DetailBeyond([Mesher.Inside(panel)], 0, Legendre.PanelRadians / panel.Length)
                 <= allowed + (Rounding.PerSweep * size);
         }
     }

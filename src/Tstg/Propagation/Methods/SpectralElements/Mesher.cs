@@ -1,6 +1,5 @@
 using Tstg.Elements;
 using Tstg.Grids;
-using Tstg.Numerics;
 using Tstg.Propagation.Control;
 using Tstg.Propagation.Model;
 
@@ -55,7 +54,9 @@ internal sealed class Mesher(RunContext run, Energies energies)
         return (below.Length > above.Length ? below : above).Centre;
     }
 
-    /// <summary>The far end of the element that begins at a point, up to about this signed length; null if there is none.</summary>
+    /// <summary>
+    /// The far end of the element that begins at a point, up to about this signed length; null if there is none.
+    /// </summary>
     public double? Next(double from, double length)
     {
         const double Shrinking = 0.8, Sliver = 1.3;
@@ -68,7 +69,8 @@ internal sealed class Mesher(RunContext run, Energies energies)
 
         double far = from + (side * Math.Min(Sliver * Math.Abs(length), Math.Abs(wall - from)));
         double least = Math.Max(Shortest * Scale, 1e-13 * Math.Abs(from));
-        double stop = (Math.Abs(far - from) > least ? Hamiltonian.Potential.FirstBreak(from + (side * least), far) : null) ?? wall;
+        double stop = (Math.Abs(far - from) > least ? Hamiltonian.Potential.FirstBreak(from + (side * least), far) : null)
+            ?? wall;
         stop = Math.Abs(wall - stop) < least ? wall : stop;
         for (; ; length *= Shrinking)
         {
@@ -112,7 +114,8 @@ internal sealed class Mesher(RunContext run, Energies energies)
 
         // Detail of the amplitude δ that is integrated but not resolved changes ψ by δ, and its energy by δ², over the detuning.
         double waveNumber = 2 * Legendre.Degree / h, detail = Hamiltonian.DetailBeyond([Inside(element)], 0, waveNumber);
-        return detail * Math.Max(1, detail * run.Times.End) <= DetailShare * run.Goal * Hamiltonian.Kinetic(waveNumber * waveNumber);
+        double detuning = Hamiltonian.Kinetic(waveNumber * waveNumber);
+        return detail * Math.Max(1, detail * run.Times.End) <= DetailShare * run.Goal * detuning;
     }
 
     /// <summary>An element's share of a margin that no wave crosses within this time.</summary>

@@ -234,7 +234,8 @@ internal sealed class TrainStepper : Stepper
         }
 
         var (axis, near) = _attempt!.Value.Survey.Locate();
-        return Advice.Rough(_context, near, $"{_context.Problem.Describe(near[axis].Centre, axis)} in coordinate {axis + 1}", "Smooth");
+        return Advice.Rough(
+            _context, near, $"{_context.Problem.Describe(near[axis].Centre, axis)} in coordinate {axis + 1}", "Smooth");
     }
 
     public override IMeasurable Observe() => new TrainObserver(_run, _setup.Split, _targets, _context.Budget.Used);

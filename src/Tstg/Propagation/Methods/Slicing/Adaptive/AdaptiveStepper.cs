@@ -90,7 +90,8 @@ internal sealed class AdaptiveStepper : SlicedStepper
     /// <summary>For this many slices of this many live Gaussians, with their share of the estimate.</summary>
     public static double Seconds(Settings settings, double slices, double gaussians)
     {
-        return slices * SecondsPerGaussian[settings.Lattice.Dimension - 1] * (gaussians + TablesAsGaussians) * (settings.Correction ? 1 : 2);
+        return slices * SecondsPerGaussian[settings.Lattice.Dimension - 1] * (gaussians + TablesAsGaussians)
+            * (settings.Correction ? 1 : 2);
     }
 
     public override double SecondsFor(double time) =>

@@ -29,8 +29,8 @@ internal sealed class FreeLine(RunContext run, double body, double tails)
             : null;
 
     /// <summary>
-    /// A softened potential is felt only at the points themselves, and the state passes nothing unseen while it moves less than its
-    /// least size. The room is that between the state's momenta and the ends of the band.
+    /// A softened potential is felt only at the points themselves, and the state passes nothing unseen while it moves less than
+    /// its least size. The room is that between the state's momenta and the ends of the band.
     /// </summary>
     public static Sampling Sampling(Sampling ofGaussians, Stride stride, double room, double width, double fastest)
     {
@@ -58,7 +58,9 @@ internal sealed class FreeLine(RunContext run, double body, double tails)
 
     public Softening? Soften(Band grid, double width) => Softening.IfNeeded(run.Hamiltonian.Potential, grid, width, body);
 
-    /// <summary>Where the state cannot go, detail that the grid's own points show acts only by the fast waves, which are watched.</summary>
+    /// <summary>
+    /// Where the state cannot go, detail that the grid's own points show acts only by the fast waves, which are watched.
+    /// </summary>
     public Func<int, double> EvidentOnWalls(Band[] grid)
     {
         double ceiling = run.Problem.Ceiling.On(grid);
@@ -67,7 +69,9 @@ internal sealed class FreeLine(RunContext run, double body, double tails)
         return point => potential[point] > tails ? evident[point] : 0;
     }
 
-    /// <summary>The positions with some faces moved out. A tail that leaves gets room for the rest of the run, at its speed so far.</summary>
+    /// <summary>
+    /// The positions with some faces moved out. A tail that leaves gets room for the rest of the run, at its speed so far.
+    /// </summary>
     public Interval Longer(PhaseBox box, Interval proposed, double width, double fastest)
     {
         const double MostOnward = 4;
@@ -94,7 +98,8 @@ internal sealed class FreeLine(RunContext run, double body, double tails)
         // The tail is measured as the state only begins to meet the feature, so the aim is far below the tolerance.
         const double Aim = 1e-3, MostFactor = 2;
         double factor = dressing > 0 ? Math.Min(Math.Log(Aim * run.Goal) / Math.Log(Math.Min(dressing, 0.5)), MostFactor) : 0;
-        Interval p = proposed.Union(Interval.Around(box.Momentum[0].Centre, factor * box.Momentum[0].Length / 2)), q = box.Position[0];
+        Interval p = proposed.Union(Interval.Around(box.Momentum[0].Centre, factor * box.Momentum[0].Length / 2));
+        Interval q = box.Position[0];
         width = Math.Max(width, Math.Pow(p.Length / WidthsInRange, 2));
         Interval needed = state.Axes[0].Nodes().Where(x => !IsWall(x))
             .Aggregate(Spectrum.Extent(state, run.Goal / 10).Position[0], (range, x) => range.Union(new(x, x)));

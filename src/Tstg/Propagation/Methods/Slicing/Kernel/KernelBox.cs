@@ -101,7 +101,8 @@ internal sealed class KernelBox
         const double Matrices = 8, PerGaussian = 2e-7, PerPoint = 8e-10, PerProductEntry = 2.8e-10;
         double[] under = Window;
         double window = under.Aggregate((a, b) => a * b), band = Math.Min(Points, 1.5 * window);
-        double sums = Matrices / _lattice.Weight * (PerGaussian + (window * (PerPoint + (under.Length * under[^1] * PerProductEntry))));
+        double sums =
+            Matrices / _lattice.Weight * (PerGaussian + (window * (PerPoint + (under.Length * under[^1] * PerProductEntry))));
         return Points * (sums + (2 * (1 + Math.Log2(1 + slices)) * PerProductEntry * band * Math.Min(Points, 2 * band)));
     }
 

@@ -98,7 +98,8 @@ internal sealed class KernelStepper : SlicedStepper
     public override double SecondsFor(double time)
     {
         double stride = Math.Min(Run.Times.Every, LongestStride);
-        bool isBuilt = _stride?.Slice == Run.Times.Every / StepsIn(Run.Times.Every) && ReferenceEquals(_kernels?.Motion, Settings.Motion);
+        bool isBuilt =
+            _stride?.Slice == Run.Times.Every / StepsIn(Run.Times.Every) && ReferenceEquals(_kernels?.Motion, Settings.Motion);
 
         // A kernel that has had to be built again will have to be so about as often once more.
         const int MostAgain = 3;
@@ -146,8 +147,9 @@ internal sealed class KernelStepper : SlicedStepper
     {
         const double SmallBytes = 3e7, FewStrides = 300, Slight = 1e-5;
         double sharp = _next.Charged + Run.Budget.Spent.Of(Cause.Rounding) + errors.Of(Cause.Rounding);
+        double leaked = errors.Of(cause) + _nextLeak.Total - _leak.Total;
         return cause == Cause.Edge && !Settings.Lattice.IsBounded && !Run.Budget.HasGivenUp(Cause.Roughness) && !Rule.IsPinned
-            && errors.Of(cause) + _nextLeak.Total - _leak.Total > Math.Max(sharp * stride.Length / TimeLeft, Slight * stride.Allowed)
+            && leaked > Math.Max(sharp * stride.Length / TimeLeft, Slight * stride.Allowed)
             && Bytes < SmallBytes && Run.Times.End < FewStrides * stride.Length;
     }
 
@@ -256,12 +258,14 @@ internal sealed class KernelStepper : SlicedStepper
         return Move(new(Box with { Momentum = momenta }, Settings.Lattice, PinnedSlice));
     }
 
-    /// <summary>What the result's own errors lose at the faces shows in its distance to the companion, and must not count twice.</summary>
+    /// <summary>
+    /// What the result's own errors lose at the faces shows in its distance to the companion, and must not count twice.
+    /// </summary>
     private Patch Watched(ComparedRuns runs) => _line is null ? runs.Result : runs.Result with { Values = runs.Companion };
 
     /// <summary>
-    /// Coarser kernels have left stray waves, which the box would have to follow. So the runs start again from t = 0 with new ones,
-    /// if that costs less than those did. Their errors so far stay charged.
+    /// Coarser kernels have left stray waves, which the box would have to follow. So the runs start again from t = 0 with new
+    /// ones, if that costs less than those did. Their errors so far stay charged.
     /// </summary>
     private ComparedRuns Redone(Stride stride)
     {
@@ -301,7 +305,8 @@ internal sealed class KernelStepper : SlicedStepper
         // Up to a share of the whole tolerance those parts are charged apart, since no one stride's allowance could bear them.
         bool isApart = next.Total <= ShareApart * Run.Goal;
         double weight = isApart && atEnds + elsewhere > Shares.Of(Cause.Edge) * stride.Acceptable ? 0 : 1;
-        _blame = (atEnds + (weight * (next.Left - _leak.Left)) > elsewhere + (weight * (next.Dressing - _leak.Dressing)), next.Dressing);
+        _blame = (atEnds + (weight * (next.Left - _leak.Left)) > elsewhere + (weight * (next.Dressing - _leak.Dressing)),
+            next.Dressing);
         _nextLeak = isApart ? next : _leak;
         return isApart ? atEnds + elsewhere : sum;
     }
@@ -317,7 +322,8 @@ internal sealed class KernelStepper : SlicedStepper
 
         if (atEnds)
         {
-            return new(Box with { Position = [_line!.Longer(Box, q, Settings.Frequency, Fastest)] }, Settings.Lattice, PinnedSlice);
+            return new(
+                Box with { Position = [_line!.Longer(Box, q, Settings.Frequency, Fastest)] }, Settings.Lattice, PinnedSlice);
         }
 
         var (box, width) = _line!.Finer(Box, p, State, Settings.Frequency, _kernels!.IsSoftened ? dressing : 0);
@@ -335,7 +341,8 @@ internal sealed class KernelStepper : SlicedStepper
         // The potential is looked at twice in each slice of the companion.
         if (_kernels!.IsSoftened)
         {
-            return FreeLine.Sampling(own, stride, Math.Max(band - Fastest, (TailWidths + KernelBox.MomentumMargin) * Math.Sqrt(width)), width, Fastest);
+            double room = Math.Max(band - Fastest, (TailWidths + KernelBox.MomentumMargin) * Math.Sqrt(width));
+            return FreeLine.Sampling(own, stride, room, width, Fastest);
         }
 
         return own with

@@ -6,9 +6,9 @@ using Tstg.Propagation.Control;
 namespace Tstg.Propagation.Methods.Slicing.Kernel;
 
 /// <summary>
-/// The error from what slices lose on a line. Adding up the norms of (1 − SA)φ is safe but can be a thousand times too much, so two
-/// parts are bounded more sharply. What leaves through an end at different times is orthogonal, and adds in squares. And a wave
-/// far faster than the state's energy allows only dresses a feature of V: losing it in every slice costs its own norm once.
+/// The error from what slices lose on a line. Adding up the norms of (1 − SA)φ is safe but can be a thousand times too much, so
+/// two parts are bounded more sharply. What leaves through an end at different times is orthogonal, and adds in squares. And a
+/// wave far faster than the state's energy allows only dresses a feature of V: losing it in every slice costs its own norm once.
 /// </summary>
 /// <param name="Left">The bound on the norm that has left through the ends.</param>
 /// <param name="Dressing">The largest error so far from losing fast waves.</param>
@@ -47,7 +47,8 @@ internal readonly record struct LineLeak(double Left = 0, double Dressing = 0)
         Band axis = state.Axes[0], waves = Spectrum.WaveNumbers(axis);
         double zone = Zone / Math.Sqrt(width), left = Left, atEnds = 0;
         Interval inside = box.Position[0].Widen(-zone), slow = Interval.Around(0, FastFrom * speed);
-        foreach (Interval end in (Interval[])[Interval.Everything with { Max = inside.Min }, Interval.Everything with { Min = inside.Max }])
+        foreach (Interval end in (Interval[])[Interval.Everything with { Max = inside.Min },
+            Interval.Everything with { Min = inside.Max }])
         {
             // Whatever leaves has crossed the inner half of the zone, at no more than the box's highest speed.
             double flux = Math.Pow(Part(state, end).Norm, 2) * box.Momentum[0].Magnitude / (zone / 2);

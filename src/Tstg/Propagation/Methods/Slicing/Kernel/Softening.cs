@@ -6,9 +6,10 @@ using Tstg.Potentials;
 namespace Tstg.Propagation.Methods.Slicing.Kernel;
 
 /// <summary>
-/// V = Vₛ + W on a line. Gaussians reach far beyond the state, and go wrong on a wall, a pole or a thin feature even where ψ vanishes.
-/// So they move in Vₛ, which is V cut at the state's energy and smoothed over their width, and W is applied at the grid's points.
-/// A slice is then exp(−iτW/6)·T(τ/2)·exp(−2iτ(W − τ²W′²/48)/3)·T(τ/2)·exp(−iτW/6), Chin's splitting of order four.
+/// V = Vₛ + W on a line. Gaussians reach far beyond the state, and go wrong on a wall, a pole or a thin feature even where ψ
+/// vanishes. So they move in Vₛ, which is V cut at the state's energy and smoothed over their width, and W is applied at the
+/// grid's points. A slice is then exp(−iτW/6)·T(τ/2)·exp(−2iτ(W − τ²W′²/48)/3)·T(τ/2)·exp(−iτW/6), Chin's splitting of order
+/// four.
 /// </summary>
 internal sealed class Softening
 {
@@ -73,7 +74,8 @@ internal sealed class Softening
     {
         // On a wall the gradient's term is no correction, and must not turn it into a well.
         Block ends = Kick(i => slice / 6 * _rest[i]);
-        Block middle = Kick(i => 2 * slice / 3 * (_rest[i] - Math.Min(Math.Pow(slice * _slope[i], 2) / 48, Math.Abs(_rest[i]) / 2)));
+        Block middle =
+            Kick(i => 2 * slice / 3 * (_rest[i] - Math.Min(Math.Pow(slice * _slope[i], 2) / 48, Math.Abs(_rest[i]) / 2)));
         BandMatrix first = half.Combine(0, null, ends), second = half.Then(kernel => kernel.Combine(0, null, middle));
         return second.Then(left => first.Then(right => left.Times(right, workers))).ScaleRows(ends);
     }
@@ -83,7 +85,8 @@ internal sealed class Softening
         for (int pass = 0; pass < Passes; pass++)
         {
             double[] rough = values;
-            values = [.. rough.Select((v, i) => i == 0 || i == rough.Length - 1 ? v : (rough[i - 1] + (2 * v) + rough[i + 1]) / 4)];
+            values = [.. rough.Select((v, i) =>
+                i == 0 || i == rough.Length - 1 ? v : (rough[i - 1] + (2 * v) + rough[i + 1]) / 4)];
         }
 
         return values;
