@@ -7,6 +7,7 @@ Dictionary<string, Action> benchmarks = new()
 {
     ["engines"] = Engines.Run,
     ["automatic"] = Automatic.Run,
+    ["choice"] = Choice.Run,
     ["epsilon"] = SmallEpsilon.Run,
     ["scaling"] = Scaling.Run,
     ["peak"] = Peak.Run,

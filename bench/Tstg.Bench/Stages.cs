@@ -30,8 +30,13 @@ internal static class Stages
                 new GaussianPacket([.. shape.Select(_ => 1.0)], new double[shape.Length]));
             int steps = 1 + (PointsPerRound / Tensor.Size(shape));
             double own = ((int[])[1, 2]).Min(threads => Stage(problem, shape, steps, threads));
-            var method = new SplitOperatorMethod { Order = 2, Step = 1e-4, Grid =
-                [.. shape.Select(side => new Axis(-12, 12, side))] };
+            var method = new SplitOperatorMethod
+            {
+                Order = 2,
+                Step = 1e-4,
+                Grid =
+                [.. shape.Select(side => new Axis(-12, 12, side))]
+            };
             double whole = Timing.Library(problem, new(Rounds * steps * 1e-4, 1), method).Seconds / (Rounds * steps);
             Table.Row(
                 string.Join(" × ", shape), $"{1e6 * peer:F0} µs", $"{1e6 * own:F0} µs", $"{own / peer:F2}",

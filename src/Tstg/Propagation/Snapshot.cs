@@ -60,7 +60,7 @@ public sealed class Snapshot
     /// <see cref="ErrorEstimate.Initial"/>, so that its estimate and its tolerance hold for the whole chain.
     /// </summary>
     public WaveFunction ToWaveFunction() =>
-        new ComputedWaveFunction(_state, [.. _problem.Lengths], _problem.Origin,  _problem.Epsilon, Norm, Error.Total);
+        new ComputedWaveFunction(_state, [.. _problem.Lengths], _problem.Origin, _problem.Epsilon, Norm, Error.Total);
 
     /// <summary>A box that holds the state down to about this share of its peak amplitude.</summary>
     public PhaseBox Extent(double level = 1e-3) => level is > 0 and < 1

@@ -42,7 +42,8 @@ public class BreakTests
     public void AUsersOwnNamesHideTheNewFunctions() => Assert.Equal(
         2 + 6,
         Formula.Parse("step + max(x)", ["x"], new Dictionary<string, double> { ["step"] = 2 }, new Dictionary<string,
-            Spline> { ["max"] = new([0, 1, 2, 3], [0, 3, 6, 9]) })
+            Spline>
+        { ["max"] = new([0, 1, 2, 3], [0, 3, 6, 9]) })
             .Value([2]),
         1e-12);
 }

@@ -54,6 +54,7 @@ internal sealed class EngineChoice(RunContext run, Forecast forecast) : IEngineC
     {
         _ when engine != (Settings.Pins.Method.Engine ?? (engine == TstgEngine.Literal ? TstgEngine.Kernel : engine)) =>
             throw new ArgumentException("The method has another engine.", nameof(engine)),
+        TstgEngine.Kernel when FreeLine.Of(run, Settings) is { } line => new FreeLineStepper(run, forecast, this, line),
         TstgEngine.Kernel => new KernelStepper(run, forecast, this),
         TstgEngine.Adaptive => new AdaptiveStepper(run, forecast, this),
         _ => new LiteralStepper(run, forecast, this),

@@ -87,7 +87,7 @@ internal sealed class ScaledProblem
             return Patch.Sum(PatchesOf(target), axes);
         }
 
-        Quadrature[] rules = [.. axes.Select((axis, j) => 
+        Quadrature[] rules = [.. axes.Select((axis, j) =>
             Targets[target].Rule(j, Hamiltonian.Domain[j], axis.Momentum.Magnitude))];
         return Array.Exists(rules, rule => rule.Nodes.Length == 0)
             ? new(axes)

@@ -68,7 +68,12 @@ internal sealed class PotentialSurvey(Func<Interval[], int, double, double> deta
     /// </summary>
     public double Onset(IDensity density, ReadOnlySpan<Sampling> sampling)
     {
-        Sampling[] all = [.. sampling.ToArray().Select(along => along with { Resonant = along.WaveNumber })];
+        Span<Sampling> all = stackalloc Sampling[sampling.Length];
+        for (int j = 0; j < all.Length; j++)
+        {
+            all[j] = sampling[j] with { Resonant = sampling[j].WaveNumber };
+        }
+
         double onset = 0;
         for (int j = 0; j < all.Length; j++)
         {

@@ -66,7 +66,7 @@ internal sealed class FourierStepper : Stepper
         _order = method.Order ?? (method.Step is null ? UsualOrder : SplittingScheme.All[^1].Order);
         GridForecast? forecast = method.Grid is null ? new(run) : null;
         _follows = forecast?.Follows ?? false;
-        (_state, _watch) = Begin(forecast?.Axes ?? GridForecast.Pinned(run, method.Grid!));
+        (_state, _watch) = FourierStart.On(run, forecast?.Axes ?? GridForecast.Pinned(run, method.Grid!), forecast is null);
         ResolveInitialEnergy();
         _energy = _state.Energy();
         (_next, _unresolved) = (_state, _watch.Unresolved);
@@ -274,7 +274,7 @@ internal sealed class FourierStepper : Stepper
     private static PhaseBox BodyOf(Patch state)
     {
         var (position, momentum) = new Spectrum(state.Axes).Distributions(state.Values);
-        return new([], [.. state.Axes.Select((axis, j) => 
+        return new([], [.. state.Axes.Select((axis, j) =>
         {
             var moments = Moments.Of(axis, position[j], momentum[j]);
             return Spectrum.Occupied(momentum[j], Spectrum.WaveNumbers(axis), Body).Intersect(
@@ -286,34 +286,6 @@ internal sealed class FourierStepper : Stepper
     private Band[] Swept((Stage Stage, Band[] After)[] path) => [.. Axes.Select((axis, j) => Band.Covering(
         path.Aggregate(axis.Position, (range, next) => range.Union(next.After[j].Position)),
         path.Aggregate(axis.Momentum, (range, next) => range.Union(next.After[j].Momentum))))];
-
-    /// <summary>The initial state on a grid, with what the rims hold. Its errors are charged.</summary>
-    private (FourierState State, EdgeWatch Watch) Begin(Band[] axes)
-    {
-        var (grid, hasWalls, budget) = (new FourierGrid(_run, axes), _run.Hamiltonian.HasWalls, _run.Budget);
-        double outside = _run.BeyondWalls(), norm = _run.Problem.Initial.Norm;
-        Patch state = _run.Problem.Project(0, axes);
-
-        // A difference of squared norms shows only large losses; the rim shows the small ones.
-        double missed = Math.Max(outside, Math.Sqrt(Math.Max(0, (norm * norm * (1 - 1e-12)) - (state.Norm * state.Norm))));
-        budget.Initial = _run.SamplingError(asPatches: !hasWalls) + missed;
-
-        // Phases k·x are rounded on the way on to the grid and on the way off it.
-        budget.Spend(Cause.Rounding, Rounding.PerRadian * _run.Problem.PatchesOf(0)
-            .Sum(part => part.Norm * part.Axes.Sum(axis => axis.Position.Magnitude * axis.Momentum.Magnitude)));
-        var watch = new EdgeWatch(axes, _run.Hamiltonian.Mirror, grid.Undefined);
-        new Splitting(_run, grid, _run.Workers).Drift(state.Values.Copy(), axes, grid.Staggered, 0, watch);
-        watch.SeePoints(state.Values);
-        budget.Spend(Cause.Edge, watch.Wrapped);
-        budget.Spend(Cause.Aliasing, watch.Unresolved);
-        if (_method.Grid is not null && missed > (_run.Tolerance ?? RunContext.Notable))
-        {
-            _run.Warn(nameof(Cause.Edge), Diagnosis.GridTooSmall());
-            _run.Warn(nameof(Cause.Aliasing), Diagnosis.GridTooCoarse());
-        }
-
-        return (new(grid, new(state, state.Values), state.Values), watch);
-    }
 
     /// <summary>
     /// A state with these momenta is kicked at this interval. It cannot pass a feature unseen while

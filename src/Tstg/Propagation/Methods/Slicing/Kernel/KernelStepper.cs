@@ -12,7 +12,7 @@ namespace Tstg.Propagation.Methods.Slicing.Kernel;
 /// The kernel engine. The state is φ = (TA)ⁿψ(0) on one grid, which grows when the state reaches its edge, and a stride is a
 /// product with a power of the kernel. What is observed is SAφ, as in the paper.
 /// </summary>
-internal sealed class KernelStepper : SlicedStepper
+internal class KernelStepper : SlicedStepper
 {
     // On a pinned lattice the grid leaves out only what is below this level. That is checked at first, and then now and again.
     private const double PinnedLevel = 1e-10;
@@ -20,13 +20,11 @@ internal sealed class KernelStepper : SlicedStepper
 
     // The widths of momentum by which the box reaches beyond the state's body, and by which it must reach beyond narrower
     // Gaussians.
-    private const double TailWidths = 4;
+    protected const double TailWidths = 4;
     private const double RoomWidths = 7;
 
     private readonly double _energy;
     private readonly double _pinnedStride;
-    private readonly IReadOnlyList<Patch> _initial;
-    private readonly FreeLine? _line;
     private KernelBox _box;
     private ComparedRuns _runs = null!;
     private ComparedRuns _next = null!;
@@ -38,19 +36,13 @@ internal sealed class KernelStepper : SlicedStepper
     private Sampling[] _sampling = [];
     private Block? _sum;
     private long _strides;
-    private LineLeak _leak;
-    private LineLeak _nextLeak;
-    private (bool AtEnds, double Dressing)? _blame;
-    private bool _isNewlyRefined;
-    private Func<int, double>? _evident;
 
     public KernelStepper(RunContext run, Forecast forecast, IEngineChoice choice)
         : base(run, forecast, choice)
     {
         var (expected, lattice) = forecast.Outset;
         (_box, _energy) = (KernelBox.Around(expected, lattice, PinnedSlice), forecast.Swarm.Energy);
-        (_pinnedStride, _initial) = (KernelBox.LongestStride(expected, lattice), forecast.Initial);
-        _line = FreeLine.Of(run, Settings);
+        _pinnedStride = KernelBox.LongestStride(expected, lattice);
     }
 
     public override TstgEngine Engine => TstgEngine.Kernel;
@@ -78,11 +70,11 @@ internal sealed class KernelStepper : SlicedStepper
     };
 
     protected override (IDensity Density, Sampling[] Sampling) LastLook =>
-        (new GridDensity(Grid, i => Math.Max(State.Probability(i), _next.Result.Probability(i)), _evident), _sampling);
+        (new GridDensity(Grid, i => Math.Max(State.Probability(i), _next.Result.Probability(i)), Evident), _sampling);
 
-    private Band[] Grid => _box.Grid;
+    protected Band[] Grid => _box.Grid;
 
-    private Patch State => _runs.Result;
+    protected Patch State => _runs.Result;
 
     private double TimeLeft => Run.Times.End - Run.Time;
 
@@ -91,9 +83,20 @@ internal sealed class KernelStepper : SlicedStepper
     // The box of a pinned lattice says nothing about the state's speed.
     private double BoxStride => Settings.Lattice.IsBounded ? _pinnedStride : _box.Stride;
 
-    private double LongestStride => _line?.LongestStride(_box, Settings.Frequency) ?? BoxStride;
+    protected virtual double LongestStride => BoxStride;
 
-    private double Fastest => _line?.Fastest(Grid) ?? double.PositiveInfinity;
+    /// <summary>Whether the leak is read on the companion, which takes two slices for each.</summary>
+    protected virtual bool WatchesCompanion => false;
+
+    /// <summary>What the last attempt has leaked besides its errors.</summary>
+    protected virtual double LeakedApart => 0;
+
+    /// <summary>The detail of V at a point that need not be charged.</summary>
+    protected virtual Func<int, double>? Evident => null;
+
+    protected KernelBox Room => _box;
+
+    protected bool IsSoftened => _kernels!.IsSoftened;
 
     public override double SecondsFor(double time)
     {
@@ -132,12 +135,8 @@ internal sealed class KernelStepper : SlicedStepper
         return Math.Min(left, most);
     }
 
-    public override void Accept(Stride stride, in Errors errors)
-    {
-        _isNewlyRefined = false;
-        Run.Budget.Spend(Cause.Edge, _nextLeak.Total - _leak.Total);
-        (_runs, _atStart, _sum, _strides, _leak) = (_next, _atEnd, _line is null ? _atEnd!.Sum : null, _strides + 1, _nextLeak);
-    }
+    public override void Accept(Stride stride, in Errors errors) =>
+        (_runs, _atStart, _sum, _strides) = (_next, _atEnd, WatchesCompanion ? null : _atEnd!.Sum, _strides + 1);
 
     /// <summary>
     /// A leak is estimated far less sharply than the slices' error. So in a run that is over in a moment anyway, the kernel grows
@@ -147,17 +146,13 @@ internal sealed class KernelStepper : SlicedStepper
     {
         const double SmallBytes = 3e7, FewStrides = 300, Slight = 1e-5;
         double sharp = _next.Charged + Run.Budget.Spent.Of(Cause.Rounding) + errors.Of(Cause.Rounding);
-        double leaked = errors.Of(cause) + _nextLeak.Total - _leak.Total;
+        double leaked = errors.Of(cause) + LeakedApart;
         return cause == Cause.Edge && !Settings.Lattice.IsBounded && !Run.Budget.HasGivenUp(Cause.Roughness) && !Rule.IsPinned
             && leaked > Math.Max(sharp * stride.Length / TimeLeft, Slight * stride.Allowed)
             && Bytes < SmallBytes && Run.Times.End < FewStrides * stride.Length;
     }
 
-    public override Stepper Reconsider()
-    {
-        _isNewlyRefined = true;
-        return Choice.CheaperThanKernel(Box) is { } next ? HandOver(next) : this;
-    }
+    public override Stepper Reconsider() => Choice.CheaperThanKernel(Box) is { } next ? HandOver(next) : this;
 
     public override IMeasurable Observe()
     {
@@ -174,7 +169,6 @@ internal sealed class KernelStepper : SlicedStepper
     {
         base.Save(fields);
         (fields["kernel"], fields["strides"]) = (1, _strides);
-        _leak.Write(fields);
         var (box, runs, sum) = (Box, _runs, _sum);
         fields.Defer(() =>
         {
@@ -194,7 +188,6 @@ internal sealed class KernelStepper : SlicedStepper
         _box = new(new(fields.Ranges("box.position"), fields.Ranges("box.momentum")), Settings.Lattice, PinnedSlice);
         (_strides, _sum) = ((long)fields["strides"], fields.Has("sum.re") ? fields.Block("sum", size) : null);
         _runs = _next = ComparedRuns.Read(fields, state[0]);
-        _leak = LineLeak.Read(fields);
 
         // A later end can lengthen a pinned slice that the old end cut short, and with it the grid's margin.
         if (!Grid.SequenceEqual(State.Axes))
@@ -210,7 +203,7 @@ internal sealed class KernelStepper : SlicedStepper
         {
             KernelStride? before = _stride;
             Prepare(stride.Step);
-            _runs = _stride != before && _line is not null ? Redone(stride) : _runs;
+            _runs = _stride != before ? Renewed(_runs, _stride!, stride) : _runs;
             _next = _stride!.Advance(_runs, stride.Steps);
         }
         while (watch && (_box.Grow(_next.Result, PinnedLevel, TimeLeft) ?? _box.Grow(State, PinnedLevel, TimeLeft)) is { } grown
@@ -218,18 +211,20 @@ internal sealed class KernelStepper : SlicedStepper
 
         // The leak is read only at the ends of a stride. Adding up its norm slice by slice overrates it by more than that misses.
         Reading start = _atStart ??= Read(Watched(_runs)), end = _atEnd = Read(Watched(_next));
-        long expansions = stride.Steps * (_kernels!.IsSoftened ? 2 : 1) * (_line is null ? 1 : 2);
+        long expansions = stride.Steps * (IsSoftened ? 2 : 1) * (WatchesCompanion ? 2 : 1);
         double leak = Math.Max(start.Leak, end.Leak), rounding = Math.Min(leak, Rounding.PerSlice);
         double aliasing = Math.Min(leak - rounding, Settings.Lattice.Aliasing), phases =
             Rounding.PerRadian * _energy * stride.Step;
         double integrator = Math.Max(0, Math.Max(start.Integrator, end.Integrator) - phases - Rounding.PerSlice);
+        double shown =
+            DefectRules.ScatteredOverShown(Hamiltonian.Kinetic(TailWidths * TailWidths * Settings.Frequency), stride.End);
         _sampling = [.. Grid.Select((_, j) => SamplingAlong(j, stride))];
 
         Errors errors = default;
         errors.Add(Run.Survey.Rates(LastLook.Density, _sampling), stride.Length);
         errors.Add(Cause.Thawed, _next.Charged - _runs.Charged + (stride.Steps * Math.Max(start.Defect, end.Defect)));
         errors.Add(Cause.Integrator, expansions * integrator);
-        errors.Add(Cause.Edge, Leaked(stride, expansions * (leak - rounding - aliasing)));
+        errors.Add(Cause.Edge, Leaked(stride, shown * expansions * (leak - rounding - aliasing)));
         errors.Add(Cause.Aliasing, expansions * aliasing);
         errors.Add(Cause.Rounding, (expansions * rounding) + (stride.Steps * phases));
         return errors;
@@ -258,29 +253,7 @@ internal sealed class KernelStepper : SlicedStepper
         return Move(new(Box with { Momentum = momenta }, Settings.Lattice, PinnedSlice));
     }
 
-    /// <summary>
-    /// What the result's own errors lose at the faces shows in its distance to the companion, and must not count twice.
-    /// </summary>
-    private Patch Watched(ComparedRuns runs) => _line is null ? runs.Result : runs.Result with { Values = runs.Companion };
-
-    /// <summary>
-    /// Coarser kernels have left stray waves, which the box would have to follow. So the runs start again from t = 0 with new
-    /// ones, if that costs less than those did. Their errors so far stay charged.
-    /// </summary>
-    private ComparedRuns Redone(Stride stride)
-    {
-        double slices = Math.Round(stride.Start / stride.Step);
-        if (slices == 0 || Math.Abs(stride.Start - (slices * stride.Step)) > 1e-14 * stride.Start || !_isNewlyRefined
-            || slices / stride.Steps * _box.SecondsPerStride() > _box.SecondsToBuild(stride.Steps))
-        {
-            return _runs;
-        }
-
-        Patch start = Patch.Sum(_initial, Grid);
-        return _stride!.Repeat(new(start, start.Values, _runs.Charged), (long)slices, stride.Steps);
-    }
-
-    private (Patch State, Patch Leak, double Norm) WorstLeak()
+    protected (Patch State, Patch Leak, double Norm) WorstLeak()
     {
         var (state, reading) = _atStart!.Leak > _atEnd!.Leak ? (Watched(_runs), _atStart) : (Watched(_next), _atEnd);
         var leak = new Patch(Grid, state.Values.Copy());
@@ -288,50 +261,19 @@ internal sealed class KernelStepper : SlicedStepper
         return (state, leak, reading.Leak);
     }
 
-    /// <summary>The error of a stride from the sum of what its slices leak. See <see cref="LineLeak"/>.</summary>
-    private double Leaked(Stride stride, double sum)
-    {
-        const double WorthALook = 0.1, ShareApart = 0.25;
-        sum *= DefectRules.ScatteredOverShown(Hamiltonian.Kinetic(TailWidths * TailWidths * Settings.Frequency), stride.End);
-        (_nextLeak, _blame) = (_leak, null);
-        if (_line is null || !(sum > WorthALook * Shares.Of(Cause.Edge) * stride.Allowed) || !double.IsFinite(sum))
-        {
-            return sum;
-        }
+    /// <summary>The error of a stride from the sum of what its slices leak.</summary>
+    protected virtual double Leaked(Stride stride, double sum) => sum;
 
-        var (state, leak, norm) = WorstLeak();
-        var (next, atEnds, elsewhere) = _leak.After(state, leak, sum / norm, Box, Settings.Frequency, Fastest, stride);
+    /// <summary>The box to go on with, given one that has grown wherever the state leaks.</summary>
+    protected virtual KernelBox Balanced(KernelBox grown) => grown;
 
-        // Up to a share of the whole tolerance those parts are charged apart, since no one stride's allowance could bear them.
-        bool isApart = next.Total <= ShareApart * Run.Goal;
-        double weight = isApart && atEnds + elsewhere > Shares.Of(Cause.Edge) * stride.Acceptable ? 0 : 1;
-        _blame = (atEnds + (weight * (next.Left - _leak.Left)) > elsewhere + (weight * (next.Dressing - _leak.Dressing)),
-            next.Dressing);
-        _nextLeak = isApart ? next : _leak;
-        return isApart ? atEnds + elsewhere : sum;
-    }
+    /// <summary>The runs from which to go on with new matrices.</summary>
+    protected virtual ComparedRuns Renewed(ComparedRuns runs, KernelStride matrices, Stride stride) => runs;
 
-    /// <summary>On a line a new kernel is costly, so it grows only in the direction that is to blame, and by enough.</summary>
-    private KernelBox Balanced(KernelBox grown)
-    {
-        var (q, p) = (grown.Box.Position[0], grown.Box.Momentum[0]);
-        if (_blame is not var (atEnds, dressing) || (atEnds ? q == Box.Position[0] : p == Box.Momentum[0]))
-        {
-            return grown;
-        }
+    /// <summary>Is asked for each new grid and lattice.</summary>
+    protected virtual Softening? Soften() => null;
 
-        if (atEnds)
-        {
-            return new(
-                Box with { Position = [_line!.Longer(Box, q, Settings.Frequency, Fastest)] }, Settings.Lattice, PinnedSlice);
-        }
-
-        var (box, width) = _line!.Finer(Box, p, State, Settings.Frequency, _kernels!.IsSoftened ? dressing : 0);
-        Settings.SetLattice([width], Settings.Redundancy);
-        return new(box, Settings.Lattice, PinnedSlice);
-    }
-
-    private Sampling SamplingAlong(int axis, Stride stride)
+    protected virtual Sampling SamplingAlong(int axis, Stride stride)
     {
         double width = Settings.Lattice.Axes[axis].Width, band = Grid[axis].Momentum.Length / 2;
         Sampling own = GaussianSampling.Of(
@@ -339,12 +281,6 @@ internal sealed class KernelStepper : SlicedStepper
 
         // The state is looked at from both ends of a stride, which is short enough for that unless a pinned slice is not.
         // The potential is looked at twice in each slice of the companion.
-        if (_kernels!.IsSoftened)
-        {
-            double room = Math.Max(band - Fastest, (TailWidths + KernelBox.MomentumMargin) * Math.Sqrt(width));
-            return FreeLine.Sampling(own, stride, room, width, Fastest);
-        }
-
         return own with
         {
             WaveNumber = Settings.Pins.FixesWidths ? Math.Max(own.WaveNumber, band) : own.WaveNumber,
@@ -363,7 +299,7 @@ internal sealed class KernelStepper : SlicedStepper
         }
 
         DropMatrices();
-        (_box, _kernels, _observer, _sum, _evident) = (box, null, null, null, null);
+        (_box, _kernels, _observer, _sum) = (box, null, null, null);
         ShortenSliceTo(Limits.Longest);
         Band[] old = State.Axes;
         Run.Budget.Spend(Cause.Edge, LossOf(State));
@@ -389,9 +325,7 @@ internal sealed class KernelStepper : SlicedStepper
             }
 
             DropMatrices();
-            Softening? softening = _line?.Soften(Grid[0], Settings.Frequency);
-            _kernels = new(Grid, Box, Settings.Lattice, Settings.Motion, Settings.Correction, Run.Workers, softening);
-            _evident = softening is null ? null : _line!.EvidentOnWalls(Grid);
+            _kernels = new(Grid, Box, Settings.Lattice, Settings.Motion, Settings.Correction, Run.Workers, Soften());
         }
 
         if (_stride is null || _stride.Slice != slice || _stride.Substep != Settings.SubstepIn(slice))
@@ -403,8 +337,10 @@ internal sealed class KernelStepper : SlicedStepper
     }
 
     /// <summary>What the grid cannot hold of a patch. The way back restores up to half of it.</summary>
-    private double LossOf(Patch patch) =>
+    protected double LossOf(Patch patch) =>
         2 * Math.Sqrt(patch.Cell) * Blas.Distance(patch.Project(Grid).Project(patch.Axes).Values, patch.Values);
+
+    private Patch Watched(ComparedRuns runs) => WatchesCompanion ? runs.Result with { Values = runs.Companion } : runs.Result;
 
     private Reading Read(Patch state)
     {
