@@ -74,6 +74,16 @@ internal static class LineScenes
         return new([feature], [(-p * duration * dice.Between(0.2, 0.8), p)], duration);
     }
 
+    /// <summary>A weak ripple at about twice the packet's wave number, whose reflections add up.</summary>
+    public static Scene Grating(Stage stage)
+    {
+        Dice dice = stage.Dice;
+        double p = dice.Scale(4, stage.IsMild ? 16 : 30), width = dice.Scale(1, 5), gap = 3 * (width + stage.Sigma);
+        double k = Dice.Rounded(2 * p * (dice.Chance(0.7) ? 1 : dice.Between(0.9, 1.1)));
+        Term ripple = Term.Cosine(Dice.Rounded(stage.Phase(0.3) * p / width), k, dice.Between(0, 6));
+        return new([ripple.Times(Term.Gaussian(1, 0, width))], [(-gap, p)], Math.Min(stage.Duration, 2 * gap / p));
+    }
+
     public static Scene SteepWall(Stage stage)
     {
         Dice dice = stage.Dice;

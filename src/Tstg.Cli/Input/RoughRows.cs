@@ -21,7 +21,7 @@ internal static class RoughRows
     /// <summary>A warning for the worst place, if there is one. Values are in the file's units.</summary>
     public static string? Describe(string name, string source, TablePoint[] points)
     {
-        if (Seam(points) is var (row, size))
+        if ((Seam(points) ?? SeamBetweenCloseRows(points)) is var (row, size))
         {
             return $"The table '{name}' has a jump or a stray value of about {size:G1} "
                 + $"near {Lines(points[row], points[row + 1])} of '{source}'. The curve follows it. "
@@ -53,9 +53,25 @@ internal static class RoughRows
             : null;
     }
 
+    /// <summary>Where two sources meet at almost one place, the slope between them is far outside those on either side.</summary>
+    private static (int Row, double Size)? SeamBetweenCloseRows(TablePoint[] points)
+    {
+        double[] gaps = Gaps(points), slopes = [.. gaps.Select((gap, i) => (points[i + 1].Y - points[i].Y) / gap)];
+        int[] seams = [.. Enumerable.Range(2, Math.Max(0, gaps.Length - 4)).Where(i =>
+            Uneven * gaps[i] < Math.Min(gaps[i - 1], gaps[i + 1])
+            && Excess(i) > Math.Max(Math.Abs(slopes[i - 1] - slopes[i - 2]), Math.Abs(slopes[i + 2] - slopes[i + 1]))
+            && Excess(i) * gaps[i] > Prominence * Math.Max(points[i].Rounding, points[i + 1].Rounding))];
+        return seams.Length > 0 && seams.MaxBy(Jump) is var worst ? (worst, Jump(worst)) : null;
+
+        double Jump(int i) => Math.Abs(slopes[i] - ((slopes[i - 1] + slopes[i + 1]) / 2)) * gaps[i];
+
+        double Excess(int i) => (Jump(i) / gaps[i]) - (Math.Abs(slopes[i + 1] - slopes[i - 1]) / 2);
+    }
+
+    private static double[] Gaps(TablePoint[] rows) => [.. rows.Zip(rows.Skip(1), (a, b) => b.X - a.X)];
+
     /// <summary>Across a wide gap the curve itself makes a large difference.</summary>
-    private static bool IsEven(TablePoint[] rows) =>
-        rows.Zip(rows.Skip(1), (a, b) => b.X - a.X).ToArray() is var gaps && gaps.Max() < Uneven * gaps.Min();
+    private static bool IsEven(TablePoint[] rows) => Gaps(rows) is var gaps && gaps.Max() < Uneven * gaps.Min();
 
     private static double Misfit(ReadOnlySpan<TablePoint> window)
     {
@@ -77,17 +93,23 @@ internal static class RoughRows
     private static (int First, int Last)? Cluster(TablePoint[] points)
     {
         double[] x = [.. points.Select(point => point.X)], y = [.. points.Select(point => point.Y)];
-        double[] gaps = [.. x.Zip(x.Skip(1), (a, b) => b - a)];
-        if (!gaps.Zip(gaps.Skip(1), (a, b) => Math.Max(a / b, b / a)).Any(ratio => ratio > Uneven))
+        double[] gaps = Gaps(points);
+        int[] narrow = [.. Enumerable.Range(0, gaps.Length).Where(i =>
+            Uneven * gaps[i] < Math.Max(gaps[Math.Max(i - 1, 0)], gaps[Math.Min(i + 1, gaps.Length - 1)]))];
+        if (narrow.Length == 0)
         {
             return null;
         }
 
         Spline through = new(x, y), smooth = new(x, y, [.. points.Select(point => point.Rounding)], SplineEnds.Level);
         int worst = Enumerable.Range(0, gaps.Length).MaxBy(Excess);
-        int[] close =
-            [.. Enumerable.Range(0, gaps.Length).Where(i => Math.Abs(i - worst) <= Window && Uneven * gaps[i] < gaps[worst])];
-        return Excess(worst) > Swing && close.Length > 0 ? (close[0], close[^1] + 1) : null;
+        int nearest = narrow.MinBy(i => Math.Abs(i - worst));
+        int before = gaps[..nearest].AsEnumerable().Reverse().TakeWhile(IsClose).Count();
+        return Excess(worst) > Swing && Math.Abs(nearest - worst) <= Window
+            ? (nearest - before, nearest + gaps[nearest..].TakeWhile(IsClose).Count())
+            : null;
+
+        bool IsClose(double gap) => Uneven * gap < gaps[Math.Max(nearest - 1, 0)..Math.Min(nearest + 2, gaps.Length)].Max();
 
         double Excess(int i) =>
             Math.Abs(through.Value(x[i] + (gaps[i] / 2)) - smooth.Value(x[i] + (gaps[i] / 2))) / points[i].Rounding;

@@ -63,6 +63,17 @@ public class PublishedTableTests : Workspace
         Assert.Empty(Read(Problem).Warnings);
     }
 
+    [Theory]
+    [InlineData(12)]
+    [InlineData(25)]
+    [InlineData(49)]
+    public void ASeamBetweenCloseRowsIsNoRounding(int row)
+    {
+        double seam = Even[row - 1] + 0.002;
+        Table([.. Even[..row], seam, .. Even[row..]], r => Invariant($"{Morse(r) + (r >= seam ? 0.002 : 0):F6}"));
+        Assert.Contains($"about 0.002 near lines {row} to {row + 1}", Assert.Single(Read(Problem).Warnings));
+    }
+
     [Fact]
     public void AShortScanIsContinuedAsADiatomicsCurve()
     {

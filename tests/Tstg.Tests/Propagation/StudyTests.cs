@@ -194,12 +194,41 @@ public class StudyTests
     [InlineData(88)]
     [InlineData(127)]
     [InlineData(8)]
+    [InlineData(8701)]
+    [InlineData(39068)]
     public void AQuickSeedHasNoFault(int seed)
     {
         Trial trial = Trial.Run(Lot.Draw(seed), Limit);
 
         Assert.Empty(trial.Verdict.Faults);
         Assert.Equal(Ending.Done, trial.Attempt.Ending);
+    }
+
+    /// <summary>The reflected wave lies far outside a band that holds only the packet, and its alias does not build up.</summary>
+    [Theory]
+    [InlineData("tstg", 0.1, 8, 1e-2)]
+    [InlineData("split-operator", 0.01, 8, 1e-3)]
+    [InlineData("split-operator", 0.1, 3, 1e-2)]
+    [InlineData("tensor-train", 0.2, 2, 3e-3)]
+    public void BraggReflectionIsNotMissed(string name, double height, double width, double tolerance)
+    {
+        const double Momentum = 20;
+        Term ripple = Term.Cosine(height, 2 * Momentum, 1).Times(Term.Gaussian(1, 0, width));
+        Setup setup = Line([ripple], new(-4 * width, Momentum, 0.3 * I), 8 * width / Momentum);
+        Method method = Contender.All.Single(contender => contender.Name == name).Method with { Tolerance = tolerance };
+
+        Attempt attempt = Attempt.Run(setup, method, Limit);
+
+        Assert.Equal(Ending.Done, attempt.Ending);
+        Assert.Empty(Verdict.Of(new(setup, tolerance, Reference.Solve(setup, tolerance)!), attempt).Faults);
+    }
+
+    [Fact]
+    public void ATrainThatCannotResolveASpikeStopsWithoutAFault()
+    {
+        Setup setup = Line([Term.Harmonic(1), Term.Gaussian(3, 0.37, 0.015)], new(-4.5, 0, I), 3);
+
+        Assert.Equal(Ending.Stopped, Attempt.Run(setup, new TensorTrainMethod { Tolerance = 1e-2 }, Limit).Ending);
     }
 
     private static Setup Line(Term[] terms, Packet start, double end) =>

@@ -194,7 +194,9 @@ internal sealed class MethodChoice
             {
                 Candidate left = _current;
                 Use(rival, Start(rival));
-                (left.Seconds, Reason) = (own, rival.Method is TstgMethod ? null : $"{Reason} {reason}".Trim());
+                (left.Seconds, left.WhyLeft, rival.WhyLeft) = (own, $"{reason}", null);
+                Reason = rival.Method is TstgMethod ? null
+                    : string.Join(' ', _candidates.Select(candidate => candidate.WhyLeft).OfType<string>());
                 return true;
             }
             catch (RefusedException)
@@ -229,6 +231,8 @@ internal sealed class MethodChoice
         public Method Method => method;
 
         public double? Seconds { get; set; }
+
+        public string? WhyLeft { get; set; }
     }
 
     private sealed class MethodChangedException : Exception;

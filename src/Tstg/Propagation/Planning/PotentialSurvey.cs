@@ -4,26 +4,6 @@ using Tstg.Propagation.Model;
 
 namespace Tstg.Propagation.Planning;
 
-/// <summary>How finely a method samples the potential along one coordinate.</summary>
-/// <param name="WaveNumber">
-/// Detail up to this wave number is resolved, or shows in the method's own measures of its error.
-/// </param>
-/// <param name="Spacing">The distance between the points of the density.</param>
-/// <param name="Speed">The highest speed of the state.</param>
-/// <param name="Horizon">The time, forwards or backwards, for which one look at the density has to stand.</param>
-/// <param name="Gap">The longest time between two evaluations of the potential along a path.</param>
-internal readonly record struct Sampling(double WaveNumber, double Spacing, double Speed, double Horizon = 0, double Gap = 0)
-{
-    /// <summary>How far ahead detail counts against the grid. Beyond that it is a matter of the time step.</summary>
-    public double Foresight { get; init; }
-
-    /// <summary>
-    /// The wave number from which a scattered wave can be mistaken for one of the state's own energy, and so build up. Below it
-    /// the error is the detail's amplitude over the detuning, however long the run.
-    /// </summary>
-    public double Resonant { get; init; } = WaveNumber;
-}
-
 /// <summary>
 /// What a method's sampling misses of the potential, in space and in time. Runs that miss the same feature agree with each other,
 /// so no comparison of runs can show it; the survey looks at the potential itself.
@@ -100,6 +80,7 @@ internal sealed class PotentialSurvey(Func<Interval[], int, double, double> deta
             {
                 WaveNumber = factor * now.WaveNumber,
                 Resonant = factor * now.Resonant,
+                Reflecting = factor * now.Reflecting,
                 Foresight = now.Foresight / factor,
             };
             return Unresolved(density, [.. sampling[..axis], finer, .. sampling[(axis + 1)..]], axis).Rate <= allowed;
@@ -152,7 +133,8 @@ internal sealed class PotentialSurvey(Func<Interval[], int, double, double> deta
         // A wave that turns once between two evaluations looks constant.
         Sampling along = sampling[axis];
         double aliased = inTime ? 1 / RoundUp(along.Speed * along.Gap / Math.Tau) : double.PositiveInfinity;
-        double waveNumber = Math.Min(along.WaveNumber, aliased), resonant = Math.Min(along.Resonant, aliased);
+        double unseen = Math.Min(aliased, along.Reflecting < along.Resonant ? 1 / RoundUp(1 / along.Reflecting) : aliased);
+        double waveNumber = Math.Min(along.WaveNumber, unseen), resonant = Math.Min(along.Resonant, unseen);
         return CollectionsMarshal.GetValueRefOrAddDefault(
             _maps, (axis, waveNumber, resonant, reach[0], reach[1], reach[2]), out _)
             ??= Create(axis, waveNumber, resonant, [.. reach[..sampling.Length]]);

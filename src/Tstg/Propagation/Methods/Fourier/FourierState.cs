@@ -57,14 +57,21 @@ internal sealed record FourierState(FourierGrid Grid, ComparedRuns Runs, Block S
     /// <param name="scheme">The scheme.</param>
     /// <param name="watch">The watch.</param>
     /// <param name="path">The path of the grid, if it follows the state.</param>
-    public FourierState Advance(RunContext run, Stride stride, SplittingScheme scheme, EdgeWatch watch, GridPath? path)
+    /// <param name="isRough">
+    /// Whether the potential has fine detail. Steps resonate with a ripple whose phase turns a whole number of times in each, and
+    /// half of these resonances are also those of half the step. The companion then takes an odd number, and on a small
+    /// grid at least five, so that it shares few.
+    /// </param>
+    public FourierState Advance(
+        RunContext run, Stride stride, SplittingScheme scheme, EdgeWatch watch, GridPath? path, bool isRough)
     {
         // On a small grid the threads take a run each, the costly ones first.
-        const int Small = 1 << 15;
+        const int Small = 1 << 15, Coprime = 5;
         var (across, within) = Grid.Size < Small ? (run.Workers, Workers.Serial) : (Workers.Serial, run.Workers);
         int steps = (int)stride.Steps;
         int finer = (int)Math.Max(
             2 * steps, Steps.Count(stride.Length, EdgeWatch.LongestStep(Grid.Axes, scheme, path is not null)));
+        finer = isRough ? Math.Max(finer, Math.Max((2 * steps) + 1, Grid.Size < Small ? Coprime : 0)) : finer;
         var fine = path?.Along(Stage.Of(scheme, stride.Length, finer));
         var coarse = path?.Along(Stage.Of(scheme, stride.Length, steps), fine![^1].After);
         Block[] values = [Runs.Companion, Staggered, Values];

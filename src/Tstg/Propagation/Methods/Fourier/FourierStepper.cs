@@ -27,14 +27,8 @@ internal sealed class FourierStepper : Stepper
     // When one step spans an output interval with this much of its share, a lower order may do so in fewer stages.
     private const double Spare = 1e-3;
 
-    // The staggered grid shows the effect of detail up to about this many times the band's own wave number.
-    private const double Shown = 2.5;
-
     // The companion kicks twice in each stage of the result, and the result at other times.
     private const double GapsPerStage = 3;
-
-    // The state's speed is that of its momenta down to this share of the peak.
-    private const double Body = 1e-3;
 
     // Beyond these the potential has a kink or a pole, and the strides show what that costs.
     private const int MostInitialRefinements = 12;
@@ -52,6 +46,8 @@ internal sealed class FourierStepper : Stepper
     private int _leastOrder = 2;
     private double _unresolved;
     private bool _follows;
+    private bool _isRough;
+    private bool _lacksReflection;
     private double _affordable = double.PositiveInfinity;
 
     public FourierStepper(SplitOperatorMethod method, RunContext run)
@@ -131,15 +127,22 @@ internal sealed class FourierStepper : Stepper
 
         // Most potentials have nothing to miss even at the band's full speed, which spares the look at the state.
         double gap = stride.Step / Scheme.Drifts.Length / GapsPerStage;
-        _sampling = Sampling(gap, new([], [.. swept.Select(axis => axis.Momentum)]));
+        PhaseBox body = GridSampling.BodyOf(_state.Runs.Result);
+        _sampling = [.. GridSampling.Of(Axes, gap, new([], [.. swept.Select(axis => axis.Momentum)])).Select((along, j) =>
+            along with { Reflecting = Math.Min(GridSampling.Reflecting(Axes, body, j), Math.PI / along.Spacing) })];
         var rates = _run.Survey.Rates(new GridDensity(swept, null), _sampling);
-        bool isRough = (rates.Unresolved + rates.Skipped) * stride.Length > Spare * Shares.Of(Cause.Skipped) * stride.Allowed;
-        _watch = new(Axes, _run.Hamiltonian.Mirror, _follows ? [] : _state.Grid.Undefined, averagesDensity: isRough);
-        _next = _state.Advance(_run, stride, Scheme, _watch, path);
-        if (isRough)
+        _isRough = (rates.Unresolved + rates.Skipped) * stride.Length > Spare * Shares.Of(Cause.Skipped) * stride.Allowed;
+        _watch = new(Axes, _run.Hamiltonian.Mirror, _follows ? [] : _state.Grid.Undefined, averagesDensity: _isRough);
+        _next = _state.Advance(_run, stride, Scheme, _watch, path, _isRough);
+        if (_isRough)
         {
             // Under a grid that moves, all that a point passes in the stride counts for it.
-            _sampling = Sampling(gap, BodyOf(_state.Runs.Result).Union(BodyOf(_next.Runs.Result)));
+            PhaseBox later = GridSampling.BodyOf(_next.Runs.Result);
+            _lacksReflection = GridSampling.LacksReflection(Axes, body.Union(later));
+            _sampling = [.. GridSampling.Of(Axes, gap, body.Union(later)).Select((along, j) => along with
+            {
+                Reflecting = Math.Min(GridSampling.Reflecting(Axes, body, j), GridSampling.Reflecting(_next.Grid.Axes, later, j)),
+            })];
             _sampling = !_follows ? _sampling
                 : [.. _sampling.Select(along => along with { Horizon = stride.Length, Foresight = double.PositiveInfinity })];
             rates = _run.Survey.Rates(MeanDensity, _sampling);
@@ -176,7 +179,9 @@ internal sealed class FourierStepper : Stepper
     public override void Accept(Stride stride, in Errors errors)
     {
         bool spare = !Rule.IsPinned && stride.Step >= _run.Times.Every && Strain(stride, errors) < Spare / Oscillation;
-        _order -= spare && _method.Order is null && _order > _leastOrder ? 2 : 0;
+
+        // At order 2 the kicks are evenly spaced, so the companion errs just like the result at a resonance that they share.
+        _order -= spare && _method.Order is null && _order > Math.Max(_leastOrder, _isRough ? 4 : 2) ? 2 : 0;
         (_state, _unresolved) = (_next, Math.Max(_unresolved, _watch.Unresolved));
     }
 
@@ -265,38 +270,16 @@ internal sealed class FourierStepper : Stepper
     /// <summary>The radians per unit time of the phases under the state, and of those that move the grid.</summary>
     private double PhaseRate => _energy + (_follows ? Axes.Sum(axis => axis.Carrier * axis.Carrier) : 0);
 
+    /// <summary>Detail that the grid's points show is left to the staggered run, if the band has room for a reflection.</summary>
     private IDensity MeanDensity =>
-        _follows ? new GridDensity(Axes, _watch.MeanProbability) : _state.Grid.Density(_watch.MeanProbability);
-
-    /// <summary>
-    /// A step gives the spectrum long, faint tails, so the momenta are cut to those of a Gaussian with the same spread.
-    /// </summary>
-    private static PhaseBox BodyOf(Patch state)
-    {
-        var (position, momentum) = new Spectrum(state.Axes).Distributions(state.Values);
-        return new([], [.. state.Axes.Select((axis, j) =>
-        {
-            var moments = Moments.Of(axis, position[j], momentum[j]);
-            return Spectrum.Occupied(momentum[j], Spectrum.WaveNumbers(axis), Body).Intersect(
-                Interval.Around(moments.Momentum / moments.SquaredNorm, 2 * Math.Sqrt(-Math.Log(Body)) * moments.MomentumSpread));
-        })]);
-    }
+        _follows || _lacksReflection
+            ? new GridDensity(Axes, _watch.MeanProbability)
+            : _state.Grid.Density(_watch.MeanProbability);
 
     /// <summary>Axes that cover the grid all along a path, in position and in momentum.</summary>
     private Band[] Swept((Stage Stage, Band[] After)[] path) => [.. Axes.Select((axis, j) => Band.Covering(
         path.Aggregate(axis.Position, (range, next) => range.Union(next.After[j].Position)),
         path.Aggregate(axis.Momentum, (range, next) => range.Union(next.After[j].Momentum))))];
-
-    /// <summary>
-    /// A state with these momenta is kicked at this interval. It cannot pass a feature unseen while
-    /// it moves less than its own width, which is at least the inverse of its spread in momentum.
-    /// </summary>
-    private Sampling[] Sampling(double gap, PhaseBox body) => [.. Axes.Select((axis, j) =>
-    {
-        Interval momenta = body.Momentum[j];
-        double width = Math.Sqrt(-2 * Math.Log(Body)) / (momenta.Length / 2), own = momenta.Magnitude * gap > width ? gap : 0;
-        return new Sampling(Shown * Math.PI / axis.Spacing, axis.Spacing, momenta.Magnitude, own, own);
-    })];
 
     /// <summary>
     /// Refines an automatic grid until it resolves V under the initial state, as the first stride would after t = 0.
@@ -308,15 +291,14 @@ internal sealed class FourierStepper : Stepper
             && GridForecast.Fits(_run, 2.0 * _state.Grid.Size); n++)
         {
             double hidden = _run.Survey.Rates(_state.Grid.Density(_state.Runs.Result.Probability),
-                Sampling(0, _state.Runs.Result.Box)).Unresolved;
+                GridSampling.Of(Axes, 0, _state.Runs.Result.Box)).Unresolved;
             if (hidden + _state.Grid.QuadratureError(_state.Values) <= allowed)
             {
                 return;
             }
 
             IDensity density = new GridDensity(Axes, _state.Runs.Result.Probability);
-            Sampling[] coarse = [.. Sampling(0, _state.Runs.Result.Box)
-                .Select(along => new Sampling(along.WaveNumber / Shown, along.Spacing, 0))];
+            Sampling[] coarse = [.. Axes.Select(axis => new Sampling(Math.PI / axis.Spacing, axis.Spacing, 0))];
             _state = GridGrowth.Refine(_run, _state, Enumerable.Range(0, Axes.Length)
                 .MaxBy(j => _run.Survey.Unresolved(density, coarse, j).Rate), new double[2 * Axes.Length]);
         }

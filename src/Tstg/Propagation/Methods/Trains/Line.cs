@@ -71,7 +71,11 @@ internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leas
 
     /// <summary>How finely the line samples the potential.</summary>
     public Sampling Sampling(double tolerance) =>
-        GaussianSampling.Of(ImC, tolerance, axis.Spacing, axis.Momentum.Magnitude - Margins(ImC).Momentum);
+        GaussianSampling.Of(ImC, tolerance, axis.Spacing, axis.Momentum.Magnitude - Margins(ImC).Momentum) with
+        {
+            Reflecting = Planning.Sampling.Reflection(
+                axis.Momentum.Widen(-Margins(ImC).Momentum), axis.Momentum.Widen(-Margin / 2 * Math.Sqrt(ImC))),
+        };
 
     public Line Widened()
     {

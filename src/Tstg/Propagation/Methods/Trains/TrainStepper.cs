@@ -51,6 +51,7 @@ internal sealed class TrainStepper : Stepper
     private TrainRun _run;
     private int _order;
     private (Passage Passage, Allowance Allowed, TrainSurvey Survey)? _attempt;
+    private bool _asksForShorterStep;
     private (int Repairs, int Refits, int Halvings) _tries;
 
     public TrainStepper(TensorTrainMethod method, RunContext context)
@@ -143,7 +144,7 @@ internal sealed class TrainStepper : Stepper
             : stride.Allowed;
         var allowed = new Allowance(Math.Max(Math.ScaleB(total, -_tries.Halvings), SmallestAllowance * d), d);
         Errors errors = default;
-        _attempt = null;
+        (_attempt, _asksForShorterStep) = (null, false);
         if (!Prepare(stride, allowed) && !Rule.IsPinned)
         {
             errors.Add(Cause.Edge, 1);
@@ -186,7 +187,7 @@ internal sealed class TrainStepper : Stepper
     public override Remedy Refine(Cause cause, Stride stride, in Errors errors, double excess)
     {
         // One change is made at a time, after which the attempt says no more.
-        if (_attempt is not var (passage, _, survey))
+        if (_asksForShorterStep || _attempt is not var (passage, _, survey))
         {
             return errors.Of(Cause.Rounding) == 0 ? Remedy.ShorterStep : Remedy.None;
         }
@@ -198,7 +199,7 @@ internal sealed class TrainStepper : Stepper
                     ? Remedy.Refined
                     : Remedy.Exhausted;
             case Cause.Edge when !Rule.IsPinned && passage.Absorbed.Max() > Escaped && errors.Total() > stride.Acceptable:
-                _attempt = null;
+                _asksForShorterStep = true;
                 return Remedy.ShorterStep;
             case Cause.Edge or Cause.Thawed when Use(Repaired(stride, errors)):
                 _tries.Repairs++;

@@ -285,6 +285,7 @@ internal class KernelStepper : SlicedStepper
         {
             WaveNumber = Settings.Pins.FixesWidths ? Math.Max(own.WaveNumber, band) : own.WaveNumber,
             Resonant = Math.Max(own.Resonant, Settings.Pins.FixesWidths ? band : Grid[axis].Momentum.Magnitude - own.Speed),
+            Reflecting = Sampling.Reflection(Box.Momentum[axis].Widen(-TailWidths * Math.Sqrt(width)), Box.Momentum[axis]),
             Horizon = Math.Max(stride.Step / 2, Math.Min(stride.Length / 2, own.Foresight / own.Speed)),
             Gap = stride.Step / (Settings.Correction ? 4 : 2),
         };
