@@ -49,15 +49,16 @@ internal sealed class Reference
         _solutions.Sum(s => s.Energy.Mean), Math.Sqrt(_solutions.Sum(s => s.Energy.Sigma * s.Energy.Sigma)),
         _solutions.Sum(s => s.EnergyRange), _solutions.Sum(s => s.EnergyError));
 
-    /// <summary>Null if the reference cannot be certified cheaply.</summary>
-    public static Reference? Solve(Setup setup, double tolerance)
+    /// <summary>Null if the reference cannot be certified within this many times the usual work.</summary>
+    public static Reference? Solve(Setup setup, double tolerance, int effort = 1)
     {
         double allowed = ErrorShare * tolerance;
         double[] times = [.. Enumerable.Range(0, setup.Times.Count).Select(row => setup.Times[row])];
         List<Solution> solutions = [];
         foreach (Factor factor in setup.Factors)
         {
-            Solution? solution = Solution.Certify(factor, times, allowed / setup.Factors.Length, Budgets[factor.Dimension - 1]);
+            Solution? solution =
+                Solution.Certify(factor, times, allowed / setup.Factors.Length, effort * Budgets[factor.Dimension - 1]);
             if (solution is null)
             {
                 return null;

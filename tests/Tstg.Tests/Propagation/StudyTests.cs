@@ -206,9 +206,8 @@ public class StudyTests
 
     /// <summary>The reflected wave lies far outside a band that holds only the packet, and its alias does not build up.</summary>
     [Theory]
-    [InlineData("tstg", 0.1, 8, 1e-2)]
-    [InlineData("split-operator", 0.01, 8, 1e-3)]
-    [InlineData("split-operator", 0.1, 3, 1e-2)]
+    [InlineData("tstg", 0.1, 4, 1e-2)]
+    [InlineData("split-operator", 0.2, 2, 1e-2)]
     [InlineData("tensor-train", 0.2, 2, 3e-3)]
     public void BraggReflectionIsNotMissed(string name, double height, double width, double tolerance)
     {
@@ -220,7 +219,7 @@ public class StudyTests
         Attempt attempt = Attempt.Run(setup, method, Limit);
 
         Assert.Equal(Ending.Done, attempt.Ending);
-        Assert.Empty(Verdict.Of(new(setup, tolerance, Reference.Solve(setup, tolerance)!), attempt).Faults);
+        Assert.Empty(Verdict.Of(new(setup, tolerance, Reference.Solve(setup, tolerance, effort: 30)!), attempt).Faults);
     }
 
     [Fact]

@@ -74,14 +74,14 @@ internal sealed class FreeLine(RunContext run, double body, double tails)
     /// </summary>
     public Interval Longer(PhaseBox box, Interval proposed, double width, double fastest)
     {
-        const double MostOnward = 4;
+        const double MostOnward = 4, LeastOnward = 0.1;
         double left = run.Times.End - run.Time, centre = run.Problem.Initial.Extent(0.5).Position[0].Centre;
         return new(Face(box.Position[0].Min, proposed.Min), Face(box.Position[0].Max, proposed.Max));
 
         double Face(double old, double to)
         {
             double least = Math.Min(Math.Abs(to - old), IntoWall / Math.Sqrt(width));
-            double onward = Math.Abs(old - centre) * Math.Min(left / run.Time, MostOnward);
+            double onward = Math.Abs(old - centre) * Math.Clamp(left / run.Time, LeastOnward, MostOnward);
             return to == old ? old : old + Math.CopySign(
                 IsWall(old) ? least : Math.Max(Math.Max(least, onward), Math.Min(Math.Abs(to - old), fastest * left)), to - old);
         }
