@@ -35,6 +35,7 @@ internal static class Scaling
         end = 2
         output_every = 0.5
         [method]
+        name = "tstg"
         tolerance = 1e-5
         {string.Concat(Enumerable.Range(0, count).Select(n => $"[[initial]]\nposition = [{0.5 + (Math.Tau * n)}, 0]\n"))}
         """;
