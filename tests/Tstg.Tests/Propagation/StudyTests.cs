@@ -196,6 +196,8 @@ public class StudyTests
     [InlineData(8)]
     [InlineData(8701)]
     [InlineData(39068)]
+    [InlineData(100173)]
+    [InlineData(101017)]
     public void AQuickSeedHasNoFault(int seed)
     {
         Trial trial = Trial.Run(Lot.Draw(seed), Limit);
@@ -203,6 +205,13 @@ public class StudyTests
         Assert.Empty(trial.Verdict.Faults);
         Assert.Equal(Ending.Done, trial.Attempt.Ending);
     }
+
+    /// <summary>A spike under the start, and a thin wall on a point of the lattice.</summary>
+    [Theory]
+    [InlineData(101075)]
+    [InlineData(101889)]
+    public void ASeedThatTheGaussiansCannotResolveHasNoFault(int seed) =>
+        Assert.Empty(Trial.Run(Lot.Draw(seed), Limit).Verdict.Faults);
 
     /// <summary>The reflected wave lies far outside a band that holds only the packet, and its alias does not build up.</summary>
     [Theory]

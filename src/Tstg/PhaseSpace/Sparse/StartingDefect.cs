@@ -15,6 +15,10 @@ internal sealed unsafe class StartingDefect(ThawedMotion motion, GaborLattice la
 {
     private const int BatchSize = 64;
 
+    // A Gaussian that starts on a thin feature has a vast U, which wipes out the state far around it. Slices of any length do so
+    // alike, and no comparison shows it. From this angle on a value counts as lost.
+    private const double SuppressingAngle = 1;
+
     private readonly ThawedBatch _batch = new(motion, BatchSize);
     private readonly Stencil[] _stencils = [.. lattice.Axes.Select(axis => new Stencil(axis))];
     private readonly Pinned _quadratics = new();
@@ -24,21 +28,29 @@ internal sealed unsafe class StartingDefect(ThawedMotion motion, GaborLattice la
     public GaborLattice Lattice => lattice;
 
     /// <summary>
-    /// Replaces f by f / (1 − weight·D(0)), which is what a quadrature rule with that weight at s = 0 asks for.
+    /// Replaces f by f / (1 − weight·D(0)), which is what a quadrature rule with that weight at s = 0 asks for. Returns the
+    /// squared norm of the part that this suppresses.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
-    public void Apply(Patch patch, double weight, double depth)
+    public double Apply(Patch patch, double weight, double depth)
     {
         Block values = patch.Values;
         Growth.Reserve(ref _rates, values.Rows);
         var rates = new RatesLoop(this, patch.Axes, depth);
         Lanes.Run(ref rates);
+        double suppressed = 0;
         for (int i = 0; i < values.Rows; i++)
         {
             double angle = weight * _rates[i];
+            suppressed += Math.Abs(angle) < SuppressingAngle ? 0 : patch.Probability(i);
             values[i, 0] = Math.Abs(angle) < 1e100 ? values[i, 0] * new Complex(1, -angle) / (1 + (angle * angle)) : 0;
         }
+
+        return suppressed;
     }
+
+    /// <summary>Whether <see cref="Apply"/> suppresses a value that it multiplies by this.</summary>
+    public static bool Suppresses(Complex factor) => !(factor.Real * (1 + (SuppressingAngle * SuppressingAngle)) > 1);
 
     [MethodImpl(Lanes.Hot)]
     private void Rates<T>(Band[] grid, double depth)

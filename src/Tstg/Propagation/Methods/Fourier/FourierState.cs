@@ -22,6 +22,9 @@ internal sealed record FourierState(FourierGrid Grid, ComparedRuns Runs, Block S
     /// <summary>Twice the distance to the staggered run, whose aliases have other phases.</summary>
     public double Aliasing { get; } = 2 * Math.Sqrt(Runs.Result.Cell) * Blas.Distance(Runs.Companion, Staggered);
 
+    /// <summary>The momenta that the result has to speak of.</summary>
+    public PhaseBox Body => field ??= GridSampling.BodyOf(Runs.Result);
+
     public static FourierState Read(RunContext run, Fields fields)
     {
         Patch state = fields.Patches("state", run.Problem.Dimension)[0];
@@ -48,6 +51,9 @@ internal sealed record FourierState(FourierGrid Grid, ComparedRuns Runs, Block S
             + potential.Select((v, i) => state.Probability(i) * Grid.Size > Faint ? state.Probability(i) * Math.Abs(v) : 0).Sum();
     }
 
+    /// <summary>With the steps charged at least this error.</summary>
+    public FourierState Charging(double error) => error > Runs.Charged ? this with { Runs = Runs with { Earlier = error } } : this;
+
     /// <summary>The same runs on another grid.</summary>
     public FourierState On(FourierGrid grid, Func<Block, Block> move) => new(grid, Runs.On(grid.Axes, move), move(Staggered));
 
@@ -57,13 +63,13 @@ internal sealed record FourierState(FourierGrid Grid, ComparedRuns Runs, Block S
     /// <param name="scheme">The scheme.</param>
     /// <param name="watch">The watch.</param>
     /// <param name="path">The path of the grid, if it follows the state.</param>
-    /// <param name="isRough">
-    /// Whether the potential has fine detail. Steps resonate with a ripple whose phase turns a whole number of times in each, and
-    /// half of these resonances are also those of half the step. The companion then takes an odd number, and on a small
-    /// grid at least five, so that it shares few.
+    /// <param name="mayResonate">
+    /// Steps resonate with a ripple whose phase turns a whole number of times in each, and half of these resonances are also
+    /// those of half the step. If there may be one, the companion takes an odd number of steps, and on a small grid at least
+    /// five, so that it shares few.
     /// </param>
     public FourierState Advance(
-        RunContext run, Stride stride, SplittingScheme scheme, EdgeWatch watch, GridPath? path, bool isRough)
+        RunContext run, Stride stride, SplittingScheme scheme, EdgeWatch watch, GridPath? path, bool mayResonate)
     {
         // On a small grid the threads take a run each, the costly ones first.
         const int Small = 1 << 15, Coprime = 5;
@@ -71,7 +77,7 @@ internal sealed record FourierState(FourierGrid Grid, ComparedRuns Runs, Block S
         int steps = (int)stride.Steps;
         int finer = (int)Math.Max(
             2 * steps, Steps.Count(stride.Length, EdgeWatch.LongestStep(Grid.Axes, scheme, path is not null)));
-        finer = isRough ? Math.Max(finer, Math.Max((2 * steps) + 1, Grid.Size < Small ? Coprime : 0)) : finer;
+        finer = mayResonate ? Math.Max(finer, Math.Max((2 * steps) + 1, Grid.Size < Small ? Coprime : 0)) : finer;
         var fine = path?.Along(Stage.Of(scheme, stride.Length, finer));
         var coarse = path?.Along(Stage.Of(scheme, stride.Length, steps), fine![^1].After);
         Block[] values = [Runs.Companion, Staggered, Values];

@@ -27,9 +27,6 @@ internal sealed class FourierStepper : Stepper
     // When one step spans an output interval with this much of its share, a lower order may do so in fewer stages.
     private const double Spare = 1e-3;
 
-    // The companion kicks twice in each stage of the result, and the result at other times.
-    private const double GapsPerStage = 3;
-
     // Beyond these the potential has a kink or a pole, and the strides show what that costs.
     private const int MostInitialRefinements = 12;
     private const int MostInitialPoints = 1 << 18;
@@ -37,17 +34,16 @@ internal sealed class FourierStepper : Stepper
     private readonly SplitOperatorMethod _method;
     private readonly RunContext _run;
     private readonly Diagnosis _diagnosis;
+    private readonly EnergyNoise _noise;
     private readonly double _energy;
     private FourierState _state;
     private FourierState _next;
     private EdgeWatch _watch;
-    private Sampling[] _sampling = [];
+    private GridSurvey? _survey;
     private int _order;
     private int _leastOrder = 2;
     private double _unresolved;
     private bool _follows;
-    private bool _isRough;
-    private bool _lacksReflection;
     private double _affordable = double.PositiveInfinity;
 
     public FourierStepper(SplitOperatorMethod method, RunContext run)
@@ -64,7 +60,7 @@ internal sealed class FourierStepper : Stepper
         _follows = forecast?.Follows ?? false;
         (_state, _watch) = FourierStart.On(run, forecast?.Axes ?? GridForecast.Pinned(run, method.Grid!), forecast is null);
         ResolveInitialEnergy();
-        _energy = _state.Energy();
+        (_energy, _noise) = (_state.Energy(), new(run, _state));
         (_next, _unresolved) = (_state, _watch.Unresolved);
         Rule = new(method.Step ?? LongestStep, method.Step is not null);
         _diagnosis = new(run, _state.Grid.Axes, Work);
@@ -124,35 +120,20 @@ internal sealed class FourierStepper : Stepper
     {
         GridPath? path = _follows ? new(_run.Hamiltonian, _state.Runs.Result, Math.Max(_run.Goal / 10, _run.Budget.Used)) : null;
         Band[] swept = path is null ? Axes : Swept(path.Along(Stage.Of(Scheme, stride.Length, (int)stride.Steps)));
-
-        // Most potentials have nothing to miss even at the band's full speed, which spares the look at the state.
-        double gap = stride.Step / Scheme.Drifts.Length / GapsPerStage;
-        PhaseBox body = GridSampling.BodyOf(_state.Runs.Result);
-        _sampling = [.. GridSampling.Of(Axes, gap, new([], [.. swept.Select(axis => axis.Momentum)])).Select((along, j) =>
-            along with { Reflecting = Math.Min(GridSampling.Reflecting(Axes, body, j), Math.PI / along.Spacing) })];
-        var rates = _run.Survey.Rates(new GridDensity(swept, null), _sampling);
-        _isRough = (rates.Unresolved + rates.Skipped) * stride.Length > Spare * Shares.Of(Cause.Skipped) * stride.Allowed;
-        _watch = new(Axes, _run.Hamiltonian.Mirror, _follows ? [] : _state.Grid.Undefined, averagesDensity: _isRough);
-        _next = _state.Advance(_run, stride, Scheme, _watch, path, _isRough);
-        if (_isRough)
+        _survey = new(_run, stride, Scheme, _state, swept, Spare * Shares.Of(Cause.Skipped) * stride.Allowed);
+        _watch = new(Axes, _run.Hamiltonian.Mirror, _follows ? [] : _state.Grid.Undefined, averagesDensity: _survey.IsRough);
+        _next = _state.Advance(_run, stride, Scheme, _watch, path, _survey.MayResonate);
+        _next = _follows ? _next : _next.Charging(_noise.Of(_next));
+        if (_survey.IsRough)
         {
-            // Under a grid that moves, all that a point passes in the stride counts for it.
-            PhaseBox later = GridSampling.BodyOf(_next.Runs.Result);
-            _lacksReflection = GridSampling.LacksReflection(Axes, body.Union(later));
-            _sampling = [.. GridSampling.Of(Axes, gap, body.Union(later)).Select((along, j) => along with
-            {
-                Reflecting = Math.Min(GridSampling.Reflecting(Axes, body, j), GridSampling.Reflecting(_next.Grid.Axes, later, j)),
-            })];
-            _sampling = !_follows ? _sampling
-                : [.. _sampling.Select(along => along with { Horizon = stride.Length, Foresight = double.PositiveInfinity })];
-            rates = _run.Survey.Rates(MeanDensity, _sampling);
+            _survey.LookCloser(_next, _watch.MeanProbability, _follows);
         }
 
         // Measured against exact solutions: the transforms of a stage, and the phases of its kick and its drift.
         double transforms = stride.Steps * Scheme.Drifts.Length * (0.5 + (Math.Log2(_state.Grid.Size) / 12));
         double rounding = (Rounding.Unit * transforms) + (2 * Rounding.PerRadian * PhaseRate * stride.Length);
         Errors errors = default, spent = _run.Budget.Spent;
-        errors.Add(rates, stride.Length);
+        errors.Add(_survey.Rates, stride.Length);
         errors.Add(Cause.Integrator, _next.Runs.Charged - _state.Runs.Charged);
         errors.Add(Cause.Aliasing,
             Math.Max(0, _next.Aliasing + Math.Max(_unresolved, _watch.Unresolved) - spent.Of(Cause.Aliasing)));
@@ -181,7 +162,7 @@ internal sealed class FourierStepper : Stepper
         bool spare = !Rule.IsPinned && stride.Step >= _run.Times.Every && Strain(stride, errors) < Spare / Oscillation;
 
         // At order 2 the kicks are evenly spaced, so the companion errs just like the result at a resonance that they share.
-        _order -= spare && _method.Order is null && _order > Math.Max(_leastOrder, _isRough ? 4 : 2) ? 2 : 0;
+        _order -= spare && _method.Order is null && _order > Math.Max(_leastOrder, _survey!.IsRough ? 4 : 2) ? 2 : 0;
         (_state, _unresolved) = (_next, Math.Max(_unresolved, _watch.Unresolved));
     }
 
@@ -270,12 +251,6 @@ internal sealed class FourierStepper : Stepper
     /// <summary>The radians per unit time of the phases under the state, and of those that move the grid.</summary>
     private double PhaseRate => _energy + (_follows ? Axes.Sum(axis => axis.Carrier * axis.Carrier) : 0);
 
-    /// <summary>Detail that the grid's points show is left to the staggered run, if the band has room for a reflection.</summary>
-    private IDensity MeanDensity =>
-        _follows || _lacksReflection
-            ? new GridDensity(Axes, _watch.MeanProbability)
-            : _state.Grid.Density(_watch.MeanProbability);
-
     /// <summary>Axes that cover the grid all along a path, in position and in momentum.</summary>
     private Band[] Swept((Stage Stage, Band[] After)[] path) => [.. Axes.Select((axis, j) => Band.Covering(
         path.Aggregate(axis.Position, (range, next) => range.Union(next.After[j].Position)),
@@ -309,9 +284,7 @@ internal sealed class FourierStepper : Stepper
         _diagnosis.StopIfCannotGrow(_state, _watch);
         if (cause == Cause.Roughness)
         {
-            int rough = Enumerable.Range(0, Axes.Length)
-                .MaxBy(j => _run.Survey.Unresolved(MeanDensity, _sampling, j).Rate);
-            return GridGrowth.Refine(_run, _state, rough, new double[2 * Axes.Length]);
+            return GridGrowth.Refine(_run, _state, _survey!.RoughestAxis, new double[2 * Axes.Length]);
         }
 
         // Each of the two causes the other, so the larger is cured first.

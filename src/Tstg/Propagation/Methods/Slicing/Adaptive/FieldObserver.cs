@@ -7,6 +7,7 @@ using Tstg.PhaseSpace.Sparse;
 using Tstg.Potentials;
 using Tstg.Propagation.Control;
 using Tstg.Propagation.Observables;
+using Tstg.Propagation.Planning;
 using Tstg.States;
 
 namespace Tstg.Propagation.Methods.Slicing.Adaptive;
@@ -18,6 +19,7 @@ namespace Tstg.Propagation.Methods.Slicing.Adaptive;
 internal sealed class FieldObserver(RunContext run)
 {
     private const double MostPointsPerAxis = 1500;
+    private const int MostResolvingPoints = 1 << 16;
 
     private readonly IndexTable _index = new(2 * run.Problem.Dimension);
     private readonly Field _weighted = new(run.Problem.Dimension);
@@ -63,6 +65,7 @@ internal sealed class FieldObserver(RunContext run)
         Patch whole = sum.Count == 1
             ? sum[0]
             : Patch.Sum(sum, [.. box.Position.Zip(box.Momentum, (q, p) => Band.Covering(q, p))]);
+        whole = run.Tally.Steps == 0 ? Resolving(whole) : whole;
         return new GridObserver(run.Problem, whole.Axes).Observe(whole.Values, run.Budget.Used);
     }
 
@@ -77,6 +80,29 @@ internal sealed class FieldObserver(RunContext run)
             .Run(coefficients, settings.Motion, new SumTerm(0, 0, moved, 0, false, 1e-17));
         new SparseSynthesis(d, workers) { Margin = 8 }.Run(moved, coefficients.Lattice, null, false, field);
         return field.Patches;
+    }
+
+    /// <summary>
+    /// The state on a grid that resolves V under it, if a small one does. Later the estimate answers for what a grid misses.
+    /// </summary>
+    private Patch Resolving(Patch state)
+    {
+        Patch fine = state;
+        while (fine.Values.Rows < MostResolvingPoints)
+        {
+            Band[] axes = fine.Axes;
+            var density = new GridDensity(axes, fine.Probability);
+            Sampling[] sampling = [.. axes.Select(axis => new Sampling(Math.PI / axis.Spacing, axis.Spacing, 0))];
+            var (j, rate) = axes.Select((_, j) => run.Survey.Unresolved(density, sampling, j).Rate).Index().MaxBy(at => at.Item);
+            if (rate * run.Times.End * axes.Length <= run.Goal)
+            {
+                break;
+            }
+
+            fine = state.Project([.. axes[..j], axes[j] with { Spacing = axes[j].Spacing / 2, Points = 2 * axes[j].Points }, .. axes[(j + 1)..]]);
+        }
+
+        return fine;
     }
 
     /// <summary>Also indexes the runs. Smoothing by a Gaussian adds a/2 to the mean of p².</summary>

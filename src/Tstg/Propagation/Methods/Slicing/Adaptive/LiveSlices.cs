@@ -34,7 +34,7 @@ internal sealed class LiveSlices
     private readonly ThawedSum _end;
     private readonly Field _scratch;
     private readonly StartingDefect?[] _starts;
-    private readonly Action<int, int> _weigh;
+    private readonly OrderedSum<double> _weigh;
     private (double Weight, double Depth) _weighing;
 
     public LiveSlices(RunContext run, Settings settings)
@@ -45,7 +45,7 @@ internal sealed class LiveSlices
         _flow =
             new(run.Workers, settings.Slice.IsPinned ? Lenient : Strict);
         Synthesis = new(d, run.Workers) { MostPoints = Math.Min(run.MemoryLimit / 100, Array.MaxLength / 4) };
-        (_middle, _end, _scratch, _starts, _weigh) = (new(d), new(d), new(d), new StartingDefect[run.Workers.Count], Weigh);
+        (_middle, _end, _scratch, _starts, _weigh) = (new(d), new(d), new(d), new StartingDefect[run.Workers.Count], new(run.Workers, Weigh));
     }
 
     public Errors Losses;
@@ -147,18 +147,18 @@ internal sealed class LiveSlices
     private void Analyse(double weight, double loss)
     {
         _weighing = (weight, SparseAnalysis.WindowDepth(loss));
-        _run.Workers.For(_scratch.Count, _weigh);
+        Losses.Add(Cause.Divergence, 2 * Math.Sqrt(_weigh.Over(_scratch.Count)));
         Analyse(_scratch, loss);
     }
 
-    private void Weigh(int patch, int worker)
+    private double Weigh(int patch, int worker)
     {
         if (!ReferenceEquals(_starts[worker]?.Lattice, _settings.Lattice))
         {
             _starts[worker] = new(_settings.Motion, _settings.Lattice);
         }
 
-        _starts[worker]!.Apply(_scratch[patch], _weighing.Weight, _weighing.Depth);
+        return _starts[worker]!.Apply(_scratch[patch], _weighing.Weight, _weighing.Depth);
     }
 
     private SumTerm Term(double duration, ThawedSum moved, double weight, bool defectOnly, double loss)

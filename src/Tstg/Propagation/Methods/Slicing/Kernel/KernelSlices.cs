@@ -57,7 +57,9 @@ internal sealed class KernelSlices(
             built[i] = _builder.Build(_moving, Limits, part, term.Unmoved, cancellation);
         });
         Diverged = built[0].Diverged;
-        return Array.ConvertAll(built, one => one.Kernel);
+        return [.. built.Zip(terms, (one, term) => one.Diverged && term.Unmoved && correction
+            ? one.Kernel.Then(sum => sum.Combine(0, null, Survivors(term.DefectWeight)))
+            : one.Kernel)];
     }
 
     /// <summary>The slice from the kernels of its <see cref="Terms"/>, which are used up.</summary>
@@ -74,6 +76,13 @@ internal sealed class KernelSlices(
         BandMatrix inner = kernels[2].Then(sum => sum.Combine(0, null, StartFactors(DefectRules.InnerEnds * slice)));
         BandMatrix middle = kernels[1].Then(defect => inner.Then(flow => flow.Times(defect, workers)));
         return kernels[0].Then(sum => middle.Then(term => sum.Combine(1, term, StartFactors(DefectRules.Ends * slice))));
+    }
+
+    /// <summary>1 at the points whose values outlast the <see cref="StartFactors"/>, and 0 at the others.</summary>
+    private Block Survivors(double weight)
+    {
+        Block factors = StartFactors(weight);
+        return BlockAlgebra.Create(factors.Rows, 1, (i, _) => StartingDefect.Suppresses(factors[i, 0]) ? 0 : 1);
     }
 
     /// <summary>(1 − weight·D(0))⁻¹ on the grid.</summary>
