@@ -13,6 +13,9 @@ internal sealed record Job
     /// <summary>The input as run: with overrides applied, and naming the copies in <see cref="Attachments"/>.</summary>
     public required string Text { get; init; }
 
+    /// <summary>The path of the problem file.</summary>
+    public required string Source { get; init; }
+
     /// <summary>The files that the problem names, by their path in the output folder.</summary>
     public required IReadOnlyDictionary<string, byte[]> Attachments { get; init; }
 
@@ -54,6 +57,9 @@ internal sealed record Job
     /// <summary>The output interval as typed, which may exceed the end.</summary>
     public required double Every { get; init; }
 
+    /// <summary>Whether the interval was left out, and so follows from the end.</summary>
+    public required bool HasDefaultInterval { get; init; }
+
     public required Method Method { get; init; }
 
     public required OutputSettings Output { get; init; }
@@ -68,7 +74,8 @@ internal sealed record Job
     public int? IndexOf(double time) =>
         Math.Round(time / Every) is var index && Math.Abs(time - (index * Every)) <= 1e-13 * time ? (int)index : null;
 
-    public string Show(double value, Kind kind) => Units.Shown(kind).Show(value);
+    public string Show(double value, Kind kind, int? coordinate = null) => Units.Shown(kind, coordinate).Show(value);
 
-    public string Show(Interval range, Kind kind) => $"{Show(range.Min, kind)} to {Show(range.Max, kind)}";
+    public string Show(Interval range, Kind kind, int? coordinate = null) =>
+        $"{Show(range.Min, kind, coordinate)} to {Show(range.Max, kind, coordinate)}";
 }

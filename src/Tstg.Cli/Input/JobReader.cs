@@ -13,6 +13,7 @@ internal sealed class JobReader
 {
     private const int DefaultIntervals = 100;
     private readonly List<string> _warnings;
+    private readonly string _path;
     private readonly Entry _root;
     private readonly Entry _system;
     private readonly Attachments _files;
@@ -21,7 +22,7 @@ internal sealed class JobReader
 
     private JobReader(string path, Entry root, List<string> warnings)
     {
-        (_warnings, _files) = (warnings, new(path));
+        (_path, _warnings, _files) = (path, warnings, new(path));
         _root = root.Only("system", "parameters", "tables", "initial", "time", "method", "overlaps", "regions", "output");
         _system = root.Required("system", "[system]").Only("coordinates", "potential", "epsilon", "mass", "walls");
         _epsilon = _system["epsilon"]?.Number ?? 1;
@@ -85,6 +86,7 @@ internal sealed class JobReader
         return new()
         {
             Text = typed is not null && _files.Copies.Count == 0 ? typed : TomlWriter.Document(_root),
+            Source = _path,
             Attachments = _files.Copies,
             Identity = Identity(every, output),
             Coordinates = coordinates,
@@ -103,6 +105,7 @@ internal sealed class JobReader
             Regions = [.. regions.Select(region => region.Name)],
             Times = times,
             Every = every,
+            HasDefaultInterval = _root["time"]!["output_every"] is null,
             Method = method.Read(),
             Output = output,
             Units = _units,
@@ -162,7 +165,8 @@ internal sealed class JobReader
         Dictionary<string, string> identity = [];
         foreach (var (key, value) in TomlWriter.Leaves(_root))
         {
-            if (key != "time.end" && !(output.Follow && key.StartsWith("output.grid.", StringComparison.Ordinal)))
+            if (key is not ("time.end" or "output.typed_units")
+                && !(output.Follow && key.StartsWith("output.grid.", StringComparison.Ordinal)))
             {
                 identity[key] = value;
             }

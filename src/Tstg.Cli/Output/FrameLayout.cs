@@ -11,6 +11,8 @@ namespace Tstg.Cli.Output;
 /// </summary>
 internal sealed class FrameLayout
 {
+    public const int LatestVersion = 2;
+
     private const int HusimiPoints = 40;
 
     /// <summary>Frames reach to where the density is a ten-thousandth of its peak.</summary>
@@ -20,9 +22,10 @@ internal sealed class FrameLayout
     private readonly int[] _points;
     private readonly List<Field> _fields = [];
 
-    public FrameLayout(Job job)
+    /// <summary>A run that is resumed keeps the version with which it began. Release 1.0 wrote version 1.</summary>
+    public FrameLayout(Job job, int version = LatestVersion)
     {
-        _job = job;
+        (_job, Version) = (job, version);
         _points = job.Output.Follow
             ? [.. job.Coordinates.Select(_ => job.Dimension switch { 1 => 320, 2 => 64, _ => 96 })]
             : [.. job.Output.Grid!.Select(axis => axis.Points)];
@@ -42,6 +45,8 @@ internal sealed class FrameLayout
             Stride *= 2;
         }
     }
+
+    public int Version { get; }
 
     public IReadOnlyList<Field> Fields => _fields;
 

@@ -19,7 +19,10 @@ internal sealed record SavedRun(
     SpoolMark Frames,
     Checkpoint State)
 {
-    private const int Version = 1;
+    private const int LatestVersion = 2;
+
+    /// <summary>The layout of the spooled frames, which is all that versions differ in.</summary>
+    public int Version { get; init; } = 1;
 
     private static ReadOnlySpan<byte> Signature => "TSTGCKPT"u8;
 
@@ -35,14 +38,15 @@ internal sealed record SavedRun(
         }
 
         stream.Position = 0;
-        if (!Signature.SequenceEqual(reader.ReadBytes(Signature.Length)) || reader.ReadInt32() != Version)
+        if (!Signature.SequenceEqual(reader.ReadBytes(Signature.Length)) || reader.ReadInt32() is not (>= 1 and <= LatestVersion and var version))
         {
             throw new InputException(
                 $"'{path}' comes from a later version of tstg. Update the tool, or start afresh with --overwrite.");
         }
 
         return new(Map(reader.ReadString), List(reader.ReadString), reader.ReadInt32(), Mark(), Mark(),
-            new(reader.ReadDouble(), Map(Numbers)));
+            new(reader.ReadDouble(), Map(Numbers)))
+        { Version = version };
 
         List<T> List<T>(Func<T> read) => [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => read())];
 

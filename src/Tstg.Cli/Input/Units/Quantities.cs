@@ -8,8 +8,11 @@ internal sealed class Quantities(double epsilon)
     private readonly Dictionary<Kind, Unit> _typed = [];
     private bool _atomic;
 
-    /// <summary>The unit in which to show a kind of quantity.</summary>
-    public Unit Shown(Kind kind) => _typed.GetValueOrDefault(kind) ?? (_atomic ? Unit.Named("au")! : Unit.None);
+    /// <summary>Whether any unit was typed, so that bare numbers are in atomic units.</summary>
+    public bool AreAtomic => _atomic;
+
+    /// <summary>The unit in which to show a kind of quantity, of one coordinate if it belongs to one.</summary>
+    public Unit Shown(Kind kind, int? coordinate = null) => _typed.GetValueOrDefault(kind) ?? (_atomic ? Unit.Named("au")! : Unit.None);
 
     /// <summary>The value in atomic units; a null kind admits every unit.</summary>
     public double Read(Entry entry, Kind? kind)

@@ -23,7 +23,8 @@ internal sealed class Journal : IDisposable
     /// <summary>Goes on from a saved run, or starts new spools beside those of any earlier one.</summary>
     public Journal(ResultFolder folder, Job job, SavedRun? earlier, int framesWaiting)
     {
-        (_folder, _job, _layout, _saved, _backstage) = (folder, job, new(job), earlier is not null, new(framesWaiting));
+        (_folder, _job, _saved, _backstage) = (folder, job, earlier is not null, new(framesWaiting));
+        _layout = new(job, earlier?.Version ?? FrameLayout.LatestVersion);
         Directory.CreateDirectory(folder.PathOf(Folder));
         _generation = earlier?.Generation ?? 1;
         while (earlier is null && File.Exists(SpoolPath("rows")))
@@ -78,7 +79,8 @@ internal sealed class Journal : IDisposable
     public void Save(Checkpoint state, IReadOnlyList<string> warnings)
     {
         Flush(toDisk: true);
-        _folder.Stage(StateFile, new SavedRun(_job.Identity, warnings, _generation, _rows.End, _frames.End, state).Write);
+        SavedRun saved = new(_job.Identity, warnings, _generation, _rows.End, _frames.End, state) { Version = _layout.Version };
+        _folder.Stage(StateFile, saved.Write);
         _folder.Publish();
         _saved = true;
         File.WriteAllBytes(_folder.PathOf(UnfinishedFile), []);
