@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json.Nodes;
 using Tstg.Cli.Commands;
@@ -23,6 +24,18 @@ public abstract class Workspace : IDisposable
 
         """;
 
+    /// <summary>The same with pinned settings, because automatic ones depend on the end time.</summary>
+    protected const string Pinned = Oscillator + """
+        [method]
+        name = "split-operator"
+        substep = 0.05
+        order = 4
+        grid = { min = -10, max = 10, points = 64 }
+        [output.frames]
+        count = 5
+
+        """;
+
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("tstg-");
 
     protected string Out => PathOf("out");
@@ -40,6 +53,10 @@ public abstract class Workspace : IDisposable
         using StringWriter output = new(), messages = new();
         return new(Tool.Run(arguments, new(output, messages, interactive: false), cancellation), $"{output}", $"{messages}");
     }
+
+    /// <summary>The tool as a process of its own, whose messages can be read.</summary>
+    protected static Process Start(params string[] arguments) =>
+        Process.Start(new ProcessStartInfo("dotnet", [typeof(Tool).Assembly.Location, .. arguments]) { RedirectStandardError = true })!;
 
     protected string PathOf(string name) => Path.Combine(_folder.FullName, name);
 
@@ -65,6 +82,13 @@ public abstract class Workspace : IDisposable
     protected string[] Fingerprints() =>
         [.. Directory.GetFiles(Out, "*", SearchOption.AllDirectories).Order()
             .Select(path => $"{path} {Checksum.Of(File.ReadAllBytes(path))}")];
+
+    protected void AssertUntouched(Action attempt)
+    {
+        string[] before = Fingerprints();
+        attempt();
+        Assert.Equal(before, Fingerprints());
+    }
 
     private protected Job Read(string problem, params string[] overrides) => JobReader.Read(Write("p.toml", problem), overrides);
 

@@ -31,6 +31,7 @@ internal readonly record struct Check(string Name, int Row, double Miss, double 
 internal static class Judge
 {
     private const double Generosity = 10;
+    private const int Closer = 8;
 
     /// <summary>The rounding of a mean, relative to its size and range.</summary>
     private const double Rounding = 2e-14;
@@ -63,6 +64,9 @@ internal static class Judge
             j => (frame.Origin[j], frame.Length(j)));
         AddMeans("mean p", reading.Momentum, reference.Momenta(row), reference.MomentumRanges, j => (0, frame.Momentum(j, 1)));
         PsiError? error = reading.Psi is null ? null : PsiError.Measure(reading, row, frame, reference);
+
+        // The sum is inexact for an error that is not smooth, such as a tail that is cut off, so a close call gets a finer one.
+        error = error?.Least > delta / 2 && frame.Dimension == 1 ? PsiError.Measure(reading, row, frame, reference, Closer) : error;
         if (error is { } measured)
         {
             Add(Check.Psi, measured.Least, delta);

@@ -21,7 +21,7 @@ internal readonly record struct PsiError(double Value, double Least)
     /// <summary>The points that a row may take in 1, 2, … coordinates.</summary>
     private static readonly int[] MostPoints = [12_000, 50_000, 60_000, 90_000];
 
-    public static PsiError Measure(Reading reading, int row, Frame frame, Reference reference)
+    public static PsiError Measure(Reading reading, int row, Frame frame, Reference reference, int refinement = 1)
     {
         var (sample, extent) = reading.Psi!.Value;
         double level = Math.Clamp(LevelShare * reading.Estimate, LowestLevel, HighestLevel);
@@ -35,7 +35,7 @@ internal readonly record struct PsiError(double Value, double Least)
             // The product's extent can only widen the box, so that it cannot hide a part of either state.
             box[j] = Hull(positions, j, claimed.Position[j], frame.Origin[j], frame.Length(j));
             var (low, high) = Hull(momenta, j, claimed.Momentum[j], 0, frame.Momentum(j, 1));
-            needed[j] = 4 + ((box[j].Max - box[j].Min) * (high - low) / (2 * Math.PI));
+            needed[j] = 4 + (refinement * (box[j].Max - box[j].Min) * (high - low) / (2 * Math.PI));
         }
 
         double excess = needed.Aggregate(1.0, (a, b) => a * b) / MostPoints[d - 1];

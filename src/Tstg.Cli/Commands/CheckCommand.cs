@@ -4,6 +4,7 @@ using System.Text.Json.Nodes;
 using Tstg.Cli.Input;
 using Tstg.Cli.Input.Units;
 using Tstg.Gaussians;
+using Tstg.Grids;
 using Tstg.Propagation;
 
 namespace Tstg.Cli.Commands;
@@ -12,6 +13,7 @@ namespace Tstg.Cli.Commands;
 internal static class CheckCommand
 {
     private const int ItemsShown = 12;
+    private const double Rounding = 1e-13;
 
     public static Command Create(Terminal terminal)
     {
@@ -23,7 +25,8 @@ internal static class CheckCommand
             Job job = shared.Job(parsed);
             RunOptions options = shared.Resources(parsed);
             Warnings warnings = new(job, terminal);
-            Simulation simulation = new(job.Problem, job.Times, job.Method, options);
+            MemoryBudget memory = new(job, options.MemoryLimit);
+            Simulation simulation = memory.Start(options);
             Plan plan = simulation.Plan;
 
             // The first snapshot is the initial state: nothing is propagated.
@@ -31,9 +34,9 @@ internal static class CheckCommand
             Print(terminal, "Problem", [.. Problem(job), .. start is null ? [] : State(job, start)]);
             Print(terminal, "Method", [.. Settings(job, MethodKeys.Describe(plan.Method), ""), ("reason", plan.Reason ?? "")]);
             Print(terminal, "Size", [
-                .. plan.Sizes.Select(size => (size.Key, $"{size.Value}")),
+                .. plan.Sizes.Where(size => size.Value > 0).Select(size => (size.Key, $"{size.Value}")),
                 ("expected time", $"{Commentary.Duration(plan.ExpectedSeconds)}, with {plan.Workload}"),
-                ("expected memory", $"{Size(plan.ExpectedBytes)} of {Size(options.MemoryLimit)} allowed")]);
+                ("expected memory", $"{MemoryBudget.Show(memory.Expected(plan))} of {MemoryBudget.Show(options.MemoryLimit)} allowed")]);
             warnings.Follow(simulation);
             if (start is not null)
             {
@@ -53,9 +56,8 @@ internal static class CheckCommand
         .. job.Tables.Select(table => ($"  {table.Key}()", $"tabulated from {job.Show(table.Value.Spline.Range, Kind.Length)}")),
         ("epsilon", $"{job.Epsilon}"),
         ("mass", List(job, job.Masses ?? [1], Kind.Mass)),
-        ("walls", List([.. (job.Walls ?? []).Zip(job.Coordinates).Where(pair =>
-            double.IsFinite(pair.First.Min) || double.IsFinite(pair.First.Max))
-            .Select(pair => $"{pair.Second} from {job.Show(pair.First, Kind.Length)}")])),
+        ("walls", List([.. (job.Walls ?? []).Index().Where(wall => double.IsFinite(wall.Item.Min) || double.IsFinite(wall.Item.Max))
+            .Select(wall => $"{job.Coordinates[wall.Index]} from {job.Show(wall.Item, Kind.Length, wall.Index)}")])),
         ("time", $"0 to {job.Show(job.Times.End, Kind.Time)}, every {job.Show(job.Times.Every, Kind.Time)}"),
         ("rows", $"{job.Times.Count}"),
         ("overlaps", List(job.Overlaps)),
@@ -70,12 +72,21 @@ internal static class CheckCommand
         }),
     ];
 
-    private static IEnumerable<(string, string)> State(Job job, Snapshot start) =>
-    [
-        ("  mean position", List(job, start.MeanPosition, Kind.Length)),
-        ("  mean momentum", List(job, start.MeanMomentum, Kind.Momentum)),
-        ("  energy", job.Show(start.Energy, Kind.Energy)),
-    ];
+    /// <summary>A mean that its error could explain is shown as zero.</summary>
+    private static IEnumerable<(string, string)> State(Job job, Snapshot start)
+    {
+        PhaseBox box = start.Extent();
+        double noise = Math.Max(start.Error.Total, Rounding);
+        return
+        [
+            ("  mean position", List(job, Means(start.MeanPosition, box.Position), Kind.Length)),
+            ("  mean momentum", List(job, Means(start.MeanMomentum, box.Momentum), Kind.Momentum)),
+            ("  energy", job.Show(start.Energy, Kind.Energy)),
+        ];
+
+        double[] Means(IReadOnlyList<double> means, IReadOnlyList<Interval> ranges) =>
+            [.. means.Zip(ranges, (mean, range) => Math.Abs(mean) < noise * (range.Max - range.Min) ? 0 : mean)];
+    }
 
     private static IEnumerable<(string, string)> Settings(Job job, JsonObject settings, string prefix) =>
         settings.Where(setting => setting.Value is not null).SelectMany(setting => setting.Value is JsonObject inner
@@ -90,13 +101,11 @@ internal static class CheckCommand
     };
 
     private static string List(Job job, IReadOnlyList<double> values, Kind kind) =>
-        List([.. values.Select(value => job.Show(value, kind))]);
+        List([.. values.Select((value, j) => job.Show(value, kind, j))]);
 
     private static string List(string[] items) =>
         string.Join(", ",
             items.Length <= ItemsShown ? items : [.. items[..(ItemsShown - 1)], "...", $"{items[^1]} ({items.Length} in all)"]);
-
-    private static string Size(long bytes) => bytes >= 1e9 ? $"{bytes / 1e9:0.0} GB" : $"{Math.Max(0.1, bytes / 1e6):0.0} MB";
 
     private static void Print(Terminal terminal, string title, IEnumerable<(string Name, string Value)> lines)
     {

@@ -23,7 +23,7 @@ internal sealed class JobOptions
     private readonly Option<string> _memory = new("--memory")
     {
         HelpName = "SIZE",
-        Description = "Memory that the propagation may use, as in 500MB or 8GB. Default: 60 % of the machine's.",
+        Description = "Memory that the whole process may use, as in 500MB or 8GB. Default: 60 % of the machine's.",
     };
 
     public JobOptions(Command command)
@@ -36,7 +36,8 @@ internal sealed class JobOptions
 
     public string File(ParseResult parsed) => parsed.GetRequiredValue(_file);
 
-    public Job Job(ParseResult parsed) => JobReader.Read(File(parsed), parsed.GetValue(_set) ?? [], Resources(parsed));
+    public Job Job(ParseResult parsed, params string[] changes) =>
+        JobReader.Read(File(parsed), [.. parsed.GetValue(_set) ?? [], .. changes], Resources(parsed));
 
     public RunOptions Resources(ParseResult parsed)
     {

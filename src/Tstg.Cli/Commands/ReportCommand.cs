@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Tstg.Cli.Input;
+using Tstg.Cli.Input.Runs;
 using Tstg.Cli.Output;
 using Tstg.Cli.Plots;
 
@@ -16,7 +17,12 @@ internal static class ReportCommand
         command.SetAction(parsed =>
         {
             string path = parsed.GetRequiredValue(directory);
-            string[] needed = [ResultFolder.Summary, ResultFolder.Problem, ResultFolder.Observables, ResultFolder.Errors];
+            if (ResultFolder.IsUnsettled(path))
+            {
+                new ResultFolder(path).Dispose();
+            }
+
+            string[] needed = [ResultFolder.Summary, RunFiles.ProblemIn(path), ResultFolder.Observables, ResultFolder.Errors];
             if (needed.FirstOrDefault(name => !File.Exists(Path.Combine(path, name))) is { } missing)
             {
                 throw new InputException($"'{path}' has no {missing}. Name the output folder of a run.");
@@ -33,7 +39,7 @@ internal static class ReportCommand
 
     private static byte[] Draw(ResultFolder folder)
     {
-        Job job = JobReader.ReadWithoutStates(folder.PathOf(ResultFolder.Problem));
+        Job job = JobReader.ReadWithoutStates(folder.PathOf(RunFiles.ProblemIn(folder.Root)));
         FrameLayout layout = new(job);
         int width = Rows.Observables(job).Length + Rows.ErrorParts.Length;
         string frames = folder.PathOf(ResultFolder.Frames);

@@ -3,6 +3,7 @@ using Tstg.Cli.Input;
 using Tstg.Cli.Input.Runs;
 using Tstg.Cli.Output;
 using Tstg.Cli.Output.Checkpoints;
+using Tstg.Propagation;
 
 namespace Tstg.Cli.Commands;
 
@@ -31,30 +32,55 @@ internal static class RunCommand
                 throw new InputException($"'{path}' is not a folder. Name one with --out.");
             }
 
-            Timings timings = new();
-            Job job = shared.Job(parsed);
-            foreach (EarlierRun source in job.EarlierRuns)
+            using Interruption interruption = new(cancellation);
+            try
             {
-                source.RefuseAsOutput(path);
+                Request request = new(path, parsed.GetValue(resume), parsed.GetValue(overwrite), !parsed.GetValue(noReport));
+                return Run(request, changes => shared.Job(parsed, changes), shared.Resources(parsed), terminal, interruption);
             }
-
-            timings.InputRead();
-            Runner runner = new(job, shared.Resources(parsed), terminal, timings);
-            using ResultFolder folder = new(path);
-            SavedRun? earlier = parsed.GetValue(resume) ? Journal.Load(folder, job) : null;
-            if (earlier is null && !parsed.GetValue(overwrite))
+            catch (OperationCanceledException)
             {
-                Protect(folder, job, parsed.GetValue(resume));
+                return Ending.BeforeTheStart.Tell(terminal);
             }
-
-            if (earlier is null && parsed.GetValue(resume))
-            {
-                terminal.Say($"There is no checkpoint in '{path}' yet, so the run starts from the beginning.");
-            }
-
-            return runner.Run(folder, earlier, report: !parsed.GetValue(noReport), cancellation);
         });
         return command;
+    }
+
+    private static int Run(Request request, Func<string[], Job> read, RunOptions options, Terminal terminal, Interruption interruption)
+    {
+        Timings timings = new();
+        Job job = interruption.Await(() => read([]));
+        foreach (EarlierRun source in job.EarlierRuns)
+        {
+            source.RefuseAsOutput(request.Folder);
+        }
+
+        // A folder that is not there yet is made only once the run has been accepted.
+        using ResultFolder? existing = Directory.Exists(request.Folder) ? new(request.Folder) : null;
+        SavedRun? earlier = request.Resume && existing is not null ? Journal.Load(existing, job) : null;
+        if (earlier?.Identity[SavedRun.Interval] is { } every && every != job.Identity[SavedRun.Interval])
+        {
+            job = interruption.Await(() => read([$"{SavedRun.Interval}={every}"]));
+        }
+
+        if (earlier is null && existing is not null && !request.Overwrite)
+        {
+            Protect(existing, job, request.Resume);
+        }
+
+        timings.InputRead();
+        Runner runner = interruption.Await(() => new Runner(job, options, terminal, timings));
+        if (earlier is not null)
+        {
+            interruption.Await(() => runner.Resuming(earlier));
+        }
+        else if (request.Resume)
+        {
+            terminal.Say($"There is no checkpoint in '{request.Folder}' yet, so the run starts from the beginning.");
+        }
+
+        using ResultFolder? made = existing is null ? new(request.Folder) : null;
+        return runner.Run(existing ?? made!, request.Overwrite, request.Report, interruption);
     }
 
     private static void Protect(ResultFolder folder, Job job, bool resume)
@@ -65,7 +91,7 @@ internal static class RunCommand
                 $"'{folder.Root}' holds an unfinished run. Go on with --resume, or discard it with --overwrite.");
         }
 
-        if (folder.HoldsOtherThan(job))
+        if (new InputCopies(folder, job).Conflict)
         {
             string remedy = resume
                 ? "or use --overwrite: there is no checkpoint to resume"
@@ -73,4 +99,6 @@ internal static class RunCommand
             throw new InputException($"'{folder.Root}' holds another problem. Choose another folder with --out, {remedy}.");
         }
     }
+
+    private sealed record Request(string Folder, bool Resume, bool Overwrite, bool Report);
 }

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Tstg.Cli.Input;
 using Tstg.Cli.Input.Runs;
@@ -10,79 +9,94 @@ using Tstg.Propagation;
 
 namespace Tstg.Cli.Commands;
 
-/// <summary>One run from its job to its folder: propagate, record, save checkpoints, publish.</summary>
+/// <summary>One run from its job to its folder: propagate, and then publish, save or discard what came of it.</summary>
 internal sealed class Runner : IProgress<double>
 {
-    private const double CheckpointSeconds = 2;
-
-    /// <summary>Checkpoints are spaced so that writing them takes at most this share of the time.</summary>
-    private const double CheckpointShare = 0.01;
-
-    /// <summary>A frame that waits to be drawn holds on to its snapshot.</summary>
-    private const long WaitingBytes = 256 << 20, MostFramesWaiting = 32;
-
     private const long ProgressMilliseconds = 50;
     private readonly Job _job;
     private readonly RunOptions _options;
+    private readonly MemoryBudget _memory;
     private readonly Terminal _terminal;
     private readonly Timings _timings;
     private readonly Simulation _simulation;
     private readonly Warnings _warnings;
     private readonly Commentary _commentary;
+    private SavedRun? _earlier;
     private Action<double, string>? _showProgress;
     private long _progressShown;
-    private Snapshot? _last;
 
     /// <summary>Chooses the settings, so that a refusal comes before anything is written.</summary>
     public Runner(Job job, RunOptions options, Terminal terminal, Timings timings)
     {
         (_job, _options, _terminal, _timings, _warnings) = (job, options, terminal, timings, new(job, terminal));
-        _commentary = new(job, terminal);
+        (_commentary, _memory) = (new(job, terminal), new(job, options.MemoryLimit));
         if (options.Threads > 1 && job.Output.Frames > 0)
         {
             Task.Run(() => FramesFile.WarmUp(job));
         }
 
         timings.Setup.Start();
-        _simulation = new(job.Problem, job.Times, job.Method, options with { Progress = this });
+        _simulation = _memory.Start(options with { Progress = this });
         timings.Setup.Stop();
     }
 
-    public int Run(ResultFolder folder, SavedRun? earlier, bool report, CancellationToken cancellation)
+    public Runner Resuming(SavedRun earlier)
     {
-        long framesWaiting = Math.Clamp(WaitingBytes / (1 + _simulation.Plan.ExpectedBytes), 1, MostFramesWaiting);
-        using Journal journal = new(folder, _job, earlier, _options.Threads > 1 ? (int)framesWaiting : 0);
-        if (earlier is not null)
-        {
-            _simulation.Restore(earlier.State);
-            _warnings.Inherit(earlier.Warnings);
-            _terminal.Say($"Resuming from t = {_job.Show(earlier.State.Time, Kind.Time)}.");
-        }
+        _simulation.Restore((_earlier = earlier).State);
+        _warnings.Inherit(earlier.Warnings);
+        _terminal.Say($"Resuming from t = {_job.Show(earlier.State.Time, Kind.Time)}.");
+        return this;
+    }
 
-        using Interruption interruption = new(cancellation);
+    /// <param name="folder">The folder.</param>
+    /// <param name="overwrite">Whether better results of the same input may be replaced.</param>
+    /// <param name="report">Whether to draw the report.</param>
+    /// <param name="interruption">The signals.</param>
+    public int Run(ResultFolder folder, bool overwrite, bool report, Interruption interruption)
+    {
+        int framesWaiting = _options.Threads > 1 ? _memory.FramesWaiting(_simulation.Plan) : 0;
+        using Journal journal = new(folder, _job, _earlier, framesWaiting);
+        Recorder recorder = new(_simulation, journal, _warnings, _timings);
         _commentary.Announce(_simulation.Plan);
         _warnings.Follow(_simulation);
         _terminal.WithProgress(show =>
         {
             _showProgress = show;
-            Propagate(journal, interruption.Token);
+            Completes(interruption, () => recorder.Propagate(interruption.Token));
         });
 
         // The reason for a stop does not hold for a run that is resumed with more memory.
-        Save(journal);
+        Checkpoint? state = recorder.Close();
+        string[] lasting = [.. _warnings.All];
         _warnings.Follow(_simulation);
-        bool finished = _simulation.Status != RunStatus.Unfinished;
-        if (finished || (_last is not null && (earlier is not null || !folder.HasResults)))
+        var (plan, status) = recorder.Standing;
+        Outcome outcome = new(status, recorder.Last, plan, _options, _earlier?.State.Time, _warnings.All);
+        InputCopies inputs = new(folder, _job, isResumed: _earlier is not null);
+        if (folder.HasResults && !overwrite && inputs.AreSame && Summary.IsBetter(folder.PathOf(ResultFolder.Summary), outcome))
         {
-            Publish(folder, journal.Close(_last), earlier?.State.Time, report);
+            journal.Discard();
+            return Ending.Outdone(_job, outcome, folder).Tell(_terminal);
         }
 
-        if (finished)
+        // Bulky results would keep a signal waiting, so then the checkpoint has to do.
+        bool isFinished = status != RunStatus.Unfinished, isBulky = _memory.IsBulky(plan);
+        if (!isFinished || isBulky)
         {
-            journal.Finish();
+            recorder.Save(state, lasting);
         }
 
-        return Conclude(folder);
+        Results results = journal.Close(recorder.Last);
+        if (!(isFinished || (state is not null && !isBulky))
+            || !Completes(isBulky ? interruption : null, () => Stage(folder, results, outcome, report)))
+        {
+            return Ending.Unpublished(_job, recorder.SavedAt ?? _earlier?.State.Time, folder).Tell(_terminal);
+        }
+
+        inputs.Stage();
+        journal.Stage(state, lasting, isFinished);
+        folder.Publish([.. inputs.Stale, .. journal.Obsolete]);
+        journal.Keep();
+        return Ending.Published(_job, outcome, folder, _timings.Total).Tell(_terminal);
     }
 
     public void Report(double value)
@@ -96,52 +110,31 @@ internal sealed class Runner : IProgress<double>
         }
     }
 
-    private void Propagate(Journal journal, CancellationToken cancellation)
+    /// <summary>Whether work has come to its end, or has been left behind at a signal.</summary>
+    private static bool Completes(Interruption? interruption, Action work)
     {
-        double nextCheckpoint = _timings.Total + CheckpointSeconds;
-        _timings.Propagation.Start();
         try
         {
-            foreach (Snapshot snapshot in _simulation.Run(cancellation))
-            {
-                _timings.Propagation.Stop();
-                journal.Record(_last = snapshot);
-                _warnings.Follow(_simulation);
-                _warnings.WatchTables(snapshot);
-                if (_timings.Total >= nextCheckpoint && _simulation.Status == RunStatus.Unfinished)
-                {
-                    var saving = Stopwatch.StartNew();
-                    Save(journal);
-                    nextCheckpoint = _timings.Total + Math.Max(CheckpointSeconds, saving.Elapsed.TotalSeconds / CheckpointShare);
-                }
-
-                _timings.Propagation.Start();
-            }
+            return interruption?.Await(Work) ?? Work();
         }
-        catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
+        catch (OperationCanceledException)
         {
-            // The status stays unfinished, and the simulation can still be saved.
+            return false;
         }
 
-        _timings.Propagation.Stop();
-    }
-
-    private void Save(Journal journal)
-    {
-        // A state that is no longer finite lies beyond the last snapshot.
-        if (_last is not null && _simulation.Save() is var state && state.Time == _last.Time)
+        bool Work()
         {
-            journal.Save(state, _warnings.All);
+            work();
+            return true;
         }
     }
 
-    private void Publish(ResultFolder folder, Results results, double? resumedFrom, bool report)
+    private void Stage(ResultFolder folder, Results results, Outcome outcome, bool report)
     {
         using Backstage backstage = new(_options.Threads - 1);
         backstage.Do(() => ResultWriter.StageFrames(folder, results));
-        Spectrum? spectrum = results.Spectrum();
+        EnergySpectrum? spectrum = results.Spectrum();
         _warnings.Judge(spectrum);
-        Outcome outcome = new(_simulation.Status, _last, _simulation.Plan, _options, resumedFrom, _warnings.All);
         JsonObject summary = ResultWriter.Stage(folder, results, outcome, spectrum);
         if (report)
         {
@@ -151,22 +144,5 @@ internal sealed class Runner : IProgress<double>
         backstage.Finish();
         summary["timings"] = _timings.Seconds();
         folder.Stage(ResultFolder.Summary, stream => Summary.Write(stream, summary));
-        folder.Publish();
-    }
-
-    private int Conclude(ResultFolder folder)
-    {
-        string time = _job.Show(_last?.Time ?? 0, Kind.Time);
-        string results = $"t = {time}, error estimate {_last?.Error.Total:0.0e+0}. Results are in '{folder.Root}'";
-        var (code, message) = _simulation.Status switch
-        {
-            RunStatus.Done => (ExitCode.Done, $"Done in {_timings.Total:0.00} s: {results}."),
-            RunStatus.ToleranceNotMet => (ExitCode.ToleranceNotMet, $"Tolerance not met: {results}, marked as such."),
-            RunStatus.Stopped when _last is null => (ExitCode.ToleranceNotMet, "Stopped before the first output time."),
-            RunStatus.Stopped => (ExitCode.ToleranceNotMet, $"Stopped at {results}, marked as incomplete."),
-            _ => (ExitCode.Interrupted, $"Interrupted at t = {time}. To go on, repeat the command with --resume."),
-        };
-        _terminal.Say(message);
-        return code;
     }
 }

@@ -15,7 +15,17 @@ internal sealed class Terminal(TextWriter output, TextWriter messages, bool inte
     public static string Printable(string text) =>
         new(Array.ConvertAll(text.ToCharArray(), c => char.IsControl(c) && c != '\n' ? '\uFFFD' : c));
 
-    public void Say(string message) => (_aboveBar ?? messages.WriteLine)(Printable(message));
+    public void Say(string message)
+    {
+        try
+        {
+            (_aboveBar ?? messages.WriteLine)(Printable(message));
+        }
+        catch (IOException)
+        {
+            // After a hang-up nobody is listening, and the run still has to save itself.
+        }
+    }
 
     public void Warn(string message) => Say($"warning: {message}");
 
@@ -38,6 +48,7 @@ internal sealed class Terminal(TextWriter output, TextWriter messages, bool inte
         IAnsiConsole console =
             AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(messages), Interactive = InteractionSupport.Yes });
         _aboveBar = console.WriteLine;
+        bool isDone = false;
         try
         {
             console.Progress().AutoClear(true)
@@ -46,7 +57,12 @@ internal sealed class Terminal(TextWriter output, TextWriter messages, bool inte
                 {
                     ProgressTask task = context.AddTask("starting", maxValue: 1);
                     work((share, label) => (task.Value, task.Description) = (share, Markup.Escape(label)));
+                    isDone = true;
                 });
+        }
+        catch (IOException) when (isDone)
+        {
+            // The bar cannot be cleared from a terminal that has hung up.
         }
         finally
         {

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Tstg.Cli.Input;
+using Tstg.Cli.Output;
 using Tstg.Propagation;
 
 namespace Tstg.Cli.Commands;
@@ -48,6 +49,10 @@ internal static class Tool
         {
             return Fail(terminal, ExitCode.BadInput, fault.Message);
         }
+        catch (HalfReplacedException fault)
+        {
+            return Fail(terminal, ExitCode.Failed, fault.Message);
+        }
         catch (Exception fault) when (Faults.IsFileSystem(fault))
         {
             return Fail(terminal, ExitCode.Failed, $"Cannot write: {Faults.Text(fault).TrimEnd('.')}. "
@@ -56,7 +61,7 @@ internal static class Tool
         catch (OutOfMemoryException)
         {
             return Fail(terminal, ExitCode.Failed,
-                "The memory ran out. Use a smaller output grid, or leave more room with a lower --memory.");
+                "The memory ran out. Use a smaller output grid, or allow more with --memory. Earlier results are unchanged.");
         }
         catch (Exception fault)
         {

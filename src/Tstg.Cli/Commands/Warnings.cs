@@ -72,7 +72,7 @@ internal sealed class Warnings
         }
     }
 
-    public void Judge(Spectrum? spectrum)
+    public void Judge(EnergySpectrum? spectrum)
     {
         if (spectrum is { IsAliased: true })
         {

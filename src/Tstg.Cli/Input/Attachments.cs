@@ -1,3 +1,4 @@
+using System.Text;
 using Tstg.Cli.Input.Runs;
 using Tstg.Cli.Input.Toml;
 
@@ -12,6 +13,9 @@ internal sealed class Attachments(string problemFile)
 
     /// <summary>Ends the name under which the state of an earlier run is among the <see cref="Checksums"/>.</summary>
     public const string StateOfRun = ".run.state";
+
+    // In bytes. With its extension this is the most that file systems allow.
+    private const int LongestName = 251;
 
     private readonly List<(EarlierRun Run, string Copy)> _runs = [];
 
@@ -57,5 +61,9 @@ internal sealed class Attachments(string problemFile)
     private string PathOf(Entry entry) => Path.Combine(Path.GetDirectoryName(problemFile) ?? "", entry.Text.Replace('\\', '/'));
 
     // The number keeps names apart on file systems that ignore case.
-    private string NextName(Entry table) => $"{Folder}/{Checksums.Count + 1}-{table.Path}";
+    private string NextName(Entry table)
+    {
+        string name = $"{Checksums.Count + 1}-{table.Path}";
+        return $"{Folder}/{(Encoding.UTF8.GetByteCount(name) <= LongestName ? name : name[..(LongestName / 4)])}";
+    }
 }

@@ -12,6 +12,9 @@ internal static class Views
     // The points on an axis of the default grid, for one, two and three coordinates.
     private static readonly int[] Fewest = [257, 65, 33], Most = [65537, 513, 65];
 
+    /// <summary>The most points of any default grid.</summary>
+    public static int MostPoints => Most.Select((points, j) => (int)Math.Pow(points, j + 1)).Max();
+
     /// <summary>The grid with as many points as a default one may have.</summary>
     public static Axis[] Capped(Axis[] grid) =>
         [.. grid.Select(axis => axis with { Points = Math.Clamp(axis.Points, Fewest[grid.Length - 1], Most[grid.Length - 1]) })];

@@ -1,26 +1,28 @@
-using System.Text;
 using Tstg.Cli.Input;
 using Tstg.Cli.Input.Runs;
 
 namespace Tstg.Cli.Output;
 
 /// <summary>
-/// An output folder, held by one process at a time. Files are staged, and take their names only once all of them are on disk,
-/// so a failure leaves earlier results whole.
+/// An output folder, held by one process at a time. Files are staged, and then take their names all together or not at all.
 /// </summary>
 internal sealed class ResultFolder : IDisposable
 {
     public const string Observables = RunFiles.Observables, Errors = "errors.csv", Psi = RunFiles.Psi, Frames = "frames.h5";
-    public const string Spectrum = "spectrum.csv", Report = "report.html", Problem = RunFiles.Problem, Summary = RunFiles.Summary;
+    public const string Spectrum = "spectrum.csv", Report = "report.html", Summary = RunFiles.Summary;
 
-    private const int BufferBytes = 1 << 16;
-    private static readonly string[] Computed = [Observables, Errors, Psi, Frames, Spectrum, Report, Summary];
+    private const string Staging = ".staging";
+    private static readonly string[] Tables = [Observables, Errors, Spectrum];
+    private static readonly string[] Computed = [Summary, .. Tables, .. Tables.Select(InTypedUnits), Psi, Frames, Report];
     private readonly List<string> _staged = [];
+    private readonly Renames _renames;
     private readonly FileStream _lock;
+    private bool _isClosed;
 
+    /// <summary>Puts the earlier results back if a process has died while it replaced them.</summary>
     public ResultFolder(string path)
     {
-        Root = path;
+        (Root, _renames) = (path, new(path, $"{Staging}/renames"));
         Directory.CreateDirectory(path);
         string name = PathOf(".lock");
         try
@@ -31,6 +33,17 @@ internal sealed class ResultFolder : IDisposable
         {
             throw new InputException($"Another run is writing to '{path}'. Wait for it, or choose another folder with --out.");
         }
+
+        try
+        {
+            _renames.TakeBack();
+            ClearStaging();
+        }
+        catch (HalfReplacedException)
+        {
+            _lock.Dispose();
+            throw;
+        }
     }
 
     public string Root { get; }
@@ -38,76 +51,71 @@ internal sealed class ResultFolder : IDisposable
     /// <summary>Whether an earlier run has left results here.</summary>
     public bool HasResults => Computed.Any(name => File.Exists(PathOf(name)));
 
-    private string Staging => PathOf(".staging");
+    /// <summary>The name of a table's twin in the units that were typed.</summary>
+    public static string InTypedUnits(string table) => table.Replace(".csv", "-units.csv");
+
+    /// <summary>Whether a process is at work in a folder, or has died there.</summary>
+    public static bool IsUnsettled(string path) => Directory.Exists(Path.Combine(path, Staging));
 
     public string PathOf(string name) => Path.Combine(Root, name);
 
-    /// <summary>Whether writing this job's results would replace anything but the results of the very same input.</summary>
-    public bool HoldsOtherThan(Job job) => HasResults
-        ? Inputs(job).Any(input => !Holds(input.Key, input.Value))
-        : Inputs(job).Any(input => File.Exists(PathOf(input.Key)) && !Holds(input.Key, input.Value));
-
-    public void StageInputs(Job job)
-    {
-        foreach (var (name, content) in Inputs(job))
-        {
-            Stage(name, stream => stream.Write(content));
-        }
-    }
-
+    /// <summary>Any thread may stage files.</summary>
     public void Stage(string name, Action<Stream> write)
     {
-        Directory.CreateDirectory(Staging);
         string path;
         lock (_staged)
         {
-            path = Path.Combine(Staging, $"{_staged.Count}");
+            ObjectDisposedException.ThrowIf(_isClosed, this);
+            Directory.CreateDirectory(PathOf(Staging));
+            path = PathOf(Staged(_staged.Count));
             _staged.Add(name);
         }
 
-        using (FileStream stream = new(path, FileMode.Create, FileAccess.ReadWrite, FileShare.Read, BufferBytes))
-        {
-            write(stream);
-        }
+        Disk.Write(path, write);
+    }
 
-        // A writer may close its stream, so the file is opened anew to force it to the disk.
-        using var written = File.OpenHandle(path, access: FileAccess.Write);
-        RandomAccess.FlushToDisk(written);
+    /// <summary>Replaces one file at once, apart from those that are staged.</summary>
+    public void Replace(string name, Action<Stream> write)
+    {
+        string draft = PathOf($"{Staging}/single");
+        Directory.CreateDirectory(PathOf(Staging));
+        Disk.Write(draft, write);
+        File.Move(draft, PathOf(name), overwrite: true);
+        Disk.SyncFolder(Path.GetDirectoryName(PathOf(name))!);
     }
 
     /// <summary>
-    /// Gives the staged files their names, in the order of staging. A new summary also retires all older results.
+    /// Gives the staged files their names, and removes the retired ones. A new summary retires all older results. It goes first
+    /// and comes last, so it never stands beside files of another run.
     /// </summary>
-    public void Publish()
+    public void Publish(params IEnumerable<string> retired)
     {
         if (_staged.Find(name => Directory.Exists(PathOf(name))) is { } blocked)
         {
             throw new IOException($"'{PathOf(blocked)}' is a folder.");
         }
 
-        _staged.ForEach(name => Directory.CreateDirectory(Path.GetDirectoryName(PathOf(name))!));
-        if (_staged.Contains(Summary))
-        {
-            Array.ForEach([Summary, .. Computed.Except(_staged)], name => File.Delete(PathOf(name)));
-        }
-
-        for (int i = 0; i < _staged.Count; i++)
-        {
-            File.Move(Path.Combine(Staging, $"{i}"), PathOf(_staged[i]), overwrite: true);
-        }
-
+        IEnumerable<string> results = _staged.Contains(Summary) ? Computed : [];
+        _renames.Do([
+            .. results.Concat(_staged).Where(name => File.Exists(PathOf(name))).Union(retired.Where(name => Path.Exists(PathOf(name))))
+                .Select((name, n) => (name, $"{Staging}/old-{n}")),
+            .. _staged.Select((name, n) => (From: Staged(n), To: name)).OrderBy(move => move.To == Summary)]);
         _staged.Clear();
+        ClearStaging();
     }
 
     public void Dispose()
     {
-        if (Directory.Exists(Staging))
+        lock (_staged)
         {
-            Directory.Delete(Staging, recursive: true);
+            _isClosed = true;
         }
 
+        ClearStaging();
         _lock.Dispose();
     }
+
+    private static string Staged(int index) => $"{Staging}/{index}";
 
     private static bool IsHeld(string path)
     {
@@ -122,10 +130,18 @@ internal sealed class ResultFolder : IDisposable
         }
     }
 
-    private static Dictionary<string, byte[]> Inputs(Job job) =>
-        new(job.Attachments) { [Problem] = Encoding.UTF8.GetBytes(job.Text) };
-
-    private bool Holds(string name, byte[] content) =>
-        new FileInfo(PathOf(name)) is { Exists: true } file && file.Length == content.Length
-        && content.AsSpan().SequenceEqual(File.ReadAllBytes(file.FullName));
+    private void ClearStaging()
+    {
+        try
+        {
+            if (IsUnsettled(Root) && !_renames.AreUnderWay)
+            {
+                Directory.Delete(PathOf(Staging), recursive: true);
+            }
+        }
+        catch (Exception fault) when (Faults.IsFileSystem(fault))
+        {
+            // Nothing there counts any more, and the next run tries again.
+        }
+    }
 }

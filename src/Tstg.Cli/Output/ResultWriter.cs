@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Text.Json.Nodes;
 using Tstg.Cli.Input;
 using Tstg.Cli.Input.Runs;
+using Tstg.Cli.Input.Units;
 using Tstg.Grids;
 using Tstg.Propagation;
 
@@ -11,23 +12,39 @@ namespace Tstg.Cli.Output;
 internal static class ResultWriter
 {
     /// <summary>Returns the summary, which the caller completes and stages last.</summary>
-    public static JsonObject Stage(ResultFolder folder, Results results, Outcome outcome, Spectrum? spectrum)
+    public static JsonObject Stage(ResultFolder folder, Results results, Outcome outcome, EnergySpectrum? spectrum)
     {
         Job job = results.Job;
-        string[] observables = Rows.Observables(job);
-        folder.StageInputs(job);
-        folder.Stage(ResultFolder.Observables, stream => Csv.Write(stream, observables, results.Rows));
-        var errors = results.Rows.Select(row => (double[])[row[Rows.Time], .. row.AsSpan(observables.Length)]);
-        folder.Stage(ResultFolder.Errors, stream => Csv.Write(stream, ["t", .. Rows.ErrorParts], errors));
+        Column[] observables = Rows.Columns(job);
+        Table(ResultFolder.Observables, observables, results.Rows);
+        Table(
+            ResultFolder.Errors,
+            [observables[Rows.Time], .. Rows.ErrorParts.Select(name => new Column(name))],
+            results.Rows.Select(row => (double[])[row[Rows.Time], .. row.AsSpan(observables.Length)]));
         if (spectrum is not null)
         {
-            var lines = spectrum.Intensity.Select((intensity, k) => (double[])[spectrum.Energy(k), intensity]);
-            folder.Stage(ResultFolder.Spectrum, stream => Csv.Write(stream, ["energy", "intensity"], lines));
+            Unit energy = observables[Rows.Energy].Unit;
+            Table(
+                ResultFolder.Spectrum,
+                [new("energy", energy), new("intensity", new(energy.Name.Length == 0 ? "" : $"per {energy.Name}", 1 / energy.Size, null))],
+                spectrum.Energies.Zip(spectrum.Intensities, (at, intensity) => (double[])[at, intensity]));
         }
 
         JsonObject? psi =
             outcome.Last is { } last && job.Dimension <= Limits.GridCoordinates ? StagePsi(folder, job, last) : null;
         return Summary.Of(job, outcome, psi, spectrum);
+
+        void Table(string name, Column[] columns, IEnumerable<double[]> rows)
+        {
+            folder.Stage(name, stream => Csv.Write(stream, [.. columns.Select(column => column.Name)], rows));
+            if (job.Output.TypedUnits)
+            {
+                folder.Stage(ResultFolder.InTypedUnits(name), stream => Csv.Write(
+                    stream,
+                    [.. columns.Select(column => column.Label)],
+                    rows.Select(row => columns.Select((column, i) => row[i] / column.Unit.Size).ToArray())));
+            }
+        }
     }
 
     public static void StageFrames(ResultFolder folder, Results results)

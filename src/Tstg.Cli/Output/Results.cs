@@ -1,5 +1,6 @@
 using System.Numerics;
 using Tstg.Cli.Input;
+using Tstg.Propagation;
 
 namespace Tstg.Cli.Output;
 
@@ -10,7 +11,7 @@ internal sealed record Results(Job Job, FrameLayout Layout, IEnumerable<double[]
     private const int FewestIntervalsForSpectrum = 8;
 
     /// <summary>The spectrum from the equally spaced rows; null if they are too few.</summary>
-    public Spectrum? Spectrum()
+    public EnergySpectrum? Spectrum()
     {
         List<Complex> autocorrelation = [];
         double? energy = null;

@@ -1,5 +1,6 @@
 using System.Numerics;
 using Tstg.Cli.Input;
+using Tstg.Cli.Input.Units;
 using Tstg.Propagation;
 
 namespace Tstg.Cli.Output;
@@ -11,13 +12,17 @@ internal static class Rows
 
     public static string[] ErrorParts { get; } = ["initial", "thawed", "integrator", "reexpansion", "lost", "rounding"];
 
-    public static string[] Observables(Job job) =>
+    public static string[] Observables(Job job) => Array.ConvertAll(Columns(job), column => column.Name);
+
+    public static Column[] Columns(Job job) =>
     [
-        "t", "norm", "energy", "autocorrelation_re", "autocorrelation_im",
-        .. job.Coordinates.SelectMany(name => (string[])[$"mean_{name}", $"mean_p_{name}"]),
-        .. job.Overlaps.SelectMany(name => (string[])[$"overlap_{name}_re", $"overlap_{name}_im"]),
-        .. job.Regions.Select(name => $"probability_{name}"),
-        "error_estimate",
+        new("t", job.Units.Shown(Kind.Time)), new("norm"), new("energy", job.Units.Shown(Kind.Energy)),
+        new("autocorrelation_re"), new("autocorrelation_im"),
+        .. job.Coordinates.SelectMany((name, j) => (Column[])
+            [new($"mean_{name}", job.Units.Shown(Kind.Length, j)), new($"mean_p_{name}", job.Units.Shown(Kind.Momentum, j))]),
+        .. job.Overlaps.SelectMany(name => (Column[])[new($"overlap_{name}_re"), new($"overlap_{name}_im")]),
+        .. job.Regions.Select(name => new Column($"probability_{name}")),
+        new("error_estimate"),
     ];
 
     public static double[] Parts(ErrorEstimate error) =>

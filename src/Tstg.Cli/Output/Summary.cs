@@ -15,7 +15,7 @@ internal static class Summary
     public static string ToolVersion =>
         typeof(Summary).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
 
-    public static JsonObject Of(Job job, Outcome outcome, JsonObject? psi, Spectrum? spectrum) => new()
+    public static JsonObject Of(Job job, Outcome outcome, JsonObject? psi, EnergySpectrum? spectrum) => new()
     {
         ["format_version"] = FormatVersion,
         ["tool_version"] = ToolVersion,
@@ -38,7 +38,7 @@ internal static class Summary
         ["psi"] = psi,
         ["spectrum"] = spectrum is null ? null : new JsonObject
         {
-            ["window"] = Spectrum.Window,
+            ["window"] = "blackman-harris",
             ["resolution"] = spectrum.Resolution,
             ["aliased"] = spectrum.IsAliased,
             ["peaks"] = Json.List(spectrum.Peaks, peak => Members(["energy", "weight"], [peak.Energy, peak.Weight])),
@@ -47,6 +47,21 @@ internal static class Summary
         ["memory_limit"] = outcome.Options.MemoryLimit,
         ["resumed_from"] = outcome.ResumedFrom,
     };
+
+    /// <summary>Whether the run that wrote a summary got further than this one, or as far and within its tolerance.</summary>
+    public static bool IsBetter(string path, Outcome outcome)
+    {
+        try
+        {
+            JsonNode? earlier = JsonNode.Parse(File.ReadAllBytes(path));
+            return (double?)earlier?["time_reached"] > (outcome.Last?.Time ?? -1)
+                || ((string?)earlier?["status"] == "done" && outcome.Status != RunStatus.Done);
+        }
+        catch (Exception fault) when (fault is IOException or JsonException or InvalidOperationException)
+        {
+            return false;
+        }
+    }
 
     public static JsonObject Members(string[] names, double[] values)
     {

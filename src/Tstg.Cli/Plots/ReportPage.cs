@@ -4,6 +4,7 @@ using System.Text.Json.Nodes;
 using Tstg.Cli.Input;
 using Tstg.Cli.Input.Units;
 using Tstg.Cli.Output;
+using Tstg.Propagation;
 
 namespace Tstg.Cli.Plots;
 
@@ -12,7 +13,7 @@ internal static class ReportPage
 {
     private const int MostRows = 4096, MostNumbers = 400_000, MostSpectrumPoints = 8192;
 
-    public static void Write(Stream stream, string folder, Results results, Spectrum? spectrum, JsonObject summary)
+    public static void Write(Stream stream, string folder, Results results, EnergySpectrum? spectrum, JsonObject summary)
     {
         // The template alternates between markup and the {{names}} of what to insert.
         string[] parts = Encoding.UTF8.GetString(Resources.Read("page/report.html")).Split(["{{", "}}"], StringSplitOptions.None);
@@ -31,7 +32,7 @@ internal static class ReportPage
         }
     }
 
-    private static void Data(Utf8JsonWriter json, string folder, Results results, Spectrum? spectrum, JsonObject summary)
+    private static void Data(Utf8JsonWriter json, string folder, Results results, EnergySpectrum? spectrum, JsonObject summary)
     {
         Job job = results.Job;
         JsonObject data = new()
@@ -75,9 +76,9 @@ internal static class ReportPage
     /// <summary>
     /// The part of the spectrum that can be seen. A long one keeps the greatest value of each bin, so no line is lost.
     /// </summary>
-    private static JsonObject Curve(Spectrum spectrum)
+    private static JsonObject Curve(EnergySpectrum spectrum)
     {
-        double[] all = spectrum.Intensity;
+        double[] all = [.. spectrum.Intensities];
         double floor = 1e-3 * all.Max();
         int first = Math.Max(0, Array.FindIndex(all, value => value > floor));
         int last = Array.FindLastIndex(all, value => value > floor);
@@ -90,8 +91,8 @@ internal static class ReportPage
             shown[k / bin] = Math.Max(shown[k / bin], all[first + k]);
         }
 
-        double start = first + ((bin - 1) / 2.0);
-        return Packing.Field(
-            [new(spectrum.Energy(start), spectrum.Energy(start + ((shown.Length - 1) * bin)), shown.Length)], shown);
+        return Packing.Field([new(Centre(first), Centre(first + ((shown.Length - 1) * bin)), shown.Length)], shown);
+
+        double Centre(int start) => (spectrum.Energies[start] + spectrum.Energies[start + bin - 1]) / 2;
     }
 }

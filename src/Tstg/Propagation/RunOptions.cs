@@ -1,6 +1,6 @@
 namespace Tstg.Propagation;
 
-/// <summary>The resources of a run.</summary>
+/// <summary>The resources of a run, and how it reports.</summary>
 public sealed record RunOptions
 {
     /// <summary>The number of threads; all cores by default. Results do not depend on it.</summary>
@@ -11,4 +11,10 @@ public sealed record RunOptions
 
     /// <summary>Is told the time reached, also between outputs.</summary>
     public IProgress<double>? Progress { get; init; }
+
+    /// <summary>Words a time for warnings and refusals, such as in a unit. By default it is a bare number.</summary>
+    public Func<double, string>? ShowTime { get; init; }
+
+    /// <summary>The same for a position, given the index of its coordinate.</summary>
+    public Func<double, int, string>? ShowPosition { get; init; }
 }

@@ -10,6 +10,8 @@ namespace Tstg.Propagation;
 public sealed class Simulation
 {
     private readonly MethodChoice _choice;
+    private readonly Problem _problem;
+    private readonly Lazy<Dictionary<string, double[]>> _print;
     private double _time;
     private int _next;
     private bool _interrupted;
@@ -22,7 +24,7 @@ public sealed class Simulation
     /// <exception cref="RefusedException">The run is too large or hopeless, or the settings contradict each other.</exception>
     public Simulation(Problem problem, OutputTimes times, Method method, RunOptions? options = null)
     {
-        options ??= new();
+        (_problem, _print, options) = (problem, new(() => ProblemPrint.Of(problem)), options ?? new());
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(options.Threads);
         if (method.Tolerance is not (null or (> 0 and < 1)))
         {
@@ -31,7 +33,7 @@ public sealed class Simulation
 
         try
         {
-            _choice = new(new(problem), times, method, options);
+            _choice = new(new(problem, options), times, method, options);
         }
         catch (InsufficientMemoryException fault) when (problem.Initial is ComputedWaveFunction)
         {
@@ -61,11 +63,18 @@ public sealed class Simulation
 
     /// <summary>Propagates lazily, yielding a snapshot at each output time that is still ahead.</summary>
     /// <exception cref="OperationCanceledException">The run was cancelled. <see cref="Save"/> still works.</exception>
+    /// <exception cref="InvalidOperationException">The run has ended, or was cancelled before.</exception>
     public IEnumerable<Snapshot> Run(CancellationToken cancellation = default)
     {
         if (_interrupted)
         {
             throw new InvalidOperationException("This run was interrupted. Save it, and restore that into a new simulation.");
+        }
+
+        if (Status != RunStatus.Unfinished)
+        {
+            throw new InvalidOperationException(
+                "This simulation has ended, and keeps no snapshots. Collect them once, as with Run().ToList(), or make a new one.");
         }
 
         Context.Cancellation = cancellation;
@@ -76,13 +85,18 @@ public sealed class Simulation
     }
 
     /// <summary>The run at the time of its latest snapshot.</summary>
-    public Checkpoint Save() => new(_time, _choice.Save());
+    /// <remarks>Another thread may call this while the run goes on, and then may get the time of the snapshot to come.</remarks>
+    public Checkpoint Save()
+    {
+        var (time, fields) = _choice.Save();
+        return new(time, fields.ToArrays().Concat(_print.Value).ToDictionary());
+    }
 
     /// <summary>
     /// Continues from a checkpoint of the same problem and method; the end time may be later than it was. The first snapshot
     /// of <see cref="Run"/> is then the one at the checkpoint's time.
     /// </summary>
-    /// <exception cref="RefusedException">The checkpoint lies beyond the end, or comes from another kind of run.</exception>
+    /// <exception cref="RefusedException">The checkpoint lies beyond the end, or comes from another problem or method.</exception>
     public void Restore(Checkpoint checkpoint)
     {
         if (_next > 0)
@@ -93,14 +107,18 @@ public sealed class Simulation
         if (!(checkpoint.Time >= 0 && checkpoint.Time <= Context.Times.End))
         {
             throw RefusedException.Because(
-                $"The checkpoint is at t = {checkpoint.Time}, beyond the end {Context.Times.End}. Choose a later end.");
+                $"The checkpoint is at t = {Show(checkpoint.Time)}, beyond the end {Show(Context.Times.End)}. Choose a later end.");
         }
 
         try
         {
-            _choice.Restore(
-                Fields.Read(
-                    checkpoint.Arrays, [.. Context.Problem.Origin.Zip(Context.Problem.Lengths, (x, length) => x / length)]));
+            string? other = ProblemPrint.Difference(_problem, checkpoint.Arrays);
+            Require.That(
+                other is null,
+                $"The checkpoint comes from a problem with another {other}. Restore it into its own problem; "
+                + $"to go on in a different one, start from Snapshot.ToWaveFunction().");
+            double[] origin = [.. Context.Problem.Origin.Zip(Context.Problem.Lengths, (x, length) => x / length)];
+            _choice.Restore(Fields.Read(checkpoint.Arrays, origin), checkpoint.Time);
         }
         catch (Exception fault) when (fault is KeyNotFoundException or IndexOutOfRangeException or ArgumentException)
         {
@@ -119,7 +137,7 @@ public sealed class Simulation
             {
                 _interrupted = true;
                 Context.Reached(_time);
-                _choice.Advance(_time, _time == times[_next - 1] ? times.Before(_next) : times[_next] - _time);
+                _choice.Advance(_time, _time == times[_next - 1] ? times.Before(_next) : times[_next] - _time, times[_next]);
                 (_time, _interrupted) = (times[_next], false);
             }
 
@@ -159,6 +177,8 @@ public sealed class Simulation
         return null;
     }
 
+    private string Show(double time) => Context.Problem.DescribeTime(time);
+
     private void Judge(double error)
     {
         bool missed = error > Context.Tolerance;
@@ -166,7 +186,7 @@ public sealed class Simulation
         {
             Context.Warn(
                 "tolerance",
-                $"From t = {_time:G6} the error estimate ({error:G2}) exceeds the tolerance ({Context.Tolerance:G2}).");
+                $"From t = {Show(_time)} the error estimate ({error:G2}) exceeds the tolerance ({Context.Tolerance:G2}).");
         }
 
         if (_next == Context.Times.Count)
@@ -178,6 +198,6 @@ public sealed class Simulation
     private void Stop(string cause)
     {
         (Status, _interrupted) = (RunStatus.Stopped, false);
-        Context.Warn("stopped", $"The run stopped after t = {_time:G6}. {cause}");
+        Context.Warn("stopped", $"The run stopped after t = {Show(_time)}. {cause}");
     }
 }

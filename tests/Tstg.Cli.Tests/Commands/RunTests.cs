@@ -63,7 +63,7 @@ public class RunTests : Workspace
     public void AStoppedRunKeepsItsLastSnapshot()
     {
         string unbounded = Oscillator.Replace("x^2/2", "-x^2").Replace("end = 2", "end = 20");
-        Run(unbounded + "[method]\nengine = \"adaptive\"\ntolerance = 1e-3", "--memory", "20MB").Exits(3, "Stopped at");
+        Run(unbounded + "[method]\nengine = \"adaptive\"\ntolerance = 1e-3", "--memory", "101MB").Exits(3, "Stopped at");
         Assert.Equal("stopped", (string)Summary()["status"]!);
         Assert.InRange(Column("t")[^1], 0.25, 19);
         Assert.Equal(Column("t")[^1], (double)Summary()["psi"]!["time"]!);
@@ -101,7 +101,7 @@ public class RunTests : Workspace
             "check", Write("p.toml", Oscillator), "--set", "time.end=0.05 fs", "--set", "initial.position=0.5 Å").Exits(0).Output;
         Assert.Matches(@"time +0 to 0\.05 fs", output);
         Assert.Matches(@"mean position +0\.5 Å", output);
-        Assert.Matches(@"expected memory +\d+\.\d MB", output);
+        Assert.Matches(@"expected memory +\d+ MB", output);
     }
 
     [Theory]

@@ -1,23 +1,10 @@
 using System.Diagnostics;
-using Tstg.Cli.Commands;
 using Tstg.Cli.Output;
 
 namespace Tstg.Cli.Tests.Commands;
 
 public class SafetyTests : Workspace
 {
-    // Pinned, because automatic settings depend on the end time.
-    private const string Pinned = Oscillator + """
-        [method]
-        name = "split-operator"
-        substep = 0.05
-        order = 4
-        grid = { min = -10, max = 10, points = 64 }
-        [output.frames]
-        count = 5
-
-        """;
-
     [Theory]
     [InlineData("1")]
     [InlineData("1.125")]
@@ -28,6 +15,19 @@ public class SafetyTests : Workspace
         Assert.Equal([0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2], Column("t"));
         Assert.Equal(Math.Cos(2), Column("mean_x")[^1], 1e-7);
         Assert.Equal([0, 0.5, 1, 1.5, 2], FramesFile.Read(PathOf("out/frames.h5"), new(Read(Pinned))).Select(frame => frame[0]));
+    }
+
+    [Fact]
+    public void AnIntervalThatWasLeftOutStaysWhenTheRunIsExtended()
+    {
+        string problem = Pinned.Replace("output_every = 0.25", "");
+        Run(problem).Exits(0);
+        Run(problem, "--resume", "--set", "time.end=3").Exits(0, "Resuming from t = 2");
+        Run(problem, "--resume", "--set", "time.end=4").Exits(0, "Resuming from t = 3");
+        Assert.Equal(Enumerable.Range(0, 201).Select(n => 0.02 * n), Column("t"), (a, b) => Math.Abs(a - b) < 1e-12);
+        Assert.Equal(Math.Cos(4), Column("mean_x")[^1], 1e-7);
+        Tstg("report", Out).Exits(0);
+        Run(problem, "--resume", "--set", "time.end=5", "--set", "time.output_every=0.05").Exits(2, "output_every' differs");
     }
 
     [Fact]
@@ -48,8 +48,7 @@ public class SafetyTests : Workspace
         Run(File.ReadAllText(file), "--set", "time.end=1").Exits(0);
         long Spooled() => new FileInfo(PathOf("out/checkpoint/rows-1.spool")).Length;
         long saved = Spooled();
-        string[] arguments = [typeof(Tool).Assembly.Location, "run", file, "--out", Out, "--resume"];
-        using (Process tool = Process.Start(new ProcessStartInfo("dotnet", arguments) { RedirectStandardError = true })!)
+        using (Process tool = Start("run", file, "--out", Out, "--resume"))
         {
             while (Spooled() == saved && !tool.WaitForExit(1))
             {
@@ -116,33 +115,10 @@ public class SafetyTests : Workspace
     }
 
     [Fact]
-    public void AProblemFileInTheFolderIsNotReplacedUnasked()
-    {
-        Directory.CreateDirectory(Out);
-        string file = Write("out/problem.toml", Pinned);
-        AssertUntouched(() => Tstg("run", file, "--out", Out, "--set", "time.end=1").Exits(2, "--overwrite"));
-    }
-
-    [Fact]
     public void AFolderServesOneRunAtATime()
     {
         using ResultFolder held = new(Out);
         Run(Pinned).Exits(2, "Another run");
-    }
-
-    [Fact]
-    public void AFailureToWriteLeavesEarlierResultsWhole()
-    {
-        Run(Pinned).Exits(0);
-        Write("out/.staging", "a file where the tool needs a folder");
-        AssertUntouched(() => Run(Pinned, "--set", "time.end=1", "--overwrite").Exits(1, "Cannot write"));
-    }
-
-    private void AssertUntouched(Action attempt)
-    {
-        string[] before = Fingerprints();
-        attempt();
-        Assert.Equal(before, Fingerprints());
     }
 
     private void AssertSameAsUnbroken(string file)

@@ -26,7 +26,7 @@ internal sealed class ChainReader(RunOptions resources, int depth = 0)
             : !Directory.Exists(folder)
                 ? "and there is no such folder. Run the earlier problem first; the path is relative to this file"
             : Has(RunFiles.Unfinished) ? "whose run is unfinished. Wait for it, or finish it with --resume"
-            : !Has(RunFiles.Problem) ? $"which has no {RunFiles.Problem}. Name the output folder of a run"
+            : !Has(RunFiles.ProblemIn(folder)) ? $"which has no {RunFiles.Problem}. Name the output folder of a run"
             : !Has(RunFiles.State) ? "which has no checkpoint, and only that holds the full state. Run its problem again"
             : null;
 
@@ -79,7 +79,7 @@ internal sealed class ChainReader(RunOptions resources, int depth = 0)
             try
             {
                 SavedRun stored = SavedRun.Read(Path.Combine(folder, RunFiles.State));
-                return (JobReader.ReadEarlier(Path.Combine(folder, RunFiles.Problem), new(resources, depth + 1)),
+                return (JobReader.ReadEarlier(Path.Combine(folder, RunFiles.ProblemIn(folder)), new(resources, depth + 1)),
                     stored.Essence());
             }
             catch (InvalidDataException)

@@ -15,11 +15,14 @@ internal sealed record EarlierRun(Entry Key, string Folder, Job Job, SavedRun Sa
     /// <summary>The sections that have no effect on the state.</summary>
     public static string[] Observing { get; } = ["overlaps", "regions", "output"];
 
-    /// <summary>One spelling for all paths to a folder, also through links.</summary>
+    public static bool IsSamePlace(string a, string b) => Resolve(a).Equals(
+        Resolve(b), OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>One spelling for all paths to a folder or a file, also through links.</summary>
     public static string Resolve(string folder)
     {
         DirectoryInfo info = new(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)));
-        return info is { Exists: true, LinkTarget: not null } ? Resolve(info.ResolveLinkTarget(returnFinalTarget: true)!.FullName)
+        return info.LinkTarget is not null && Path.Exists(info.FullName) ? Resolve(info.ResolveLinkTarget(returnFinalTarget: true)!.FullName)
             : info.Parent is { } parent ? Path.Combine(Resolve(parent.FullName), info.Name)
             : info.FullName;
     }
@@ -35,8 +38,7 @@ internal sealed record EarlierRun(Entry Key, string Folder, Job Job, SavedRun Sa
     /// <summary>Writing there would destroy the source, and each repetition of the command would start from another.</summary>
     public void RefuseAsOutput(string folder)
     {
-        StringComparison names = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
-        if (Resolve(folder).Equals(Resolve(Folder), names))
+        if (IsSamePlace(folder, Folder))
         {
             throw Key.Error($"names '{Folder}', which is also the output folder. Choose another one with --out.");
         }

@@ -41,7 +41,7 @@ internal sealed record PsiOrigin(string Folder, Axis[] Grid, double Time, double
             ? StateComparison.Measure(run.Last, run.Job.Epsilon, Grid, values)
             : null)
         ?? IfReadable(() => MeanComparison.Measure(
-            JobReader.ReadWithoutStates(Path.Combine(Folder, RunFiles.Problem)), LastRow(), Grid, values));
+            JobReader.ReadWithoutStates(Path.Combine(Folder, RunFiles.ProblemIn(Folder))), LastRow(), Grid, values));
 
     // JsonNode reports what is missing or of another type in many ways.
     private static T? IfReadable<T>(Func<T?> read)

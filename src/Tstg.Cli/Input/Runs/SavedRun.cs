@@ -19,6 +19,9 @@ internal sealed record SavedRun(
     SpoolMark Frames,
     Checkpoint State)
 {
+    /// <summary>The key of the identity that holds the output interval, typed or not.</summary>
+    public const string Interval = "time.output_every";
+
     private const int LatestVersion = 2;
 
     /// <summary>The layout of the spooled frames, which is all that versions differ in.</summary>

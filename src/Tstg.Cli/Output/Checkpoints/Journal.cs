@@ -7,10 +7,12 @@ namespace Tstg.Cli.Output.Checkpoints;
 /// <summary>
 /// A run's record in the folder "checkpoint": spools of rows and frames, and a state file that says how much of them counts.
 /// It holds only what a longer run would hold too; the closing row and frame are added when the results are written.
+/// The state file that belongs to published results is only ever replaced with them. Until then a run saves to a second one.
 /// </summary>
 internal sealed class Journal : IDisposable
 {
     private const string Folder = RunFiles.Checkpoint, StateFile = RunFiles.State, UnfinishedFile = RunFiles.Unfinished;
+    private const string PendingFile = $"{Folder}/pending.bin";
     private readonly ResultFolder _folder;
     private readonly Job _job;
     private readonly FrameLayout _layout;
@@ -18,12 +20,13 @@ internal sealed class Journal : IDisposable
     private readonly Spool _rows;
     private readonly Spool _frames;
     private readonly Backstage _backstage;
-    private bool _saved;
+    private readonly SavedRun? _earlier;
+    private bool _hasSaved;
 
     /// <summary>Goes on from a saved run, or starts new spools beside those of any earlier one.</summary>
     public Journal(ResultFolder folder, Job job, SavedRun? earlier, int framesWaiting)
     {
-        (_folder, _job, _saved, _backstage) = (folder, job, earlier is not null, new(framesWaiting));
+        (_folder, _job, _earlier, _backstage) = (folder, job, earlier, new(framesWaiting));
         _layout = new(job, earlier?.Version ?? FrameLayout.LatestVersion);
         Directory.CreateDirectory(folder.PathOf(Folder));
         _generation = earlier?.Generation ?? 1;
@@ -44,22 +47,34 @@ internal sealed class Journal : IDisposable
         }
     }
 
-    public static bool IsUnfinished(ResultFolder folder) => File.Exists(folder.PathOf(UnfinishedFile));
+    /// <summary>The files that <see cref="Stage"/> makes obsolete.</summary>
+    public IEnumerable<string> Obsolete => [StateFile, PendingFile, UnfinishedFile, .. OtherSpools()];
 
-    /// <summary>The folder's checkpoint, once it is known to be whole and to belong to this job; null if there is none.</summary>
+    public static bool IsUnfinished(ResultFolder folder) =>
+        File.Exists(folder.PathOf(UnfinishedFile)) || File.Exists(folder.PathOf(PendingFile));
+
+    /// <summary>
+    /// The folder's latest checkpoint that is whole and belongs to this job; null if it has none at all. An interval that was
+    /// left out followed from the first end, and is the checkpoint's to say.
+    /// </summary>
     public static SavedRun? Load(ResultFolder folder, Job job)
     {
-        try
+        string? changed = null;
+        foreach (string path in ((string[])[PendingFile, StateFile]).Select(folder.PathOf).Where(File.Exists))
         {
-            SavedRun? saved = File.Exists(folder.PathOf(StateFile)) ? SavedRun.Read(folder.PathOf(StateFile)) : null;
-            return saved is not null && SavedRun.Difference(saved.Identity, job.Identity) is { } key
-                ? throw Changed(folder, key)
-                : saved;
+            SavedRun saved = Read(folder, path);
+            var identity = job.HasDefaultInterval
+                ? new Dictionary<string, string>(job.Identity) { [SavedRun.Interval] = saved.Identity[SavedRun.Interval] }
+                : job.Identity;
+            if (SavedRun.Difference(saved.Identity, identity) is not { } key)
+            {
+                return saved;
+            }
+
+            changed ??= key;
         }
-        catch (InvalidDataException)
-        {
-            throw Damaged(folder);
-        }
+
+        return changed is null ? null : throw Changed(folder, changed);
     }
 
     public void Record(Snapshot snapshot)
@@ -75,22 +90,53 @@ internal sealed class Journal : IDisposable
         }
     }
 
-    /// <summary>Replaces the checkpoint atomically. The run counts as unfinished until <see cref="Finish"/>.</summary>
+    /// <summary>Saves a run that is unfinished, and leaves any published results with their own checkpoint.</summary>
     public void Save(Checkpoint state, IReadOnlyList<string> warnings)
     {
-        Flush(toDisk: true);
-        SavedRun saved = new(_job.Identity, warnings, _generation, _rows.End, _frames.End, state) { Version = _layout.Version };
-        _folder.Stage(StateFile, saved.Write);
-        _folder.Publish();
-        _saved = true;
-        File.WriteAllBytes(_folder.PathOf(UnfinishedFile), []);
-        foreach (string path in Directory.GetFiles(_folder.PathOf(Folder), "*.spool").Except([_rows.Path, _frames.Path]))
+        bool isBeside = _folder.HasResults || File.Exists(_folder.PathOf(PendingFile));
+        _folder.Replace(isBeside ? PendingFile : StateFile, Content(state, warnings).Write);
+        Keep();
+        if (!isBeside)
         {
-            File.Delete(path);
+            _folder.Replace(UnfinishedFile, _ => { });
         }
     }
 
-    public void Finish() => File.Delete(_folder.PathOf(UnfinishedFile));
+    /// <summary>
+    /// Stages the checkpoint that goes with new results; without a state, the one from which the run went on. Once they are
+    /// published, call <see cref="Keep"/>.
+    /// </summary>
+    public void Stage(Checkpoint? state, IReadOnlyList<string> warnings, bool isFinished)
+    {
+        if ((state is null ? _earlier : Content(state, warnings)) is { } saved)
+        {
+            _folder.Stage(StateFile, saved.Write);
+        }
+
+        if (!isFinished)
+        {
+            _folder.Stage(UnfinishedFile, _ => { });
+        }
+    }
+
+    /// <summary>What has been recorded so far now stays.</summary>
+    public void Keep()
+    {
+        _rows.Keep();
+        _frames.Keep();
+        _hasSaved = true;
+    }
+
+    /// <summary>Drops the checkpoints of a run whose results are not wanted.</summary>
+    public void Discard()
+    {
+        if (_hasSaved || _earlier is not null)
+        {
+            File.Delete(_folder.PathOf(PendingFile));
+        }
+
+        _hasSaved = false;
+    }
 
     /// <summary>Everything recorded, ending with this snapshot.</summary>
     public Results Close(Snapshot? last)
@@ -117,7 +163,7 @@ internal sealed class Journal : IDisposable
         foreach (Spool spool in (Spool[])[_rows, _frames])
         {
             spool.Dispose();
-            if (!_saved)
+            if (!_hasSaved && _earlier is null)
             {
                 File.Delete(spool.Path);
             }
@@ -127,13 +173,34 @@ internal sealed class Journal : IDisposable
     private static InputException Changed(ResultFolder folder, string key) => new(
         key.EndsWith(Attachments.StateOfRun, StringComparison.Ordinal)
             ? $"The run that '{key[..^Attachments.StateOfRun.Length]}' names is not the one that '{folder.Root}' was made with. "
-                + $"To go on with that one, resume '{folder.PathOf(ResultFolder.Problem)}', which names a copy of it. "
+                + $"To go on with that one, resume '{folder.PathOf(RunFiles.ProblemIn(folder.Root))}', which names a copy of it. "
                 + "Or start afresh with --overwrite."
             : $"'{key}' differs from the run in '{folder.Root}', and only time.end and output.grid may change. "
                 + "Undo the change, or start afresh in another folder with --out.");
 
     private static InputException Damaged(ResultFolder folder) =>
         new($"The checkpoint in '{folder.Root}' is damaged. Restore it from a copy, or start afresh with --overwrite.");
+
+    private static SavedRun Read(ResultFolder folder, string path)
+    {
+        try
+        {
+            return SavedRun.Read(path);
+        }
+        catch (InvalidDataException)
+        {
+            throw Damaged(folder);
+        }
+    }
+
+    private SavedRun Content(Checkpoint state, IReadOnlyList<string> warnings)
+    {
+        Flush(toDisk: true);
+        return new(_job.Identity, warnings, _generation, _rows.End, _frames.End, state) { Version = _layout.Version };
+    }
+
+    private IEnumerable<string> OtherSpools() => Directory.GetFiles(_folder.PathOf(Folder), "*.spool")
+        .Except([_rows.Path, _frames.Path]).Select(path => $"{Folder}/{Path.GetFileName(path)}");
 
     private void Flush(bool toDisk)
     {

@@ -10,6 +10,7 @@ internal sealed class Spool : IDisposable
     private const int BufferBytes = 1 << 16;
     private readonly FileStream _stream;
     private readonly int _width;
+    private long _kept;
 
     /// <summary>Opens the file and cuts off whatever follows the mark.</summary>
     /// <exception cref="InvalidDataException">The file does not hold what the mark describes.</exception>
@@ -22,7 +23,7 @@ internal sealed class Spool : IDisposable
         }
 
         _stream = new(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite, BufferBytes);
-        _stream.SetLength((long)mark.Count * width * sizeof(double));
+        _stream.SetLength(_kept = (long)mark.Count * width * sizeof(double));
         _stream.Seek(0, SeekOrigin.End);
     }
 
@@ -37,6 +38,9 @@ internal sealed class Spool : IDisposable
     }
 
     public void Flush(bool toDisk) => _stream.Flush(toDisk);
+
+    /// <summary>Records that follow the last call of this are cut off when the spool is closed.</summary>
+    public void Keep() => _kept = _stream.Position;
 
     /// <summary>The records up to the last flush.</summary>
     public IEnumerable<double[]> Records()
@@ -54,7 +58,10 @@ internal sealed class Spool : IDisposable
     {
         try
         {
-            _stream.Dispose();
+            using (_stream)
+            {
+                _stream.SetLength(_kept);
+            }
         }
         catch (Exception fault) when (Faults.IsFileSystem(fault))
         {

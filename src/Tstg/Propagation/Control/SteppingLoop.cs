@@ -15,7 +15,9 @@ internal sealed class SteppingLoop
     private readonly RunContext _run;
     private readonly Controller _controller;
     private readonly Fields _atStart;
+    private readonly Lock _gate = new();
     private Fields _atOutput;
+    private double _outputTime;
     private (double Start, double Span)? _midway;
     private bool _mayBeExtended;
 
@@ -41,17 +43,17 @@ internal sealed class SteppingLoop
 
     public IMeasurable Observe() => _midway is null ? Stepper.Observe() : Stepper.ObserveMidway();
 
-    /// <summary>Moves on from an output time by a span. After it throws, only <see cref="Save"/> may be used.</summary>
+    /// <summary>Moves on from an output time by a span, to the end as it is named. After it throws, only <see cref="Save"/> may be used.</summary>
     /// <exception cref="CannotContinueException">The run must end here.</exception>
     /// <exception cref="OperationCanceledException">The run was cancelled.</exception>
-    public void Advance(double start, double span)
+    public void Advance(double start, double span, double end)
     {
         if (_midway is null)
         {
             RestartIfOverspent(start);
             if (PassesOutput(start, span))
             {
-                _midway = (start, span);
+                Arrive(end, (start, span));
                 return;
             }
 
@@ -59,30 +61,34 @@ internal sealed class SteppingLoop
         }
 
         // From midway, the second half of the stride has led to this output already.
-        (_midway, _atOutput) = (null, Capture());
+        Arrive(end);
     }
 
     /// <summary>
     /// The run at its last output. Midway through a stride it holds the stride's start, and is restored by repeating it.
+    /// Another thread may ask for it while the loop runs.
     /// </summary>
-    public IReadOnlyDictionary<string, double[]> Save()
+    public (double Time, Fields Fields) Save()
     {
-        Fields fields = Fields.Read(_atOutput.ToArrays());
-        if (_midway is { } stride)
+        lock (_gate)
         {
-            (fields["midway.start"], fields["midway.span"]) = stride;
-        }
+            Fields fields = Fields.Read(_atOutput.ToArrays());
+            if (_midway is { } stride)
+            {
+                (fields["midway.start"], fields["midway.span"]) = stride;
+            }
 
-        return fields.ToArrays();
+            return (_outputTime, fields);
+        }
     }
 
-    public void Restore(Fields fields)
+    public void Restore(Fields fields, double time)
     {
         Load(fields);
-        _atOutput = Capture();
+        Arrive(time);
         if (fields.Has("midway.start"))
         {
-            Advance(fields["midway.start"], fields["midway.span"]);
+            Advance(fields["midway.start"], fields["midway.span"], time);
         }
 
         _atOutput["planned_end"] = fields.Optional("planned_end") ?? 0;
@@ -99,7 +105,15 @@ internal sealed class SteppingLoop
             Cross(n * span, span);
         }
 
-        _atOutput = Capture();
+        Arrive(now);
+    }
+
+    private void Arrive(double time, (double Start, double Span)? midway = null)
+    {
+        lock (_gate)
+        {
+            (_outputTime, _midway, _atOutput) = (time, midway, midway is null ? Capture() : _atOutput);
+        }
     }
 
     private Fields Capture()

@@ -24,7 +24,7 @@ internal sealed class MethodChoice
     private readonly Func<Method, RunContext> _context;
     private readonly Candidate[] _candidates;
     private Candidate _current;
-    private (Candidate Candidate, SteppingLoop Loop) _saved;
+    private Saved _saved;
 
     /// <exception cref="RefusedException">No method can start.</exception>
     public MethodChoice(ScaledProblem problem, OutputTimes times, Method asked, RunOptions options)
@@ -56,7 +56,7 @@ internal sealed class MethodChoice
             LeaveIfCostly(Untried);
         }
 
-        _saved = (_current, Loop);
+        _saved = new(_current, Loop);
     }
 
     public RunContext Run { get; private set; }
@@ -70,7 +70,7 @@ internal sealed class MethodChoice
     public double Seconds => Run.Tally.Seconds + Loop.SecondsLeft;
 
     /// <inheritdoc cref="SteppingLoop.Advance"/>
-    public void Advance(double start, double span)
+    public void Advance(double start, double span, double end)
     {
         while (true)
         {
@@ -80,10 +80,10 @@ internal sealed class MethodChoice
                 if (_saved.Loop != Loop)
                 {
                     Loop.CatchUp(start);
-                    _saved = (_current, Loop);
+                    _saved = new(_current, Loop);
                 }
 
-                Loop.Advance(start, span);
+                Loop.Advance(start, span, end);
                 return;
             }
             catch (MethodChangedException)
@@ -104,12 +104,20 @@ internal sealed class MethodChoice
     }
 
     /// <summary>The run at its last output, with the name of its method if there was a choice.</summary>
-    public IReadOnlyDictionary<string, double[]> Save() => _candidates.Length == 1
-        ? _saved.Loop.Save()
-        : new Dictionary<string, double[]>(_saved.Loop.Save()) { [_saved.Candidate.Field] = [1] };
+    public (double Time, Fields Fields) Save()
+    {
+        Saved saved = _saved;
+        var (time, fields) = saved.Loop.Save();
+        if (_candidates.Length > 1)
+        {
+            fields[saved.Candidate.Field] = 1;
+        }
+
+        return (time, fields);
+    }
 
     /// <summary>A run that is resumed keeps its method. A checkpoint that names none is TSTG's.</summary>
-    public void Restore(Fields fields)
+    public void Restore(Fields fields, double time)
     {
         Candidate saved = Array.Find(_candidates, candidate => fields.Has(candidate.Field)) ?? _candidates[0];
         if (saved != _current)
@@ -120,8 +128,8 @@ internal sealed class MethodChoice
             Reason = saved.Method is TstgMethod ? null : "It is the method of the checkpoint.";
         }
 
-        (Loop.Overseer, _saved) = (null, (_current, Loop));
-        Loop.Restore(fields);
+        (Loop.Overseer, _saved) = (null, new(_current, Loop));
+        Loop.Restore(fields, time);
     }
 
     private static Candidate[] Candidates(ScaledProblem problem, double? tolerance)
@@ -234,6 +242,9 @@ internal sealed class MethodChoice
 
         public string? WhyLeft { get; set; }
     }
+
+    /// <summary>The loop that has reached the last output. A new one has yet to catch up.</summary>
+    private sealed record Saved(Candidate Candidate, SteppingLoop Loop);
 
     private sealed class MethodChangedException : Exception;
 }

@@ -19,11 +19,12 @@ internal sealed class ScaledProblem
     private const double Body = 1e-6;
 
     private readonly IReadOnlyList<Patch>?[] _patches;
+    private readonly RunOptions? _options;
     private Ceiling? _ceiling;
 
-    public ScaledProblem(Problem problem)
+    public ScaledProblem(Problem problem, RunOptions? options = null)
     {
-        Dimension = problem.Potential.Dimension;
+        (_options, Dimension) = (options, problem.Potential.Dimension);
         Epsilon = problem.Initial.Epsilon;
         if (problem.Overlaps.Append(problem.Initial).Any(state => state.Dimension != Dimension || state.Epsilon != Epsilon))
         {
@@ -109,6 +110,8 @@ internal sealed class ScaledProblem
     /// <summary>A scaled point as a message shows it, in the user's coordinates.</summary>
     public string Describe(IReadOnlyList<double> point) => $"({string.Join(", ", point.Select(Describe))})";
 
-    public string Describe(double position, int axis) =>
-        Unscale(position, axis).ToString(Origin[axis] == 0 ? "G4" : "G10", CultureInfo.InvariantCulture);
+    public string Describe(double position, int axis) => _options?.ShowPosition?.Invoke(Unscale(position, axis), axis)
+        ?? Unscale(position, axis).ToString(Origin[axis] == 0 ? "G4" : "G10", CultureInfo.InvariantCulture);
+
+    public string DescribeTime(double time) => _options?.ShowTime?.Invoke(time) ?? time.ToString("G6", CultureInfo.InvariantCulture);
 }

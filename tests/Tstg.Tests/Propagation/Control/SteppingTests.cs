@@ -1,4 +1,3 @@
-using Tstg.Propagation.Checkpoints;
 using Tstg.Propagation.Control;
 
 namespace Tstg.Tests.Propagation.Control;
@@ -87,13 +86,13 @@ public class SteppingTests
         static double Rate(double t, double h) => Math.Pow(h, 4);
         var first = new ModelStepper(1, Rate);
         var loop = new SteppingLoop(Context(End, End), first);
-        loop.Advance(0, End);
+        loop.Advance(0, End, End);
 
         var second = new ModelStepper(1, Rate);
         RunContext run = Context(later, End);
         var longer = new SteppingLoop(run, second);
-        longer.Restore(Fields.Read(loop.Save()));
-        longer.Advance(End, later - End);
+        longer.Restore(loop.Save().Fields, End);
+        longer.Advance(End, later - End, later);
         Assert.Equal(restarts ? 0 : End, second.Accepted[0].Start);
         Assert.InRange(run.Budget.Used, 0, Tolerance);
     }
@@ -117,7 +116,7 @@ public class SteppingTests
         var loop = new SteppingLoop(run, stepper);
         for (int n = 1; n < run.Times.Count; n++)
         {
-            loop.Advance(run.Times[n - 1], run.Times.Before(n));
+            loop.Advance(run.Times[n - 1], run.Times.Before(n), run.Times[n]);
         }
 
         return run;

@@ -31,7 +31,8 @@ internal sealed class Diagnosis(RunContext run, Band[] firstAxes, double firstWo
         if (work > Math.Max(MuchWork, MuchGrowth * firstWork))
         {
             throw new CannotContinueException(
-                $"The tolerance needs {state.Grid.Size} grid points or more, and steps below {step:G2}. {Cause(state, watch)}");
+                $"The tolerance needs {state.Grid.Size} grid points or more, and steps below "
+                + $"{run.Problem.DescribeTime(step)}. {Cause(state, watch)}");
         }
     }
 

@@ -1,16 +1,14 @@
 using System.Numerics;
-using FftFlat;
+using Tstg.Numerics;
 
-namespace Tstg.Cli.Output;
+namespace Tstg.Propagation;
 
 /// <summary>
 /// S(E) = 1/(πε) Re ∫₀ᵀ w(t/T) C(t) exp(iEt/ε) dt for the autocorrelation C and the falling half w of the four-term
 /// Blackman–Harris window. Each level is a line whose area is its weight in the initial state.
 /// </summary>
-internal sealed class Spectrum
+public sealed class EnergySpectrum
 {
-    public const string Window = "blackman-harris";
-
     /// <summary>A line's full width at half height, in units of πε/T.</summary>
     private const double LineWidth = 2.666;
 
@@ -25,39 +23,51 @@ internal sealed class Spectrum
 
     private const int FewestPoints = 1024, MostPeaks = 200;
 
+    private readonly double[] _intensities;
+    private readonly double _spacing;
+    private readonly double _lowest;
+
     /// <summary>
     /// From C at 0, Δt, 2Δt, …, with at least two samples. The band of width 2πε/Δt is laid round the mean energy.
     /// </summary>
-    public Spectrum(IReadOnlyList<Complex> autocorrelation, double interval, double epsilon, double meanEnergy)
+    public EnergySpectrum(IReadOnlyList<Complex> autocorrelation, double interval, double epsilon, double meanEnergy)
     {
+        ArgumentOutOfRangeException.ThrowIfLessThan(autocorrelation.Count, 2);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(interval);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(epsilon);
         int last = autocorrelation.Count - 1;
         int points = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(FewestPoints, 4 * last));
         (Band, Resolution) = (2 * Math.PI * epsilon / interval, LineWidth * Math.PI * epsilon / (last * interval));
-        Spacing = Band / points;
+        _spacing = Band / points;
 
         // The conjugate signal lets the forward transform supply exp(+iEt/ε). Index 0 is the mean energy.
-        var signal = new Complex[points];
+        var signal = new Block(points, 1);
         for (int n = 0; n <= last; n++)
         {
             double weight = (n == 0 ? 0.5 : 1) * Taper((double)n / last) * interval / (Math.PI * epsilon);
-            signal[n] =
+            signal[n, 0] =
                 Complex.Conjugate(autocorrelation[n] * Complex.FromPolarCoordinates(weight, meanEnergy * n * interval / epsilon));
         }
 
-        new FastFourierTransform(points).Forward(signal);
-        var (cut, misfit) = Cut(signal, Math.Clamp(Resolution / Band, 1.0 / 16, 0.5));
-        (Lowest, Intensity, IsAliased) = (meanEnergy + ((cut - points) * Spacing), new double[points], misfit > NegligibleWeight);
-        for (int k = 0; k < points; k++)
+        Fft fft = Fft.Of(points);
+        fft.Forward(signal, Workers.Serial);
+        var circle = new double[points];
+        foreach (var (i, frequency) in fft.Frequencies(0).Index())
         {
-            Intensity[k] = signal[(cut + k) % points].Real;
+            circle[(frequency + points) % points] = signal.Re[i];
         }
 
+        var (cut, misfit) = Cut(circle, Math.Clamp(Resolution / Band, 1.0 / 16, 0.5));
+        (_lowest, _intensities) = (meanEnergy + ((cut - points) * _spacing), [.. circle.AsSpan(cut), .. circle.AsSpan(0, cut)]);
+        (Energies, IsAliased) = ([.. Enumerable.Range(0, points).Select(k => Energy(k))], misfit > NegligibleWeight);
         Peaks = FindPeaks(Math.PI * epsilon / (WindowMean * last * interval));
     }
 
-    public double Lowest { get; }
+    /// <summary>Equally spaced energies, ascending.</summary>
+    public IReadOnlyList<double> Energies { get; }
 
-    public double Spacing { get; }
+    /// <summary>S at each of them.</summary>
+    public IReadOnlyList<double> Intensities => _intensities;
 
     /// <summary>The range of energies that the output interval can tell apart.</summary>
     public double Band { get; }
@@ -65,32 +75,56 @@ internal sealed class Spectrum
     /// <summary>The full width of a line at half its height.</summary>
     public double Resolution { get; }
 
-    public double[] Intensity { get; }
-
+    /// <summary>Whether energies beyond the band have been folded into it. A shorter interval cures that.</summary>
     public bool IsAliased { get; }
 
-    /// <summary>The local maxima by rising energy, each with the weight that a lone line of its height has.</summary>
-    public IReadOnlyList<Peak> Peaks { get; }
+    /// <summary>Up to 200 local maxima by rising energy, each with the weight that a lone line of its height has.</summary>
+    public IReadOnlyList<(double Energy, double Weight)> Peaks { get; }
 
-    public double Energy(double index) => Lowest + (index * Spacing);
+    /// <summary>From a run's snapshots, which are read once and not kept. A shorter last interval is left out.</summary>
+    /// <exception cref="ArgumentException">They are fewer than two, or are not equally spaced from t = 0.</exception>
+    public static EnergySpectrum Of(IEnumerable<Snapshot> snapshots)
+    {
+        List<Complex> autocorrelation = [];
+        var (interval, epsilon, energy, uneven) = (0.0, 0.0, 0.0, 0);
+        foreach (var (n, snapshot) in snapshots.Index())
+        {
+            (epsilon, energy) = n == 0 ? (snapshot.ToWaveFunction().Epsilon, snapshot.Energy) : (epsilon, energy);
+            interval = n == 1 ? snapshot.Time : interval;
+            if (uneven > 0 || Math.Abs(snapshot.Time - (n * interval)) > 1e-12 * snapshot.Time)
+            {
+                uneven++;
+            }
+            else
+            {
+                autocorrelation.Add(snapshot.Autocorrelation);
+            }
+        }
+
+        return autocorrelation.Count >= 2 && uneven <= 1
+            ? new(autocorrelation, interval, epsilon, energy)
+            : throw new ArgumentException("A spectrum needs two or more snapshots, equally spaced from t = 0.", nameof(snapshots));
+    }
 
     private static double Taper(double s) =>
         WindowMean + (0.48829 * Math.Cos(Math.PI * s)) + (0.14128 * Math.Cos(2 * Math.PI * s))
         + (0.01168 * Math.Cos(3 * Math.PI * s));
 
+    private double Energy(double index) => _lowest + (index * _spacing);
+
     /// <summary>
     /// Sampling wraps the energies round a circle. The right place to cut it lies in an empty stretch and makes the first moment
     /// ⟨H⟩, which any weight on the wrong side moves by a whole band. The misfit is the weight by which a cut fails either.
     /// </summary>
-    private (int Index, double Misfit) Cut(Complex[] circle, double emptyShare)
+    private (int Index, double Misfit) Cut(double[] circle, double emptyShare)
     {
         int points = circle.Length, half = (int)(emptyShare * points / 2), best = points / 2;
         double moment = 0;
         var below = new double[points + 1];
         for (int k = 0; k < points; k++)
         {
-            below[k + 1] = below[k] + (circle[k].Real * Spacing);
-            moment += circle[k].Real * Spacing * k / points;
+            below[k + 1] = below[k] + (circle[k] * _spacing);
+            moment += circle[k] * _spacing * k / points;
         }
 
         // The search starts opposite the mean, and ends as soon as a cut is clearly right.
@@ -106,13 +140,13 @@ internal sealed class Spectrum
             Math.Max(Math.Abs(below[cut + half] - below[cut - half]), Math.Abs(moment - below[points] + below[cut]));
     }
 
-    private List<Peak> FindPeaks(double areaPerHeight)
+    private List<(double Energy, double Weight)> FindPeaks(double areaPerHeight)
     {
-        double floor = FaintestPeak * Intensity.Max();
-        List<Peak> peaks = [];
-        for (int k = 1; k < Intensity.Length - 1; k++)
+        double floor = FaintestPeak * _intensities.Max();
+        List<(double Energy, double Weight)> peaks = [];
+        for (int k = 1; k < _intensities.Length - 1; k++)
         {
-            var (left, top, right) = (Intensity[k - 1], Intensity[k], Intensity[k + 1]);
+            var (left, top, right) = (_intensities[k - 1], _intensities[k], _intensities[k + 1]);
             if (top > floor && top > left && top >= right && Math.Min(left, right) > 0)
             {
                 // A line is nearly Gaussian, so its logarithm is nearly a parabola.
@@ -129,6 +163,4 @@ internal sealed class Spectrum
 
         return peaks;
     }
-
-    internal sealed record Peak(double Energy, double Weight);
 }

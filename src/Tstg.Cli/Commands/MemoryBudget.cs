@@ -1,0 +1,109 @@
+using Tstg.Cli.Input;
+using Tstg.Cli.Input.Units;
+using Tstg.Cli.Output;
+using Tstg.Propagation;
+
+namespace Tstg.Cli.Commands;
+
+/// <summary>Divides the memory of the whole process between the runtime, the files and the propagation.</summary>
+internal sealed class MemoryBudget
+{
+    // Measured: the runtime with its code, and the heap of the smallest run with a report.
+    private const long Runtime = 60_000_000;
+    private const long LeastHeap = 20_000_000;
+
+    // The values with the copies made on the way to them, for each point of psi.npy and each number of a frame.
+    private const long BytesPerPoint = 56;
+    private const long BytesPerFrameNumber = 40;
+
+    // The spectrum has up to eight points for each row, with its transform's tables.
+    private const long BytesPerRow = 600;
+
+    // A file is held as bytes, as text and as numbers.
+    private const long BytesPerInputByte = 6;
+
+    // Results that take about a second to write: by the bytes of their files, and by those of the state that is sampled.
+    private const long BulkyFiles = 30_000_000;
+    private const long BulkyState = 200_000_000;
+
+    private const long WaitingBytes = 256_000_000, MostFramesWaiting = 32;
+
+    private readonly Job _job;
+    private readonly long _limit;
+    private readonly long _outputs;
+    private readonly long _files;
+
+    public MemoryBudget(Job job, long limit)
+    {
+        long points = job.Output.Grid?.Aggregate(1L, (product, axis) => product * axis.Points)
+            ?? (job.Dimension is 2 or 3 ? Views.MostPoints : 0);
+        long frame = job.Output.Frames > 0 ? new FrameLayout(job).Length : 0, rows = job.Times.Count;
+        (_job, _limit) = (job, limit);
+        _outputs = (BytesPerPoint * points) + (BytesPerFrameNumber * frame) + (BytesPerRow * rows)
+            + (BytesPerInputByte * job.Attachments.Values.Sum(content => (long)content.Length));
+        _files = (16 * points) + (8 * frame * Math.Min(job.Output.Frames, rows)) + (20 * rows * Rows.Columns(job).Length);
+    }
+
+    /// <summary>Whether the process is the tool's alone, so that its heap may be capped.</summary>
+    public static bool OwnsProcess { get; set; }
+
+    private bool IsLowered => _limit < new RunOptions().MemoryLimit;
+
+    private long Overhead => Runtime + LeastHeap + _outputs;
+
+    public static string Show(long bytes) => bytes >= 1e9 ? $"{bytes / 1e9:0.0} GB" : $"{Math.Ceiling(bytes / 1e6):0} MB";
+
+    /// <summary>The peak of the whole process.</summary>
+    public long Expected(Plan plan) => Overhead + plan.ExpectedBytes;
+
+    public bool IsBulky(Plan plan) => _files > BulkyFiles || plan.ExpectedBytes > BulkyState;
+
+    /// <summary>A frame that waits to be drawn holds on to its snapshot.</summary>
+    public int FramesWaiting(Plan plan) => (int)Math.Clamp(
+        Math.Min(WaitingBytes, _limit - Expected(plan)) / (1 + plan.ExpectedBytes), 1, MostFramesWaiting);
+
+    /// <summary>The job's simulation, in what the rest leaves and with messages in the typed units.</summary>
+    public Simulation Start(RunOptions options)
+    {
+        if (_limit <= Overhead)
+        {
+            string outputs = _outputs > LeastHeap ? ", or use a smaller output grid and fewer outputs" : "";
+            throw new InputException(
+                $"The memory limit of {Show(_limit)} is for the whole process, which needs {Show(Runtime + LeastHeap)} itself and "
+                + $"{Show(_outputs)} for the input and the outputs, before any propagation. Raise --memory{outputs}.");
+        }
+
+        CapHeap();
+        try
+        {
+            return new(_job.Problem, _job.Times, _job.Method, options with
+            {
+                MemoryLimit = _limit - Overhead,
+                ShowTime = time => _job.Show(time, Kind.Time),
+                ShowPosition = (position, coordinate) => _job.Show(position, Kind.Length, coordinate),
+            });
+        }
+        catch (RefusedException refusal) when (IsLowered && ((string[])["memory", " MB", " GB"]).Any(refusal.Message.Contains))
+        {
+            throw new InputException($"{refusal.Message} Of --memory, {Show(Overhead)} go to the process and its outputs.");
+        }
+    }
+
+    /// <summary>Garbage would otherwise pile up far beyond the limit, since the collector goes by the machine's memory.</summary>
+    private void CapHeap()
+    {
+        if (OwnsProcess && IsLowered)
+        {
+            GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            AppContext.SetData("GCHeapHardLimit", (ulong)(_limit - Runtime));
+            try
+            {
+                GC.RefreshMemoryLimit();
+            }
+            catch (InvalidOperationException)
+            {
+                throw new InputException($"The input alone needs more than the memory limit of {Show(_limit)}. Raise --memory.");
+            }
+        }
+    }
+}
