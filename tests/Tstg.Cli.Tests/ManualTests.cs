@@ -89,6 +89,14 @@ public sealed class ManualTests : IDisposable
 
         Assert.Equal([2, 2.5, 3], rest.Select(psi => psi.Time));
         Assert.Equal(Math.Cos(3), rest[^1].MeanPosition[0], 1e-6);
+
+        var times = new OutputTimes(end: 80, every: 0.1);
+        var spectrum = EnergySpectrum.Of(new Simulation(problem, times, new AutomaticMethod()).Run());
+        var (energy, weight) = spectrum.Peaks.MaxBy(peak => peak.Weight);
+
+        // A coherent state with the mean level 10 has two equally strong lines, those of the levels 9 and 10.
+        Assert.Equal(0.05, Math.Abs(energy - 1), 1e-4);
+        Assert.Equal(Math.Exp(-10) * 1e10 / 3628800, weight, 1e-3);
     }
 
     [Fact]

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
@@ -16,18 +15,22 @@ internal sealed class BandMatrix
     private const int Overhang = RowsPerGroup + Lanes.Widest;
 
     // The entries of the matrices used here are at most about one.
-    private const double Negligible = 1e-18;
+    private const double BelowRounding = 1e-18;
 
     private readonly int _room;
+    private readonly double _negligible;
     private readonly (int First, int End)[] _columns;
     private int _reach;
 
     /// <summary>A zero matrix with room for entries this far from the diagonal. Fill it in, then <see cref="Trim"/> it.</summary>
-    public BandMatrix(int size, int reach)
+    /// <param name="size">The rows.</param>
+    /// <param name="reach">The distance.</param>
+    /// <param name="negligible">Smaller entries at the ends of a row are dropped, also from what is made of this matrix.</param>
+    public BandMatrix(int size, int reach, double negligible = 0)
     {
-        _room = Math.Min(reach, size);
+        (_room, _negligible) = (Math.Min(reach, size), Math.Max(negligible, BelowRounding));
         int stride = Math.Min(2 * (_room + Overhang), size), length = checked((size * stride) + (stride < size ? size : 0));
-        Entries = new(Zeros(length), Zeros(length), 0, size, size, stride);
+        Entries = new(Spares.Zeros(length), Spares.Zeros(length), 0, size, size, stride);
         _columns = new (int, int)[(size + RowsPerGroup - 1) / RowsPerGroup];
     }
 
@@ -54,12 +57,12 @@ internal sealed class BandMatrix
             {
                 Span<double> re = Entries.RealRow(row), im = Entries.ImaginaryRow(row);
                 int low = Math.Max(row - _room, 0), high = Math.Min(row + _room, Size - 1);
-                for (; low <= high && Math.Abs(re[low]) + Math.Abs(im[low]) < Negligible; low++)
+                for (; low <= high && Math.Abs(re[low]) + Math.Abs(im[low]) < _negligible; low++)
                 {
                     re[low] = im[low] = 0;
                 }
 
-                for (; low <= high && Math.Abs(re[high]) + Math.Abs(im[high]) < Negligible; high--)
+                for (; low <= high && Math.Abs(re[high]) + Math.Abs(im[high]) < _negligible; high--)
                 {
                     re[high] = im[high] = 0;
                 }
@@ -84,7 +87,7 @@ internal sealed class BandMatrix
     [MethodImpl(Lanes.Hot)]
     public BandMatrix Combine(double multiple, BandMatrix? other, Block? factors = null)
     {
-        var sum = new BandMatrix(Size, Math.Max(_reach, other?._reach ?? 0));
+        var sum = new BandMatrix(Size, Math.Max(_reach, other?._reach ?? 0), _negligible);
         AddTo(sum.Entries, 1);
         other?.AddTo(sum.Entries, multiple);
         for (int row = 0; row < Size && factors is { } scale; row++)
@@ -119,7 +122,7 @@ internal sealed class BandMatrix
 
     public BandMatrix Adjoint()
     {
-        var adjoint = new BandMatrix(Size, _reach);
+        var adjoint = new BandMatrix(Size, _reach, _negligible);
         Block entries = adjoint.Entries;
         for (int row = 0; row < Size; row++)
         {
@@ -171,7 +174,7 @@ internal sealed class BandMatrix
 
     public BandMatrix Times(BandMatrix other, Workers workers)
     {
-        var product = new BandMatrix(Size, _reach + other._reach + (2 * Overhang));
+        var product = new BandMatrix(Size, _reach + other._reach + (2 * Overhang), _negligible);
         workers.For(_columns.Length, (group, _) => MultiplyGroup(group, other, product.Entries));
         return product.Trim();
     }
@@ -206,15 +209,8 @@ internal sealed class BandMatrix
     /// <summary>Gives up the storage, for the next matrix: fresh memory costs as much as filling it does.</summary>
     public void Release()
     {
-        ArrayPool<double>.Shared.Return(Entries.Re);
-        ArrayPool<double>.Shared.Return(Entries.Im);
-    }
-
-    private static double[] Zeros(int length)
-    {
-        double[] zeros = ArrayPool<double>.Shared.Rent(length);
-        zeros.AsSpan(0, length).Clear();
-        return zeros;
+        Spares.Return(Entries.Re);
+        Spares.Return(Entries.Im);
     }
 
     private int RowsIn(int group) => Math.Min(RowsPerGroup, Size - (group * RowsPerGroup));

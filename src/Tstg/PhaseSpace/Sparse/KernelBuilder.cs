@@ -13,6 +13,9 @@ namespace Tstg.PhaseSpace.Sparse;
 /// </summary>
 internal sealed unsafe class KernelBuilder
 {
+    // The band of a power would otherwise widen with every product, by entries that are nothing but the lattice's own error.
+    private const double BelowAliasing = 0.01;
+
     private readonly double _depth;
     private readonly Band[] _grid;
     private readonly PhaseBox _box;
@@ -67,7 +70,7 @@ internal sealed unsafe class KernelBuilder
             flow.Run(survivors, motion, part with { Duration = 0, DefectWeight = 0 });
         }
 
-        var kernel = new BandMatrix(Size, Reach(part.Target));
+        var kernel = new BandMatrix(Size, Reach(part.Target), _lattice.IsBounded ? 0 : BelowAliasing * _lattice.Aliasing);
         for (int first = 0, end = 0; first < _nodes.Runs; first = end)
         {
             cancellation.ThrowIfCancellationRequested();
