@@ -54,6 +54,9 @@ public sealed class Snapshot
     /// <summary>∫|ψ|² over each of <see cref="Problem.Regions"/>.</summary>
     public IReadOnlyList<double> Probabilities { get; }
 
+    /// <summary>On a tensor train, the rank of the bond between each coordinate and the next. Otherwise empty.</summary>
+    public IReadOnlyList<int> Ranks => _state.Ranks;
+
     /// <summary>
     /// The full state, to serve as <see cref="Problem.Initial"/> or among the <see cref="Problem.Overlaps"/> of another run with
     /// the same ε and any method, masses and potential. A run that starts from it takes over <see cref="Error"/> as its
@@ -90,6 +93,16 @@ public sealed class Snapshot
         double length = _problem.Lengths[coordinate];
         return Array.ConvertAll(_state.Marginal(coordinate, Scaled(position, length, _problem.Origin[coordinate])), density =>
             density / length);
+    }
+
+    /// <summary>
+    /// The probability density of one coordinate's momentum: |ψ̂|² integrated over all the other momenta, where
+    /// ψ̂(p) = (2πε)^(−d/2) ∫ ψ(x) exp(−ip·x/ε) dx.
+    /// </summary>
+    public double[] MomentumMarginal(int coordinate, Axis momentum)
+    {
+        double unit = _problem.Epsilon / _problem.Lengths[coordinate];
+        return Array.ConvertAll(_state.MomentumMarginal(coordinate, Scaled(momentum, unit)), density => density / unit);
     }
 
     /// <summary>The phase-space (Husimi) density of one coordinate, for pictures. Position is the slow index.</summary>

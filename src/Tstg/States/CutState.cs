@@ -19,6 +19,13 @@ internal abstract class CutState(double error) : State
     // A norm below this does not show in a picture.
     public const double Invisible = 1e-2;
 
+    // Gauss–Legendre integrates the state times a wave to rounding if each turns by at most this many radians on a panel.
+    private const double PanelRadians = 32;
+
+    // Panels are split for fast waves into this many parts on average. Beyond, a density that falls as 1/k⁴ counts as zero.
+    private const double MostParts = 64;
+
+    private static readonly Quadrature Panel = Quadrature.Legendre(32);
     private static readonly int[] MostPoints = [1 << 16, 1 << 19, 1 << 20];
 
     private readonly double _noise = Math.Max(error / 10, Rounding.PerSweep);
@@ -45,6 +52,34 @@ internal abstract class CutState(double error) : State
 
     public override double[] Husimi(int coordinate, Axis position, Axis momentum) =>
         new GridState(OnGrid(Invisible).Patch).Husimi(coordinate, position, momentum);
+
+    /// <summary>A grid would alias the tails that kinks give, so the transform is integrated between the kinks.</summary>
+    public override double[] MomentumMarginal(int coordinate, Axis momentum)
+    {
+        Interval filled = Outline(Rounding.PerSweep).Position[coordinate];
+        double[] edges = [.. Panels(coordinate, PanelRadians).Select(x => Math.Clamp(x, filled.Min, filled.Max)).Distinct()];
+        double fastest = MostParts * Math.Max(edges.Length, MostParts) * PanelRadians / filled.Length;
+        var (first, held) = MomentumSpace.Within(momentum, Interval.Around(0, fastest));
+        var density = new double[momentum.Points];
+        if (held.Points > 0 && edges.Length > 1)
+        {
+            Quadrature rule = Panel.OnPanels([.. edges.Zip(edges[1..]).SelectMany(Parts), edges[^1]]);
+            Block terms = Lines(coordinate, rule.Nodes).ScaleRows([.. rule.Weights.Select(w => w / Math.Sqrt(Math.Tau))]);
+            MomentumSpace.Sums([.. rule.Nodes.Select(x => x - filled.Centre)], terms, held).ColumnWeights()
+                .CopyTo(density, first);
+        }
+
+        return density;
+
+        double[] Parts((double Min, double Max) panel)
+        {
+            double radians = (panel.Max - panel.Min) * Math.Max(-held.Min, held.Max);
+            return new Axis(panel.Min, panel.Max, 2 + (int)(radians / PanelRadians)).Nodes()[..^1];
+        }
+    }
+
+    /// <summary>A row for each node, whose products with each other are the coordinate's reduced density matrix.</summary>
+    protected abstract Block Lines(int coordinate, double[] nodes);
 
     /// <summary>Positions beyond which the state has at most this norm, and momenta that hold most of it.</summary>
     protected abstract PhaseBox Outline(double loss);

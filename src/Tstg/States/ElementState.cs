@@ -1,6 +1,7 @@
 using System.Numerics;
 using Tstg.Elements;
 using Tstg.Grids;
+using Tstg.Numerics;
 
 namespace Tstg.States;
 
@@ -23,6 +24,8 @@ internal sealed class ElementState(Piecewise function, double error) : CutState(
 
     public override double[] Marginal(int coordinate, Axis position) =>
         Array.ConvertAll(position.Nodes(), x => Math.Pow(function.Value(x).Magnitude, 2));
+
+    protected override Block Lines(int coordinate, double[] nodes) => Block.Column(Sample([nodes]));
 
     protected override PhaseBox Outline(double loss)
     {

@@ -29,17 +29,29 @@ internal sealed class MirroredState(Patch patch, Mirror mirror, double error) : 
     public override double Probability(IReadOnlyList<Interval> region) =>
         mirror.Copies * new BoxIntegrals(patch.Axes).Probabilities(patch.Values, [[.. region.Select(Within)]])[0];
 
-    /// <summary>Over the whole of another axis, the sum at its own points is exact.</summary>
-    public override double[] Marginal(int coordinate, Axis position)
-    {
-        Band axis = patch.Axes[coordinate];
-        double[] sums = mirror.Interpolation(coordinate, axis, position.Nodes()).Times(patch.Rows(coordinate)).Transposed()
-            .ColumnWeights();
-        return Array.ConvertAll(sums, sum => sum * patch.Cell / axis.Spacing);
-    }
+    public override double[] Marginal(int coordinate, Axis position) =>
+        Lines(coordinate, position.Nodes()).Transposed().ColumnWeights();
+
+    public override double[] MomentumMarginal(int coordinate, Axis momentum) => mirror.HasWall(coordinate)
+        ? base.MomentumMarginal(coordinate, momentum)
+        : MomentumSpace.Density([patch], coordinate, momentum);
 
     public override PhaseBox SmoothExtent(double level) =>
         Outline(level) with { Momentum = _tails!.Box(Math.Max(level, Rounding.PerSweep)).Momentum };
+
+    /// <summary>Over the whole of another axis, the sum at its own points is exact.</summary>
+    protected override Block Lines(int coordinate, double[] nodes)
+    {
+        Band axis = patch.Axes[coordinate];
+        Block rows = patch.Rows(coordinate), lines = new(nodes.Length, rows.Columns);
+        for (int first = 0, slab = Math.Max(1, Patch.LargestMatrix / axis.Points); first < nodes.Length; first += slab)
+        {
+            Block part = mirror.Interpolation(coordinate, axis, nodes[first..Math.Min(first + slab, nodes.Length)]).Times(rows);
+            Blas.Add(Math.Sqrt(patch.Cell / axis.Spacing), part, lines.RowRange(first, part.Rows));
+        }
+
+        return lines;
+    }
 
     protected override PhaseBox Outline(double loss) => new(
         [.. (_tails ??= new(patch)).Box(loss).Position.Select(Within)], _tails.Box(Rest).Momentum);

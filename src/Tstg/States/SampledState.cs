@@ -71,6 +71,9 @@ internal abstract class SampledState : State
         return density;
     }
 
+    public override double[] MomentumMarginal(int coordinate, Axis momentum) =>
+        MomentumSpace.Density(Terms, coordinate, momentum);
+
     // |ψ|² holds wave numbers up to the length of the momentum range. Across a lone piece it vanishes at both ends, so equal
     // weights at the Nyquist spacing are exact with a third of the nodes.
     private static Quadrature Rule(PhaseBox piece, int axis, Interval range, bool alone)

@@ -6,6 +6,9 @@ namespace Tstg.States;
 /// <summary>An immutable wave function in scaled coordinates, in the form in which an engine holds it.</summary>
 internal abstract class State
 {
+    /// <summary>The rank of each bond, if it is held as a train.</summary>
+    public virtual IReadOnlyList<int> Ranks => [];
+
     /// <summary>A box that holds the state down to about this share of its peak amplitude.</summary>
     public abstract PhaseBox Extent(double level);
 
@@ -26,6 +29,9 @@ internal abstract class State
 
     /// <summary>|ψ|² integrated over all other coordinates.</summary>
     public abstract double[] Marginal(int coordinate, Axis position);
+
+    /// <summary>The squared modulus of the Fourier transform of ψ, integrated over all other momenta.</summary>
+    public abstract double[] MomentumMarginal(int coordinate, Axis momentum);
 
     /// <summary>
     /// The Husimi density of one coordinate, the others traced out, averaged over each cell; position is the slow index.

@@ -22,6 +22,8 @@ internal sealed class TrainState(Band[] axes, SchmidtTrain state) : State
 
     public Train Train => state.Train;
 
+    public override IReadOnlyList<int> Ranks => [.. Train.Cores.SkipLast(1).Select(core => core.Right)];
+
     private Tails[] Tails => _tails ??= [.. axes.Select((axis, j) => new Tails(Purified(axis, state.Orbitals(j))))];
 
     /// <summary>
@@ -72,6 +74,9 @@ internal sealed class TrainState(Band[] axes, SchmidtTrain state) : State
 
     public override double[] Marginal(int coordinate, Axis position) =>
         At(state.Orbitals(coordinate), coordinate, position.Nodes()).ColumnWeights();
+
+    public override double[] MomentumMarginal(int coordinate, Axis momentum) =>
+        MomentumSpace.Density([Purified(axes[coordinate], state.Orbitals(coordinate))], 0, momentum);
 
     public override double[] Husimi(int coordinate, Axis position, Axis momentum)
     {
