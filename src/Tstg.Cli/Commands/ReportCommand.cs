@@ -34,7 +34,6 @@ internal static class ReportCommand
     private static byte[] Draw(ResultFolder folder)
     {
         Job job = JobReader.ReadWithoutStates(folder.PathOf(ResultFolder.Problem));
-        FrameLayout layout = new(job);
         int width = Rows.Observables(job).Length + Rows.ErrorParts.Length;
         string frames = folder.PathOf(ResultFolder.Frames);
         try
@@ -48,6 +47,7 @@ internal static class ReportCommand
             IEnumerable<double[]> rows = Csv.Read(folder.PathOf(ResultFolder.Observables))
                 .Zip(Csv.Read(folder.PathOf(ResultFolder.Errors)), (row, parts) => (double[])[.. row, .. parts[1..]])
                 .Select(row => row.Length == width ? row : throw new FormatException("A row has the wrong number of columns."));
+            FrameLayout layout = File.Exists(frames) ? new(job, FramesFile.VersionOf(frames)) : new(job);
             Results results = new(job, layout, rows, File.Exists(frames) ? FramesFile.Read(frames, layout) : []);
             using MemoryStream page = new();
             summary.Remove("timings");

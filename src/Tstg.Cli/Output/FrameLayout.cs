@@ -13,6 +13,9 @@ internal sealed class FrameLayout
 {
     public const int LatestVersion = 2;
 
+    /// <summary>A group of frames.h5 that version 1 lacks.</summary>
+    public const string MomentumGroup = "momentum_axes";
+
     private const int HusimiPoints = 40;
 
     /// <summary>Frames reach to where the density is a ten-thousandth of its peak.</summary>
@@ -38,6 +41,15 @@ internal sealed class FrameLayout
         HusimiPosition = Add("husimi/position", [HusimiPoints], "bohr");
         HusimiMomentum = Add("husimi/momentum", [HusimiPoints], "hbar/bohr");
         Husimi = Add("husimi/density", [HusimiPoints, HusimiPoints], "1/hbar");
+        if (version >= 2)
+        {
+            int points = job.Dimension switch { 1 => 320, 2 => 128, _ => 96 };
+            MomentumAxes = [.. job.Coordinates.Select(name => Add($"{MomentumGroup}/{name}", [points], "hbar/bohr"))];
+            MomentumMarginals = [.. job.Coordinates.Select(name => Add($"momentum_marginals/{name}", [points], "bohr/hbar"))];
+            bool onTrain =
+                job.Method is TensorTrainMethod || (job.Method is AutomaticMethod && job.Dimension > Limits.GridCoordinates);
+            Ranks = onTrain && job.Dimension > 1 ? Add("ranks", [job.Dimension - 1], "") : null;
+        }
 
         // A power of two, so that a longer run's frames are among those of a shorter one.
         while (job.Output.Frames > 0 && job.Times.Count - 1 > (long)Stride * (job.Output.Frames - 1))
@@ -63,6 +75,14 @@ internal sealed class FrameLayout
     public Field HusimiMomentum { get; }
 
     public Field Husimi { get; }
+
+    /// <summary>Empty in version 1.</summary>
+    public Field[] MomentumAxes { get; } = [];
+
+    public Field[] MomentumMarginals { get; } = [];
+
+    /// <summary>Null in version 1, and without a train.</summary>
+    public Field? Ranks { get; }
 
     /// <summary>The numbers in a frame.</summary>
     public int Length { get; private set; }
@@ -99,6 +119,18 @@ internal sealed class FrameLayout
         Fill(HusimiPosition.In(frame), position);
         Fill(HusimiMomentum.In(frame), momentum);
         snapshot.Husimi(0, position, momentum).CopyTo(Husimi.In(frame));
+        for (int j = 0; j < MomentumAxes.Length; j++)
+        {
+            Axis momenta = Views.Around(box.Momentum[j], MomentumAxes[j].Length);
+            Fill(MomentumAxes[j].In(frame), momenta);
+            snapshot.MomentumMarginal(j, momenta).CopyTo(MomentumMarginals[j].In(frame));
+        }
+
+        if (Ranks is not null)
+        {
+            snapshot.Ranks.Select(rank => (double)rank).ToArray().CopyTo(Ranks.In(frame));
+        }
+
         return frame;
     }
 
@@ -116,8 +148,8 @@ internal sealed class FrameLayout
 
     private Field Add(string name, int[] shape, string unit, bool complex = false)
     {
-        Field field =
-            new(name, shape, unit, complex, Length, shape.Aggregate(complex ? 2 : 1, (product, points) => product * points));
+        int length = shape.Aggregate(complex ? 2 : 1, (product, points) => product * points);
+        Field field = new(name, shape, _job.Units.AreAtomic ? unit : "", complex, Length, length);
         _fields.Add(field);
         Length += field.Length;
         return field;

@@ -52,16 +52,23 @@ internal static class FramesFile
         }
     }
 
+    /// <summary>The version of the layout in which a file was written.</summary>
+    public static int VersionOf(string path)
+    {
+        using var file = H5File.OpenRead(path);
+        return file.LinkExists(FrameLayout.MomentumGroup) ? 2 : 1;
+    }
+
     public static IEnumerable<double[]> Read(string path, FrameLayout layout)
     {
         using var file = H5File.OpenRead(path);
         int count = (int)file.Dataset(layout.Time.Name).Space.Dimensions[0];
+        IH5Dataset[] datasets = [.. layout.Fields.Select(field => file.Dataset(field.Name))];
         for (int index = 0; index < count; index++)
         {
             var frame = new double[layout.Length];
-            foreach (Field field in layout.Fields)
+            foreach (var (field, dataset) in layout.Fields.Zip(datasets))
             {
-                IH5Dataset dataset = file.Dataset(field.Name);
                 Span<double> values = field.IsComplex
                     ? MemoryMarshal.Cast<Pair, double>(dataset.Read<Pair[]>(Slab(field, index)).AsSpan())
                     : dataset.Read<double[]>(Slab(field, index));

@@ -38,6 +38,10 @@ internal static class Movie
                 ["husimi"] = Packing.Field(
                     [AxisOf(layout.HusimiPosition, frame), AxisOf(layout.HusimiMomentum, frame)],
                     layout.Husimi.In(frame).ToArray()),
+                ["momenta"] = Json.List(
+                    layout.MomentumAxes.Zip(layout.MomentumMarginals),
+                    pair => Packing.Field([AxisOf(pair.First, frame)], pair.Second.In(frame).ToArray())),
+                ["ranks"] = Json.List(layout.Ranks?.In(frame).ToArray() ?? [], rank => rank),
             });
         }
 
@@ -78,7 +82,10 @@ internal static class Movie
     private static JsonObject Potential(Job job, double[] firstRow, int[] scene, List<Interval> reach)
     {
         int points = job.Dimension == 1 ? CurvePoints : ImagePoints;
-        Axis[] grid = Array.ConvertAll(scene, j => new Axis(reach[j].Min, reach[j].Max, points));
+
+        // A map has a margin, so that a packet's path stays clear of its edges.
+        Axis[] grid = Array.ConvertAll(
+            scene, j => scene.Length == 1 ? new Axis(reach[j].Min, reach[j].Max, points) : Views.Around(reach[j], points));
         double[] x = new double[job.Dimension], values = new double[scene.Length == 1 ? points : points * points];
         for (int j = 0; j < x.Length; j++)
         {

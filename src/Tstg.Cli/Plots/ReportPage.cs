@@ -44,9 +44,10 @@ internal static class ReportPage
             ["regions"] = Json.List(job.Regions, name => name),
             ["units"] = new JsonObject
             {
+                ["atomic"] = job.Units.AreAtomic,
                 ["time"] = Shown(Kind.Time),
-                ["length"] = Shown(Kind.Length),
-                ["momentum"] = Shown(Kind.Momentum),
+                ["length"] = Json.List(Enumerable.Range(0, job.Dimension), j => Shown(Kind.Length, j)),
+                ["momentum"] = Json.List(Enumerable.Range(0, job.Dimension), j => Shown(Kind.Momentum, j)),
                 ["energy"] = Shown(Kind.Energy),
             },
             ["summary"] = summary.DeepClone(),
@@ -57,7 +58,11 @@ internal static class ReportPage
         };
         data.WriteTo(json);
 
-        JsonObject Shown(Kind kind) => new() { ["name"] = job.Units.Shown(kind).Name, ["size"] = job.Units.Shown(kind).Size };
+        JsonObject Shown(Kind kind, int? coordinate = null)
+        {
+            Unit unit = job.Units.Shown(kind, coordinate);
+            return new() { ["name"] = unit.Name, ["size"] = unit.Size };
+        }
     }
 
     private static string Table(Results results)

@@ -1,3 +1,4 @@
+using PureHDF;
 using Tstg.Cli.Output;
 
 namespace Tstg.Cli.Tests.Output;
@@ -44,6 +45,37 @@ public class FramesTests : Workspace
             Assert.Equal(1, masses.Sum(), 2e-3);
             Assert.Equal(Math.Cos(layout.Time.In(frame)[0]), masses.Zip(x, (mass, at) => mass * at).Sum(), 5e-3);
             Assert.Equal(1, Values(layout.Husimi).Sum() * Step(layout.HusimiPosition) * Step(layout.HusimiMomentum), 2e-2);
+            double[] p = Values(layout.MomentumAxes[^1]);
+            Assert.Equal(
+                p.Select(at => Math.Exp(-Math.Pow(at + Math.Sin(layout.Time.In(frame)[0]), 2)) / Math.Sqrt(Math.PI)),
+                Values(layout.MomentumMarginals[^1]), (a, b) => Math.Abs(a - b) < 2e-3);
         }
+    }
+
+    [Theory]
+    [InlineData("1", "")]
+    [InlineData("'1 bohr'", "bohr")]
+    public void DatasetsNameTheirUnitsOnlyIfTheProblemHasAny(string position, string unit)
+    {
+        Run(Oscillator.Replace("position = 1", $"position = {position}")).Exits(0);
+        using var file = H5File.OpenRead(PathOf("out/frames.h5"));
+        Assert.Equal(unit, file.Dataset("axes/x").Attribute("units").Read<string>());
+    }
+
+    [Fact]
+    public void AResumedRunOfRelease10KeepsItsLayoutAndIsReportedAgain()
+    {
+        string fixture = Repository.PathOf("tests/Tstg.Cli.Tests/Fixtures/1.0/tensor-train");
+        Directory.CreateDirectory(PathOf("out/checkpoint"));
+        foreach (string file in Directory.GetFiles(fixture, "*", SearchOption.AllDirectories))
+        {
+            File.Copy(file, Path.Combine(Out, Path.GetRelativePath(fixture, file)));
+        }
+
+        Tstg("run", PathOf("out/problem.toml"), "--out", Out, "--resume", "--set", "time.end=1.25").Exits(0);
+        Assert.Equal(1, FramesFile.VersionOf(PathOf("out/frames.h5")));
+        string page = File.ReadAllText(PathOf("out/report.html"));
+        Tstg("report", Out).Exits(0);
+        Assert.Equal(page, File.ReadAllText(PathOf("out/report.html")));
     }
 }

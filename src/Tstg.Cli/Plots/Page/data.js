@@ -1,24 +1,83 @@
 // The embedded results, unpacked and converted to the units that were typed.
 
-const byId = id => document.getElementById(id);
-const data = JSON.parse(byId("data").textContent), { summary, units, coordinates } = data;
+/**
+ * @typedef {{ min: number[], max: number[], points: number[] }} Grid
+ * @typedef {{ grid: Grid, peak: number, levels: string }} Packed
+ * @typedef {{ axes: number[][], values: number[], peak: number, unit: Unit }} Density The first axis is the slow index.
+ * @typedef {{ time: number, scenes: Packed[], husimi: Packed, momenta: Packed[], ranks: number[] }} Frame
+ * @typedef {{ frames: Frame[], potentials: { grid: Grid, values: string }[] }} Film
+ */
 
+/**
+ * @typedef {object} Summary
+ * @property {string} status
+ * @property {string} tool_version
+ * @property {number} end
+ * @property {number | null} time_reached
+ * @property {number} error_estimate
+ * @property {string[]} warnings
+ * @property {{ name: string, tolerance?: number | null }} settings
+ * @property {string | null} [method_reason]
+ * @property {object} sizes
+ * @property {{ resolution: number, aliased: boolean, peaks: { energy: number, weight: number }[] } | null} spectrum
+ */
+
+/**
+ * @typedef {object} Data
+ * @property {string} title
+ * @property {string} problem
+ * @property {string} potential
+ * @property {string[]} coordinates
+ * @property {string[]} overlaps
+ * @property {string[]} regions
+ * @property {{ atomic: boolean, time: Unit, energy: Unit, length: Unit[], momentum: Unit[] }} units
+ * @property {Summary} summary
+ * @property {string[]} columns
+ * @property {string} rows
+ * @property {Packed | null} spectrum
+ * @property {Film | null} movie
+ */
+
+/** @type {Data} */
+const data = JSON.parse(part("data").textContent);
+const { summary, units, coordinates } = data;
+
+/** @type {(text: string, Type: new (bytes: ArrayBuffer) => ArrayLike<number>) => number[]} */
 const unpack = (text, Type) => Array.from(new Type(Uint8Array.from(atob(text), c => c.charCodeAt(0)).buffer));
-const label = (name, unit) => (unit?.name ? `${name} (${unit.name})` : name);
-const measure = (value, unit, digits) => `${show(value / unit.size, digits)} ${unit.name}`.trim();
 const table = unpack(data.rows, Float64Array);
 
-function column(name, unit) {
+/** @type {(name: string, unit?: Unit) => number[]} */
+const column = (name, unit) => {
   const width = data.columns.length, index = data.columns.indexOf(name);
   return Array.from({ length: table.length / width }, (_, row) => table[row * width + index] / (unit?.size ?? 1));
-}
+};
 
-function nodes({ min, max, points }, j, unit) {
-  return Array.from({ length: points[j] }, (_, i) => (min[j] + (max[j] - min[j]) * i / Math.max(1, points[j] - 1)) / unit.size);
-}
+/**
+ * A coordinate or its momentum, with the column of its mean.
+ * @typedef {{ name: string, unit: Unit, mean: string }} Variable
+ */
 
-/** A packed density's values as shares of its peak. */
-function shares(field) {
-  const [Type, levels] = field.grid.points.length === 1 ? [Uint16Array, 65535] : [Uint8Array, 255];
-  return unpack(field.levels, Type).map(level => (level / levels) ** 2);
-}
+/** @type {Variable[]} */
+const positions = coordinates.map((name, j) => ({ name, unit: units.length[j], mean: `mean_${name}` }));
+
+/** @type {Variable[]} */
+const momenta = coordinates.map((name, j) => ({ name: `p_${name}`, unit: units.momentum[j], mean: `mean_p_${name}` }));
+
+/** @type {(grid: Grid, axisUnits: Unit[]) => number[][]} */
+const nodes = ({ min, max, points }, axisUnits) => axisUnits.map((unit, j) =>
+  Array.from({ length: points[j] }, (_, i) => along([min[j], max[j]], i / Math.max(1, points[j] - 1)) / unit.size));
+
+/** @type {(field: Packed, axisUnits: Unit[]) => Density} */
+const densityOf = (field, axisUnits) => {
+  const unit = per(axisUnits), peak = field.peak / unit.size, isCurve = axisUnits.length === 1;
+  const levels = unpack(field.levels, isCurve ? Uint16Array : Uint8Array), most = isCurve ? 65535 : 255;
+  return { axes: nodes(field.grid, axisUnits), values: levels.map(level => peak * (level / most) ** 2), peak, unit };
+};
+
+/**
+ * The value at the node that is nearest to a point; undefined outside the grid.
+ * @type {(field: { axes: number[][], values: number[] }, point: number[]) => number | undefined}
+ */
+const valueAt = ({ axes, values }, point) => (axes.every((axis, j) => covers(axis, point[j]))
+  ? values[axes.reduce((index, axis, j) => index * axis.length + nearest(axis, point[j]), 0)]
+  : undefined);

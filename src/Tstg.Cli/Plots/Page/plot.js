@@ -1,143 +1,196 @@
-// Axes, curves, images and contours on a canvas.
+// A titled picture that can be read under the pointer, zoomed and moved.
 
-const COLOURS = ["#0b63b6", "#d55e00", "#009e73", "#a04fa8", "#c99700", "#3aa6d9"];
-const INK = "#1c2430", GREY = "#7a8494", FAINT = "#eceef2";
-const SHADES = [[255, 255, 255], [158, 202, 235], [33, 113, 190], [60, 30, 130], [200, 50, 90], [255, 190, 60]];
+/**
+ * @typedef {object} Picture
+ * @property {string} title
+ * @property {{ name: string, colour?: string }[]} legend
+ * @property {Scale} x
+ * @property {Scale} y
+ * @property {Scale} [bar] What the colours of its image mean.
+ * @property {number} [shape] For equal scales, the frame's width over its height.
+ * @property {(sheet: Sheet) => void} paint
+ * @property {(x: number, y: number) => Reading} read
+ */
 
-function element(parent, tag, text = "", className = "") {
-  return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
-}
+/**
+ * What a picture shows near a point. `x` and `y` say where the values were taken; a curve has no `y`.
+ * @typedef {{ x: number, y?: number, lines: string[] }} Reading
+ */
 
-function show(value, digits = 6) {
-  const rounded = Number(value.toPrecision(digits)), size = Math.abs(rounded);
-  return (size > 0 && (size < 1e-3 || size >= 1e7) ? rounded.toExponential() : String(rounded)).replace(/^-/, "−");
-}
-
-/** The least and greatest finite value, widened by a share of their distance. */
-function span(values, margin = 0) {
-  const finite = values.filter(Number.isFinite);
-  if (finite.length === 0) return [0, 1];
-  const low = finite.reduce((a, b) => Math.min(a, b)), high = finite.reduce((a, b) => Math.max(a, b));
-  const pad = high - low > 1e-12 * Math.abs(high) ? margin * (high - low) : 0.05 * Math.abs(high) || 1;
-  return [low - pad, high + pad];
-}
-
-function ticks([low, high], count, least = 0) {
-  const rough = Math.max((high - low) / count, least), power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * [1, 2, 5, 10].find(factor => factor * power >= rough), first = Math.ceil(low / step);
-  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => (first + i) * step);
-}
+// A drag of fewer pixels along an axis does not zoom it, and no range shrinks below this share of its numbers.
+const LEAST_DRAG = 12, DEEPEST_ZOOM = 1e-10;
 
 class Plot {
+  /** @type {{ picture: Picture, sheet: Sheet } | undefined} */
+  #shown;
+
+  /** @type {Extent[] | undefined} The part of each axis in view, as shares, so that it moves along with a followed state. */
+  #zoom;
+
+  /** @type {PointerEvent | undefined} */
+  #pointer;
+
+  /** @type {PointerEvent | undefined} Where a drag began or, while it moves the view, where it last was. */
+  #anchor;
+
+  /** @param {HTMLElement} parent */
   constructor(parent) {
-    const card = element(parent, "section");
-    [this.heading, this.legend] = [element(card, "h2"), element(card, "p", "", "legend")];
-    this.canvas = element(card, "canvas");
-    this.canvas.setAttribute("role", "img");
-    this.pen = this.canvas.getContext("2d");
+    const card = element(parent, "section", "", "plot");
+    this.heading = element(card, "h2");
+    this.legend = element(card, "p", "", "legend");
+    const stage = element(card, "div", "", "stage");
+    this.canvas = Object.assign(element(stage, "canvas"), { role: "img", tabIndex: 0 });
+    this.cursor = Object.assign(element(stage, "div", "", "cursor"), { hidden: true });
+    this.readout = Object.assign(element(stage, "div", "", "readout"), { hidden: true });
+    this.reset = Object.assign(element(card, "button", "Reset zoom", "reset"), { hidden: true });
+    this.reset.onclick = this.canvas.ondblclick = () => this.unzoom();
+    this.canvas.onpointerdown = event => this.#press(event);
+    this.canvas.onpointermove = event => this.#move(event);
+    this.canvas.onpointerup = event => this.#release(event);
+    this.canvas.onpointerleave = this.canvas.onpointercancel = () => this.#leave();
+    this.canvas.onkeydown = event => this.#key(event);
+    this.canvas.addEventListener("wheel", event => this.#wheel(event), { passive: false });
   }
 
-  /** Clears the canvas and draws the axes, each { range, label, log }. A logarithmic axis is given its exponents. */
-  begin(title, x, y, legend = []) {
-    this.heading.textContent = this.canvas.ariaLabel = title;
+  /** @param {Picture} picture */
+  draw(picture) {
+    this.heading.textContent = this.canvas.ariaLabel = picture.title;
     this.legend.replaceChildren();
-    for (const { name, colour } of legend) {
+    for (const { name, colour } of picture.legend) {
       const item = element(this.legend, "span");
       if (colour) element(item, "i").style.background = colour;
       item.append(name);
     }
-    const { pen, canvas } = this, width = canvas.clientWidth, height = canvas.clientHeight;
-    [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
-    pen.scale(devicePixelRatio, devicePixelRatio);
-    pen.font = "12px system-ui, sans-serif";
-    const rows = ticks(y.range, height / (y.log ? 32 : 45), y.log ? 1 : 0).map(at => [at, y.log ? `1e${at}` : show(at, 13)]);
-    const left = Math.max(54, ...rows.map(([, text]) => 26 + pen.measureText(text).width));
-    const right = width - 14, top = 6, bottom = height - 36;
-    this.box = { left, right, top, bottom };
-    this.x = value => left + (right - left) * (value - x.range[0]) / (x.range[1] - x.range[0]);
-    this.y = value => bottom + (top - bottom) * (value - y.range[0]) / (y.range[1] - y.range[0]);
-    for (const [at, text] of rows) {
-      this.line(x.range, [at, at], FAINT, 1);
-      this.text(text, left - 6, this.y(at) + 4, "right");
-    }
-    for (const at of ticks(x.range, (right - left) / 65)) {
-      this.line([at, at], y.range, FAINT, 1);
-      this.text(show(at, 13), this.x(at), bottom + 15, "center");
-    }
-    this.text(x.label, (left + right) / 2, height - 4, "center");
-    pen.rotate(-Math.PI / 2);
-    this.text(y.label, -(top + bottom) / 2, 11, "center");
-    pen.rotate(Math.PI / 2);
-    pen.strokeStyle = GREY;
-    pen.strokeRect(left, top, right - left, bottom - top);
-    pen.beginPath();
-    pen.rect(left, top, right - left, bottom - top);
-    pen.clip();
-  }
-
-  text(text, x, y, textAlign) {
-    Object.assign(this.pen, { fillStyle: INK, textAlign }).fillText(text, x, y);
-  }
-
-  trace(xs, ys) {
-    let joined = false;
-    this.pen.beginPath();
-    xs.forEach((x, i) => {
-      // A canvas drops paths with huge coordinates, as near a potential's wall.
-      const y = Math.max(-1e5, Math.min(1e5, this.y(ys[i])));
-      if (Number.isFinite(ys[i])) this.pen[joined ? "lineTo" : "moveTo"](this.x(x), y);
-      joined = Number.isFinite(ys[i]);
+    const [x, y] = [picture.x, picture.y].map((scale, j) => {
+      const [from, to] = this.#zoom?.[j] ?? [0, 1];
+      return /** @type {Scale} */ ({ ...scale, range: [along(scale.range, from), along(scale.range, to)] });
     });
+    this.#shown = { picture, sheet: new Sheet(this.canvas, { ...picture, x, y }) };
+    picture.paint(this.#shown.sheet);
+    this.reset.hidden = !this.#zoom;
+    this.#read();
   }
 
-  line(xs, ys, strokeStyle, lineWidth = 1.5, dash = []) {
-    this.trace(xs, ys);
-    Object.assign(this.pen, { strokeStyle, lineWidth, lineJoin: "round" }).setLineDash(dash);
-    this.pen.stroke();
-    this.pen.setLineDash([]);
+  unzoom() {
+    this.#zoom = undefined;
+    if (this.#shown) this.draw(this.#shown.picture);
   }
 
-  area(xs, ys, base, colour) {
-    this.trace([xs[0], ...xs, xs.at(-1)], [base, ...ys, base]);
-    Object.assign(this.pen, { fillStyle: `${colour}55` }).fill();
-    this.line(xs, ys, colour);
+  /** @param {(range: Extent, axis: number) => Extent} change From the range in view to the next one. */
+  #view(change) {
+    if (!this.#shown) return;
+    const { picture, sheet } = this.#shown, ranges = [sheet.xRange, sheet.yRange].map(change);
+    if (!ranges.every(range => lengthOf(range) > DEEPEST_ZOOM * Math.max(DEEPEST_ZOOM, ...range.map(Math.abs)))) return;
+    this.#zoom = [picture.x, picture.y].map(({ range }, j) => [shareOf(range, ranges[j][0]), shareOf(range, ranges[j][1])]);
+    if (this.#zoom.every(([from, to]) => from < 1e-9 && to > 1 - 1e-9)) this.#zoom = undefined;
+    this.draw(picture);
   }
 
-  /** Values from 0 to 1 on the grid of xs and ys, with x as the slow index. */
-  image(xs, ys, shares) {
-    const pixels = new ImageData(xs.length, ys.length);
-    shares.forEach((share, n) => {
-      const at = Math.min(share, 0.9999) * (SHADES.length - 1), [a, b] = SHADES.slice(Math.floor(at));
-      const pixel = (ys.length - 1 - n % ys.length) * xs.length + Math.floor(n / ys.length);
-      pixels.data.set([...a.map((low, c) => low + (b[c] - low) * (at % 1)), 2550 * share], 4 * pixel);
-    });
-    const tile = Object.assign(document.createElement("canvas"), { width: xs.length, height: ys.length });
-    tile.getContext("2d").putImageData(pixels, 0, 0);
-    const cells = (nodes, toPixels) => {
-      const half = (nodes[1] - nodes[0]) / 2 || 1;
-      return [toPixels(nodes[0] - half), toPixels(nodes.at(-1) + half)];
+  /** @param {number[]} shares */
+  #pan(shares) {
+    this.#view((range, j) => [along(range, shares[j]), along(range, 1 + shares[j])]);
+  }
+
+  /** @param {PointerEvent} event */
+  #press(event) {
+    this.#pointer = event;
+    this.#read();
+    if (event.button !== 0 || this.readout.hidden) return;
+    this.#anchor = event;
+    this.canvas.setPointerCapture(event.pointerId);
+  }
+
+  /** @param {PointerEvent} event */
+  #move(event) {
+    this.#pointer = event;
+    if (this.#shown && this.#anchor?.shiftKey && event.shiftKey) {
+      const { sheet } = this.#shown, from = sheet.locate(this.#anchor);
+      this.#anchor = event;
+      this.#pan(sheet.locate(event).map((share, j) => from[j] - share));
+    }
+    this.#read();
+  }
+
+  /** @param {PointerEvent} event */
+  #release(event) {
+    const box = this.#selection(event);
+    this.#anchor = undefined;
+    if (box) this.#view((range, j) => [along(range, box[j][0]), along(range, box[j][1])]);
+    this.#read();
+  }
+
+  #leave() {
+    this.#pointer = this.#anchor = undefined;
+    this.#read();
+  }
+
+  /**
+   * A plain wheel scrolls the page. Browsers report a pinch on a touchpad as the wheel with Ctrl.
+   * @param {WheelEvent} event
+   */
+  #wheel(event) {
+    if (!this.#shown || !(event.ctrlKey || event.metaKey)) return;
+    event.preventDefault();
+    const fixed = this.#shown.sheet.locate(event), factor = 2 ** (clamp(event.deltaY, -25, 25) / 50);
+    this.#view((range, j) => stretch(range, factor, fixed[j]));
+  }
+
+  /** @param {KeyboardEvent} event */
+  #key(event) {
+    const scale = (/** @type {number} */ factor) => () => this.#view(range => stretch(range, factor));
+    const pan = (/** @type {number[]} */ shares) => () => this.#pan(shares);
+    /** @type {Record<string, (() => void) | undefined>} */
+    const actions = {
+      "+": scale(0.5), "=": scale(0.5), "-": scale(2), Escape: () => this.unzoom(),
+      ArrowLeft: pan([-0.1, 0]), ArrowRight: pan([0.1, 0]), ArrowDown: pan([0, -0.1]), ArrowUp: pan([0, 0.1]),
     };
-    const [left, right] = cells(xs, this.x), [bottom, top] = cells(ys, this.y);
-    this.pen.imageSmoothingQuality = "high";
-    this.pen.drawImage(tile, left, top, right - left, bottom - top);
+    const action = actions[event.key];
+    if (!action || event.ctrlKey || event.metaKey || event.altKey || (event.key.startsWith("Arrow") && !this.#zoom)) return;
+    event.preventDefault();
+    action();
   }
-}
 
-/** Marching squares: the level line's segments as [xs, ys], with NaN between them. */
-function contour(xs, ys, values, level) {
-  const path = [[], []];
-  for (let i = 0; i + 1 < xs.length; i++) {
-    for (let j = 0; j + 1 < ys.length; j++) {
-      const corners = [[i, j], [i + 1, j], [i + 1, j + 1], [i, j + 1]], before = path[0].length;
-      corners.forEach(([a, b], n) => {
-        const [c, d] = corners[(n + 1) % 4], from = values[a * ys.length + b], to = values[c * ys.length + d];
-        if ((from < level) === (to < level)) return;
-        const s = (level - from) / (to - from);
-        path[0].push(xs[a] + s * (xs[c] - xs[a]));
-        path[1].push(ys[b] + s * (ys[d] - ys[b]));
-      });
-      if (path[0].length > before) path.forEach(list => list.push(NaN));
-    }
+  /**
+   * The box from the start of a drag to the pointer, as shares of the frame.
+   * @param {PointerEvent} event
+   * @returns {Extent[] | undefined}
+   */
+  #selection(event) {
+    if (!this.#shown || !this.#anchor || this.#anchor.shiftKey) return undefined;
+    const { sheet } = this.#shown, from = sheet.locate(this.#anchor), to = sheet.locate(event).map(share => clamp(share, 0, 1));
+    const dragged = [sheet.width, sheet.height].map((pixels, j) => pixels * Math.abs(to[j] - from[j]) >= LEAST_DRAG);
+    return dragged.some(Boolean) ? dragged.map((far, j) => (far ? span([from[j], to[j]]) : [0, 1])) : undefined;
   }
-  return path;
+
+  /** Shows the box that is being dragged, or else the values under the pointer. */
+  #read() {
+    this.cursor.hidden = this.readout.hidden = true;
+    if (!this.#shown || !this.#pointer) return;
+    const { picture, sheet } = this.#shown, [u, v] = sheet.locate(this.#pointer), box = this.#selection(this.#pointer);
+    if (box) this.#mark(sheet, box);
+    if (box || Math.min(u, v) < 0 || Math.max(u, v) > 1) return;
+
+    const { x, y, lines } = picture.read(along(sheet.xRange, u), along(sheet.yRange, v));
+    const place = [equation(picture.x.name, x, picture.x.unit, digitsFor(sheet.xRange))];
+    if (y !== undefined) place.push(equation(picture.y.name, y, picture.y.unit, digitsFor(sheet.yRange)));
+    Object.assign(this.readout, { hidden: false, textContent: [...place, ...lines].join("\n") });
+    const { offsetX, offsetY } = this.#pointer, { offsetWidth, offsetHeight } = this.readout;
+    const left = clamp(u < 0.5 ? offsetX + 14 : offsetX - 14 - offsetWidth, 0, this.canvas.clientWidth - offsetWidth);
+    const top = clamp(v > 0.5 ? offsetY + 14 : offsetY - 14 - offsetHeight, 0, this.canvas.clientHeight - offsetHeight);
+    Object.assign(this.readout.style, { left: `${left}px`, top: `${top}px` });
+    const at = shareOf(sheet.xRange, x);
+    if (y === undefined && at >= 0 && at <= 1) this.#mark(sheet, [[at, at], [0, 1]]);
+  }
+
+  /**
+   * @param {Sheet} sheet
+   * @param {Extent[]} box As shares of the frame.
+   */
+  #mark({ left, top, width, height }, [across, up]) {
+    this.cursor.hidden = false;
+    Object.assign(this.cursor.style, {
+      left: `${left + width * across[0]}px`, width: `${width * lengthOf(across)}px`,
+      top: `${top + height * (1 - up[1])}px`, height: `${height * lengthOf(up)}px`,
+    });
+  }
 }
