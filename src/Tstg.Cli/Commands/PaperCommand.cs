@@ -39,21 +39,24 @@ internal static class PaperCommand
         }
 
         using ResultFolder folder = new(path);
-        IEnumerable<string> files =
-            figures.SelectMany(figure => new[] { $"{figure.Name}.csv", $"{figure.Name}.svg" }).Select(folder.PathOf);
+        IEnumerable<string> files = figures.SelectMany(figure => new[] { $"{figure.Name}.csv", $"{figure.Name}.svg" })
+            .Append(IndexPage.Name).Select(folder.PathOf);
         if (files.FirstOrDefault(file => File.Exists(file) && !FigureFiles.IsOurs(file)) is { } foreign)
         {
             throw new InputException($"'{foreign}' does not come from tstg paper. Move it, or choose another folder with --out.");
         }
 
-        foreach (var (name, compute) in figures)
+        foreach (var (index, (name, _, compute)) in figures.Index())
         {
             Panel[] panels = compute();
             folder.Stage($"{name}.csv", stream => FigureFiles.WriteTable(stream, panels));
             folder.Stage($"{name}.svg", stream => FigureFiles.WritePicture(stream, panels));
+            folder.Stage(IndexPage.Name, stream => IndexPage.Write(stream, figures, index + 1));
             folder.Publish();
             terminal.Say($"Wrote '{folder.PathOf(name)}.csv' and .svg.");
         }
+
+        terminal.Say($"Open '{folder.PathOf(IndexPage.Name)}' to see them all.");
     }
 
     private static Figure[] Figures(Laboratory lab)
@@ -61,15 +64,15 @@ internal static class PaperCommand
         PaperRuns runs = new(lab);
         return
         [
-            new("fig1", () => Expansions.InitialState(lab)),
-            new("fig2", runs.TwoSlices),
-            new("fig3", runs.TwoSubsteps),
-            new("fig4", runs.Tunnelling),
-            new("fig5", runs.Energy),
-            new("estimates", runs.Estimates),
-            new("orders", () => Orders.Panels(lab)),
-            new("rules", () => Expansions.Rules(lab)),
-            new("methods", () => Rivals.Panels(lab)),
+            new("fig1", "The expansion of the initial state", () => Expansions.InitialState(lab)),
+            new("fig2", "The oscillator at ε = 1, with two slices", runs.TwoSlices),
+            new("fig3", "The oscillator at ε = 0.1, with two substeps", runs.TwoSubsteps),
+            new("fig4", "Tunnelling in the double well", runs.Tunnelling),
+            new("fig5", "The energy in the double well", runs.Energy),
+            new("estimates", "True error, our estimate and the paper's bound", runs.Estimates),
+            new("orders", "Convergence in the slice and in ε", () => Orders.Panels(lab)),
+            new("rules", "Quadrature rules", () => Expansions.Rules(lab)),
+            new("methods", "TSTG beside other methods", () => Rivals.Panels(lab)),
         ];
     }
 }

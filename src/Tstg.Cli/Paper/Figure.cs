@@ -21,4 +21,4 @@ internal sealed record Panel(string Title, string X, string Y, Curve[] Curves)
 }
 
 /// <summary>What one picture and its table hold.</summary>
-internal sealed record Figure(string Name, Func<Panel[]> Compute);
+internal sealed record Figure(string Name, string Caption, Func<Panel[]> Compute);

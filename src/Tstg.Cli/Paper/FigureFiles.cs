@@ -11,8 +11,10 @@ namespace Tstg.Cli.Paper;
 /// <summary>A figure as a table with a row for each point, and as a picture with two panels in each row.</summary>
 internal static class FigureFiles
 {
+    /// <summary>The first line of the pictures and of the index.</summary>
+    public const string Signature = "<!--tstg paper-->";
+
     private const string Header = "panel,curve,x,y";
-    private const string Signature = "<!--tstg paper-->";
     private const int Width = 560;
     private const int Height = 420;
 
@@ -20,7 +22,7 @@ internal static class FigureFiles
     private static readonly OxyColor[] Colours =
         Array.ConvertAll(["#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9"], OxyColor.Parse);
 
-    /// <summary>Whether this class wrote the file.</summary>
+    /// <summary>Whether tstg paper wrote the file.</summary>
     public static bool IsOurs(string path) => File.ReadLines(path).FirstOrDefault() is Header or Signature;
 
     public static void WriteTable(Stream stream, Panel[] panels)

@@ -65,7 +65,7 @@ public class PaperTests
         DirectoryInfo folder = Directory.CreateTempSubdirectory();
         string table = Path.Combine(folder.FullName, "fig.csv");
         Panel panel = new("ε < 1, τ", "t", "y", [new("a, b", [(0, 0), (0.5, 1e-3), (1, 2)], 0)]);
-        void Write() => PaperCommand.Write([new("fig", () => [panel, panel])], folder.FullName, Quiet);
+        void Write() => PaperCommand.Write([new("fig", "a < b", () => [panel, panel])], folder.FullName, Quiet);
         try
         {
             Write();
@@ -75,6 +75,19 @@ public class PaperTests
             Assert.Equal(
                 2, picture.Descendants().Count(element => element.Name.LocalName == "text" && element.Value == panel.Title));
             Assert.Distinct(picture.Descendants().Attributes("id").Select(id => id.Value));
+
+            string index = Path.Combine(folder.FullName, "index.html");
+            Assert.Matches("(?s)<h2>a &lt; b</h2>.*href=\"fig.csv\".*<img src=\"fig.svg\"", File.ReadAllText(index));
+            File.WriteAllText(index, "my page");
+            Assert.Throws<InputException>(Write);
+            File.Delete(index);
+
+            // An interrupted command links only to what it has written.
+            Assert.Throws<OperationCanceledException>(() => PaperCommand.Write(
+                [new("fig", "", () => [panel]), new("late", "", () => throw new OperationCanceledException())],
+                folder.FullName, Quiet));
+            Assert.Contains("1 of 2", File.ReadAllText(index));
+            Assert.DoesNotContain("late.svg", File.ReadAllText(index));
 
             File.WriteAllText(table, "my data");
             Assert.Throws<InputException>(Write);
