@@ -18,6 +18,21 @@ public partial class ExampleTests : Workspace
         Assert.Contains("exists already", Assert.Throws<InputException>(() => Example(name)).Message);
     }
 
+    /// <summary>The chain is too costly, so ten of its forty oscillators stand in for it.</summary>
+    [Theory]
+    [MemberData(nameof(Examples))]
+    public void EveryExampleRunsWithoutWarning(string name)
+    {
+        string[] shorter = name != "chain" ? [] :
+        [
+            "--set", "system.coordinates=['x1..x10']", "--set", "initial.position=[1, 0, 0, 0, 0, 0, 0, 0, 0, 0]",
+        ];
+        string file = Example(name);
+        File.WriteAllText(file, File.ReadAllText(file).Replace("1..40", "1..10").Replace("1..39", "1..9"));
+        Tstg(["run", file, "--out", Out, "--no-report", "--set", "output.frames.count=0", .. shorter]).Exits(0);
+        Assert.Empty(Summary()["warnings"]!.AsArray());
+    }
+
     [Theory]
     [InlineData("iodine", 12550 / 219474.63136, 1.858, 63.452)]
     [InlineData("tabulated", 11.226 / 27.211386246, 2.2994, 6.8562)]
