@@ -26,9 +26,9 @@ public class MomentumDensityTests
         double[] masses = ((double[])[2, 1, 3, 1.5])[..d];
         Problem problem =
             new(Formula.Parse($"({string.Join("^2 + ", names)}^2)/2", names), new GaussianPacket(q, p, ImC, epsilon))
-        {
-            Masses = masses,
-        };
+            {
+                Masses = masses,
+            };
         Snapshot last = problem.Last(new(End, End), name switch
         {
             "kernel" => new TstgMethod { Tolerance = Tolerance, Engine = TstgEngine.Kernel },
