@@ -14,7 +14,7 @@ ETA = 1.3544
 TIMES = np.linspace(0, 160, 1601)
 
 
-def problem(size: int, frequency: float) -> tuple[NDArray[np.float64], np.ndarray]:
+def problem(size: int, frequency: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The Hamiltonian and the initial state in the eigenbasis of an oscillator."""
     lower = np.diag(np.sqrt(np.arange(1, 300)), 1)
     x = (lower + lower.T) / np.sqrt(2 * frequency)
