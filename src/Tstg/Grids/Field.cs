@@ -21,7 +21,7 @@ internal sealed class Field(int dimension)
         _arena.Reset();
     }
 
-    /// <summary>Adds a patch that is zero on this grid.</summary>
+    /// <summary>Adds a patch on this grid, whose values are yet to be written.</summary>
     public Patch Add(ReadOnlySpan<Band> axes)
     {
         if (_axes.Count == Count)
@@ -30,10 +30,8 @@ internal sealed class Field(int dimension)
         }
 
         axes.CopyTo(_axes[Count]);
-        var patch = new Patch(_axes[Count], _arena.Take(Patch.Size(axes), 1));
-        patch.Values.Clear();
-        _patches.Add(patch);
-        return patch;
+        _patches.Add(new(_axes[Count], _arena.Take(Patch.Size(axes), 1)));
+        return _patches[^1];
     }
 
     /// <summary>Adds copies of these patches, times a factor.</summary>
@@ -41,7 +39,19 @@ internal sealed class Field(int dimension)
     {
         for (int i = 0; i < patches.Count; i++)
         {
-            Blas.Add(factor, patches[i].Values, Add(patches[i].Axes).Values);
+            Block values = Add(patches[i].Axes).Values;
+            values.Clear();
+            Blas.Add(factor, patches[i].Values, values);
+        }
+    }
+
+    /// <summary>Takes the grids of these patches, with values that are yet to be written.</summary>
+    public void Shape(IReadOnlyList<Patch> patches)
+    {
+        Clear();
+        for (int i = 0; i < patches.Count; i++)
+        {
+            Add(patches[i].Axes);
         }
     }
 
@@ -52,5 +62,10 @@ internal sealed class Field(int dimension)
     }
 
     /// <summary>Copies that outlive the next change.</summary>
-    public Patch[] Freeze() => [.. _patches.Select(patch => new Patch([.. patch.Axes], patch.Values.Copy()))];
+    public Patch[] Freeze(Workers workers)
+    {
+        var copies = new Patch[Count];
+        workers.For(Count, (i, _) => copies[i] = new([.. _patches[i].Axes], _patches[i].Values.Copy()));
+        return copies;
+    }
 }

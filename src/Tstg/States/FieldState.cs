@@ -57,11 +57,11 @@ internal sealed class FieldState(IReadOnlyList<Patch> patches, Coefficients coef
     /// </summary>
     public override double[] Husimi(int coordinate, Axis position, Axis momentum)
     {
-        LatticeAxis axis = coefficients.Lattice.Axes[coordinate];
         var (points, masses) = coefficients.Marginal(coordinate);
         var density = new double[position.Points * momentum.Points];
         for (int k = 0; k < points.Count; k++)
         {
+            LatticeAxis axis = coefficients.Lattice.Cosets[points[k][2]][coordinate];
             var (row, down) = Tent(position, axis.Position, points[k][0]);
             var (column, across) = Tent(momentum, axis.Momentum, points[k][1]);
             for (int i = 0; i < down.Length; i++)
@@ -102,7 +102,7 @@ internal sealed class FieldState(IReadOnlyList<Patch> patches, Coefficients coef
         LatticeAxis[] axes = coefficients.Lattice.Axes;
         int d = axes.Length;
         int[] corner = [.. Enumerable.Range(0, d).Select(
-            j => Enumerable.Range(0, coefficients.Runs).Select(run => coefficients.Key(run)[2 * j]).DefaultIfEmpty().Min())];
+            j => Enumerable.Range(0, coefficients.Runs).Select(run => coefficients.Index(run, j)).DefaultIfEmpty().Min())];
         var blocks = new IndexTable(d);
         List<Interval[]> boxes = [];
         Span<int> key = stackalloc int[d];
@@ -110,7 +110,7 @@ internal sealed class FieldState(IReadOnlyList<Patch> patches, Coefficients coef
         {
             for (int j = 0; j < d; j++)
             {
-                key[j] = (coefficients.Key(run)[2 * j] - corner[j]) / PositionsPerPiece;
+                key[j] = (coefficients.Index(run, j) - corner[j]) / PositionsPerPiece;
             }
 
             int block = blocks.Add(key);

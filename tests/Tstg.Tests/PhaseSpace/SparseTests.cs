@@ -136,7 +136,7 @@ public class SparseTests
     private static Field Sum(Coefficients live, Potential potential, SumTerm part, double margin)
     {
         var field = new Field(potential.Dimension);
-        new ThawedFlow(Workers.Serial, Limits).Run(live, Motion(potential, live.Lattice), part);
+        new ThawedFlow(Workers.Serial, Limits).Run(live, null, Motion(potential, live.Lattice), part);
         new SparseSynthesis(potential.Dimension, Workers.Serial) { Margin = margin }.Run(
             part.Target, live.Lattice, potential, part.DefectOnly, field);
         return field;

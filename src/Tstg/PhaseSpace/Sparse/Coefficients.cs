@@ -8,6 +8,7 @@ namespace Tstg.PhaseSpace.Sparse;
 /// <summary>
 /// The live coefficients cₖ = w⟨gₖ|ψ⟩ on a lattice. They come in runs of one SIMD register along the last momentum, so the
 /// Gaussians of a run move together. A run's key is (q₀, p₀, q₁, p₁, …), with the last index a multiple of the run's length.
+/// On a centred lattice the first index is 2q₀, plus one for the second coset.
 /// </summary>
 internal sealed class Coefficients(GaborLattice lattice)
 {
@@ -62,12 +63,16 @@ internal sealed class Coefficients(GaborLattice lattice)
         return values;
     }
 
+    /// <summary>The index of a run's position within its coset.</summary>
     [MethodImpl(Lanes.Inline)]
-    public double Position(int run, int axis) => Lattice.Axes[axis].Position[_keys[(run * KeyLength) + (2 * axis)]];
+    public int Index(int run, int axis) => _keys[(run * KeyLength) + (2 * axis)] >> (axis == 0 ? Lattice.Cosets.Length - 1 : 0);
+
+    [MethodImpl(Lanes.Inline)]
+    public double Position(int run, int axis) => CosetOf(run)[axis].Position[Index(run, axis)];
 
     [MethodImpl(Lanes.Inline)]
     public double Momentum(int run, int lane, int axis) =>
-        Lattice.Axes[axis].Momentum[_keys[(run * KeyLength) + (2 * axis) + 1] + (axis == Lattice.Dimension - 1 ? lane : 0)];
+        CosetOf(run)[axis].Momentum[_keys[(run * KeyLength) + (2 * axis) + 1] + (axis == Lattice.Dimension - 1 ? lane : 0)];
 
     /// <summary>|c|²/w: the probability that one Gaussian carries. It sums to ‖ψ‖², as the lattice is nearly tight.</summary>
     [MethodImpl(Lanes.Inline)]
@@ -105,19 +110,19 @@ internal sealed class Coefficients(GaborLattice lattice)
         return Math.Sqrt(peak / Lattice.Weight);
     }
 
-    /// <summary>The mass at each lattice point (q, p) of one coordinate, summed over the others.</summary>
+    /// <summary>The mass at each lattice point (q, p) of one coordinate, summed over the others, with its coset third.</summary>
     [MethodImpl(Lanes.Hot)]
     public (IndexTable Points, double[] Masses) Marginal(int axis)
     {
-        var points = new IndexTable(2);
+        var points = new IndexTable(3);
         double[] masses = [];
-        Span<int> key = stackalloc int[2];
+        Span<int> key = stackalloc int[3];
         bool last = axis == Lattice.Dimension - 1;
         for (int run = 0; run < Runs; run++)
         {
             for (int lane = 0; lane < (last ? RunLength : 1); lane++)
             {
-                (key[0], key[1]) = (Key(run)[2 * axis], Key(run)[(2 * axis) + 1] + lane);
+                (key[0], key[1], key[2]) = (Index(run, axis), Key(run)[(2 * axis) + 1] + lane, Coset(run));
                 int point = points.Add(key);
                 Growth.Reserve(ref masses, points.Count);
                 masses[point] += last ? Mass(run, lane) : Mass(run);
@@ -148,4 +153,10 @@ internal sealed class Coefficients(GaborLattice lattice)
 
         return new(position, momentum);
     }
+
+    [MethodImpl(Lanes.Inline)]
+    private int Coset(int run) => _keys[run * KeyLength] & (Lattice.Cosets.Length - 1);
+
+    [MethodImpl(Lanes.Inline)]
+    private LatticeAxis[] CosetOf(int run) => Lattice.Cosets[Coset(run)];
 }

@@ -63,11 +63,11 @@ internal sealed unsafe class KernelBuilder
         flow.Cancellation = cancellation;
         part = part with { Cut = _lattice.Weight * Math.Exp(-_depth) };
         part.Target.Clear();
-        bool diverged = flow.Run(survivors, motion, part) > 0;
+        bool diverged = flow.Run(survivors, null, motion, part) > 0;
         if (unmoved)
         {
             part.Target.Clear();
-            flow.Run(survivors, motion, part with { Duration = 0, DefectWeight = 0 });
+            flow.Run(survivors, null, motion, part with { Duration = 0, DefectWeight = 0 });
         }
 
         var kernel = new BandMatrix(Size, Reach(part.Target), _lattice.IsBounded ? 0 : BelowAliasing * _lattice.Aliasing);

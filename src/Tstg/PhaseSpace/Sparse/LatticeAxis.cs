@@ -12,6 +12,8 @@ internal readonly record struct Comb(double Origin, double Spacing, Interval Bou
     /// <summary>The number of points, if the bounds are finite.</summary>
     public int Cells => (int)Math.Round(Bounds.Length / Spacing);
 
+    public Comb Staggered => this with { Origin = Origin + (Spacing / 2) };
+
     /// <summary>The indices of the points in a range, whatever the bounds.</summary>
     public (int First, int Count) Within(Interval range)
     {
@@ -37,6 +39,9 @@ internal readonly record struct LatticeAxis(double Width, Comb Position, Comb Mo
     public double PositionAliasing => Theta(Math.PI * Math.PI / (Width * Position.Spacing * Position.Spacing));
 
     public double MomentumAliasing => Theta(Math.PI * Math.PI * Width / (Momentum.Spacing * Momentum.Spacing));
+
+    /// <summary>The copy half a cell away in position and in momentum.</summary>
+    public LatticeAxis Staggered => new(Width, Position.Staggered, Momentum.Staggered);
 
     /// <summary>The unbounded lattice of this redundancy whose two spacings alias equally.</summary>
     public static LatticeAxis Balanced(double width, double redundancy)

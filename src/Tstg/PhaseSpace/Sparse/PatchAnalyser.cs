@@ -19,16 +19,19 @@ internal sealed unsafe class PatchAnalyser(GaborLattice lattice)
     private WindowedTransform[] _axes = [];
     private (int First, int End) _slab;
     private int _firstRun;
+    private int _coset;
     private double _floor;
     private bool _alone;
 
     public Coefficients Output { get; } = new(lattice);
 
-    /// <summary>The mass left out since <see cref="Begin"/>.</summary>
+    /// <summary>The mass left out since <see cref="Begin"/>, times the number of cosets.</summary>
     public double Skipped { get; private set; }
 
-    /// <summary>The mass at the edges of the patches' bands, which shows how much may have been aliased.</summary>
+    /// <summary>The mass at the edges of the patches' bands, which shows how much may have been aliased; likewise.</summary>
     public double AtEdge { get; private set; }
+
+    private int Cosets => Output.Lattice.Cosets.Length;
 
     /// <summary>Starts on the lattice points whose first index lies in [first, end). The floor is a mass per run.</summary>
     /// <remarks>A patch that is alone meets each run only once, so nothing has to be looked up.</remarks>
@@ -36,14 +39,15 @@ internal sealed unsafe class PatchAnalyser(GaborLattice lattice)
     {
         _alone = alone;
         _table.Clear();
-        (_slab, _floor, _firstRun, Skipped, AtEdge) = ((first, end), floor, Output.Runs, 0, 0);
+        (_slab, _floor, _firstRun, Skipped, AtEdge) = ((first, end), Cosets * floor, Output.Runs, 0, 0);
     }
 
-    public void Add<T>(Patch patch, WindowedTransform[] axes, double runs)
+    /// <summary>Adds a patch's coefficients on one coset. Up to the last step they are scaled as if that were alone.</summary>
+    public void Add<T>(Patch patch, WindowedTransform[] axes, int coset, double runs)
         where T : unmanaged, ILanes<T>
     {
-        (_grid, _axes) = (patch.Axes, axes);
-        Transform<T>(0, patch.Values, Math.Sqrt(Output.Lattice.Weight), _floor * runs);
+        (_grid, _axes, _coset) = (patch.Axes, axes, coset);
+        Transform<T>(0, patch.Values, Math.Sqrt(Output.Lattice.Weight / Cosets), _floor * runs);
     }
 
     /// <summary>target = factor · source, entry by entry; returns the sum of its squares.</summary>
@@ -113,7 +117,7 @@ internal sealed unsafe class PatchAnalyser(GaborLattice lattice)
                 AtEdge += p == axis.Edges.Low || p == axis.Edges.High ? mass : 0;
                 if (!Skip(mass, floor / axis.Momenta))
                 {
-                    (_key[2 * level], _key[(2 * level) + 1]) = (axis.FirstPosition + q, axis.FirstMomentum + p);
+                    (_key[2 * level], _key[(2 * level) + 1]) = (KeyOf(level, axis.FirstPosition + q), axis.FirstMomentum + p);
                     Transform<T>(level + 1, row, phase * axis.Phases[q, p], floor / axis.Momenta);
                 }
             }
@@ -166,7 +170,7 @@ internal sealed unsafe class PatchAnalyser(GaborLattice lattice)
                 int at = row * axis.Momenta, turn = _rows[row] * axis.Momenta, low = at + axis.Edges.Low,
                     high = at + axis.Edges.High;
                 AtEdge += (re[low] * re[low]) + (im[low] * im[low]) + (re[high] * re[high]) + (im[high] * im[high]);
-                _key[^2] = axis.FirstPosition + _rows[row];
+                _key[^2] = KeyOf(_axes.Length - 1, axis.FirstPosition + _rows[row]);
                 for (int p = 0; p < axis.Momenta; p += T.Count)
                 {
                     var value = new Wide<T>(T.Load(re + at + p), T.Load(im + at + p));
@@ -187,6 +191,9 @@ internal sealed unsafe class PatchAnalyser(GaborLattice lattice)
             }
         }
     }
+
+    [MethodImpl(Lanes.Inline)]
+    private int KeyOf(int level, int position) => level > 0 ? position : (Cosets * position) + _coset;
 
     [MethodImpl(Lanes.Inline)]
     private bool Skip(double mass, double floor)

@@ -12,14 +12,15 @@ internal unsafe struct IndexBox
 
     public readonly long Size => (long)Count[0] * Count[1] * Count[2];
 
+    /// <summary>The points within some ranges; without any, the whole grid.</summary>
     public static IndexBox Covering(ReadOnlySpan<Band> grid, ReadOnlySpan<Interval> ranges)
     {
         IndexBox box = default;
         box.Count[0] = box.Count[1] = 1;
         for (int j = 0, axis = 3 - grid.Length; j < grid.Length; j++, axis++)
         {
-            double low = (ranges[j].Min - grid[j].Origin) / grid[j].Spacing,
-                high = (ranges[j].Max - grid[j].Origin) / grid[j].Spacing;
+            Interval range = ranges.IsEmpty ? Interval.Everything : ranges[j];
+            double low = (range.Min - grid[j].Origin) / grid[j].Spacing, high = (range.Max - grid[j].Origin) / grid[j].Spacing;
             box.First[axis] = (int)Math.Clamp(Math.Floor(low), 0, grid[j].Points - 1);
             box.Count[axis] = (int)Math.Clamp(Math.Ceiling(high), box.First[axis], grid[j].Points - 1) + 1 - box.First[axis];
         }
@@ -47,11 +48,12 @@ internal unsafe ref struct Raster<T>
     private Quadric _decay;
     private Quadric _quadratic;
     private Wide<T> _change11;
-    private Wide<T> _change12;
+    private Ratios _shear;
     private Wide<T> _change22;
     private T _weight;
     private T _inverseCurvature;
     private IndexBox _reach;
+    private int* _lengths;
     private double* _sumsAtStart;
     private double* _potentialAtStart;
 
@@ -71,6 +73,11 @@ internal unsafe ref struct Raster<T>
     [MethodImpl(Lanes.Hot)]
     public void Add(ThawedSum moved, int run, double* sums)
     {
+        if (double.IsNaN(moved.Weight(run)))
+        {
+            return;
+        }
+
         double* record = moved.Record(run);
         double carrierPhase = Centre(moved, run, sums), weight = moved.Weight(run);
         (_weight, _inverseCurvature) = (T.All(weight), T.All(1) / _decay[9]);
@@ -84,11 +91,14 @@ internal unsafe ref struct Raster<T>
         Ratios last = Along(3, 9, _change22);
         if (_grid.Length == 1)
         {
-            Row(0, 0, value, last, _decay[0], _decay[3], _quadratic[0], _quadratic[3]);
+            Line(value, last);
             return;
         }
 
-        (_change11, _change12) = (Change(7), Change(8));
+        int* lengths = stackalloc int[_reach.First[1] + _reach.Count[1]];
+        Wide<T> change12 = Change(8);
+        _lengths = lengths;
+        (_change11, _shear) = (Change(7), new(change12, change12.Reciprocal()));
         Ratios middle = Along(2, 7, _change11);
         Plane(0, value, middle, last);
         if (_grid.Length == 3)
@@ -97,83 +107,116 @@ internal unsafe ref struct Raster<T>
         }
     }
 
-    /// <summary>
-    /// One line of points from the start outwards. With β·U as a quadratic in the index, its differences follow by addition.
-    /// </summary>
-    [MethodImpl(Lanes.Hot)]
-    private readonly void Ray(
-        double* sum, double* potential, long direction, long count, in Wide<T> first, in Wide<T> firstRatio, T u, T du)
+    /// <summary>One point of a ray. With β·U as a quadratic in the index, its differences follow by addition.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private static void Add(double* sum, long imaginary, T rest, T re, T im, bool defectOnly)
     {
-        Wide<T> value = first, ratio = firstRatio, change = _change22;
-        T weight = _weight, ddu = _quadratic[9];
-        long step = direction * _stride, imaginary = _imaginary;
-        if (_defectOnly)
-        {
-            for (; count > 0; count--, sum += step, potential += direction)
-            {
-                T rest = T.MulAdd(weight, T.All(*potential), -u);
-                T.Store(sum, T.MulAdd(rest, value.Im, T.Load(sum)));
-                T.Store(sum + imaginary, T.MulAdd(-rest, value.Re, T.Load(sum + imaginary)));
-                (value, ratio, u, du) = (value * ratio, ratio * change, u + du, du + ddu);
-            }
+        T.Store(sum, T.MulAdd(rest, im, defectOnly ? T.Load(sum) : re + T.Load(sum)));
+        T.Store(sum + imaginary, T.MulAdd(-rest, re, defectOnly ? T.Load(sum + imaginary) : im + T.Load(sum + imaginary)));
+    }
 
-            return;
+    /// <summary>How many points from its start a row is above the cut, ahead and behind, given the decay's value and slope.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private readonly T Root(T decay, T slope)
+    {
+        T square = T.MulAdd(slope, slope, T.All(-2) * _decay[9] * decay);
+        return T.IfLess(default, square, T.Sqrt(square), T.All(double.NegativeInfinity));
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private readonly void Line(in Wide<T> value, in Ratios ratios)
+    {
+        T root = Root(_decay[0], _decay[3]);
+        double ahead = T.Largest((root - _decay[3]) * _inverseCurvature), behind = T.Largest((root + _decay[3]) * _inverseCurvature);
+        if (ahead + behind > 0)
+        {
+            long forward = double.ConvertToIntegerNative<long>(double.MinNative(ahead + 1, _reach.Count[2]));
+            long backward = double.ConvertToIntegerNative<long>(double.MinNative(behind, _reach.First[2]));
+            Row(_sumsAtStart, _potentialAtStart, forward, backward, value, ratios.Forward, ratios.Backward, _quadratic[0], _quadratic[3]);
+        }
+    }
+
+    /// <summary>
+    /// Two rays from a row's starting point outwards, side by side as far as both go: each step of one waits for the last.
+    /// </summary>
+    [MethodImpl(Lanes.Inline)]
+    private readonly void Row(
+        double* sum, double* potential, long forward, long backward, Wide<T> value, Wide<T> ratio, Wide<T> backRatio, T u, T slope)
+    {
+        Wide<T> change = _change22, back = value * backRatio;
+        T weight = _weight, ddu = _quadratic[9], du = T.MulAdd(T.All(0.5), ddu, slope), backDu = du - slope - slope, backU = u + backDu;
+        (backRatio, backDu) = (backRatio * change, backDu + ddu);
+        var (stride, imaginary, defectOnly) = (_stride, _imaginary, _defectOnly);
+        double* behind = sum - stride;
+        long n = 0;
+        for (long both = Math.Min(forward, backward); n < both; n++, sum += stride, behind -= stride)
+        {
+            Add(sum, imaginary, T.MulAdd(weight, T.All(potential[n]), -u), value.Re, value.Im, defectOnly);
+            Add(behind, imaginary, T.MulAdd(weight, T.All(potential[~n]), -backU), back.Re, back.Im, defectOnly);
+            (value, ratio, u, du) = (value * ratio, ratio * change, u + du, du + ddu);
+            (back, backRatio, backU, backDu) = (back * backRatio, backRatio * change, backU + backDu, backDu + ddu);
         }
 
-        for (; count > 0; count--, sum += step, potential += direction)
+        for (; n < forward; n++, sum += stride)
         {
-            T rest = T.MulAdd(weight, T.All(*potential), -u);
-            T.Store(sum, T.MulAdd(rest, value.Im, value.Re) + T.Load(sum));
-            T.Store(sum + imaginary, T.MulAdd(-rest, value.Re, value.Im) + T.Load(sum + imaginary));
+            Add(sum, imaginary, T.MulAdd(weight, T.All(potential[n]), -u), value.Re, value.Im, defectOnly);
             (value, ratio, u, du) = (value * ratio, ratio * change, u + du, du + ddu);
         }
-    }
 
-    /// <summary>The row at (i, j), given the value and slope of the decay and of β·U at its starting point.</summary>
-    [MethodImpl(Lanes.Hot)]
-    private readonly void Row(int i, int j, in Wide<T> value, in Ratios ratios, T decay, T decaySlope, T u, T uSlope)
-    {
-        T curvature = _decay[9], square = T.MulAdd(decaySlope, decaySlope, T.All(-2) * curvature * decay);
-        T root = T.IfLess(default, square, T.Sqrt(square), T.All(double.NegativeInfinity)), scale = _inverseCurvature;
-        double ahead = T.Largest((root - decaySlope) * scale), behind = T.Largest((root + decaySlope) * scale);
-        if (!(ahead + behind > 0))
+        for (; n < backward; n++, behind -= stride)
         {
-            return;
+            Add(behind, imaginary, T.MulAdd(weight, T.All(potential[~n]), -backU), back.Re, back.Im, defectOnly);
+            (back, backRatio, backU, backDu) = (back * backRatio, backRatio * change, backU + backDu, backDu + ddu);
         }
-
-        long forward = double.ConvertToIntegerNative<long>(double.MinNative(ahead + 1, _reach.Count[2]));
-        long backward = double.ConvertToIntegerNative<long>(double.MinNative(behind, _reach.First[2]));
-        double* sum = _sumsAtStart + ((((long)i * _box.Count[1]) + j) * _box.Count[2] * _stride);
-        double* potential = _potentialAtStart + ((((long)i * (_grid.Length > 1 ? _grid[^2].Points : 0)) + j) * _grid[^1].Points);
-        T half = T.All(0.5) * _quadratic[9], back = half - uSlope;
-        Ray(sum, potential, 1, forward, value, ratios.Forward, u, half + uSlope);
-        Ray(sum - _stride, potential - 1, -1, backward, value * ratios.Backward, ratios.Backward * _change22, u + back,
-            back + _quadratic[9]);
     }
 
+    /// <summary>
+    /// The rows of one plane. Their lengths are found first, all together, so that no row has to wait for its own.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     private readonly void Plane(int i, in Wide<T> start, in Ratios middle, in Ratios last)
     {
         Section decay = _decay.At(T.All(i)), u = _quadratic.At(T.All(i));
-        Row(i, 0, start, last, decay.Value, decay.Slope2, u.Value, u.Slope2);
-        Wide<T> inverse = _change12.Reciprocal();
+        int low = -_reach.First[1], high = _reach.Count[1] - 1;
+        int* lengths = _lengths - low;
+        T j = T.All(low), one = T.All(1), half = T.All(0.5);
+        for (int n = low; n <= high; n++, j += one)
+        {
+            T slope = T.MulAdd(j, _decay[8], decay.Slope2);
+            T root = Root(T.MulAdd(j, T.MulAdd(half * j, _decay[7], decay.Slope1), decay.Value), slope);
+            double length = T.Largest((root + T.Abs(slope)) * _inverseCurvature);
+            lengths[n] = double.ConvertToIntegerNative<int>(double.MinNative(double.MaxNative(length + 1, 0), int.MaxValue));
+        }
+
+        for (; low < 0 && lengths[low] == 0; low++)
+        {
+        }
+
+        for (; high >= 0 && lengths[high] == 0; high--)
+        {
+        }
+
+        long rows = _box.Count[2] * _stride, points = _grid[^1].Points, ahead = _reach.Count[2], behind = _reach.First[2];
+        double* sums = _sumsAtStart + ((long)i * _box.Count[1] * rows), potential = _potentialAtStart + ((long)i * _grid[^2].Points * points);
         for (int direction = 1; direction >= -1; direction -= 2)
         {
             Wide<T> value = start, ratio = direction > 0 ? middle.Forward : middle.Backward;
-            Ratios row = last, shear = direction > 0 ? new(_change12, inverse) : new(inverse, _change12);
-            for (int n = 1, count = direction > 0 ? _reach.Count[1] - 1 : _reach.First[1]; n <= count; n++)
+            Wide<T> forward = last.Forward, backward = last.Backward;
+            for (int n = 0, count = direction > 0 ? high : -low; n <= count; n++)
             {
-                (value, ratio, row) = (value * ratio, ratio * _change11, row.Times(shear));
-                T j = T.All(direction * n), half = T.All(0.5) * j;
-                Row(
-                    i,
-                    direction * n,
-                    value,
-                    row,
-                    T.MulAdd(j, T.MulAdd(half, _decay[7], decay.Slope1), decay.Value),
-                    T.MulAdd(j, _decay[8], decay.Slope2),
-                    T.MulAdd(j, T.MulAdd(half, _quadratic[7], u.Slope1), u.Value),
-                    T.MulAdd(j, _quadratic[8], u.Slope2));
+                int at = direction * n;
+                if (n > 0 || direction > 0)
+                {
+                    j = T.All(at);
+                    Row(sums + (at * rows), potential + (at * points), Math.Min(lengths[at], ahead), Math.Min(lengths[at] - 1, behind),
+                        value, forward, backward,
+                        T.MulAdd(j, T.MulAdd(half * j, _quadratic[7], u.Slope1), u.Value), T.MulAdd(j, _quadratic[8], u.Slope2));
+                }
+
+                (value, ratio) = (value * ratio, ratio * _change11);
+                (forward, backward) = direction > 0
+                    ? (forward * _shear.Forward, backward * _shear.Backward)
+                    : (forward * _shear.Backward, backward * _shear.Forward);
             }
         }
     }

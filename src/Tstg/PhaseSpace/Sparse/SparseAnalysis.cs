@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using Tstg.Grids;
 using Tstg.Numerics;
@@ -10,7 +9,11 @@ namespace Tstg.PhaseSpace.Sparse;
 /// <param name="Dropped">What was too small to keep.</param>
 /// <param name="Aliased">What reached the edge of a patch's band.</param>
 /// <param name="Outside">What fell beyond the lattice's bounds.</param>
-internal readonly record struct Tally(double Kept, double Dropped, double Aliased, double Outside);
+internal readonly record struct Tally(double Kept, double Dropped, double Aliased, double Outside)
+{
+    /// <summary>The norm of the function.</summary>
+    public double Whole => Math.Sqrt((Kept * Kept) + (Outside * Outside) + (Dropped * Dropped));
+}
 
 /// <summary>
 /// The analysis operator cₖ = w⟨gₖ|f⟩ for a sum of patches. It keeps the fewest coefficients that a given loss allows. Each
@@ -32,7 +35,7 @@ internal sealed class SparseAnalysis
     private readonly IndexTable _slabs = new(1);
     private readonly int[] _bins = new int[1 << (63 - BinShift)];
     private readonly Action<int, int> _tabulate;
-    private readonly OrderedSum<LeftOut> _analyse;
+    private readonly OrderedSum<SquaredNorms> _analyse;
     private Slab[] _results = [];
     private IReadOnlyList<Patch> _patches = [];
     private GaborLattice _lattice;
@@ -50,6 +53,11 @@ internal sealed class SparseAnalysis
         (_tabulate, _analyse) = (Tabulate, new(workers, Analyse));
     }
 
+    private int Cosets => _lattice.Cosets.Length;
+
+    /// <summary>Each patch has its transforms for each coset.</summary>
+    private int Pairs => _patches.Count * Cosets;
+
     /// <summary>How far down the window must be followed for this relative loss, as an exponent.</summary>
     public static double WindowDepth(double loss) => -Math.Log(loss < 0.02 ? Math.Max(WindowShare * loss, 1e-17) : 1e-3);
 
@@ -59,7 +67,7 @@ internal sealed class SparseAnalysis
         (_patches, _lattice) = (patches, lattice);
         double allowed = Math.Pow((1 - WindowShare) * loss, 2);
         _floor = SkipShare * allowed / Math.Max(Measure(loss, result.RunLength), 1);
-        _workers.For(patches.Count, _tabulate);
+        _workers.For(Pairs, _tabulate);
         foreach (PatchAnalyser analyser in _analysers)
         {
             analyser.Output.Reset(lattice);
@@ -91,8 +99,9 @@ internal sealed class SparseAnalysis
         int d = _lattice.Dimension;
         double runs = 0;
         _slabs.Clear();
-        for (int i = 0; i < _patches.Count; i++)
+        for (int i = 0; i < Pairs; i++)
         {
+            var (patch, coset) = (_patches[i / Cosets], _lattice.Cosets[i % Cosets]);
             if (i == _transforms.Count)
             {
                 _transforms.Add([.. Enumerable.Range(0, _lattice.Dimension).Select(_ => new WindowedTransform())]);
@@ -100,10 +109,10 @@ internal sealed class SparseAnalysis
 
             // Cutting errors go with each patch's norm, and add like random vectors.
             WindowedTransform[] axes = _transforms[i];
-            double depth = WindowDepth(loss / (_patches[i].Norm * Math.Sqrt(_patches.Count)));
+            double depth = WindowDepth(loss / (patch.Norm * Math.Sqrt(_patches.Count)));
             for (int j = 0; j < d; j++)
             {
-                axes[j].Measure(_patches[i].Axes[j], _lattice.Axes[j], depth, j == d - 1 ? runLength : 0);
+                axes[j].Measure(patch.Axes[j], coset[j], depth, j == d - 1 ? runLength : 0);
             }
 
             runs += RunsOf(axes);
@@ -116,22 +125,23 @@ internal sealed class SparseAnalysis
         return runs;
     }
 
-    private void Tabulate(int patch, int worker)
+    private void Tabulate(int pair, int worker)
     {
         for (int j = 0; j < _lattice.Dimension; j++)
         {
-            _transforms[patch][j].Tabulate(_patches[patch].Axes[j], _lattice.Axes[j], j == _lattice.Dimension - 1);
+            _transforms[pair][j].Tabulate(
+                _patches[pair / Cosets].Axes[j], _lattice.Cosets[pair % Cosets][j], j == _lattice.Dimension - 1);
         }
     }
 
-    private LeftOut Analyse(int slab, int worker)
+    private SquaredNorms Analyse(int slab, int worker)
     {
         PatchAnalyser analyser = _analysers[worker];
         int firstRun = analyser.Output.Runs;
         var task = new SlabTask(this, analyser, _slabs[slab][0]);
         Lanes.Run(ref task);
         _results[slab] = new(analyser.Output, firstRun, analyser.Output.Runs);
-        return new(analyser.Skipped, analyser.AtEdge);
+        return new(analyser.Skipped / Cosets, analyser.AtEdge / Cosets);
     }
 
     /// <summary>
@@ -210,11 +220,6 @@ internal sealed class SparseAnalysis
 
     private readonly record struct Slab(Coefficients Output, int FirstRun, int EndRun);
 
-    private readonly record struct LeftOut(double Skipped, double AtEdge) : IAdditionOperators<LeftOut, LeftOut, LeftOut>
-    {
-        public static LeftOut operator +(LeftOut a, LeftOut b) => new(a.Skipped + b.Skipped, a.AtEdge + b.AtEdge);
-    }
-
     private readonly struct SlabTask(SparseAnalysis owner, PatchAnalyser analyser, int first) : IVectorLoop
     {
         public void Run<T>()
@@ -222,12 +227,12 @@ internal sealed class SparseAnalysis
         {
             int end = first + owner._slabWidth;
             analyser.Begin(first, end, owner._floor, alone: owner._patches.Count == 1);
-            for (int i = 0; i < owner._patches.Count; i++)
+            for (int i = 0; i < owner.Pairs; i++)
             {
                 WindowedTransform[] axes = owner._transforms[i];
                 if (axes[0].FirstPosition < end && first < axes[0].FirstPosition + axes[0].Positions && axes[0].Positions > 0)
                 {
-                    analyser.Add<T>(owner._patches[i], axes, RunsOf(axes));
+                    analyser.Add<T>(owner._patches[i / owner.Cosets], axes, i % owner.Cosets, RunsOf(axes));
                 }
             }
         }

@@ -13,7 +13,6 @@ internal sealed unsafe class SparseSynthesis
 {
     private const int SharesPerSum = 32;
     private const int SmallestShare = 96;
-    private const int LargestShare = 4096;
 
     private readonly int _dimension;
     private readonly Workers _workers;
@@ -37,7 +36,7 @@ internal sealed unsafe class SparseSynthesis
     }
 
     /// <summary>The momenta, in Gaussian widths, that every grid resolves beyond those of its Gaussians.</summary>
-    public double Margin { get; set; } = 0.5;
+    public double Margin { get; set; } = Regrouping.Env("MG", 0.5);
 
     /// <summary>The most grid points that all shares may have together.</summary>
     public long MostPoints { get; init; } = Array.MaxLength / 2;
@@ -54,7 +53,7 @@ internal sealed unsafe class SparseSynthesis
         _job = (moved, potential, defectOnly, result);
         _tiling.Sort(moved, lattice);
         _shares.Clear();
-        int most = Math.Clamp(moved.Runs / SharesPerSum, SmallestShare, LargestShare);
+        int most = Math.Max(moved.Runs / SharesPerSum, SmallestShare);
         for (int tile = 0; tile < _tiling.Count; tile++)
         {
             long runs = _tiling.Runs(tile).Length, pieces = (runs + most - 1) / most;
@@ -129,13 +128,15 @@ internal sealed unsafe class SparseSynthesis
                 throw new InsufficientMemoryException();
             }
 
-            result.Add(grid);
+            Patch whole = result.Add(grid);
             _tiles.Add((_arena.Take(1, (int)size), first, end));
             for (int share = first; share < end; share++)
             {
-                IndexBox box = IndexBox.Covering(grid, Ranges(share));
-                _shares[share] =
-                    _shares[share] with { Box = box, Values = _arena.Take(box.Count[0] * box.Count[1], box.Count[2]) };
+                // A tile's only share is summed in place.
+                IndexBox box = IndexBox.Covering(grid, end - first > 1 ? Ranges(share) : []);
+                int rows = box.Count[0] * box.Count[1];
+                Block values = end - first > 1 ? _arena.Take(rows, box.Count[2]) : whole.Values.Reshape(rows, box.Count[2]);
+                _shares[share] = _shares[share] with { Box = box, Values = values };
             }
         }
     }
@@ -155,13 +156,19 @@ internal sealed unsafe class SparseSynthesis
 
     private void Sum(int share, int worker)
     {
-        var task = new ShareTask(this, _shares[share], _sums[worker]);
+        var task = new ShareTask(this, _shares[share], _sums[worker], worker);
         Lanes.Run(ref task);
     }
 
     private void Collect(int tile, int worker)
     {
+        if (_tiles[tile].EndShare - _tiles[tile].FirstShare == 1)
+        {
+            return;
+        }
+
         Patch patch = _job.Result[tile];
+        patch.Values.Clear();
         int rows = _dimension > 1 ? patch.Axes[^2].Points : 1, columns = patch.Axes[^1].Points;
         Block whole = patch.Values.Reshape(patch.Values.Rows / columns, columns);
         for (int share = _tiles[tile].FirstShare; share < _tiles[tile].EndShare; share++)
@@ -179,7 +186,7 @@ internal sealed unsafe class SparseSynthesis
 
     private readonly record struct Share(int Tile, int First, int End, IndexBox Box, Block Values);
 
-    private readonly struct ShareTask(SparseSynthesis owner, Share share, Pinned sums) : IVectorLoop
+    private readonly struct ShareTask(SparseSynthesis owner, Share share, Pinned sums, int worker) : IVectorLoop
     {
         [MethodImpl(Lanes.Hot)]
         public void Run<T>()
@@ -192,9 +199,24 @@ internal sealed unsafe class SparseSynthesis
             {
                 var raster = new Raster<T>(
                     owner._job.Result[share.Tile].Axes, share.Box, 2 * T.Count, T.Count, potential, owner._job.DefectOnly);
-                foreach (int run in owner.Runs(share))
+                ThawedSum moved = owner._job.ThawedSum;
+                var (unrecorded, flow, term) = moved.Unrecorded;
+                for (ReadOnlySpan<int> runs = owner.Runs(share); !runs.IsEmpty;)
                 {
-                    raster.Add(owner._job.ThawedSum, run, sums.Start);
+                    // The runs ascend, so those without a record come first.
+                    int count = 0;
+                    while (count < runs.Length && runs[count] < unrecorded && count < flow!.RunsPerBatch)
+                    {
+                        count++;
+                    }
+
+                    ThawedSum held = count > 0 ? flow!.Again(term, runs[..count], worker) : moved;
+                    for (int n = 0; n < Math.Max(count, 1); n++)
+                    {
+                        raster.Add(held, count > 0 ? n : runs[0], sums.Start);
+                    }
+
+                    runs = runs[Math.Max(count, 1)..];
                 }
             }
 

@@ -9,9 +9,10 @@ namespace Tstg.PhaseSpace.Sparse;
 
 /// <summary>
 /// At the start of a slice U depends on the centre q alone, so the momenta sum to a delta function and the defect is a
-/// multiplication: D(0) = −i·m with m(x) = Σ_q Δq |g(x − q)|² (V(x) − U_q(x)). Each term of U is summed axis by axis.
+/// multiplication: D(0) = −i·m with m(x) = Σ_q Δq |g(x − q)|² (V(x) − U_q(x)). Each term of U is summed axis by axis,
+/// and the cosets of a centred lattice are averaged.
 /// </summary>
-internal sealed unsafe class StartingDefect(ThawedMotion motion, GaborLattice lattice)
+internal sealed unsafe class StartingDefect(ThawedMotion motion, GaborLattice lattice, int coset = 0)
 {
     private const int BatchSize = 64;
 
@@ -20,7 +21,8 @@ internal sealed unsafe class StartingDefect(ThawedMotion motion, GaborLattice la
     private const double SuppressingAngle = 1;
 
     private readonly ThawedBatch _batch = new(motion, BatchSize);
-    private readonly Stencil[] _stencils = [.. lattice.Axes.Select(axis => new Stencil(axis))];
+    private readonly Stencil[] _stencils = [.. lattice.Cosets[coset].Select(axis => new Stencil(axis))];
+    private readonly StartingDefect? _next = coset + 1 < lattice.Cosets.Length ? new(motion, lattice, coset + 1) : null;
     private readonly Pinned _quadratics = new();
     private readonly Pinned[] _stages = [new(), new()];
     private double[] _rates = [];
@@ -28,29 +30,38 @@ internal sealed unsafe class StartingDefect(ThawedMotion motion, GaborLattice la
     public GaborLattice Lattice => lattice;
 
     /// <summary>
-    /// Replaces f by f / (1 − weight·D(0)), which is what a quadrature rule with that weight at s = 0 asks for. Returns the
-    /// squared norm of the part that this suppresses.
+    /// Forms f / (1 − weight·D(0)), in place or in a target, which is what a quadrature rule with that weight at s = 0 asks for. Returns the
+    /// squared norms of the part that this suppresses, and of weight·D(0)f.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
-    public double Apply(Patch patch, double weight, double depth)
+    public SquaredNorms Apply(Patch patch, double weight, double depth, Block? target = null)
     {
-        Block values = patch.Values;
-        Growth.Reserve(ref _rates, values.Rows);
-        var rates = new RatesLoop(this, patch.Axes, depth);
-        Lanes.Run(ref rates);
-        double suppressed = 0;
+        Block values = patch.Values, result = target ?? values;
+        double[] own = RatesOn(patch.Axes, depth), other = _next?.RatesOn(patch.Axes, depth) ?? own;
+        double suppressed = 0, defect = 0;
         for (int i = 0; i < values.Rows; i++)
         {
-            double angle = weight * _rates[i];
-            suppressed += Math.Abs(angle) < SuppressingAngle ? 0 : patch.Probability(i);
-            values[i, 0] = Math.Abs(angle) < 1e100 ? values[i, 0] * new Complex(1, -angle) / (1 + (angle * angle)) : 0;
+            Complex value = values[i, 0];
+            double angle = weight * (own[i] + other[i]) / 2, square = (value.Real * value.Real) + (value.Imaginary * value.Imaginary);
+            (suppressed, defect) = Math.Abs(angle) < SuppressingAngle
+                ? (suppressed, defect + (angle * angle * square))
+                : (suppressed + square, defect);
+            result[i, 0] = Math.Abs(angle) < 1e100 ? value * new Complex(1, -angle) / (1 + (angle * angle)) : 0;
         }
 
-        return suppressed;
+        return new(patch.Cell * suppressed, patch.Cell * defect);
     }
 
     /// <summary>Whether <see cref="Apply"/> suppresses a value that it multiplies by this.</summary>
     public static bool Suppresses(Complex factor) => !(factor.Real * (1 + (SuppressingAngle * SuppressingAngle)) > 1);
+
+    private double[] RatesOn(Band[] grid, double depth)
+    {
+        Growth.Reserve(ref _rates, Patch.Size(grid));
+        var rates = new RatesLoop(this, grid, depth);
+        Lanes.Run(ref rates);
+        return _rates;
+    }
 
     [MethodImpl(Lanes.Hot)]
     private void Rates<T>(Band[] grid, double depth)
@@ -112,7 +123,7 @@ internal sealed unsafe class StartingDefect(ThawedMotion motion, GaborLattice la
             {
                 for (int j = 0; j < d; j++)
                 {
-                    rows.Position(j)[n] = lattice.Axes[j].Position[_stencils[j].FirstCentre + index[j]];
+                    rows.Position(j)[n] = lattice.Cosets[coset][j].Position[_stencils[j].FirstCentre + index[j]];
                 }
 
                 for (int j = d - 1; j >= 0 && ++index[j] == _stencils[j].Centres; j--)

@@ -13,6 +13,9 @@ namespace Tstg.PhaseSpace.Sparse;
 internal readonly record struct SumTerm(
     double Duration, long Steps, ThawedSum Target, double DefectWeight, bool DefectOnly, double Cut)
 {
+    /// <summary>Whether V − U may be taken to fall towards each Gaussian's centre as the cube of the distance does.</summary>
+    public bool IsSmooth { get; init; }
+
     /// <summary>
     /// The cut at which the sum loses no more than this norm. Cut tails add like random vectors: K of them, at the cut η, come to
     /// 0.25, 0.75 and 2 times η·√K in one, two and three coordinates. The model allows 0.6, 1.4 and 3.2.

@@ -15,95 +15,171 @@ internal sealed unsafe class ThawedFlow
 
     private readonly DivergenceLimits _limits;
     private readonly BatchPool[] _batches;
+    private readonly ThawedSum?[] _again;
     private readonly (SumTerm Term, int FirstRun)[] _parts = new (SumTerm, int)[2];
     private readonly OrderedSum<double> _move;
     private int _partCount;
-    private Coefficients? _source;
-    private ThawedMotion? _motion;
+    private (Coefficients Source, Regrouping? Groups, ThawedMotion Motion, int Runs) _job;
 
-    public ThawedFlow(Workers workers, DivergenceLimits limits) =>
-        (_limits, _batches, _move) =
-            (limits, [.. Enumerable.Range(0, workers.Count).Select(_ => new BatchPool(BatchSize))], new(workers, Move));
+    public ThawedFlow(Workers workers, DivergenceLimits limits)
+    {
+        (_limits, _again, _move) = (limits, new ThawedSum[workers.Count], new(workers, Move));
+        _batches = [.. Enumerable.Range(0, workers.Count).Select(_ => new BatchPool(BatchSize))];
+    }
 
     public CancellationToken Cancellation { get; set; }
 
     /// <summary>
-    /// Appends the Gaussians to each part's sum. Gaussians that diverge lose their coefficients, whose norm is returned.
+    /// A sum of more Gaussians than this keeps no records, so that the memory follows the patches. They are moved
+    /// <see cref="Again"/> as they are summed, which has to happen before the next <see cref="Run"/>.
     /// </summary>
-    public double Run(Coefficients source, ThawedMotion motion, params ReadOnlySpan<SumTerm> parts)
+    public long MostRecorded { get; init; } = long.MaxValue;
+
+    /// <summary>The most runs that <see cref="Again"/> takes.</summary>
+    public int RunsPerBatch => BatchSize / _job.Source.RunLength;
+
+    /// <summary>
+    /// Appends the Gaussians to each part's sum, in the lattice's runs or in others. Gaussians that diverge lose their
+    /// coefficients, whose norm is returned.
+    /// </summary>
+    public double Run(Coefficients source, Regrouping? groups, ThawedMotion motion, params ReadOnlySpan<SumTerm> parts)
     {
-        (_source, _motion, _partCount) = (source, motion, parts.Length);
+        (_job, _partCount) = ((source, groups, motion, groups?.Runs ?? source.Runs), parts.Length);
+        bool isRecorded = (long)_job.Runs * source.RunLength <= MostRecorded;
         for (int i = 0; i < parts.Length; i++)
         {
-            _parts[i] = (parts[i], parts[i].Target.Extend(source.Runs));
+            ThawedSum target = parts[i].Target;
+            _parts[i] = (parts[i], isRecorded || target.Runs > 0 ? target.Extend(_job.Runs) : target.Extend(_job.Runs, this, i));
         }
 
-        int tasks = (int)((source.Count + (BatchSize * BatchesPerTask) - 1) / (BatchSize * BatchesPerTask));
-        return Math.Sqrt(_move.Over(tasks) / source.Lattice.Weight);
+        int perTask = RunsPerBatch * BatchesPerTask;
+        return Math.Sqrt(_move.Over((_job.Runs + perTask - 1) / perTask) / source.Lattice.Weight);
+    }
+
+    /// <summary>A sum of just these runs of one part, which holds until the worker's next call.</summary>
+    public ThawedSum Again(int part, ReadOnlySpan<int> runs, int worker)
+    {
+        ThawedSum sum = _again[worker] ??= new(_job.Source.Lattice.Dimension);
+        sum.Clear();
+        sum.Extend(runs.Length);
+        Move(runs, worker, (part, sum));
+        return sum;
     }
 
     private double Move(int task, int worker)
     {
+        Span<int> runs = stackalloc int[RunsPerBatch];
+        double diverged = 0;
+        for (int batch = task * BatchesPerTask; batch < (task + 1) * BatchesPerTask && batch * runs.Length < _job.Runs; batch++)
+        {
+            for (int n = 0; n < runs.Length; n++)
+            {
+                runs[n] = (batch * runs.Length) + n;
+            }
+
+            diverged += Move(runs[..Math.Min(runs.Length, _job.Runs - runs[0])], worker, null);
+        }
+
+        return diverged;
+    }
+
+    private double Move(ReadOnlySpan<int> runs, int worker, (int Part, ThawedSum Sum)? only)
+    {
         Cancellation.ThrowIfCancellationRequested();
-        var loop = new FlowLoop(this, _batches[worker].For(_motion!), _source!, task);
+        var loop = new FlowLoop(this, _batches[worker].For(_job.Motion), runs, only);
         Lanes.Run(ref loop);
         return loop.Diverged;
     }
 
-    private struct FlowLoop(ThawedFlow owner, ThawedBatch batch, Coefficients source, int task) : IVectorLoop
+    /// <summary>The old run and lane of a Gaussian. A lane that is left over repeats the first, with no coefficient.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private (int Run, int Lane, bool IsUsed) Member(int run, int lane, int lanes)
+    {
+        if (_job.Groups is null)
+        {
+            return (run, lane, true);
+        }
+
+        ReadOnlySpan<int> members = _job.Groups.Members(run);
+        uint member = (uint)(members[lane] < 0 ? members[0] : members[lane]);
+        return ((int)(member / (uint)lanes), (int)(member % (uint)lanes), members[lane] >= 0);
+    }
+
+    private ref struct FlowLoop(ThawedFlow owner, ThawedBatch batch, ReadOnlySpan<int> runs, (int Part, ThawedSum Sum)? only)
+        : IVectorLoop
     {
         public double Diverged;
+        private readonly ReadOnlySpan<int> _runs = runs;
 
         [MethodImpl(Lanes.Hot)]
         public void Run<T>()
             where T : unmanaged, ILanes<T>
         {
-            int perBatch = BatchSize / T.Count, end = (int)Math.Min(source.Runs, (task + 1L) * perBatch * BatchesPerTask);
-            double* misfit = stackalloc double[BatchSize];
-            for (int first = task * perBatch * BatchesPerTask; first < end; first += perBatch)
+            double* misfit = stackalloc double[BatchSize], coefficients = stackalloc double[2 * BatchSize];
+            Load<T>(coefficients);
+            batch.Launch<T>();
+            for (int i = 0; i <= (only?.Part ?? (owner._partCount - 1)); i++)
             {
-                Load(first, end, T.Count);
-                batch.Launch<T>();
-                foreach (var (part, firstRun) in owner._parts.AsSpan(0, owner._partCount))
+                var (part, firstRun) = owner._parts[i];
+                if (part.Duration > 0)
                 {
-                    if (part.Duration > 0)
-                    {
-                        batch.Advance<T>(part.Duration, part.Steps);
-                    }
+                    batch.Advance<T>(part.Duration, part.Steps);
+                }
 
-                    if (part.DefectWeight != 0)
-                    {
-                        batch.Quadratic.Misfit<T>(Tail, misfit);
-                    }
+                if (i < only?.Part)
+                {
+                    continue;
+                }
 
-                    var recorder = new ThawedRecorder<T>(batch.Rows, source.Lattice, part, owner._limits);
-                    for (int run = first, n = 0; run < Math.Min(end, first + perBatch); run++, n += T.Count)
-                    {
-                        fixed (double* coefficients = source.Values(run))
-                        {
-                            Diverged += recorder.Record(n, coefficients, T.Load(misfit + n), firstRun + run);
-                        }
-                    }
+                if (part.DefectWeight != 0)
+                {
+                    batch.Quadratic.Misfit<T>(Tail, misfit);
+                }
+
+                part = part with { Target = only?.Sum ?? part.Target };
+                var recorder = new ThawedRecorder<T>(batch.Rows, owner._job.Source.Lattice, part, owner._limits);
+                for (int k = 0, n = 0; k < _runs.Length; k++, n += T.Count)
+                {
+                    int run = only is null ? firstRun + _runs[k] : k;
+                    double* record = run < part.Target.Unrecorded.Runs ? null : part.Target.Record(run);
+                    Diverged += recorder.Record(n, coefficients + (2 * n), T.Load(misfit + n), run, record);
+                }
+            }
+
+            if (Diverged != 0 && only is null)
+            {
+                Store(coefficients, T.Count);
+            }
+        }
+
+        /// <summary>A batch that is not full repeats its last run.</summary>
+        [MethodImpl(Lanes.Hot)]
+        private readonly void Load<T>(double* coefficients)
+            where T : unmanaged, ILanes<T>
+        {
+            var (rows, source) = (batch.Rows, owner._job.Source);
+            for (int n = 0; n < BatchSize; n++)
+            {
+                int k = n / T.Count, at = n + (k * T.Count);
+                var (run, lane, isUsed) = owner.Member(_runs[Math.Min(k, _runs.Length - 1)], n % T.Count, T.Count);
+                ReadOnlySpan<double> values = source.Values(run);
+                (coefficients[at], coefficients[at + T.Count]) = isUsed ? (values[lane], values[T.Count + lane]) : (0, 0);
+                for (int j = 0; j < rows.Dimension; j++)
+                {
+                    (rows.Position(j)[n], rows.Momentum(j)[n]) = (source.Position(run, j), source.Momentum(run, lane, j));
                 }
             }
         }
 
-        [MethodImpl(Lanes.Hot)]
-        private readonly void Load(int first, int end, int lanes)
+        private readonly void Store(double* coefficients, int lanes)
         {
-            BatchRows rows = batch.Rows;
-            for (int j = 0; j < rows.Dimension; j++)
+            for (int n = 0; n < _runs.Length * lanes; n++)
             {
-                double* position = rows.Position(j), momentum = rows.Momentum(j);
-                double step = j == rows.Dimension - 1 ? source.Lattice.Axes[j].Momentum.Spacing : 0;
-                for (int n = 0, next = first; n < BatchSize; n += lanes, next++)
+                if (owner.Member(_runs[n / lanes], n % lanes, lanes) is (var run, var lane, true))
                 {
-                    int run = Math.Min(next, end - 1);
-                    double q = source.Position(run, j), p = source.Momentum(run, 0, j);
-                    for (int lane = 0; lane < lanes; lane++)
-                    {
-                        (position[n + lane], momentum[n + lane]) = (q, p + (lane * step));
-                    }
+                    Span<double> values = owner._job.Source.Values(run);
+                    int at = n + (n / lanes * lanes);
+                    (values[lane], values[lanes + lane]) = (coefficients[at], coefficients[at + lanes]);
                 }
             }
         }

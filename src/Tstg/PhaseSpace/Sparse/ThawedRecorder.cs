@@ -11,30 +11,29 @@ internal readonly unsafe struct ThawedRecorder<T>(BatchRows rows, GaborLattice l
 {
     private const double FullDepth = 38;
 
+    // A defect y³·exp(−y²/2) peaks a little over this depth below the value that its probe in the tail suggests. Nearer than the
+    // probe, it falls to a depth ℓ within the radius at which the Gaussian alone has the depth 2ℓ less the offset.
+    private const double CubicPeak = 3;
+    private const double CubicOffset = 4.4;
+
     // The Gaussians of a run are summed outwards from one point, where none of them may underflow.
     private const double WidestRun = 1000;
 
     /// <summary>
-    /// Writes the record for the lanes from <paramref name="n"/>, zeroes the divergent coefficients and returns their Σ|c|².
+    /// Notes the support of the lanes from <paramref name="n"/>, and writes their record if there is a place for it. Zeroes the
+    /// divergent coefficients and returns their Σ|c|².
     /// </summary>
     [MethodImpl(Lanes.Hot)]
-    public double Record(int n, double* coefficients, T misfit, int run)
+    public double Record(int n, double* coefficients, T misfit, int run, double* record)
     {
-        ThawedLayout layout = part.Target.Layout;
-        double* record = part.Target.Record(run);
         var c = new Wide<T>(T.Load(coefficients), T.Load(coefficients + T.Count));
         Wide<T> determinant = rows.Load<T>(rows.Determinant + n, 1);
-        Describe(n, record, determinant.Reciprocal());
-
-        T logModulus = T.All(0.25) * T.Log(determinant.SquaredModulus()),
-            normalisation = T.All(rows.Dimension * Math.Log(Math.PI) / 4);
-        Wide<T> amplitude = new Wide<T>(T.Load(rows.Action + n), logModulus + normalisation).ExpI();
-        amplitude *= c * rows.Load<T>(rows.Turn + n, 1);
 
         // Any comparison with NaN fails, so whatever is not finite has diverged too.
         T defect = T.All(Math.Abs(part.DefectWeight)) * misfit, bounded =
             T.IfLess(defect, T.All(limits.Defect), T.All(1), default);
-        bounded = T.IfLess(amplitude.SquaredModulus(), T.All(double.MaxValue), bounded, default);
+        T rest = T.Abs(T.Load(rows.Action + n)) + c.SquaredModulus() + rows.Load<T>(rows.Turn + n, 1).SquaredModulus();
+        bounded = T.IfLess(rest, T.All(double.MaxValue), bounded, default);
         for (int j = 0; j < rows.Dimension; j++)
         {
             double width = lattice.Axes[j].Width;
@@ -48,15 +47,18 @@ internal readonly unsafe struct ThawedRecorder<T>(BatchRows rows, GaborLattice l
         depth = part.Cut > 0
             ? T.All(0.5) * T.Log(size * T.All(1 / (part.Cut * part.Cut)))
             : T.IfLess(default, size, depth, default);
+        if (part is { DefectOnly: true, IsSmooth: true, Cut: > 0 })
+        {
+            T inside = T.MulAdd(T.All(2), depth, T.All(-CubicOffset));
+            depth = T.IfLess(depth, T.All(CubicPeak), T.All(-1), T.IfLess(inside, depth, inside, depth));
+        }
+
         depth = T.IfLess(default, bounded, depth, T.All(-1));
-        T.Store(record + (layout.Decay * T.Count), -depth);
-        T.Store(record + (layout.Amplitude * T.Count), amplitude.Re);
-        T.Store(record + ((layout.Amplitude + 1) * T.Count), amplitude.Im);
         bool any = T.Largest(depth) > 0, together = !any || Locate(n, depth, part.Target.Supports(run));
         part.Target.Weight(run) = any && together ? part.DefectWeight : double.NaN;
-        if (any && T.Largest(-depth) >= 0)
+        if (any && record is not null)
         {
-            Silence(record, depth);
+            Write(n, record, c, determinant, depth);
         }
 
         bounded = together ? bounded : default;
@@ -72,6 +74,24 @@ internal readonly unsafe struct ThawedRecorder<T>(BatchRows rows, GaborLattice l
         return new(
             -T.Largest(T.IfLess(default, depth, radius - centre, nowhere)),
             T.Largest(T.IfLess(default, depth, centre + radius, nowhere)));
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private void Write(int n, double* record, in Wide<T> c, in Wide<T> determinant, T depth)
+    {
+        ThawedLayout layout = part.Target.Layout;
+        Describe(n, record, determinant.Reciprocal());
+        T logModulus = T.All(0.25) * T.Log(determinant.SquaredModulus()),
+            normalisation = T.All(rows.Dimension * Math.Log(Math.PI) / 4);
+        Wide<T> amplitude = new Wide<T>(T.Load(rows.Action + n), logModulus + normalisation).ExpI();
+        amplitude *= c * rows.Load<T>(rows.Turn + n, 1);
+        T.Store(record + (layout.Decay * T.Count), -depth);
+        T.Store(record + (layout.Amplitude * T.Count), amplitude.Re);
+        T.Store(record + ((layout.Amplitude + 1) * T.Count), amplitude.Im);
+        if (T.Largest(-depth) >= 0)
+        {
+            Silence(record, depth);
+        }
     }
 
     [MethodImpl(Lanes.Inline)]

@@ -13,11 +13,17 @@ namespace Tstg.PhaseSpace.Sparse;
 internal readonly record struct Support(
     double Centre, double Carrier, Interval Position, Interval Momentum, Interval JointMomentum);
 
-/// <summary>Moved Gaussians with their coefficients, run by run, each with the weight β that its defect is to get.</summary>
+/// <summary>
+/// Moved Gaussians with their coefficients, run by run, each with the weight β that its defect is to get. Of the first runs only
+/// the supports may be kept; their records are then made again when they are needed.
+/// </summary>
 internal sealed unsafe class ThawedSum(int dimension)
 {
+    // Records come in blocks, so that growing neither copies them nor leaves garbage.
+    private const int RunsPerBlock = 256;
+
     private readonly int _lanes = Lanes.Count;
-    private Pinned _records = new();
+    private readonly List<Pinned> _blocks = [];
     private Support[] _supports = [];
     private double[] _weights = [];
 
@@ -25,23 +31,26 @@ internal sealed unsafe class ThawedSum(int dimension)
 
     public int Runs { get; private set; }
 
-    private int Stride => Layout.Rows * _lanes;
+    /// <summary>The runs without a record, and the flow and its term that make them again.</summary>
+    public (int Runs, ThawedFlow? Flow, int Term) Unrecorded { get; private set; }
 
-    public static long BytesPerGaussian(int dimension) =>
-        (8L * new ThawedLayout(dimension).Rows) + (dimension * sizeof(Support) / Lanes.Count);
+    /// <summary>The numbers in a record.</summary>
+    public int Stride => Layout.Rows * _lanes;
 
-    public void Clear() => Runs = 0;
+    public static long BytesPerGaussian(int dimension) => (8L * new ThawedLayout(dimension).Rows) + SupportBytes(dimension);
+
+    /// <summary>For a Gaussian without a record.</summary>
+    public static long SupportBytes(int dimension) => dimension * sizeof(Support) / Lanes.Count;
+
+    public void Clear() => (Runs, Unrecorded) = (0, default);
 
     /// <summary>Makes room for more runs, and returns the first of them.</summary>
     public int Extend(int runs)
     {
         long total = (long)Runs + runs;
-        if ((total * Stride) + Lanes.Widest > _records.Length)
+        while ((long)_blocks.Count * RunsPerBlock < total - Unrecorded.Runs)
         {
-            var larger = new Pinned(total * Stride * 5 / 4);
-            _records.Span(0, Runs * Stride).CopyTo(larger.Span(0, Runs * Stride));
-            GC.KeepAlive(_records);
-            _records = larger;
+            _blocks.Add(new(RunsPerBlock * Stride));
         }
 
         Growth.Reserve(ref _supports, total * dimension);
@@ -50,8 +59,16 @@ internal sealed unsafe class ThawedSum(int dimension)
         return Runs - runs;
     }
 
+    /// <summary>The same without records, for a sum that is empty.</summary>
+    public int Extend(int runs, ThawedFlow flow, int term)
+    {
+        Unrecorded = (runs, flow, term);
+        return Extend(runs);
+    }
+
     [MethodImpl(Lanes.Inline)]
-    public double* Record(int run) => _records.Start + ((long)run * Stride);
+    public double* Record(int run) =>
+        _blocks[(run - Unrecorded.Runs) / RunsPerBlock].Start + ((run - Unrecorded.Runs) % RunsPerBlock * Stride);
 
     [MethodImpl(Lanes.Inline)]
     public Span<Support> Supports(int run) => _supports.AsSpan(run * dimension, dimension);

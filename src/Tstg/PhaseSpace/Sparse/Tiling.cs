@@ -11,9 +11,9 @@ namespace Tstg.PhaseSpace.Sparse;
 internal sealed class Tiling(int dimension)
 {
     // Sizes in units of the Gaussians' width in position (1/√a) and in momentum (√a).
-    private const double UncutMomentum = 36;
-    private const double TileMomentum = 24;
-    private const double TilePosition = 64;
+    private static readonly double UncutMomentum = Regrouping.Env("UM", 36);
+    private static readonly double TileMomentum = Regrouping.Env("TM", 24);
+    private static readonly double TilePosition = Regrouping.Env("TP", 32);
 
     private readonly IndexTable _tiles = new(2 * dimension);
     private int[] _tileOfRun = [];

@@ -26,6 +26,11 @@ internal sealed class EngineChoice(RunContext run, Forecast forecast) : IEngineC
     /// <exception cref="RefusedException">It does not fit in memory.</exception>
     public SlicedStepper First()
     {
+        if (UnslicedStepper.Serves(run, Settings.Pins))
+        {
+            return new UnslicedStepper(run, forecast, this).Begin();
+        }
+
         KernelBox box = KernelBox.Around(forecast.Outset.Box, Settings.Lattice, 0);
         TstgEngine engine = Settings.Pins.Method.Engine ?? (PrefersKernel(box, 1) ? TstgEngine.Kernel : TstgEngine.Adaptive);
         double bytes = engine switch
@@ -47,8 +52,9 @@ internal sealed class EngineChoice(RunContext run, Forecast forecast) : IEngineC
             ? Create(TstgEngine.Adaptive)
             : null;
 
-    public SlicedStepper Saved(Fields fields) =>
-        Create(fields.Has("kernel") ? TstgEngine.Kernel : fields.Has("adaptive") ? TstgEngine.Adaptive : TstgEngine.Literal);
+    public SlicedStepper Saved(Fields fields) => fields.Has(UnslicedStepper.Field) && UnslicedStepper.Serves(run, Settings.Pins)
+        ? new UnslicedStepper(run, forecast, this)
+        : Create(fields.Has("kernel") ? TstgEngine.Kernel : fields.Has("adaptive") ? TstgEngine.Adaptive : TstgEngine.Literal);
 
     private SlicedStepper Create(TstgEngine engine) => engine switch
     {

@@ -31,6 +31,22 @@ internal sealed class Hamiltonian(Potential potential, Interval[]? walls = null)
     /// <summary>Whether V is known to be constant.</summary>
     public bool IsFree => potential is Formula formula && formula.Graph.IsConstant(formula.Root);
 
+    /// <summary>If V is known to be a polynomial of degree two at most, a bound on its frequencies.</summary>
+    public double? QuadraticFrequency
+    {
+        get
+        {
+            if (potential is not Formula formula || Degree.Of(formula.Graph, formula.Root) > 2)
+            {
+                return null;
+            }
+
+            var hessian = new double[Dimension * Dimension];
+            potential.Expand(new double[Dimension], new double[Dimension], hessian);
+            return Math.Sqrt(hessian.Chunk(Dimension).Max(row => row.Sum(Math.Abs)));
+        }
+    }
+
     /// <summary>The kinetic energy along one coordinate, from the square of its wave number or the mean of that.</summary>
     public static double Kinetic(double squaredWaveNumber) => squaredWaveNumber / 2;
 

@@ -15,6 +15,12 @@ internal static class DefectRules
     public const double InnerEnds = 1.0 / 4;
 
     /// <summary>
+    /// If ‖D(τ)‖ is at most ‖D(0)‖ + 2‖D(τ/2)‖, the rule gives ∫‖D(s)‖ ds ≤ τ‖D(0)‖/3 + τ‖D(τ/2)‖: these multiples of its first
+    /// two terms.
+    /// </summary>
+    public const double IntegralPerStart = 2, IntegralPerMiddle = 1.5;
+
+    /// <summary>
     /// An uncorrected slice errs by at most ∫‖D(s)‖ ds, which two Gauss nodes give: this one and its mirror image.
     /// </summary>
     public const double GaussNode = 0.21132486540518713;

@@ -102,7 +102,7 @@ internal sealed class Forecast
     {
         int d = _run.Problem.Dimension;
         double cells = Swarm.Cells * Math.Pow(Depth / 9, d) * Math.Pow(atStart ? 1 : Math.Max(Swarm.Stretch, 1), (d + 1) / 2.0);
-        return Math.Min(cells, Box().Cells / 2) / Settings.Lattice.Weight;
+        return Math.Min(cells, Box().Cells / 2) / Settings.Lattice.Sparsest.Weight;
     }
 
     // The overlap of two Gaussians falls as exp(−n²/4) over n widths. However loose the tolerance, the faces need some room.

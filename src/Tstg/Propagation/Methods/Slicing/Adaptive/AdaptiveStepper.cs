@@ -27,6 +27,7 @@ internal sealed class AdaptiveStepper : SlicedStepper
 
     // Up to this share of the allowance, measuring the order would cost more than it saves.
     private const double AffordableInFull = OutputLimitedBelow;
+    private const double AffordableAtOutputs = 0.25;
 
     // One slice of a Gaussian in one, two and three coordinates; and the Gaussians whose cost equals the tables of a slice.
     private const double TablesAsGaussians = 300;
@@ -36,6 +37,7 @@ internal sealed class AdaptiveStepper : SlicedStepper
     private readonly LiveMeter _meter;
     private readonly FieldObserver _observer;
     private readonly ObservedOrder _order = new();
+    private readonly DefectShare _share = new();
     private readonly Field _between;
     private readonly Field _other;
     private Field _state;
@@ -61,7 +63,7 @@ internal sealed class AdaptiveStepper : SlicedStepper
     /// Where the outputs keep the slices short and the thawed error tiny, its share buys fewer Gaussians instead.
     /// </summary>
     public override Errors Shares => _isOutputLimited
-        ? Errors.Shares(roughness: 0.02, edge: 0.05, aliasing: 0.26, integrator: 0.2, thawed: 0.1, dropped: 0.46)
+        ? Errors.Shares(roughness: 0.02, edge: 0.12, aliasing: 0.18, integrator: 0.12, thawed: 0.16, dropped: 0.4)
         : Errors.Shares(roughness: 0.02, edge: 0.05, aliasing: 0.16, integrator: 0.1, thawed: 0.4, dropped: 0.33);
 
     /// <summary>
@@ -97,7 +99,7 @@ internal sealed class AdaptiveStepper : SlicedStepper
     public override double SecondsFor(double time) =>
         Seconds(Settings, time / Math.Min(Rule.Length, Run.Times.Every), _gaussians);
 
-    public override IReadOnlyList<Patch> Freeze() => _frozen ??= _state.Freeze();
+    public override IReadOnlyList<Patch> Freeze() => _frozen ??= _state.Freeze(Run.Workers);
 
     public override void Load(IReadOnlyList<Patch> state)
     {
@@ -105,6 +107,10 @@ internal sealed class AdaptiveStepper : SlicedStepper
         _loss = Math.Max(ShareOfLoading * Run.Goal, SmallestLoss);
         Oversample(state);
     }
+
+    /// <summary>An interval that is left over takes a single slice if that will need no comparison.</summary>
+    public override long StepsIn(double span) => Group == 2 && Rule.Length >= span && Run.Tally.Steps > 0
+        && _share.For(span) * _share.Rate < AffordableInFull * Run.Goal / Run.Times.End ? 1 : base.StepsIn(span);
 
     public override long StrideOf(double step, long left) => Settings.Correction ? Math.Min(left, 2) : 1;
 
@@ -124,12 +130,13 @@ internal sealed class AdaptiveStepper : SlicedStepper
 
     public override IMeasurable Observe() => Observe(Freeze());
 
-    public override IMeasurable ObserveMidway() => Observe(_between.Freeze());
+    public override IMeasurable ObserveMidway() => Observe(_between.Freeze(Run.Workers));
 
     public override void Save(Fields fields)
     {
         base.Save(fields);
         _order.Save(fields);
+        _share.Save(fields);
         (fields["adaptive"], fields["loss"], fields["margin"]) = (1, _loss, _slices.Synthesis.Margin);
         (fields["gaussians"], fields["most_gaussians"], fields["output_limited"]) =
             (_gaussians, _mostGaussians, _isOutputLimited ? 1 : 0);
@@ -140,12 +147,14 @@ internal sealed class AdaptiveStepper : SlicedStepper
         (_loss, _slices.Synthesis.Margin, _isOutputLimited) = (fields["loss"], fields["margin"], fields["output_limited"] == 1);
         (_gaussians, _mostGaussians) = ((long)fields["gaussians"], (long)fields["most_gaussians"]);
         _order.Restore(fields);
+        _share.Restore(fields);
         Set(state);
     }
 
     protected override Errors Apply(Stride stride)
     {
         (_loss, _slices.Losses) = (Math.Max(Shares.Of(Cause.Dropped) * stride.Allowed / stride.Steps, SmallestLoss), default);
+        _slices.Defect = 0;
         _slices.Begin(_state, stride.Step, _loss);
         _gaussians = _slices.Live.Count;
         _meter.Measure(stride, ref _slices.Losses);
@@ -221,8 +230,8 @@ internal sealed class AdaptiveStepper : SlicedStepper
     /// <summary>The initial state has no error yet behind which that of the lattice could hide, and mostly fits a grid.</summary>
     private IMeasurable Observe(IReadOnlyList<Patch> state) =>
         Settings.Lattice.IsBounded ? _observer.OfExpansion(state, Settings, _loss)
-        : Run.Tally.Steps == 0 ? _observer.OnGridIfSmall(state, Settings.Lattice, _loss)
-        : _observer.Of(state, Settings.Lattice, _loss);
+        : Run.Tally.Steps == 0 || state.Count == 1 ? _observer.OnGridIfSmall(state, _slices.Lattice, _loss)
+        : _observer.Of(state, _slices.Lattice, _loss);
 
     private double WidestBand(int axis)
     {
@@ -246,16 +255,32 @@ internal sealed class AdaptiveStepper : SlicedStepper
     /// <summary>The error of the stride just taken, from its distance to the same stride in other numbers of slices.</summary>
     private double SliceError(Stride stride, double integrator)
     {
+        double defect = _slices.Defect, known = (_slices.IsSmooth ? _share.For(stride.Step) : 1) * defect;
+        if (Regrouping.Env("DBG", 0) > 0) Console.WriteLine($"defect {defect:0.0e0} {known:0.0e0}"); // DBG
+        _share.Rate = defect / stride.Length;
+        if (known <= Affordable(stride))
+        {
+            _share.Use();
+            return known;
+        }
+
         if (stride.Steps == 1)
         {
             return ComparedRuns.OverFiner * DistanceTo(2, stride, integrator);
         }
 
+        if (_slices.IsSmooth && _share.Distance(defect, stride.Step) is { } predicted && _order.Covers(predicted, stride.Step))
+        {
+            _share.Use();
+            return _order.Error(predicted);
+        }
+
         // A distance that is affordable in full needs no credit for an order.
         double distance = DistanceTo(1, stride, integrator);
+        _share.Measure(distance, defect, stride.Step);
         if (!_order.Covers(distance, stride.Step))
         {
-            if (distance <= AffordableInFull * stride.Allowed)
+            if (distance <= Affordable(stride))
             {
                 return distance;
             }
@@ -265,6 +290,10 @@ internal sealed class AdaptiveStepper : SlicedStepper
 
         return _order.Error(distance);
     }
+
+    /// <summary>A slice that the outputs keep from growing has no better use for its share.</summary>
+    private double Affordable(Stride stride) =>
+        (stride.Step >= Run.Times.Every ? AffordableAtOutputs : AffordableInFull) * stride.Allowed;
 
     private double DistanceTo(int slices, Stride stride, double integrator)
     {

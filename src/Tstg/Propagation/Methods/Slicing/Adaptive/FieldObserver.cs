@@ -6,6 +6,7 @@ using Tstg.Numerics;
 using Tstg.PhaseSpace.Sparse;
 using Tstg.Potentials;
 using Tstg.Propagation.Control;
+using Tstg.Propagation.Model;
 using Tstg.Propagation.Observables;
 using Tstg.Propagation.Planning;
 using Tstg.States;
@@ -77,7 +78,7 @@ internal sealed class FieldObserver(RunContext run)
         int d = coefficients.Lattice.Dimension;
         var (moved, field) = (new ThawedSum(d), new Field(d));
         new ThawedFlow(workers, new(Spread: 2, Defect: 1))
-            .Run(coefficients, settings.Motion, new SumTerm(0, 0, moved, 0, false, 1e-17));
+            .Run(coefficients, null, settings.Motion, new SumTerm(0, 0, moved, 0, false, 1e-17));
         new SparseSynthesis(d, workers) { Margin = 8 }.Run(moved, coefficients.Lattice, null, false, field);
         return field.Patches;
     }
@@ -149,26 +150,25 @@ internal sealed class FieldObserver(RunContext run)
     }
 
     /// <summary>Forms (V − level)·ψ, and returns about its norm.</summary>
-    [MethodImpl(Lanes.Hot)]
     private double Weigh(IReadOnlyList<Patch> state, double level)
     {
-        double square = 0;
-        _weighted.Clear();
-        foreach (Patch patch in state)
-        {
-            Block product = _weighted.Add(patch.Axes).Values;
-            Span<double> potential = product.Lines().RealRow(0);
-            GridPotential.Fill(run.Hamiltonian.Potential, patch.Axes, potential);
-            double ceiling = run.Problem.Ceiling.On(patch.Axes, run.Budget.Used);
-            for (int i = 0; i < potential.Length; i++)
-            {
-                product[i, 0] = (Math.Min(potential[i], ceiling) - level) * patch.Values[i, 0];
-            }
+        _weighted.Shape(state);
+        Ceiling ceiling = run.Problem.Ceiling;
+        return Math.Sqrt(new OrderedSum<double>(run.Workers, (n, _) =>
+            Weigh(state[n], level, ceiling.On(state[n].Axes, run.Budget.Used), _weighted[n].Values)).Over(state.Count));
+    }
 
-            square += patch.Cell * Blas.SquaredNorm(product);
+    [MethodImpl(Lanes.Hot)]
+    private double Weigh(Patch patch, double level, double ceiling, Block product)
+    {
+        Span<double> potential = product.Lines().RealRow(0);
+        GridPotential.Fill(run.Hamiltonian.Potential, patch.Axes, potential);
+        for (int i = 0; i < potential.Length; i++)
+        {
+            product[i, 0] = (Math.Min(potential[i], ceiling) - level) * patch.Values[i, 0];
         }
 
-        return Math.Sqrt(square);
+        return patch.Cell * Blas.SquaredNorm(product);
     }
 
     /// <summary>A target's coefficients; null while the state is nowhere near it.</summary>

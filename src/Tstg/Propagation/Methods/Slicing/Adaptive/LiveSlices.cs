@@ -18,8 +18,14 @@ internal sealed class LiveSlices
     private const double ShareOfMiddleSum = 0.12;
     private const double ShareOfInnerSum = 0.06;
 
-    // Moved Gaussians, coefficients and the garbage that their growth leaves, per Gaussian of one sum.
-    private const int CopiesPerGaussian = 4;
+    // The coefficients of the analyses and the observer, with their groups and the garbage that their growth leaves.
+    private const int BytesPerCoefficient = 120;
+
+    // The records of each of the two sums may take this much. Beyond it, moving the Gaussians again is worth the time.
+    private static readonly long MostRecordBytes = (long)Regrouping.Env("MR", 50e6);
+
+    // The runs serve the middle of a slice too, so they are grouped for a time short of its end.
+    private static readonly double GroupedAt = Regrouping.Env("GA", 0.8);
 
     // A Gaussian that has spread a hundredfold costs more than a shorter slice does. A pinned slice has no such way out.
     private static readonly DivergenceLimits Strict = new(Spread: 100, Defect: 100);
@@ -28,30 +34,39 @@ internal sealed class LiveSlices
     private readonly RunContext _run;
     private readonly Settings _settings;
     private readonly SparseAnalysis _analysis;
-    private readonly ThawedFlow _flow;
-    private readonly Coefficients _spare;
+    private readonly Expansion _outer;
+    private readonly Expansion _inner;
     private readonly ThawedSum _middle;
     private readonly ThawedSum _end;
     private readonly Field _scratch;
     private readonly StartingDefect?[] _starts;
-    private readonly OrderedSum<double> _weigh;
-    private (double Weight, double Depth) _weighing;
+    private readonly OrderedSum<SquaredNorms> _weigh;
+    private (Field Source, double Weight, double Depth) _weighing;
 
     public LiveSlices(RunContext run, Settings settings)
     {
         int d = run.Problem.Dimension;
-        (_run, _settings, _analysis) = (run, settings, new(settings.Lattice, run.Workers));
-        (Live, _spare, MiddleBands) = (new(settings.Lattice), new(settings.Lattice), new double[d]);
-        _flow =
-            new(run.Workers, settings.Slice.IsPinned ? Lenient : Strict);
-        Synthesis = new(d, run.Workers) { MostPoints = Math.Min(run.MemoryLimit / 100, Array.MaxLength / 4) };
-        (_middle, _end, _scratch, _starts, _weigh) = (new(d), new(d), new(d), new StartingDefect[run.Workers.Count], new(run.Workers, Weigh));
+        (_run, _settings, _analysis, MiddleBands) = (run, settings, new(settings.Lattice, run.Workers), new double[d]);
+        (_outer, _inner) = (New(), New());
+        Synthesis = new(d, run.Workers) { MostPoints = Math.Min(run.MemoryLimit / 40, Array.MaxLength / 4) };
+        (_middle, _end, _scratch) = (new(d), new(d), new(d));
+        (_starts, _weigh) = (new StartingDefect[run.Workers.Count], new(run.Workers, Weigh));
+
+        Expansion New() => new(new(settings.Lattice), new(d, run.Workers),
+            new(run.Workers, settings.Slice.IsPinned ? Lenient : Strict) { MostRecorded = MostRecorded(d) });
     }
 
     public Errors Losses;
 
-    /// <summary>The coefficients of the latest analysis.</summary>
-    public Coefficients Live { get; }
+    /// <summary>
+    /// About ∫‖D(s)‖ ds over the corrected slices since it was last cleared, from the defects at their starts and middles.
+    /// </summary>
+    public double Defect { get; set; }
+
+    /// <summary>The coefficients from which the latest slice has started.</summary>
+    public Coefficients Live => _outer.Coefficients;
+
+    public GaborLattice Lattice => _settings.Lattice.Sparsest;
 
     public SparseSynthesis Synthesis { get; }
 
@@ -61,21 +76,23 @@ internal sealed class LiveSlices
     /// </summary>
     public double[] MiddleBands { get; }
 
+    /// <summary>Whether the potential has no detail under the state.</summary>
+    public bool IsSmooth => !MiddleBands.AsSpan().ContainsAnyExcept(0);
+
     public static long BytesFor(double gaussians, int dimension) =>
-        (long)(CopiesPerGaussian * gaussians * ThawedSum.BytesPerGaussian(dimension));
+        (long)((gaussians * (BytesPerCoefficient + (2 * ThawedSum.SupportBytes(dimension))))
+            + (2 * Math.Min(gaussians, MostRecorded(dimension)) * ThawedSum.BytesPerGaussian(dimension)));
 
     /// <summary>Fills <see cref="Live"/> with the coefficients from which a slice of this length starts.</summary>
     public void Begin(Field source, double slice, double loss)
     {
         if (_settings.Correction)
         {
-            _scratch.Set(source.Patches);
-            Analyse(DefectRules.Ends * slice, ShareOfAnalysis * loss);
+            _scratch.Shape(source.Patches);
+            Defect += DefectRules.IntegralPerStart * Divide(source, DefectRules.Ends * slice, ShareOfAnalysis * loss);
         }
-        else
-        {
-            Analyse(source, ShareOfAnalysis * loss);
-        }
+
+        Analyse(_settings.Correction ? _scratch : source, ShareOfAnalysis * loss);
     }
 
     /// <summary>Completes the slice that <see cref="Begin"/> started.</summary>
@@ -85,20 +102,19 @@ internal sealed class LiveSlices
         _end.Clear();
         if (_settings.Correction)
         {
-            Move(Term(slice / 2, _middle, DefectRules.Middle * slice, true, ShareOfMiddleSum * loss),
-                Term(slice / 2, _end, DefectRules.Ends * slice, false, ShareOfEndSum * loss));
-            Synthesis.Run(_middle, _settings.Lattice, _run.Hamiltonian.Potential, defectOnly: true, _scratch, MiddleBands);
-            Analyse(DefectRules.InnerEnds * slice, ShareOfInnerAnalysis * loss);
-            Move(Term(slice / 2, _end, DefectRules.InnerEnds * slice, false, ShareOfInnerSum * loss));
+            Move(_outer, Term(_outer, slice / 2, _middle, DefectRules.Middle * slice, true, ShareOfMiddleSum * loss),
+                Term(_outer, slice / 2, _end, DefectRules.Ends * slice, false, ShareOfEndSum * loss));
+            Synthesis.Run(_middle, Lattice, _run.Hamiltonian.Potential, defectOnly: true, _scratch, MiddleBands);
+            Divide(_scratch, DefectRules.InnerEnds * slice, ShareOfInnerAnalysis * loss);
+            Defect += DefectRules.IntegralPerMiddle * Analyse(_scratch, ShareOfInnerAnalysis * loss, _inner.Coefficients);
+            Move(_inner, Term(_inner, slice / 2, _end, DefectRules.InnerEnds * slice, false, ShareOfInnerSum * loss));
         }
         else
         {
-            Move(Term(slice, _end, 0, false, ShareOfEndSum * loss));
+            Move(_outer, Term(_outer, slice, _end, 0, false, ShareOfEndSum * loss));
         }
 
-        Synthesis.Run(_end, _settings.Lattice, _settings.Correction
-            ? _run.Hamiltonian.Potential
-            : null, defectOnly: false, target);
+        Synthesis.Run(_end, Lattice, _settings.Correction ? _run.Hamiltonian.Potential : null, defectOnly: false, target);
     }
 
     /// <summary>∫‖D(s)‖ ds over an uncorrected slice that starts from <see cref="Live"/>.</summary>
@@ -109,11 +125,12 @@ internal sealed class LiveSlices
         _middle.Clear();
         _end.Clear();
         Move(
-            Term(first, _middle, weight, true, ShareOfMiddleSum * loss),
-            Term(slice - (2 * first), _end, weight, true, ShareOfMiddleSum * loss));
+            _outer,
+            Term(_outer, first, _middle, weight, true, ShareOfMiddleSum * loss),
+            Term(_outer, slice - (2 * first), _end, weight, true, ShareOfMiddleSum * loss));
         foreach (ThawedSum moved in (ReadOnlySpan<ThawedSum>)[_middle, _end])
         {
-            Synthesis.Run(moved, _settings.Lattice, _run.Hamiltonian.Potential, defectOnly: true, _scratch);
+            Synthesis.Run(moved, Lattice, _run.Hamiltonian.Potential, defectOnly: true, _scratch);
             sum += Norm(_scratch, loss);
         }
 
@@ -122,53 +139,65 @@ internal sealed class LiveSlices
     }
 
     /// <summary>The norm of a field, to within the loss.</summary>
-    public double Norm(Field field, double loss)
-    {
-        Tally tally = _analysis.Run(field.Patches, _settings.Lattice, loss / 2, _spare);
-        return Math.Sqrt((tally.Kept * tally.Kept) + (tally.Outside * tally.Outside) + (tally.Dropped * tally.Dropped));
-    }
+    public double Norm(Field field, double loss) =>
+        _analysis.Run(field.Patches, Lattice, loss / 2, _inner.Coefficients).Whole;
 
-    public void Analyse(Field field, double loss)
+    /// <summary>Fills <see cref="Live"/>, or other coefficients, and returns the field's norm.</summary>
+    public double Analyse(Field field, double loss, Coefficients? into = null)
     {
-        _flow.Cancellation = _run.Cancellation;
-        Tally tally = _analysis.Run(field.Patches, _settings.Lattice, loss, Live);
+        _run.Cancellation.ThrowIfCancellationRequested();
+        Tally tally = _analysis.Run(field.Patches, Lattice, loss, into ??= Live);
         Losses.Add(Cause.Dropped, tally.Dropped);
 
         // What is aliased is missing in one place and wrong in another.
         Losses.Add(Cause.Edge, tally.Outside + (2 * tally.Aliased));
-        if (BytesFor(Live.Count, _run.Problem.Dimension) > _run.MemoryLimit)
-        {
-            throw new CannotContinueException(
-                $"The state now needs {Live.Count:G2} Gaussians, more than fit in {_run.MemoryLimit / 1e6:F0} MB of memory. "
-                + $"Loosen the tolerance, shorten the run or allow more memory.");
-        }
+        return BytesFor(into.Count, _run.Problem.Dimension) <= _run.MemoryLimit ? tally.Whole : throw new CannotContinueException(
+            $"The state now needs {into.Count:G2} Gaussians, more than fit in {_run.MemoryLimit / 1e6:F0} MB of memory. "
+            + $"Loosen the tolerance, shorten the run or allow more memory.");
     }
 
-    private void Analyse(double weight, double loss)
+    private static long MostRecorded(int dimension) => MostRecordBytes / ThawedSum.BytesPerGaussian(dimension);
+
+    /// <summary>Divides a field by 1 − weight·D(0), into the scratch field. Returns about the norm of weight·D(0) on it.</summary>
+    private double Divide(Field source, double weight, double loss)
     {
-        _weighing = (weight, SparseAnalysis.WindowDepth(loss));
-        Losses.Add(Cause.Divergence, 2 * Math.Sqrt(_weigh.Over(_scratch.Count)));
-        Analyse(_scratch, loss);
+        _weighing = (source, weight, SparseAnalysis.WindowDepth(loss));
+        var (suppressed, defect) = _weigh.Over(_scratch.Count);
+        Losses.Add(Cause.Divergence, 2 * Math.Sqrt(suppressed));
+        return Math.Sqrt(defect);
     }
 
-    private double Weigh(int patch, int worker)
+    private SquaredNorms Weigh(int patch, int worker)
     {
-        if (!ReferenceEquals(_starts[worker]?.Lattice, _settings.Lattice))
+        if (!ReferenceEquals(_starts[worker]?.Lattice, Lattice))
         {
-            _starts[worker] = new(_settings.Motion, _settings.Lattice);
+            _starts[worker] = new(_settings.Motion, Lattice);
         }
 
-        return _starts[worker]!.Apply(_scratch[patch], _weighing.Weight, _weighing.Depth);
+        return _starts[worker]!.Apply(_weighing.Source[patch], _weighing.Weight, _weighing.Depth, _scratch[patch].Values);
     }
 
-    private SumTerm Term(double duration, ThawedSum moved, double weight, bool defectOnly, double loss)
+    private SumTerm Term(Expansion expansion, double duration, ThawedSum moved, double weight, bool defectOnly, double loss)
     {
         Losses.Add(Cause.Dropped, loss);
-        double cut = SumTerm.CutFor(loss, Live);
-        return new(duration, Steps.Count(duration, _settings.Substep.Length), moved, weight, defectOnly, cut);
+        double cut = SumTerm.CutFor(loss, expansion.Coefficients);
+        return new(duration, Steps.Count(duration, _settings.Substep.Length), moved, weight, defectOnly, cut)
+        {
+            IsSmooth = IsSmooth,
+        };
     }
 
     /// <summary>A Gaussian that diverges is missing, and so no longer cancels the defects of its neighbours.</summary>
-    private void Move(params ReadOnlySpan<SumTerm> parts) =>
-        Losses.Add(Cause.Divergence, 2 * _flow.Run(Live, _settings.Motion, parts));
+    private void Move(Expansion expansion, params ReadOnlySpan<SumTerm> parts)
+    {
+        double time = parts[0].Duration + (parts.Length > 1 ? parts[1].Duration : 0);
+        expansion.Groups.Arrange(expansion.Coefficients, GroupedAt * time, parts[^1].Cut);
+        expansion.Flow.Cancellation = _run.Cancellation;
+        if (Dbg) Console.WriteLine($"  live {expansion.Coefficients.Count} packed {expansion.Groups.Runs * 8} defect {Defect:0.0e0}"); // DBG
+        Losses.Add(Cause.Divergence, 2 * expansion.Flow.Run(expansion.Coefficients, expansion.Groups, _settings.Motion, parts));
+    }
+    static bool Dbg = Regrouping.Env("DBG", 0) > 1; // DBG
+
+    /// <summary>Coefficients, with what moves their Gaussians.</summary>
+    private sealed record Expansion(Coefficients Coefficients, Regrouping Groups, ThawedFlow Flow);
 }
