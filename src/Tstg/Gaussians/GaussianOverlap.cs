@@ -33,14 +33,17 @@ internal sealed class GaussianOverlap
     }
 
     /// <summary>The overlap with the bra centred at (q, p).</summary>
-    public Complex At(ReadOnlySpan<double> q, ReadOnlySpan<double> p)
+    public Complex At(ReadOnlySpan<double> q, ReadOnlySpan<double> p) => At(q, p, _ket);
+
+    /// <summary>The same with another ket of the same shape.</summary>
+    public Complex At(ReadOnlySpan<double> q, ReadOnlySpan<double> p, GaussianPacket ket)
     {
         int d = q.Length;
         Span<Complex> b = stackalloc Complex[d];
         Span<double> shift = stackalloc double[d];
         for (int i = 0; i < d; i++)
         {
-            shift[i] = _ket.Position[i] - q[i];
+            shift[i] = ket.Position[i] - q[i];
         }
 
         Complex phase = 0;
@@ -52,7 +55,7 @@ internal sealed class GaussianOverlap
                 bent += _conjugateWidth[i, j] * shift[j];
             }
 
-            b[i] = _ket.Momentum[i] - p[i] - bent;
+            b[i] = ket.Momentum[i] - p[i] - bent;
             phase -= ((bent / 2) + p[i]) * shift[i];
         }
 
@@ -64,6 +67,6 @@ internal sealed class GaussianOverlap
             }
         }
 
-        return Complex.Exp(_logFactor + (Complex.ImaginaryOne * phase / _ket.Epsilon));
+        return Complex.Exp(_logFactor + (Complex.ImaginaryOne * phase / ket.Epsilon));
     }
 }

@@ -10,25 +10,30 @@ public sealed class GaussianPacket : WaveFunction
 {
     private readonly double[] _position;
     private readonly double[] _momentum;
-    private readonly Complex[,] _width;
+    private readonly WidthMatrix _width;
     private readonly double _peak;
 
     /// <summary>A packet with the width matrix C = i·<paramref name="imC"/>·Id.</summary>
     [SuppressMessage("ApiDesign", "RS0027", Justification = "A number and a matrix as the width can never be confused.")]
     public GaussianPacket(IReadOnlyList<double> position, IReadOnlyList<double> momentum, double imC = 1, double epsilon = 1)
-        : this(position, momentum, SmallMatrix.Create(position.Count, (i, j) => new Complex(0, i == j ? imC : 0)), epsilon)
+        : this(position, momentum, WidthMatrix.Of(position.Select(_ => new Complex(0, imC))), epsilon)
     {
     }
 
     /// <summary>A packet with a full width matrix C: complex symmetric, with a positive definite imaginary part.</summary>
     public GaussianPacket(IReadOnlyList<double> position, IReadOnlyList<double> momentum, Complex[,] width, double epsilon)
+        : this(position, momentum, WidthMatrix.Of(width), epsilon)
+    {
+    }
+
+    private GaussianPacket(IReadOnlyList<double> position, IReadOnlyList<double> momentum, WidthMatrix width, double epsilon)
         : base(position.Count, epsilon)
     {
         int d = Dimension;
-        if (d == 0 || momentum.Count != d || width.GetLength(0) != d || width.GetLength(1) != d)
+        if (d == 0 || momentum.Count != d || width.Size != d)
         {
             throw new ArgumentException($"The position has {d} entries, the momentum {momentum.Count} and the width "
-                + $"{width.GetLength(0)} × {width.GetLength(1)}: all must match the number of coordinates.");
+                + $"{width.Size} × {width.Size}: all must match the number of coordinates.");
         }
 
         if (!position.Concat(momentum).All(double.IsFinite))
@@ -36,14 +41,7 @@ public sealed class GaussianPacket : WaveFunction
             throw new ArgumentException("The position and the momentum must be finite.");
         }
 
-        (_position, _momentum, _width) = ([.. position], [.. momentum], Symmetric(width));
-        Complex[,] root = SmallMatrix.Cholesky(SmallMatrix.ImaginaryPart(_width));
-        if (!Enumerable.Range(0, d).All(j => root[j, j].Real > 0 && Complex.IsFinite(root[j, j])))
-        {
-            throw new ArgumentException("The imaginary part of the width must be positive definite.", nameof(width));
-        }
-
-        LogDetImC = Enumerable.Range(0, d).Sum(j => 2 * Math.Log(root[j, j].Real));
+        (_position, _momentum, _width) = ([.. position], [.. momentum], width);
         _peak = Math.Exp((LogDetImC - (d * Math.Log(Math.PI * epsilon))) / 4);
     }
 
@@ -54,37 +52,40 @@ public sealed class GaussianPacket : WaveFunction
     public IReadOnlyList<double> Momentum => _momentum;
 
     /// <summary>A copy of the width matrix C.</summary>
-    public Complex[,] Width => (Complex[,])_width.Clone();
+    public Complex[,] Width => _width.ToArray();
 
     /// <inheritdoc/>
     public override double Norm => 1;
 
-    internal double LogDetImC { get; }
+    internal double LogDetImC => _width.LogDetIm;
+
+    internal WidthMatrix Shape => _width;
+
+    /// <summary>A product of one Gaussian for each coordinate: a packet whose width matrix has only this diagonal.</summary>
+    public static GaussianPacket Product(
+        IReadOnlyList<double> position, IReadOnlyList<double> momentum, IReadOnlyList<Complex> widths, double epsilon) =>
+        new(position, momentum, WidthMatrix.Of(widths), epsilon);
 
     /// <inheritdoc/>
     public override Complex Value(ReadOnlySpan<double> x) => Envelope(x, 1);
 
     /// <summary>⟨this|other⟩ in closed form.</summary>
-    public Complex Overlap(GaussianPacket other) => new GaussianOverlap(this, other).At(_position, _momentum);
+    public Complex Overlap(GaussianPacket other) =>
+        _width.IsDiagonal && other._width.IsDiagonal && Dimension == other.Dimension && Epsilon == other.Epsilon
+            ? OverlapOfProducts(other)
+            : new GaussianOverlap(this, other).At(_position, _momentum);
 
-    internal bool HasShapeOf(GaussianPacket other) =>
-        Epsilon == other.Epsilon && _width.Cast<Complex>().SequenceEqual(other._width.Cast<Complex>());
+    internal bool HasShapeOf(GaussianPacket other) => Epsilon == other.Epsilon && _width.Matches(other._width);
 
     /// <summary>The standard deviations of position and of momentum along each coordinate.</summary>
-    internal (double[] Position, double[] Momentum) Deviations()
-    {
-        Complex[,] position = SmallMatrix.Invert(SmallMatrix.ImaginaryPart(_width)).Inverse;
-        Complex[,] conjugate = SmallMatrix.Create(Dimension, (i, j) => Complex.Conjugate(_width[i, j]));
-        Complex[,] momentum = SmallMatrix.Multiply(SmallMatrix.Multiply(_width, position), conjugate);
-        return (Roots(position), Roots(momentum));
-
-        double[] Roots(Complex[,] m) => [.. Enumerable.Range(0, Dimension).Select(j => Math.Sqrt(Epsilon * m[j, j].Real / 2))];
-    }
+    internal (double[] Position, double[] Momentum) Deviations() => (
+        Array.ConvertAll(_width.Spreads, spread => Math.Sqrt(Epsilon * spread.Position / 2)),
+        Array.ConvertAll(_width.Spreads, spread => Math.Sqrt(Epsilon * spread.Momentum / 2)));
 
     internal override GaussianPacket Rescale(IReadOnlyList<double> lengths) => new(
         [.. _position.Select((q, j) => q / lengths[j])],
         [.. _momentum.Select((p, j) => p * lengths[j] / Epsilon)],
-        SmallMatrix.Create(Dimension, (i, j) => _width[i, j] * (lengths[i] * lengths[j] / Epsilon)),
+        _width.Rescale(lengths, Epsilon),
         1);
 
     internal override GaussianPacket From(IReadOnlyList<double> origin) =>
@@ -118,11 +119,26 @@ public sealed class GaussianPacket : WaveFunction
         return patch;
     }
 
-    private static Complex[,] Symmetric(Complex[,] width) => SmallMatrix.Create(width.GetLength(0), (i, j) =>
-        (width[i, j] - width[j, i]).Magnitude <= 1e-9 * Math.Sqrt(width[i, i].Magnitude * width[j, j].Magnitude)
-            ? (width[i, j] + width[j, i]) / 2
-            : throw new ArgumentException(
-                $"The width must be finite and symmetric; see its entry ({i + 1}, {j + 1}).", nameof(width)));
+    // The formula of GaussianOverlap, one coordinate at a time. Equal widths leave no factor before the exponential.
+    private Complex OverlapOfProducts(GaussianPacket ket)
+    {
+        ReadOnlySpan<Complex> first = _width.Diagonal, second = ket._width.Diagonal;
+        Complex phase = 0, logFactor = 0;
+        for (int j = 0; j < first.Length; j++)
+        {
+            double shift = ket._position[j] - _position[j];
+            Complex conjugate = Complex.Conjugate(first[j]), sum = second[j] - conjugate, bent = conjugate * shift;
+            Complex b = ket._momentum[j] - _momentum[j] - bent;
+            phase -= (((bent / 2) + _momentum[j]) * shift) + (b * (b / sum) / 2);
+            if (first[j] != second[j])
+            {
+                double mean = Math.Sqrt(first[j].Imaginary) * Math.Sqrt(second[j].Imaginary);
+                logFactor -= Complex.Log(-Complex.ImaginaryOne * sum / (2 * mean)) / 2;
+            }
+        }
+
+        return Complex.Exp(logFactor + (Complex.ImaginaryOne * phase / Epsilon));
+    }
 
     private Complex Envelope(ReadOnlySpan<double> x, double shareOfMomentum)
     {
@@ -130,7 +146,8 @@ public sealed class GaussianPacket : WaveFunction
         for (int i = 0; i < Dimension; i++)
         {
             Complex slope = shareOfMomentum * _momentum[i];
-            for (int j = 0; j < Dimension; j++)
+            var (first, end) = _width.IsDiagonal ? (i, i + 1) : (0, Dimension);
+            for (int j = first; j < end; j++)
             {
                 slope += _width[i, j] * ((x[j] - _position[j]) / 2);
             }

@@ -6,6 +6,8 @@ namespace Tstg.Gaussians;
 /// <summary>A finite sum Σ aₖ gₖ of Gaussian packets.</summary>
 public sealed class Superposition : WaveFunction
 {
+    private double? _norm;
+
     /// <summary>The sum of these terms, as given: see <see cref="Normalised"/>.</summary>
     public Superposition(IReadOnlyList<(Complex Amplitude, GaussianPacket Packet)> terms)
         : base(First(terms).Dimension, First(terms).Epsilon)
@@ -23,7 +25,7 @@ public sealed class Superposition : WaveFunction
     public IReadOnlyList<(Complex Amplitude, GaussianPacket Packet)> Terms { get; }
 
     /// <inheritdoc/>
-    public override double Norm => Math.Sqrt(Math.Max(0, Overlap(this).Real));
+    public override double Norm => _norm ??= Math.Sqrt(Math.Max(0, SquaredNorm()));
 
     /// <inheritdoc/>
     public override Complex Value(ReadOnlySpan<double> x)
@@ -69,6 +71,28 @@ public sealed class Superposition : WaveFunction
         [.. Terms.SelectMany(term => term.Packet.Panels(axis, radians)).Distinct().Order()];
 
     internal override double Cells(double level) => Terms.Sum(term => term.Packet.Cells(level));
+
+    // Σ |aₖ|² + 2 Re Σ conj(aₖ) aₗ ⟨gₖ|gₗ⟩ over l < k. Correlated packets of one shape share the factors of their width.
+    private double SquaredNorm()
+    {
+        GaussianPacket first = Terms[0].Packet;
+        GaussianOverlap? shared =
+            !first.Shape.IsDiagonal && Terms.All(term => term.Packet.HasShapeOf(first)) ? new(first, first) : null;
+        double sum = 0;
+        foreach (var (k, (amplitude, bra)) in Terms.Index())
+        {
+            double[] q = [.. bra.Position], p = [.. bra.Momentum];
+            Complex row = amplitude;
+            foreach (var (other, ket) in Terms.Take(k))
+            {
+                row += 2 * other * (shared?.At(q, p, ket) ?? bra.Overlap(ket));
+            }
+
+            sum += (Complex.Conjugate(amplitude) * row).Real;
+        }
+
+        return sum;
+    }
 
     private static GaussianPacket First(IReadOnlyList<(Complex Amplitude, GaussianPacket Packet)> terms) =>
         terms.Count > 0

@@ -12,6 +12,7 @@ public sealed class Formula : Potential
     private Tape? _expansions;
     private ILookup<int, DetailBound>? _details;
     private Breaks? _breaks;
+    private Frozen? _frozen;
 
     private Formula(Graph graph, int root, int dimension, Dictionary<string, Spline> tables) =>
         (Graph, Root, Dimension, _tables) = (graph, root, dimension, tables);
@@ -127,9 +128,14 @@ public sealed class Formula : Potential
     internal Formula Part(int node, int[] kept, double[]? point = null)
     {
         var graph = new Graph();
-        int root = graph.Import(Graph, node, j =>
-            Array.IndexOf(kept, j) is >= 0 and int k ? graph.Coordinate(k) : graph.Constant(point![j]));
-        return new(graph, root, kept.Length, _tables);
+        if (point is null)
+        {
+            int root = graph.Import(Graph, node, j => graph.Coordinate(Array.IndexOf(kept, j)));
+            return new(graph, root, kept.Length, _tables);
+        }
+
+        Frozen frozen = _frozen is { } last && last.Is(node, point) ? last : _frozen = new(Graph, node, point);
+        return new(graph, frozen.Free(graph, kept), kept.Length, _tables);
     }
 
     /// <summary>The sum of the terms that depend on more than one coordinate.</summary>

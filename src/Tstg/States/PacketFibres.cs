@@ -16,13 +16,13 @@ internal sealed class PacketFibres
     private const double Widening = 2;
     private readonly GaussianPacket _packet;
     private readonly Band[] _axes;
-    private readonly Complex[,] _width;
+    private readonly WidthMatrix _width;
     private readonly Random _random = new(1);
     private Block? _spread;
 
-    public PacketFibres(GaussianPacket packet, Band[] axes) => (_packet, _axes, _width) = (packet, axes, packet.Width);
+    public PacketFibres(GaussianPacket packet, Band[] axes) => (_packet, _axes, _width) = (packet, axes, packet.Shape);
 
-    public bool IsProduct => Enumerable.Range(0, _axes.Length).All(i => Enumerable.Range(0, i).All(j => _width[i, j] == 0));
+    public bool IsProduct => _width.IsDiagonal;
 
     /// <summary>The packet, if its width is diagonal.</summary>
     public Train Product() =>
@@ -79,7 +79,7 @@ internal sealed class PacketFibres
     // Takes standard normal numbers to the widened distribution; that of |ψ|² has the covariance (2 Im C)⁻¹.
     private Block Spread()
     {
-        Complex[,] root = SmallMatrix.Cholesky(SmallMatrix.Invert(SmallMatrix.ImaginaryPart(_width)).Inverse);
+        Complex[,] root = SmallMatrix.Cholesky(SmallMatrix.Invert(SmallMatrix.ImaginaryPart(_packet.Width)).Inverse);
         return BlockAlgebra.Create(_axes.Length, _axes.Length, (i, j) => Widening / Math.Sqrt(2) * root[i, j].Real);
     }
 }

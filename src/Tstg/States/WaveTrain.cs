@@ -47,13 +47,12 @@ internal sealed record WaveTrain(Band[] Axes, Train Train, double Error)
             .Aggregate((a, b) => Rounded(axes, a.Train.Plus(b.Train), a.Error + b.Error, accuracy));
     }
 
-    /// <summary>The matrix that takes rows on one grid to their part that another grid can hold.</summary>
-    public static Block Projection(Band from, Band to) => from.Projection(to, 0, to.Points).Transposed()
-        .ScaleRows([.. Enumerable.Repeat(Math.Sqrt(to.Spacing / from.Spacing), from.Points)]);
-
     /// <summary>The part of the function that other grids can hold.</summary>
-    public WaveTrain On(Band[] axes) =>
-        new(axes, Train.Map((basis, j) => axes[j] == Axes[j] ? basis : basis.Times(Projection(Axes[j], axes[j]))), Error);
+    public WaveTrain On(Band[] axes)
+    {
+        Regridding regridding = new();
+        return new(axes, Train.Map((basis, j) => regridding.Apply(basis, Axes[j], axes[j])), Error);
+    }
 
     /// <summary>All values, on one grid.</summary>
     public Patch ToPatch()

@@ -153,15 +153,21 @@ internal sealed class Graph
             {
                 Operation.Constant => Constant(node.Number),
                 Operation.Coordinate => coordinate((int)node.Number),
-                Operation.Add => Add(copies[node.Left], copies[node.Right]),
-                Operation.Multiply => Multiply(copies[node.Left], copies[node.Right]),
-                Operation.Max => Max(copies[node.Left], copies[node.Right]),
-                _ => Apply(node with { Left = copies[node.Left] }),
+                _ => Copy(node, copies[node.Left], copies.GetValueOrDefault(node.Right)),
             };
         }
 
         return copies[root];
     }
+
+    /// <summary>The operation of another graph's node, on operands of this one.</summary>
+    public int Copy(Node node, int left, int right) => node.Operation switch
+    {
+        Operation.Add => Add(left, right),
+        Operation.Multiply => Multiply(left, right),
+        Operation.Max => Max(left, right),
+        _ => Apply(node with { Left = left }),
+    };
 
     /// <summary>Writes a node as a constant times the rest, which is −1 for a constant.</summary>
     public double Factor(int index, out int rest)

@@ -61,6 +61,10 @@ internal static class Lexer
         return new(plain);
     }
 
+    /// <summary>An accent or a vowel sign, which belongs to the letter before it.</summary>
+    public static bool IsMark(char c) => char.GetUnicodeCategory(c)
+        is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark or UnicodeCategory.EnclosingMark;
+
     private static Token Next(string text, int at)
     {
         char first = text[at], second = At(text, at + 1);
@@ -72,7 +76,7 @@ internal static class Lexer
         if (char.IsLetter(first) || first == '_')
         {
             int end = at;
-            while (char.IsLetterOrDigit(At(text, end)) || At(text, end) is '_' or (>= '₀' and <= '₉'))
+            while (char.IsLetterOrDigit(At(text, end)) || IsMark(At(text, end)) || At(text, end) is '_' or (>= '₀' and <= '₉'))
             {
                 end++;
             }

@@ -21,12 +21,14 @@ internal sealed class Parser(Graph graph, Scope scope, List<Token> tokens)
     private const string SumExample = "sum(i = 1..9, x[i]*x[i+1])";
     private int _next;
     private int _depth;
-    private int _read;
+    private long _read;
 
     private Token Next => tokens[_next];
 
     public int Parse()
     {
+        Count(tokens.Count - 1, 0);
+        (_next, _read) = (0, 0);
         int root = Terms();
         return Next.Kind == Token.End ? root : throw Unexpected();
     }
@@ -138,7 +140,52 @@ internal sealed class Parser(Graph graph, Scope scope, List<Token> tokens)
         return scope.Value(name with { Text = name.Text + index.ToString(CultureInfo.InvariantCulture) });
     }
 
-    private int Sum()
+    /// <summary>
+    /// Counts the symbols up to a token with the sums written out, but builds only their bounds, so that too many are refused
+    /// at once.
+    /// </summary>
+    private void Count(int end, int depth)
+    {
+        while (_next < end)
+        {
+            if (depth > Deepest || !StartsSum(_next))
+            {
+                Take();
+                continue;
+            }
+
+            Token sum = Take();
+            Take();
+            var (index, first, last) = Range();
+            int body = _next, close = EndOfBody();
+            bool nested = first <= last && Enumerable.Range(body, close - body).Any(StartsSum);
+            for (int value = first; nested && value <= last; value++)
+            {
+                _next = body;
+                scope.Bind(index, value);
+                Count(close, depth + 1);
+            }
+
+            scope.Unbind(index);
+            _read += nested ? 0 : Math.Max(1, last - (long)first + 1) * (close - body);
+            _next = _read <= MostTokens ? close : throw TooLong(sum);
+        }
+    }
+
+    private bool StartsSum(int at) => tokens[at].Text == "sum" && tokens[at + 1].Kind == '(' && !scope.HasFunction("sum");
+
+    private int EndOfBody()
+    {
+        int at = _next;
+        for (int open = 0; tokens[at].Kind != Token.End && (open > 0 || tokens[at].Kind != ')'); at++)
+        {
+            open += tokens[at].Kind == '(' ? 1 : tokens[at].Kind == ')' ? -1 : 0;
+        }
+
+        return at;
+    }
+
+    private (string Index, int First, int Last) Range()
     {
         Token index = Expect(Token.Name);
         Expect('=');
@@ -151,21 +198,23 @@ internal sealed class Parser(Graph graph, Scope scope, List<Token> tokens)
         Expect(Token.Dots);
         int last = Integer();
         Expect(',');
+        return (index.Text, first, last);
+    }
+
+    private int Sum()
+    {
+        var (index, first, last) = Range();
         int body = _next, sum = graph.Constant(0);
         for (int value = first; value <= last; value++)
         {
             _next = body;
-            scope.Bind(index.Text, value);
+            scope.Bind(index, value);
             sum = graph.Add(sum, Terms());
         }
 
         // An empty range, as at the end of a sum over pairs, skips its body.
-        for (int open = 0; first > last && Next.Kind != Token.End && (open > 0 || Next.Kind != ')'); Take())
-        {
-            open += Next.Kind == '(' ? 1 : Next.Kind == ')' ? -1 : 0;
-        }
-
-        scope.Unbind(index.Text);
+        _next = first > last ? EndOfBody() : _next;
+        scope.Unbind(index);
         return sum;
     }
 
@@ -198,9 +247,10 @@ internal sealed class Parser(Graph graph, Scope scope, List<Token> tokens)
     private Token Expect(char kind) =>
         Next.Kind == kind ? Take() : throw Next.Error($"An indexed sum is written like {SumExample}.");
 
-    private Token Take() => ++_read <= MostTokens
-        ? tokens[Next.Kind == Token.End ? _next : _next++]
-        : throw Next.Error($"With its sums written out, the formula has more than {MostTokens} symbols. Shorten their ranges.");
+    private Token Take() => ++_read <= MostTokens ? tokens[Next.Kind == Token.End ? _next : _next++] : throw TooLong(Next);
+
+    private static FormulaException TooLong(Token at) =>
+        at.Error($"With its sums written out, the formula has more than {MostTokens} symbols. Shorten their ranges.");
 
     private FormulaException Unexpected()
     {

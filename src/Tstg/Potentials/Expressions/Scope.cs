@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace Tstg.Potentials.Expressions;
 
 /// <summary>What the names in a formula mean. The user's names hide the built-in ones.</summary>
@@ -136,6 +138,10 @@ internal sealed class Scope
             : cut > 0 ? $"For a product, write {name[..cut]}*{name[cut..]}."
             : !char.IsAsciiDigit(name[^1]) && Nearest(name, _values.Keys.Append("pi")) is { } near ? $"Did you mean '{near}'?"
             : $"Define it, or use one of {listed}.";
+        remedy += _values.Keys.Any(other => other.Any(Lexer.IsMark) != name.Any(Lexer.IsMark) && !Ascii.IsValid(other))
+            && !Ascii.IsValid(name)
+            ? " A letter with its own accent differs from one with a combining mark: copy the name from its definition."
+            : "";
         return token.Error($"'{name}' is neither a coordinate nor a parameter. {remedy}");
     }
 

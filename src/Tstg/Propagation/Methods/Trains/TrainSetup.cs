@@ -117,6 +117,7 @@ internal sealed class TrainSetup(RunContext context, int maxRank)
     private static (SchmidtTrain State, double Lost) Move(SchmidtTrain state, Band[] from, Line[] lines)
     {
         double lost = 0;
+        Regridding forth = new(), back = new();
         return (state.Map(Project), lost);
 
         Block Project(Block basis, int j)
@@ -133,8 +134,8 @@ internal sealed class TrainSetup(RunContext context, int maxRank)
                 return basis;
             }
 
-            Block moved = basis.Times(WaveTrain.Projection(from[j], to));
-            lost += Blas.Distance(moved.ScaleRows(state.Modes[j]).Times(WaveTrain.Projection(to, from[j])), state.Orbitals(j));
+            Block moved = forth.Apply(basis, from[j], to);
+            lost += Blas.Distance(back.Apply(moved.ScaleRows(state.Modes[j]), to, from[j]), state.Orbitals(j));
             return moved;
         }
     }
