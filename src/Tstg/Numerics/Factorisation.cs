@@ -10,11 +10,18 @@ namespace Tstg.Numerics;
 /// </summary>
 internal abstract unsafe class Factorisation
 {
+    private static readonly Lazy<Factorisation> Chosen = new(() =>
+        (Environment.GetEnvironmentVariable("TSTG_OPENBLAS") == "0" ? null : OpenBlasFactorisation.TryLoad()) ?? Managed);
+
     /// <summary>The fastest on this machine, unless the environment variable TSTG_OPENBLAS is 0.</summary>
-    public static Factorisation Best { get; } =
-        (Environment.GetEnvironmentVariable("TSTG_OPENBLAS") == "0" ? null : OpenBlasFactorisation.TryLoad()) ?? Managed;
+    public static Factorisation Best => Chosen.Value;
+
+    /// <summary><see cref="Best"/>, if anything has needed it.</summary>
+    public static Factorisation? InUse => Chosen.IsValueCreated ? Chosen.Value : null;
 
     public static Factorisation Managed => new ManagedFactorisation();
+
+    public abstract string Name { get; }
 
     /// <summary>A = L·Q, with L lower triangular and as many orthonormal rows in Q as the shorter side of A.</summary>
     public (Block L, Block Q) Lq(Block a)

@@ -7,6 +7,8 @@ namespace Tstg.Numerics;
 /// <summary>The decompositions by MatFlat, which needs no native code.</summary>
 internal sealed unsafe class ManagedFactorisation : Factorisation
 {
+    public override string Name => "MatFlat";
+
     protected override void Qr(int m, int n, Complex* a, Complex* r, bool formQ)
     {
         Complex[] work = ArrayPool<Complex>.Shared.Rent(n + (m * n));

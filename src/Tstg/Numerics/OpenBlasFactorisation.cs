@@ -4,43 +4,45 @@ using System.Runtime.InteropServices;
 
 namespace Tstg.Numerics;
 
-/// <summary>The decompositions by the LAPACK routines in the system's OpenBLAS.</summary>
-internal sealed unsafe class OpenBlasFactorisation(nint factor, nint form, nint decompose) : Factorisation
+/// <summary>
+/// The decompositions by the LAPACK routines in the system's OpenBLAS. Its integers have 32 or 64 bits, depending on the build,
+/// and are passed by address. Each gets 64 bits of room here, of which a 32-bit build uses the first half.
+/// </summary>
+internal sealed unsafe class OpenBlasFactorisation(string config, nint factor, nint form, nint decompose) : Factorisation
 {
     // Work space for each column, enough for LAPACK's blocked algorithms.
     private const int Panel = 128;
     private static readonly string[] Names = ["libopenblas.so.0", "libopenblas.0.dylib", "libopenblas.dll"];
+    private static readonly string[] HomebrewPrefixes = ["/opt/homebrew", "/usr/local", "/home/linuxbrew/.linuxbrew"];
+
+    public override string Name => config.StartsWith("OpenBLAS", StringComparison.Ordinal) ? config : $"OpenBLAS {config}";
 
     /// <summary>Null if the library is missing, or was built in a way that two threads cannot share.</summary>
-    public static Factorisation? TryLoad()
-    {
-        foreach (string name in Names)
-        {
-            if (NativeLibrary.TryLoad(name, out nint library)
-                && NativeLibrary.TryGetExport(library, "openblas_get_parallel", out nint parallel)
-                && ((delegate* unmanaged<int>)parallel)() != 0
-                && NativeLibrary.TryGetExport(library, "openblas_set_num_threads", out nint threads)
-                && NativeLibrary.TryGetExport(library, "zgeqrf_", out nint factor)
-                && NativeLibrary.TryGetExport(library, "zungqr_", out nint form)
-                && NativeLibrary.TryGetExport(library, "zgesvd_", out nint decompose))
-            {
-                // Its own threads slow small matrices down, and would make results depend on their number.
-                ((delegate* unmanaged<int, void>)threads)(1);
-                return new OpenBlasFactorisation(factor, form, decompose);
-            }
-        }
+    public static Factorisation? TryLoad() => Places(Environment.GetEnvironmentVariable("HOMEBREW_PREFIX"))
+        .Select(TryLoad).FirstOrDefault(library => library is not null);
 
-        return null;
-    }
+    /// <summary>The system's search path comes first. Homebrew keeps its OpenBLAS off that path, in the formula's keg.</summary>
+    public static IEnumerable<string> Places(string? homebrew) =>
+    [
+        .. Names,
+        "libopenblas64.so.0",
+        .. from prefix in HomebrewPrefixes.Prepend(homebrew)
+           where !OperatingSystem.IsWindows() && Path.IsPathRooted(prefix)
+           select $"{prefix}/opt/openblas/lib/{Names[OperatingSystem.IsMacOS() ? 1 : 0]}",
+    ];
+
+    /// <summary>An integer as a build with these options reads it from the start of 64 bits.</summary>
+    public static long Integer(int value, string config, bool littleEndian) =>
+        littleEndian || config.Contains("USE64BITINT") ? value : (long)value << 32;
 
     protected override void Qr(int m, int n, Complex* a, Complex* r, bool formQ)
     {
-        int length = Panel * n, info;
-        Complex[] work = ArrayPool<Complex>.Shared.Rent(n + length);
+        long rows = Integer(m), columns = Integer(n), length = Integer(Panel * n), info = 0;
+        Complex[] work = ArrayPool<Complex>.Shared.Rent(n + (Panel * n));
         fixed (Complex* tau = work)
         {
-            ((delegate* unmanaged<int*, int*, Complex*, int*, Complex*, Complex*, int*, int*, void>)factor)(
-                &m, &n, a, &m, tau, tau + n, &length, &info);
+            ((delegate* unmanaged<long*, long*, Complex*, long*, Complex*, Complex*, long*, long*, void>)factor)(
+                &rows, &columns, a, &rows, tau, tau + n, &length, &info);
             for (int column = 0; column < n; column++)
             {
                 new Span<Complex>(a + (column * m), column + 1).CopyTo(new(r + (column * n), n));
@@ -48,8 +50,8 @@ internal sealed unsafe class OpenBlasFactorisation(nint factor, nint form, nint 
 
             if (formQ)
             {
-                ((delegate* unmanaged<int*, int*, int*, Complex*, int*, Complex*, Complex*, int*, int*, void>)form)(
-                    &m, &n, &n, a, &m, tau, tau + n, &length, &info);
+                ((delegate* unmanaged<long*, long*, long*, Complex*, long*, Complex*, Complex*, long*, long*, void>)form)(
+                    &rows, &columns, &columns, a, &rows, tau, tau + n, &length, &info);
             }
         }
 
@@ -58,16 +60,16 @@ internal sealed unsafe class OpenBlasFactorisation(nint factor, nint form, nint 
 
     protected override void Svd(int n, Complex* a, double* s, Complex* u, Complex* vt)
     {
-        int length = Panel * n, info;
+        long size = Integer(n), length = Integer(Panel * n), info = 0;
         byte all = (byte)'A';
-        Complex[] work = ArrayPool<Complex>.Shared.Rent(length + (3 * n));
+        Complex[] work = ArrayPool<Complex>.Shared.Rent((Panel + 3) * n);
         fixed (Complex* space = work)
         {
             // Fortran takes the lengths of its two strings after the other arguments.
-            ((delegate* unmanaged<byte*, byte*, int*, int*, Complex*, int*, double*, Complex*, int*, Complex*, int*, Complex*,
-                int*,
-                double*, int*, nint, nint, void>)decompose)(
-                &all, &all, &n, &n, a, &n, s, u, &n, vt, &n, space, &length, (double*)(space + length), &info, 1, 1);
+            var reals = (double*)(space + (Panel * n));
+            ((delegate* unmanaged<byte*, byte*, long*, long*, Complex*, long*, double*, Complex*, long*, Complex*, long*,
+                Complex*, long*, double*, long*, nint, nint, void>)decompose)(
+                &all, &all, &size, &size, a, &size, s, u, &size, vt, &size, space, &length, reals, &info, 1, 1);
         }
 
         ArrayPool<Complex>.Shared.Return(work);
@@ -76,4 +78,26 @@ internal sealed unsafe class OpenBlasFactorisation(nint factor, nint form, nint 
             throw new ArithmeticException("The singular values did not converge.");
         }
     }
+
+    private static OpenBlasFactorisation? TryLoad(string place)
+    {
+        if (NativeLibrary.TryLoad(place, out nint library)
+            && NativeLibrary.TryGetExport(library, "openblas_get_config", out nint describe)
+            && Marshal.PtrToStringUTF8(((delegate* unmanaged<nint>)describe)()) is { } config
+            && NativeLibrary.TryGetExport(library, "openblas_get_parallel", out nint parallel)
+            && ((delegate* unmanaged<int>)parallel)() != 0
+            && NativeLibrary.TryGetExport(library, "openblas_set_num_threads", out nint threads)
+            && NativeLibrary.TryGetExport(library, "zgeqrf_", out nint factor)
+            && NativeLibrary.TryGetExport(library, "zungqr_", out nint form)
+            && NativeLibrary.TryGetExport(library, "zgesvd_", out nint decompose))
+        {
+            // Its own threads slow small matrices down, and would make results depend on their number.
+            ((delegate* unmanaged<int, void>)threads)(1);
+            return new(string.Join(' ', config.Split(' ', StringSplitOptions.RemoveEmptyEntries)), factor, form, decompose);
+        }
+
+        return null;
+    }
+
+    private long Integer(int value) => Integer(value, config, BitConverter.IsLittleEndian);
 }

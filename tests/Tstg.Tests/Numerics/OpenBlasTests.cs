@@ -1,0 +1,36 @@
+using System.Buffers.Binary;
+using Tstg.Numerics;
+using Tstg.TensorTrains;
+
+namespace Tstg.Tests.Numerics;
+
+public class OpenBlasTests
+{
+    [Fact]
+    public void EveryBuildReadsTheIntegerThatIsMeant()
+    {
+        const string Narrow = "OpenBLAS 0.3.21 DYNAMIC_ARCH Haswell", Wide = "OpenBLAS 0.3.21  USE64BITINT DYNAMIC_ARCH Haswell";
+        Assert.Equal(77, BinaryPrimitives.ReadInt32LittleEndian(Memory(Narrow, littleEndian: true)));
+        Assert.Equal(77, BinaryPrimitives.ReadInt64LittleEndian(Memory(Wide, littleEndian: true)));
+        Assert.Equal(77, BinaryPrimitives.ReadInt32BigEndian(Memory(Narrow, littleEndian: false)));
+        Assert.Equal(77, BinaryPrimitives.ReadInt64BigEndian(Memory(Wide, littleEndian: false)));
+
+        static byte[] Memory(string config, bool littleEndian)
+        {
+            byte[] bytes = BitConverter.GetBytes(OpenBlasFactorisation.Integer(77, config, littleEndian));
+            return littleEndian == BitConverter.IsLittleEndian ? bytes : [.. bytes.Reverse()];
+        }
+    }
+
+    [Fact]
+    public void HomebrewsKegsAreSearched() => Assert.All((string[])["/brew", "/opt/homebrew", "/usr/local"], prefix => Assert.Equal(
+        !OperatingSystem.IsWindows(),
+        OpenBlasFactorisation.Places("/brew").Any(place => place.StartsWith($"{prefix}/opt/openblas/lib/", StringComparison.Ordinal))));
+
+    [Fact]
+    public void TheLibraryInUseIsNamed()
+    {
+        string expected = Factorisation.Best is ManagedFactorisation ? "MatFlat" : "OpenBLAS ";
+        Assert.StartsWith(expected, LinearAlgebra.Library);
+    }
+}
