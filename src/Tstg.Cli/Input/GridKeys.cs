@@ -51,17 +51,17 @@ internal static class GridKeys
             : throw region.Error("must have min below max in every coordinate. Write -inf or inf for an open side."))];
 
         double[] Ends(string key, double open) =>
-            region[key]?.PerCoordinate(dimension, end => End(end, units)) ?? [.. Enumerable.Repeat(open, dimension)];
+            region[key]?.PerCoordinate(dimension, (end, j) => End(end, j, units)) ?? [.. Enumerable.Repeat(open, dimension)];
     }
 
     /// <summary>A range for some of the coordinates, by name. The others have none.</summary>
     public static Interval[] Walls(Entry walls, string[] coordinates, Quantities units)
     {
         walls.Only(coordinates);
-        return Array.ConvertAll(coordinates, name => walls[name] is not { } pair
+        return [.. coordinates.Select((name, j) => walls[name] is not { } pair
             ? new Interval(double.NegativeInfinity, double.PositiveInfinity)
-            : pair.Items.Select(end => End(end, units)).ToArray() is [var min, var max] && min < max ? new(min, max)
-            : throw pair.Error("must be [min, max] with min below max. Write -inf or inf for an open side, as in [0, inf]."));
+            : pair.Items.Select(end => End(end, j, units)).ToArray() is [var min, var max] && min < max ? new(min, max)
+            : throw pair.Error("must be [min, max] with min below max. Write -inf or inf for an open side, as in [0, inf]."))];
     }
 
     public static JsonObject Describe(IReadOnlyList<Axis> grid) => new()
@@ -71,6 +71,6 @@ internal static class GridKeys
         ["points"] = Json.List(grid, axis => axis.Points),
     };
 
-    private static double End(Entry end, Quantities units) =>
-        end.Value is double x && double.IsInfinity(x) ? x : units.Read(end, Kind.Length);
+    private static double End(Entry end, int coordinate, Quantities units) =>
+        end.Value is double x && double.IsInfinity(x) ? x : units.Read(end, Kind.Length, coordinate);
 }

@@ -7,13 +7,17 @@ internal sealed record InputFile(string Path, byte[] Bytes)
 {
     private const int WindowsWestern = 1252;
 
+    /// <summary>The path of a file that another names, with either kind of slash.</summary>
+    public static string Beside(string file, string name) =>
+        System.IO.Path.Combine(System.IO.Path.GetDirectoryName(file) ?? "", name.Replace('\\', '/'));
+
     public static InputFile Read(string path, int limit, Place? namedAt = null)
     {
         try
         {
             // Pipes have no length, so the limit is applied while reading.
             using FileStream stream = File.OpenRead(path);
-            using MemoryStream content = new();
+            using MemoryStream content = new(stream.CanSeek && stream.Length <= limit ? (int)stream.Length : 0);
             var buffer = new byte[1 << 16];
             for (int count; (count = stream.Read(buffer)) > 0;)
             {
@@ -26,7 +30,7 @@ internal sealed record InputFile(string Path, byte[] Bytes)
                 content.Write(buffer, 0, count);
             }
 
-            return new(path, content.ToArray());
+            return new(path, content.Length == content.Capacity ? content.GetBuffer() : content.ToArray());
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ArgumentException)
         {

@@ -70,7 +70,8 @@ internal sealed class JobReader
         MethodKeys method = new(_root["method"] ?? Entry.Table("method", _root.Place), d, _units);
         StateReader states = new(d, _epsilon, _units, chain is null
             ? null
-            : new(coordinates, _epsilon, _units, _files, chain, new(chain, method.Tolerance, _warnings.Add), _warnings.Add));
+            : new(
+                _path, coordinates, _epsilon, _units, _files, chain, new(chain, method.Tolerance, _warnings.Add), _warnings.Add));
         WaveFunction? initial = states.Read(_root.Required("initial", "[initial]"));
         var parameters = Definitions("parameters", potential, entry => _units.Read(entry, null));
         var tables = Definitions("tables", potential, table => TableKeys.Read(table, _units, _files, _warnings.Add));
@@ -78,11 +79,20 @@ internal sealed class JobReader
             Parse(potential, coordinates, parameters, tables.ToDictionary(table => table.Key, table => table.Value.Spline));
         var (times, every) = Times(_root.Required("time", "[time]").Only("end", "output_every"));
         var (overlaps, regions) = (Names.Members(_root["overlaps"]), Names.Members(_root["regions"]));
-        double[]? masses = _system["mass"]?.PerCoordinate(d, mass => _units.Positive(mass, Kind.Mass));
+        double[]? masses = _system["mass"]?.PerCoordinate(d, (mass, j) => _units.Positive(mass, Kind.Mass, j));
         WaveFunction[] targets = [.. overlaps.Select(overlap => states.Read(overlap.Entry)).OfType<WaveFunction>()];
         Interval[][] boxes = [.. regions.Select(region => GridKeys.Region(region.Entry, d, _units))];
         Interval[]? walls = _system["walls"] is { } table ? GridKeys.Walls(table, coordinates, _units) : null;
         OutputSettings output = OutputSettings.Read(_root["output"], d, _units);
+        Method chosen = method.Read();
+
+        // A stored state has no position to be typed as an angle.
+        if (states.Packets.Any(packet => packet.Entry.Path == "initial"))
+        {
+            _units.RequireTypedAngles();
+        }
+
+        ForgottenScales.Check(_system, states.Packets, masses, times.End, _units, _warnings.Add);
         return new()
         {
             Text = typed is not null && _files.Copies.Count == 0 ? typed : TomlWriter.Document(_root),
@@ -106,7 +116,7 @@ internal sealed class JobReader
             Times = times,
             Every = every,
             HasDefaultInterval = _root["time"]!["output_every"] is null,
-            Method = method.Read(),
+            Method = chosen,
             Output = output,
             Units = _units,
             Warnings = _warnings,
@@ -133,7 +143,7 @@ internal sealed class JobReader
     private Dictionary<string, T> Definitions<T>(string section, Entry potential, Func<Entry, T> read)
     {
         HashSet<string> words =
-            [.. string.Concat(potential.Text.Select(c => char.IsLetterOrDigit(c) || c == '_' ? c : ' ')).Split(' ')];
+            [.. string.Concat(potential.Text.Select(c => Names.IsPart(c) ? c : ' ')).Split(' ')];
         Dictionary<string, T> definitions = [];
         foreach (var (name, entry) in Names.Members(_root[section]))
         {

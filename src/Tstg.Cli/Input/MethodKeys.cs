@@ -161,7 +161,7 @@ internal sealed class MethodKeys(Entry section, int dimension, Quantities units)
         lattice.Only("im_c", "position_range", "momentum_range", "position_points", "momentum_points");
         return new()
         {
-            ImC = lattice["im_c"]?.PerCoordinate(dimension, item => units.Positive(item, Kind.Width)),
+            ImC = lattice["im_c"]?.PerCoordinate(dimension, (item, j) => units.Positive(item, Kind.Width, j)),
             PositionRange = Ranges(lattice["position_range"], Kind.Length),
             MomentumRange = Ranges(lattice["momentum_range"], Kind.Momentum),
             PositionPoints = Points("position"),
@@ -177,9 +177,10 @@ internal sealed class MethodKeys(Entry section, int dimension, Quantities units)
     {
         return entry is null ? null
             : entry.Items.Any(item => item.Value is List<Entry>) ? entry.PerCoordinate(dimension, Range)
-            : [.. Enumerable.Repeat(Range(entry), dimension)];
+            : [.. Enumerable.Range(0, dimension).Select(j => Range(entry, j))];
 
-        Interval Range(Entry pair) => pair.Items.Select(end => units.Read(end, kind)).ToArray() is [var min, var max] && min < max
+        Interval Range(Entry pair, int j) =>
+            pair.Items.Select(end => units.Read(end, kind, j)).ToArray() is [var min, var max] && min < max
             ? new(min, max)
             : throw pair.Error("must be [min, max] with min below max, or a list of such pairs.");
     }

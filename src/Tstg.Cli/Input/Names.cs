@@ -1,3 +1,4 @@
+using System.Globalization;
 using Tstg.Cli.Input.Toml;
 
 namespace Tstg.Cli.Input;
@@ -5,8 +6,12 @@ namespace Tstg.Cli.Input;
 /// <summary>The names that users give. They become parts of formulas and of column headers, so they are plain words.</summary>
 internal static class Names
 {
+    /// <summary>Whether a character may follow a name's first. Accents and vowel signs may be characters of their own.</summary>
+    public static bool IsPart(char c) => char.IsLetterOrDigit(c) || c is '_' or (>= '₀' and <= '₉') || char.GetUnicodeCategory(c)
+        is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark or UnicodeCategory.EnclosingMark;
+
     public static string Checked(string name, Place place) =>
-        name is [var first, ..] && (char.IsLetter(first) || first == '_') && name.All(c => char.IsLetterOrDigit(c) || c == '_')
+        name is [var first, ..] && (char.IsLetter(first) || first == '_') && name.All(IsPart)
             ? name
             : throw place.Error($"'{name}' cannot be a name. Use letters, digits and underscores, starting with a letter.");
 
@@ -23,7 +28,9 @@ internal static class Names
             foreach (string name in Expand(item))
             {
                 // The momentum of x has the column mean_p_x.
-                if (names.Find(other => other == name || other == "p_" + name || name == "p_" + other) is { } taken)
+                string momentum = "p_" + name;
+                string? position = name.StartsWith("p_", StringComparison.Ordinal) ? name[2..] : null;
+                if (names.Find(other => other == name || other == momentum || other == position) is { } taken)
                 {
                     throw item.Error($"has both '{taken}' and '{name}', whose results could not be told apart. Rename one.");
                 }

@@ -5,12 +5,67 @@ using static System.Buffers.Binary.BinaryPrimitives;
 namespace Tstg.Cli.Input;
 
 /// <summary>
-/// Reads NumPy's .npy format: real or complex numbers, single or double, in either byte order and either layout.
+/// Reads NumPy's .npy format: real or complex numbers, single or double, in either byte order and either layout. Axes of one
+/// point are dropped, so a column is a vector.
 /// </summary>
 internal static class NpyReader
 {
+    // The longest header of the format's first version, which serves every plain array.
+    private const int HeaderBytes = 10 + ushort.MaxValue;
+
     /// <summary>The shape, and the values in C order.</summary>
     public static (int[] Shape, Complex[] Values) Read(InputFile file, Place? namedAt = null)
+    {
+        byte[] bytes = file.Bytes;
+        var (shape, type, fortran, data) = Header(file, bytes.Length, namedAt);
+        var (parts, size) = Layout(type);
+        var values = new Complex[(bytes.Length - data) / (parts * size)];
+        for (int i = 0; i < values.Length; i++)
+        {
+            Complex value = new(Real(i * parts), parts == 2 ? Real((2 * i) + 1) : 0);
+            values[fortran ? Transposed(i, shape) : i] = Complex.IsFinite(value)
+                ? value
+                : throw new InputException($"'{file.Path}' holds NaN or infinity. Remove them.", namedAt);
+        }
+
+        return (shape, values);
+
+        double Real(int index)
+        {
+            ReadOnlySpan<byte> at = bytes.AsSpan(data + (index * size));
+            return type[0] == '<'
+                ? size == 8 ? ReadDoubleLittleEndian(at) : ReadSingleLittleEndian(at)
+                : size == 8 ? ReadDoubleBigEndian(at) : ReadSingleBigEndian(at);
+        }
+    }
+
+    /// <summary>
+    /// The shape of a large file from its header alone, so that it can be refused unread. Null for a small file, a pipe, or one
+    /// that cannot be opened.
+    /// </summary>
+    public static int[]? Peek(string path, Place namedAt)
+    {
+        try
+        {
+            if (!File.Exists(path) || (File.ResolveLinkTarget(path, true) as FileInfo ?? new(path)).Length <= HeaderBytes)
+            {
+                return null;
+            }
+
+            using FileStream stream = File.OpenRead(path);
+            var start = new byte[HeaderBytes];
+            stream.ReadExactly(start);
+            return Header(new(path, start), stream.Length, namedAt).Shape;
+        }
+        catch (Exception fault) when (Faults.IsFileSystem(fault))
+        {
+            return null;
+        }
+    }
+
+    private static (int Parts, int Size) Layout(string type) => (type[1] == 'c' ? 2 : 1, type[1..] is "f4" or "c8" ? 4 : 8);
+
+    private static (int[] Shape, string Type, bool Fortran, int Data) Header(InputFile file, long fileLength, Place? namedAt)
     {
         byte[] bytes = file.Bytes;
         if (bytes is not [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y', >= 1 and <= 3, _, _, _, _, _, ..])
@@ -28,39 +83,21 @@ internal static class NpyReader
             throw Bad($"holds numbers of type '{type}'. Save it after .astype(complex)");
         }
 
-        int[] shape = [.. Field("'shape':(", ')').Split(',', StringSplitOptions.RemoveEmptyEntries)
+        int[] saved = [.. Field("'shape':(", ')').Split(',', StringSplitOptions.RemoveEmptyEntries)
             .Select(size => int.TryParse(size, out int points) && points >= 0 ? points : throw Damaged())];
+        int[] shape = Array.FindAll(saved, points => points != 1);
         double count = shape.Aggregate(1.0, (product, points) => product * points);
-        if (shape.Length is 0 or > Limits.GridCoordinates || shape.Min() < 2 || count > Limits.GridPoints)
+        if (shape.Length is 0 or > Limits.GridCoordinates || count is 0 or > Limits.GridPoints)
         {
-            throw Bad($"has the shape ({string.Join(", ", shape)}). It needs 1 to {Limits.GridCoordinates} axes "
+            throw Bad($"has the shape ({string.Join(", ", saved)}). It needs 1 to {Limits.GridCoordinates} axes "
                 + $"of at least 2 points, and at most {Limits.GridPoints} values");
         }
 
-        int parts = type[1] == 'c' ? 2 : 1, size = type[1..] is "f4" or "c8" ? 4 : 8, data = start + (int)length;
+        var (parts, size) = Layout(type);
         bool fortran = header.Contains("'fortran_order':True");
-        if (bytes.Length - data != count * parts * size || !(fortran || header.Contains("'fortran_order':False")))
-        {
-            throw Damaged();
-        }
-
-        var values = new Complex[(int)count];
-        for (int i = 0; i < values.Length; i++)
-        {
-            Complex value = new(Real(i * parts), parts == 2 ? Real((2 * i) + 1) : 0);
-            values[fortran ? Transposed(i, shape) : i] =
-                Complex.IsFinite(value) ? value : throw Bad("holds NaN or infinity. Remove them");
-        }
-
-        return (shape, values);
-
-        double Real(int index)
-        {
-            ReadOnlySpan<byte> at = bytes.AsSpan(data + (index * size));
-            return type[0] == '<'
-                ? size == 8 ? ReadDoubleLittleEndian(at) : ReadSingleLittleEndian(at)
-                : size == 8 ? ReadDoubleBigEndian(at) : ReadSingleBigEndian(at);
-        }
+        return fileLength - start - length == count * parts * size && (fortran || header.Contains("'fortran_order':False"))
+            ? (shape, type, fortran, start + (int)length)
+            : throw Damaged();
 
         string Field(string opening, char closing) =>
             header.Split(opening, 2) is [_, var rest] && rest.Split(closing, 2) is [var field, _] ? field : throw Damaged();

@@ -21,7 +21,7 @@ internal static class RoughRows
     /// <summary>A warning for the worst place, if there is one. Values are in the file's units.</summary>
     public static string? Describe(string name, string source, TablePoint[] points)
     {
-        if ((Seam(points) ?? SeamBetweenCloseRows(points)) is var (row, size))
+        if ((SpacingSeam.Find(points) ?? Seam(points) ?? SeamBetweenCloseRows(points)) is var (row, size))
         {
             return $"The table '{name}' has a jump or a stray value of about {size:G1} "
                 + $"near {Lines(points[row], points[row + 1])} of '{source}'. The curve follows it. "

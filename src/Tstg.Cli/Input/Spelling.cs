@@ -13,8 +13,8 @@ internal static class Spelling
             : $"Choose from: {string.Join(", ", known)}.";
     }
 
-    // Levenshtein's distance, ignoring case.
-    private static int Distance(string a, string b)
+    /// <summary>Levenshtein's distance, ignoring case.</summary>
+    public static int Distance(string a, string b)
     {
         int[] row = [.. Enumerable.Range(0, b.Length + 1)];
         foreach (char c in a)

@@ -8,6 +8,9 @@ namespace Tstg.Cli.Input;
 /// <summary>Reads [initial] and [overlaps.NAME]: a packet, a sum of packets with unit norm, or a stored state.</summary>
 internal sealed class StateReader(int dimension, double epsilon, Quantities units, StoredStates? stored)
 {
+    /// <summary>The packets read so far, each with the diagonal of its Im C.</summary>
+    public List<(Entry Entry, double[] ImC)> Packets { get; } = [];
+
     /// <summary>Null for a stored state, if those are not to be read.</summary>
     public WaveFunction? Read(Entry state)
     {
@@ -38,6 +41,10 @@ internal sealed class StateReader(int dimension, double epsilon, Quantities unit
         _ => throw entry.Error("must be [re, im], as in [1, 0]."),
     };
 
+    private static bool HasRows(Entry? matrix) => matrix is not null && matrix.Items.Any(row => row.Value is List<Entry>);
+
+    private static Func<int, int, double> Diagonal(double[] entries) => (i, j) => i == j ? entries[i] : 0;
+
     private GaussianPacket Packet(Entry packet)
     {
         if ((packet["file"] ?? packet["run"]) is { } file)
@@ -50,25 +57,30 @@ internal sealed class StateReader(int dimension, double epsilon, Quantities unit
         double[] momentum = packet["momentum"] is { } given
             ? units.PerCoordinate(given, dimension, Kind.Momentum)
             : new double[dimension];
-        double[][] real = Matrix(packet["re_c"], 0), imaginary = Matrix(packet["im_c"], 1);
-        if (packet["sigma"] is { } sigma)
-        {
-            imaginary = packet["im_c"] is null
-                ? Diagonal(sigma.PerCoordinate(dimension, item => epsilon / (2 * Math.Pow(units.Positive(item, Kind.Length), 2))))
-                : throw sigma.Error("and im_c both give the width. Keep one of the two.");
-        }
-
-        var width = new Complex[dimension, dimension];
-        for (int i = 0; i < dimension; i++)
-        {
-            for (int j = 0; j < dimension; j++)
-            {
-                width[i, j] = new(real[i][j], imaginary[i][j]);
-            }
-        }
-
+        double[]? narrowness = packet["sigma"] is not { } sigma ? null
+            : packet["im_c"] is null
+                ? sigma.PerCoordinate(dimension, (item, j) => epsilon / (2 * Math.Pow(units.Positive(item, Kind.Length, j), 2)))
+            : throw sigma.Error("and im_c both give the width. Keep one of the two.");
+        Func<int, int, double> real = Matrix(packet["re_c"], 0);
+        Func<int, int, double> imaginary = narrowness is null ? Matrix(packet["im_c"], 1) : Diagonal(narrowness);
+        Complex[] diagonal = [.. Enumerable.Range(0, dimension).Select(j => new Complex(real(j, j), imaginary(j, j)))];
+        Packets.Add((packet, Array.ConvertAll(diagonal, entry => entry.Imaginary)));
         try
         {
+            if (!HasRows(packet["re_c"]) && !HasRows(packet["im_c"]))
+            {
+                return GaussianPacket.Product(position, momentum, diagonal, epsilon);
+            }
+
+            var width = new Complex[dimension, dimension];
+            for (int i = 0; i < dimension; i++)
+            {
+                for (int j = 0; j < dimension; j++)
+                {
+                    width[i, j] = new(real(i, j), imaginary(i, j));
+                }
+            }
+
             return new(position, momentum, width, epsilon);
         }
         catch (ArgumentException fault)
@@ -78,16 +90,16 @@ internal sealed class StateReader(int dimension, double epsilon, Quantities unit
         }
     }
 
-    private double[][] Matrix(Entry? entry, double otherwise)
+    private Func<int, int, double> Matrix(Entry? entry, double otherwise)
     {
-        if (entry is null || entry.Items.All(row => row.Value is not List<Entry>))
+        if (entry is null || !HasRows(entry))
         {
             return Diagonal(
                 entry is null ? [.. Enumerable.Repeat(otherwise, dimension)] : units.PerCoordinate(entry, dimension, Kind.Width));
         }
 
-        double[][] rows = entry.PerCoordinate(dimension, row => row.Value is List<Entry>
-            ? units.PerCoordinate(row, dimension, Kind.Width)
+        double[][] rows = entry.PerCoordinate(dimension, (row, i) => row.Value is List<Entry>
+            ? row.PerCoordinate(dimension, (item, j) => units.Width(item, i, j))
             : throw row.Error("mixes numbers and rows. Put every row of the matrix in brackets."));
         for (int i = 0; i < dimension; i++)
         {
@@ -101,13 +113,6 @@ internal sealed class StateReader(int dimension, double epsilon, Quantities unit
             }
         }
 
-        return rows;
+        return (i, j) => rows[i][j];
     }
-
-    private double[][] Diagonal(double[] entries) => [.. entries.Select((value, i) =>
-    {
-        var row = new double[dimension];
-        row[i] = value;
-        return row;
-    })];
 }

@@ -9,8 +9,8 @@ namespace Tstg.Cli.Input;
 
 /// <summary>Reads the states that a problem file only names: samples in a file, and the final state of an earlier run.</summary>
 internal sealed class StoredStates(
-    string[] coordinates, double epsilon, Quantities units, Attachments files, ChainReader chain, PsiGuard guard,
-    Action<string> warn)
+    string problemFile, string[] coordinates, double epsilon, Quantities units, Attachments files, ChainReader chain,
+    PsiGuard guard, Action<string> warn)
 {
     private const double NoticeableNormDefect = 1e-3;
 
@@ -50,14 +50,10 @@ internal sealed class StoredStates(
     public SampledWaveFunction Sampled(Entry state)
     {
         Entry named = state.Only("file", "min", "max")["file"]!;
+        RequireAxes(named, NpyReader.Peek(InputFile.Beside(problemFile, named.Text), named.Place));
         InputFile file = files.Take(state, ".npy", Limits.ArrayBytes);
         var (shape, values) = NpyReader.Read(file, named.Place);
-        if (shape.Length != coordinates.Length)
-        {
-            throw named.Error(
-                $"has {shape.Length} axes for {coordinates.Length} coordinate(s). Save an array with an axis for each.");
-        }
-
+        RequireAxes(named, shape);
         if (state["min"] is null && state["max"] is null && PsiOrigin.SummaryBeside(file.Path) is { } summary)
         {
             AdoptGrid(state, summary);
@@ -85,7 +81,16 @@ internal sealed class StoredStates(
         return samples;
     }
 
-    /// <summary>Takes min and max from the summary of the run that wrote the file.</summary>
+    private void RequireAxes(Entry named, int[]? shape)
+    {
+        if (shape is not null && shape.Length != coordinates.Length)
+        {
+            throw named.Error($"has {shape.Length} axes for {coordinates.Length} coordinate(s). "
+                + "Save an array with an axis of at least 2 points for each.");
+        }
+    }
+
+    /// <summary>Takes min and max from the summary of the run that wrote the file, without the axes of a cut.</summary>
     private static void AdoptGrid(Entry state, string summary)
     {
         try
@@ -93,7 +98,9 @@ internal sealed class StoredStates(
             using JsonDocument document = JsonDocument.Parse(InputFile.Read(summary, Limits.ProblemBytes).Bytes);
             foreach (string end in (string[])["min", "max"])
             {
-                List<Entry> numbers = [.. document.RootElement.GetProperty("psi").GetProperty(end).EnumerateArray()
+                JsonElement psi = document.RootElement.GetProperty("psi");
+                List<Entry> numbers = [.. psi.GetProperty(end).EnumerateArray()
+                    .Where((_, j) => psi.GetProperty("points")[j].GetInt32() > 1)
                     .Select(number => new Entry(state.PathOf(end), state.Key, state.Place, number.GetDouble()))];
                 state.Members[end] = new(state.PathOf(end), state.Key, state.Place, numbers);
             }

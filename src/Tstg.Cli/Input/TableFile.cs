@@ -1,167 +1,181 @@
+using Tstg.Cli.Input.Units;
+
 namespace Tstg.Cli.Input;
 
 /// <summary>
-/// Reads two columns of numbers as spreadsheets and programs save them. Rows of text above the data, comments and empty rows
+/// Reads two columns of numbers as spreadsheets and programs save them. Titles, footers, rules, comments, notes and empty rows
 /// are skipped; a row that may be damaged data is refused or reported.
 /// </summary>
 internal static class TableFile
 {
-    private const int FewestPoints = 4;
+    public const int FewestPoints = 4;
 
     /// <summary>
-    /// The points in ascending order. The columns count from 1. Three are those of <see cref="TurningPoints"/>.
+    /// The points in ascending order. The columns count from 1. Three are those of <see cref="TurningPoints"/>. The units are
+    /// only compared with any that the rows name.
     /// </summary>
-    public static TablePoint[] Read(string source, string text, Action<string> warn, int[]? columns = null)
+    public static TablePoint[] Read(string source, string text, Action<string> warn, int[]? columns = null, Unit[]? units = null)
     {
-        List<Row> rows = Rows(new(source, text, 0));
-        List<Row> data = rows.FindAll(row => row.StartsWithNumber);
-        Row? sample = data.Count > 0 ? data[data.Count / 2] : rows.LastOrDefault();
-        char separator = sample is null ? ' ' : Separator(sample.Text);
-        columns ??= Fanned(source, data, separator, warn);
-        List<(double[] Values, string[] Cells, Place Place)> found = [];
-        Place? doubtful = null;
-        int width = 0;
-        foreach (Row row in rows)
+        int[]? chosen = columns?.Select(column => column - 1).ToArray();
+        var (rows, separator) = TableText.Read(new(source, text, 0), chosen);
+        int at = NumberedHeader.Find(rows);
+        TableRow? numbered = at < 0 ? null : rows[at];
+        rows.RemoveAll(row => row == numbered);
+        TableLayout layout = new(rows, separator, chosen);
+        if (chosen is null && layout.Used.Length > 2)
         {
-            List<string> cells = Cells(row.Text, separator);
-            double?[] numbers = [.. cells.Select(Number)];
-            int[] used = columns ?? [.. Enumerable.Range(1, cells.Count).Where(column => cells[column - 1].Length > 0)];
-            double?[] values = [.. used.Select(column => numbers.ElementAtOrDefault(column - 1))];
-            if (values.Length == (columns?.Length ?? 2) && values.All(value => value is not null)
-                && (width == 0 || width == cells.Count))
-            {
-                width = cells.Count;
-                found.Add(([.. values.OfType<double>()], [.. used.Select(column => cells[column - 1])], row.Place));
-            }
-            else if (found.Count > 0 || (values is [not null, _, ..] && !IsTitle(values)))
-            {
-                throw row.Place.Error(Fault(cells, used, width));
-            }
-            else if (values.Length <= 2 && values.Any(value => value is not null))
-            {
-                doubtful = row.Place;
-            }
+            layout = new(rows, separator, chosen = Choose(source, rows, numbered, layout, separator, warn));
         }
 
-        List<TablePoint> points = columns?.Length == 3
-            ? [.. TurningPoints.Points(found)]
-            : [.. found.Zip(PrintedDigits.Rounding([.. found.Select(row => row.Cells[1])]), (row, rounding) =>
-                new TablePoint(row.Values[0], row.Values[1], rounding, row.Place))];
-        if (doubtful is not null)
+        rows.RemoveAll(row => Array.Find(row.Cells, cell => cell.Length > 0) is ['#', ..] && !layout.HasShapeOfData(row));
+        List<(TableRow Row, int[] Used)> data = Data(rows, layout, chosen is not null, warn);
+        if (numbered is not null && IsPoint(numbered, data, layout, warn))
         {
-            warn($"Line {doubtful.Line} of '{source}' holds a number but was skipped as a title. Correct it or add a #.");
+            data.Insert(0, (numbered, layout.Used));
         }
 
-        if (columns is null && IsOrdered(points, point => point.Y) && !IsOrdered(points, point => point.X))
+        List<TablePoint> points = Points(data);
+        if (chosen is null && IsOrdered(points, point => point.Y) && !IsOrdered(points, point => point.X))
         {
             warn($"In '{source}' the second column is in order and the first is not. If the abscissa comes second, set "
-                + "columns = [2, 1]; if not, columns = [1, 2].");
+                + $"columns = [{layout.Used[1] + 1}, {layout.Used[0] + 1}]; if not, columns = [{layout.Used[0] + 1}, {layout.Used[1] + 1}].");
         }
 
-        RefuseThousands(data, separator);
+        ReportStrayText(data, layout, warn);
+        TextColumns.Check(data, chosen is not null, units ?? [Unit.None, Unit.None], warn);
+        RefuseThousands(data);
         return Ascending(source, points);
     }
 
-    private static int[]? Fanned(string source, List<Row> data, char separator, Action<string> warn)
-    {
-        if (data.Count < FewestPoints || Cells(data[^1].Text, separator).Count < 3)
-        {
-            return null;
-        }
+    public static bool IsOrdered<T>(IEnumerable<T> points, Func<T, double> column) =>
+        points.Zip(points.Skip(1), (a, b) => column(a).CompareTo(column(b))).Distinct().Count() == 1;
 
-        double[][] rows =
-            [.. data.Select(row => Cells(row.Text, separator).Select(cell => Number(cell) ?? double.NaN).ToArray())];
-        int[]? columns = rows.All(row => row.Length == rows[^1].Length) ? TurningPoints.Find(rows) : null;
-        if (columns is not null)
+    /// <summary>More than two columns of numbers need a choice, unless they are plainly an RKR table or have an index.</summary>
+    private static int[] Choose(
+        string source, List<TableRow> rows, TableRow? numbered, TableLayout layout, char separator, Action<string> warn)
+    {
+        Predicate<TableRow> isFull = row => layout.Used.All(row.HasNumber);
+        int width = layout.Used[^1] + 1;
+        double[][] numbers = [.. rows.FindAll(isFull).Select(row => Enumerable.Range(0, width).Select(row.Number).ToArray())];
+        if (numbers.Length >= FewestPoints && TurningPoints.Find(numbers) is { } columns)
         {
             warn($"'{source}' is read as an RKR table, with the turning points in columns {columns[0]} and {columns[1]} "
                 + $"and the energy in column {columns[2]}. "
                 + $"Confirm that with columns = [{string.Join(", ", columns)}], or choose two others.");
+            return Array.ConvertAll(columns, column => column - 1);
         }
 
-        return columns;
+        int first = rows.FindIndex(isFull);
+        if (NumberedHeader.HasIndex(numbered ?? rows.ElementAtOrDefault(first - 1), rows, layout, separator))
+        {
+            warn($"The unnamed first column of '{source}' was skipped as an index of the rows. "
+                + $"Confirm that with columns = [{layout.Used[1] + 1}, {layout.Used[2] + 1}], or choose two others.");
+            return layout.Used[1..];
+        }
+
+        throw rows[first].Place.Error($"The table has {layout.Used.Length} columns of numbers. Choose two, as in columns = [1, 2]. "
+            + "Decimal commas need semicolons between.");
     }
 
-    private static bool IsOrdered(List<TablePoint> points, Func<TablePoint, double> column) =>
-        points.Zip(points.Skip(1), (a, b) => column(a).CompareTo(column(b))).Distinct().Count() == 1;
-
-    // "2 Sigma state of OH" starts with a number, but no damaged row of data looks like it.
-    private static bool IsTitle(double?[] values) => values.Length > 2 && values[1] is null;
-
-    private static List<Row> Rows(Place start)
+    private static List<(TableRow Row, int[] Used)> Data(List<TableRow> rows, TableLayout layout, bool chosen, Action<string> warn)
     {
-        List<Row> rows = [];
-        int offset = 0;
-        foreach (string line in Typography.Plain(start.Text).Split('\n'))
+        int[]?[] used = [.. rows.Select(layout.ColumnsOf)];
+        int first = Array.FindIndex(used, row => row is not null), last = Array.FindLastIndex(used, row => row is not null);
+        SkippedRows skipped = new(layout, chosen);
+        List<(TableRow Row, int[] Used)> data = [];
+        TableRow? title = null, footer = null;
+        foreach (var (i, row) in rows.Index())
         {
-            string content = line.Split('#')[0].Split('!')[0].TrimEnd();
-            if (content.TrimStart(' ', '\t', ',', ';', '|', '"') is [not ('%' or '/'), ..])
+            if (used[i] is { } columns)
             {
-                rows.Add(new(content, start.Plus(offset)));
+                data.Add((row, columns));
             }
-
-            offset += line.Length + 1;
-        }
-
-        return rows;
-    }
-
-    // A comma separates unless something else does: "1,5 2,5" has decimal commas, "1.5, 2.5" and "1 , 2" have not.
-    private static char Separator(string row)
-    {
-        string bare = string.Concat(row.Split('"').Select((part, i) => i % 2 == 0 ? part : "0"));
-        string[] words = bare.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries);
-        return bare.Contains(';') ? ';'
-            : bare.Contains('|') ? '|'
-            : bare.Contains(',') && (words.Length == 1 || words.Any(word => word[0] == ',' || word[^1] == ',')) ? ','
-            : ' ';
-    }
-
-    private static List<string> Cells(string row, char separator)
-    {
-        List<string> cells = [];
-        bool quoted = false;
-        for (int i = 0, start = 0; i <= row.Length; i++)
-        {
-            quoted ^= i < row.Length && row[i] == '"';
-            if (i == row.Length || (!quoted && (row[i] == separator || (separator == ' ' && row[i] == '\t'))))
+            else if (i < first || first < 0)
             {
-                cells.Add(row[start..i].Trim(' ', '\t', '"', '\''));
-                start = i + 1;
+                title = skipped.IsDoubtfulTitle(row) ? row : title;
+            }
+            else if (i > last)
+            {
+                footer = skipped.IsDoubtfulFooter(row) ? footer ?? row : footer;
+            }
+            else
+            {
+                skipped.RequireRule(row);
             }
         }
 
-        int last = cells.FindLastIndex(cell => cell.Length > 0);
-        return [.. cells.Take(last + 1).Where(cell => separator != ' ' || cell.Length > 0)];
+        Report(title, "title");
+        Report(footer, "footer");
+        return data;
+
+        void Report(TableRow? row, string role)
+        {
+            if (row is { Place: var place })
+            {
+                warn($"Line {place.Line} of '{place.Source}' may hold data but was skipped as a {role}. Correct it or add a #.");
+            }
+        }
     }
 
-    private static double? Number(string cell) => Typography.Number(cell.Replace(',', '.'));
+    private static bool IsPoint(TableRow row, List<(TableRow Row, int[] Used)> data, TableLayout layout, Action<string> warn)
+    {
+        bool? point = layout.Used is [var x, var y] && layout.ColumnsOf(row) is not null
+            && row.Numeric.SequenceEqual(layout.Typical?.Numeric ?? row.Numeric)
+            ? NumberedHeader.IsPoint(
+                row.Number(x), row.Number(y), Points(data), data.SelectMany(other => other.Used, (other, j) => other.Row[j]))
+            : false;
+        string line = $"Line {row.Place.Line} of '{row.Place.Source}', '{string.Join(',', row.Cells)}',";
+        if (point != true)
+        {
+            warn(point is null
+                ? $"{line} was read as a point, but may be a header that numbers the columns, as pandas writes it. "
+                    + "If it is a header, start it with #; if not, write it with decimals."
+                : $"{line} was skipped as a header that numbers the columns, as pandas writes it. "
+                    + "If it is a point, write it with decimals; if not, start it with #.");
+        }
+
+        return point != false;
+    }
+
+    private static List<TablePoint> Points(List<(TableRow Row, int[] Used)> data) => data is [{ Used.Length: 3 }, ..]
+        ? [.. TurningPoints.Points(data.ConvertAll(point => (
+            Array.ConvertAll(point.Used, point.Row.Number), Array.ConvertAll(point.Used, j => point.Row[j]), point.Row.Place)))]
+        : [.. data.Zip(PrintedDigits.Rounding([.. data.Select(point => point.Row[point.Used[1]])]), (point, rounding) =>
+            new TablePoint(point.Row.Number(point.Used[0]), point.Row.Number(point.Used[1]), rounding, point.Row.Place))];
+
+    /// <summary>"33 2 points and columns" and "Total 12 13" read as points with notes, but break the order of the others.</summary>
+    private static void ReportStrayText(List<(TableRow Row, int[] Used)> data, TableLayout layout, Action<string> warn)
+    {
+        IEnumerable<TableRow> suspects = data.Where((point, i) => point.Used != layout.Used
+            || (i == 0 && point.Row.HasText) || (i == data.Count - 1 && point.Row.HasTextIn(0))).Select(point => point.Row);
+        if (!IsOrdered(data, Abscissa) && suspects.Take(FewestPoints).Concat(suspects.TakeLast(1))
+            .FirstOrDefault(suspect => IsOrdered(data.Where(point => point.Row != suspect), Abscissa)) is { Place: var place })
+        {
+            warn($"Line {place.Line} of '{place.Source}' was read as a point, but has text and is out of order. "
+                + "If it is a title or a total, start it with #.");
+        }
+
+        static double Abscissa((TableRow Row, int[] Used) point) => point.Row.Number(point.Used[0]);
+    }
 
     // Beside 0.5, the cell 1,234 may be a thousand and more; so may 1.234 beside 0,5.
-    private static void RefuseThousands(List<Row> rows, char separator)
+    private static void RefuseThousands(List<(TableRow Row, int[] Used)> data)
     {
         bool point = false, comma = false;
-        foreach (Row row in rows)
+        foreach (var (row, used) in data)
         {
-            List<string> numbers = Cells(row.Text, separator).FindAll(cell => Number(cell) is not null);
-            point |= numbers.Exists(cell => cell.Contains('.'));
-            comma |= numbers.Exists(cell => cell.Contains(','));
+            for (int j = 0; j <= used.Max() || row.HasNumber(j); j++)
+            {
+                point |= row.HasNumber(j) && row[j].Contains('.');
+                comma |= row.HasNumber(j) && row[j].Contains(',');
+            }
+
             if (point && comma)
             {
                 throw row.Place.Error(
                     "The table has both points and commas in its numbers. Save it without thousands separators.");
             }
         }
-    }
-
-    private static string Fault(List<string> cells, int[] used, int width)
-    {
-        const string Remedy = "Correct it, or start the line with # to skip it.";
-        string? bad = used.Select(column => cells.ElementAtOrDefault(column - 1))
-            .FirstOrDefault(cell => cell is [_, ..] && Number(cell) is null);
-        return bad is not null ? $"'{bad}' is not a finite number without unit or thousands separator. {Remedy}"
-            : width > 0 || used.Length <= 2 ? $"This row has a value too few or too many. {Remedy}"
-            : $"The table has {used.Length} columns. Choose two, as in columns = [1, 2]. Decimal commas need semicolons between.";
     }
 
     private static TablePoint[] Ascending(string source, List<TablePoint> points)
@@ -183,11 +197,5 @@ internal static class TableFile
         }
 
         return sorted;
-    }
-
-    private sealed record Row(string Text, Place Place)
-    {
-        public bool StartsWithNumber =>
-            Text.TrimStart(' ', '\t', ',', ';', '|', '"', '\'', '+', '-', '.') is [>= '0' and <= '9', ..];
     }
 }

@@ -4,8 +4,11 @@ using Tstg.Potentials;
 
 namespace Tstg.Cli.Input;
 
-/// <summary>A tabulated curve, and whether the user has said how it goes on beyond its table.</summary>
-internal sealed record Curve(Spline Spline, bool IsContinued);
+/// <summary>A tabulated curve.</summary>
+/// <param name="Spline">The curve, in atomic units.</param>
+/// <param name="IsContinued">Whether the user has said how it goes on beyond its table.</param>
+/// <param name="Abscissa">The unit typed for its argument, which may be an angle; null for none.</param>
+internal sealed record Curve(Spline Spline, bool IsContinued, Unit? Abscissa);
 
 /// <summary>A section of [tables].</summary>
 internal static class TableKeys
@@ -13,17 +16,18 @@ internal static class TableKeys
     public static Curve Read(Entry table, Quantities units, Attachments files, Action<string> warn)
     {
         table.Only("file", "units", "columns", "smooth", "beyond");
-        double Size(Entry unit, int column) => units.ReadUnit(unit, column == 0 ? Kind.Length : null).Size;
-        double[] scale = table["units"] is not { } named ? [1, 1]
-            : named.Items.Count == 2 ? [.. named.Items.Select(Size)]
+        Unit Of(Entry unit, int column) => units.ReadUnit(unit, column == 0 ? Kind.Length : null);
+        Unit[] typed = table["units"] is not { } named ? [Unit.None, Unit.None]
+            : named.Items.Count == 2 ? [.. named.Items.Select(Of)]
             : throw named.Error("needs two entries, for the abscissa and the value, as in [\"angstrom\", \"eV\"].");
+        double[] scale = Array.ConvertAll(typed, unit => unit.Size);
         int[]? columns = table["columns"] is not { } chosen ? null
             : chosen.Items.Count is 2 or 3 ? [.. chosen.Items.Select(column => column.Integer(1, short.MaxValue))]
             : throw chosen.Error("needs two entries, for the abscissa and the value, as in [1, 3]. "
                 + "For an RKR table give three: the inner and the outer turning point, and the energy.");
         SplineEnds ends = table["beyond"]?.OneOf("level", "diatomic") == "diatomic" ? SplineEnds.Diatomic : SplineEnds.Level;
         InputFile file = files.Take(table, ".txt", Limits.TableBytes);
-        TablePoint[] points = TableFile.Read(file.Path, file.Text(warn), warn, columns);
+        TablePoint[] points = TableFile.Read(file.Path, file.Text(warn), warn, columns, typed);
 
         // A bare number is in the table's own unit, as its values are.
         double[]? uncertainties = table["smooth"] switch
@@ -42,7 +46,7 @@ internal static class TableKeys
                 warn(warning);
             }
 
-            return new(spline, ends != SplineEnds.Level);
+            return new(spline, ends != SplineEnds.Level, ReferenceEquals(typed[0], Unit.None) ? null : typed[0]);
         }
         catch (ArgumentException fault)
         {

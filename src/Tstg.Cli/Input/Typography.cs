@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 
 namespace Tstg.Cli.Input;
 
@@ -13,7 +14,7 @@ internal static class Typography
         _ => c,
     };
 
-    public static string Plain(string text) => new(Array.ConvertAll(text.ToCharArray(), Plain));
+    public static string Plain(string text) => Ascii.IsValid(text) ? text : new(Array.ConvertAll(text.ToCharArray(), Plain));
 
     /// <summary>A finite number with a decimal point and an exponent marked E or D, or null.</summary>
     public static double? Number(string text) =>

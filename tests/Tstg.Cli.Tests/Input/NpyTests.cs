@@ -5,7 +5,7 @@ using Tstg.Cli.Output;
 
 namespace Tstg.Cli.Tests.Input;
 
-public class NpyTests
+public class NpyTests : Workspace
 {
     [Fact]
     public void WrittenArraysFollowTheFormatAndReadBack()
@@ -27,6 +27,33 @@ public class NpyTests
     {
         byte[] data = [.. new float[] { 1, 4, 2, 5, 3, 6 }.SelectMany(value => BitConverter.GetBytes(value).Reverse())];
         Assert.Equal([1, 2, 3, 4, 5, 6], NpyReader.Read(new("a", File(">f4", "True", "2, 3", data))).Values);
+    }
+
+    [Theory]
+    [InlineData("6, 1", "True", new[] { 6 }, new[] { 1, 4, 2, 5, 3, 6 })]
+    [InlineData("1, 6", "False", new[] { 6 }, new[] { 1, 4, 2, 5, 3, 6 })]
+    [InlineData("1, 2, 1, 3", "True", new[] { 2, 3 }, new[] { 1, 2, 3, 4, 5, 6 })]
+    public void AxesOfOnePointAreDropped(string saved, string fortran, int[] shape, int[] values)
+    {
+        byte[] data = [.. new double[] { 1, 4, 2, 5, 3, 6 }.SelectMany(BitConverter.GetBytes)];
+        var read = NpyReader.Read(new("a", File("<f8", fortran, saved, data)));
+        Assert.Equal(shape, read.Shape);
+        Assert.Equal(values.Select(value => (Complex)value), read.Values);
+    }
+
+    [Fact]
+    public void AHugeArrayIsRefusedFromItsHeader()
+    {
+        using (FileStream stream = System.IO.File.Create(PathOf("a.npy")))
+        {
+            stream.Write(File("<f4", "False", $"{Limits.GridPoints + 1},", []));
+            stream.SetLength(stream.Length + (4L * (Limits.GridPoints + 1)));
+        }
+
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        string problem = Oscillator.Replace("position = 1", "file = 'a.npy'");
+        Assert.Contains("at most 33554432", Assert.Throws<InputException>(() => Read(problem)).Message);
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 10_000_000);
     }
 
     [Theory]

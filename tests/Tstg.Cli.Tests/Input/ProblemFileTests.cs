@@ -105,6 +105,28 @@ public class ProblemFileTests : Workspace
         Assert.Empty(job.Warnings);
     }
 
+    [Theory]
+    [InlineData("0x1d", 29)]
+    [InlineData("0x2D_1d", 11549)]
+    [InlineData("1d1", 10)]
+    public void AHexadecimalDigitIsNoExponent(string typed, double value) =>
+        Assert.Equal(value, Read($"{Oscillator}[parameters]\nk = {typed}").Parameters["k"]);
+
+    [Fact]
+    public void AWholeNumberDoesNotWrapRound() => Assert.All(
+        (string[])["0xFFFFFFFFFFFFFFFF", "18446744073709551615", "-18446744073709551615", "0x1FFFFFFFFFFFFFFFF"],
+        typed => Assert.Throws<InputException>(() => Read($"{Oscillator}[parameters]\nk = {typed}")));
+
+    [Fact]
+    public void NamesMayHaveCombiningMarks()
+    {
+        const string X = "x\u0304", Omega = "ω\u0303", Region = "दायाँ";
+        string problem = Oscillator.Replace("\"x\"", $"\"{X}\"").Replace("x^2", $"({Omega}*{X})^2");
+        Assert.DoesNotContain("no effect", Run($"{problem}[parameters]\n{Omega} = 2\n[regions.{Region}]\nmin = 0").Exits(0).Messages);
+        Assert.Equal(Math.Cos(4), Column($"mean_{X}")[^1], 1e-5);
+        Assert.Contains(Region, File.ReadLines(PathOf("out/observables.csv")).First());
+    }
+
     [Fact]
     public void ARangeNamesManyCoordinates() =>
         Assert.Equal(["x", "y9", "y10", "y11"], Read(Oscillator.Replace("[\"x\"]", "[\"x\", \"y9..y11\"]")).Coordinates);

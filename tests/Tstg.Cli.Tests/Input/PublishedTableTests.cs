@@ -74,6 +74,42 @@ public class PublishedTableTests : Workspace
         Assert.Contains($"about 0.002 near lines {row} to {row + 1}", Assert.Single(Read(Problem).Warnings));
     }
 
+    [Theory]
+    [InlineData(0.01, 0.1)]
+    [InlineData(0.02, 0.05)]
+    [InlineData(0.1, 0.01)]
+    [InlineData(0.05, 0.25)]
+    public void ASeamAtAChangeOfSpacingIsNamed(double inner, double outer)
+    {
+        int rows = (int)Math.Round(2 / inner);
+        double[] at = [.. Enumerable.Range(0, rows).Select(n => 0.6 + (inner * n)),
+            .. Enumerable.Range(0, 40).Select(n => 2.6 + (outer * n))];
+        foreach (int row in (int[])[rows, rows + 1])
+        {
+            Table(at, r => Invariant($"{Morse(r) + (r >= at[row] ? 0.002 : 0):F6}"));
+            Assert.Contains($"about 0.002 near lines {row} to {row + 1}", Assert.Single(Read(Problem).Warnings));
+        }
+    }
+
+    [Fact]
+    public void SmoothCurvesOnChangingSpacingsHaveNoSeam()
+    {
+        Func<double, double>[] curves = [Morse, r => Math.Pow(r, -12) - Math.Pow(r, -6), r => Math.Cos(3 * r), r => -1 / r];
+        Random random = new(1);
+        for (int trial = 0; trial < 400; trial++)
+        {
+            List<double> at = [0.8];
+            foreach (double most in (double[])[0.2, 0.1, 0.5])
+            {
+                double step = most * (0.1 + (0.9 * random.NextDouble())), start = at[^1];
+                at.AddRange(Enumerable.Range(1, random.Next(4, 20)).Select(n => start + (step * n)));
+            }
+
+            Func<double, double> curve = curves[trial % curves.Length];
+            Assert.Null(SpacingSeam.Find([.. at.Select(r => new TablePoint(r, Math.Round(curve(r), 7), 5e-8, new("t", "", 0)))]));
+        }
+    }
+
     [Fact]
     public void AShortScanIsContinuedAsADiatomicsCurve()
     {

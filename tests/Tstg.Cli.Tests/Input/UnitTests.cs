@@ -25,6 +25,28 @@ public class UnitTests
     [InlineData(Dalton, "amu", "Da", "u")]
     [InlineData(ElectronVolt / Angstrom / Angstrom, "eV/Å^2", "eV/Å/Å", "eV Å⁻²", "eV/(Å Å)", "eV * angstrom^-2", "eV/Å2")]
     [InlineData(Dalton * Angstrom / Femtosecond, "amu*angstrom/fs", "amu Å fs-1", "(amu^2)^(1/2) Å/fs")]
+    [InlineData(Angstrom / 100, "PM", "Pm", "picometres")]
+    [InlineData(10 * Angstrom, "NM", "Nm", "nanometer")]
+    [InlineData(1e4 * Angstrom, "\u00B5m", "\u03BCm", "um", "micron")]
+    [InlineData(1e8 * Angstrom, "cm", "centimeter")]
+    [InlineData(1e16 * Angstrom, "Mm")]
+    [InlineData(Femtosecond, "Fs", "FS", "femtosecond", "Femtoseconds", "fsec")]
+    [InlineData(Femtosecond / 1000, "as")]
+    [InlineData(1e12 * Femtosecond, "ms")]
+    [InlineData(1e6 * ElectronVolt, "MeV")]
+    [InlineData(1e-3, "mEh", "mHa", "millihartree")]
+    [InlineData(1 / Hartree, "J", "kg m^2/s^2", "N m")]
+    [InlineData(1 / 9.1093837139e-31, "kg")]
+    [InlineData(1 / 315775.02480398, "K", "kelvin")]
+    [InlineData(1e12 / 6.5796839204999e15, "THz")]
+    [InlineData(1e-3 / 6.5796839204999e15, "mHz")]
+    [InlineData(0.39343026979, "debye", "D")]
+    [InlineData(Math.PI / 180, "deg", "°", "degrees")]
+    [InlineData(1, "rad", "hartree/rad^2")]
+    [InlineData(Wavenumber, "CM-1", "(cm)^-1", "wavenumbers")]
+    [InlineData(Wavenumber / Angstrom, "cm-1/Å", "1/cm/Å", "1/(cm Å)")]
+    [InlineData(Angstrom / Wavenumber, "Å/cm-1")]
+    [InlineData(1e-3 / 9.1093837139e-31 * 1e16 * Angstrom * Angstrom, "g cm^2")]
     public void EverySpellingHasItsCodataValue(double size, params string[] spellings) =>
         Assert.All(spellings, unit => Assert.Equal(1, UnitParser.Quantity($"-2.5 {unit}").Value / (-2.5 * size), 1e-10));
 
@@ -37,7 +59,10 @@ public class UnitTests
         Assert.Equal(1.5 * ElectronVolt, UnitParser.Quantity(text).Value, 1e-12);
 
     [Theory]
-    [InlineData("1 MeV", "not a known unit")]
+    [InlineData("1 MEV", "not a known unit")]
+    [InlineData("1 eV/cm", "centimeter")]
+    [InlineData("1 milisecond", "Did you mean 'millisecond'")]
+    [InlineData("1 borh", "Did you mean 'bohr'")]
     [InlineData("1 angstom", "Did you mean 'angstrom'")]
     [InlineData("1,5 eV", "decimal point")]
     [InlineData("1 000 eV", "not a known unit")]
@@ -47,6 +72,11 @@ public class UnitTests
     [InlineData("1 nm^999", "too large")]
     public void AmbiguousQuantitiesAreRefused(string text, string cause) =>
         Assert.Contains(cause, Assert.Throws<FormatException>(() => UnitParser.Quantity(text)).Message);
+
+    [Fact]
+    public void NoUnitOfAnotherSizeIsSuggested() => Assert.All(
+        "MS thz Kg kK mmeter nmeter msecond mbohr kjoule min hour grad Ry ft mH".Split(' '),
+        name => Assert.DoesNotContain("Did you", Assert.Throws<FormatException>(() => UnitParser.Parse(name)).Message));
 
     [Fact]
     public void DamagedQuantitiesAreFiniteOrRefused() => Mutation.AreReadOrRefused<string, FormatException>(

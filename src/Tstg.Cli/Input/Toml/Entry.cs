@@ -73,7 +73,10 @@ internal sealed class Entry(string path, Place key, Place place, object value)
     }
 
     /// <summary>A value for each coordinate. A single value outside brackets stands for equal ones.</summary>
-    public T[] PerCoordinate<T>(int count, Func<Entry, T> read)
+    public T[] PerCoordinate<T>(int count, Func<Entry, T> read) => PerCoordinate(count, (item, _) => read(item));
+
+    /// <summary>The same, for a reader that needs the coordinate's index.</summary>
+    public T[] PerCoordinate<T>(int count, Func<Entry, int, T> read)
     {
         IReadOnlyList<Entry> items = value as List<Entry> ?? [.. Enumerable.Repeat(this, count)];
         return items.Count == count

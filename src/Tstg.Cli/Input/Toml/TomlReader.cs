@@ -92,6 +92,9 @@ internal sealed class TomlReader
         Place place = syntax is null ? key : _start.Plus(syntax.Span.Offset);
         Entry entry = new(path, key, place, syntax switch
         {
+            // Tomlyn wraps a number of 64 bits round to a negative one.
+            IntegerValueSyntax { Value: < 0 } when Typography.Plain(_start.Text[place.Offset]) != '-' =>
+                throw place.Error($"'{path}' is too large for a whole number. Write it with an exponent, as in 1e19."),
             IntegerValueSyntax integer => (double)integer.Value,
             FloatValueSyntax number => number.Value,
             BooleanValueSyntax flag => flag.Value,

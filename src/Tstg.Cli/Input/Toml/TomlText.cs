@@ -7,15 +7,17 @@ namespace Tstg.Cli.Input.Toml;
 internal static class TomlText
 {
     /// <summary>Stands for a letter that TOML forbids in a bare key. The reader takes the key from the original text.</summary>
-    private const char Letter = 'x';
+    private const char Letter = 'q';
 
     public static string Normalise(Place start)
     {
         string text = start.Text;
         char[] plain = text.ToCharArray();
+        bool hexadecimal = false;
         for (int i = 0, depth = 0; i < text.Length; i++)
         {
             char c = plain[i] = Typography.Plain(text[i]);
+            hexadecimal = (c == 'x' && i > 0 && text[i - 1] == '0') || (hexadecimal && (char.IsAsciiHexDigit(c) || c == '_'));
             switch (c)
             {
                 case '#':
@@ -32,10 +34,10 @@ internal static class TomlText
                 case ']' or '}':
                     depth = Math.Max(0, depth - 1);
                     break;
-                case 'd' or 'D' when i > 0 && char.IsAsciiDigit(text[i - 1]):
+                case 'd' or 'D' when !hexadecimal && i > 0 && char.IsAsciiDigit(text[i - 1]):
                     plain[i] = 'e';
                     break;
-                case > '\u007F' when char.IsLetterOrDigit(c):
+                case > '\u007F' when Names.IsPart(c):
                     plain[i] = Letter;
                     break;
             }

@@ -1,8 +1,10 @@
 namespace Tstg.Cli.Input.Units;
 
-/// <summary>A physical dimension, as powers of energy, length and time.</summary>
-internal sealed record Kind(double EnergyPower, double LengthPower, double TimePower)
+/// <summary>A physical dimension, as powers of energy, length, time and charge.</summary>
+internal sealed record Kind(double EnergyPower, double LengthPower, double TimePower, double ChargePower = 0)
 {
+    public const string AnAngle = "an angle (deg, rad)";
+
     public static Kind Number { get; } = new(0, 0, 0);
 
     public static Kind Energy { get; } = new(1, 0, 0);
@@ -20,17 +22,30 @@ internal sealed record Kind(double EnergyPower, double LengthPower, double TimeP
     /// <summary>The entries of a Gaussian's matrix C: momentum over length.</summary>
     public static Kind Width { get; } = new(1, -2, 1);
 
+    public static Kind Inertia { get; } = new(1, 0, 2);
+
+    public static Kind Dipole { get; } = new(0, 1, 0, 1);
+
+    /// <summary>What this kind is for a coordinate that is an angle; null if it belongs to no coordinate.</summary>
+    public Kind? OfAngle =>
+        this == Length ? Number : this == Mass ? Inertia : this == Momentum || this == Width ? Action : null;
+
     public Kind Times(Kind other, double power) => new(
         EnergyPower + (power * other.EnergyPower),
         LengthPower + (power * other.LengthPower),
-        TimePower + (power * other.TimePower));
+        TimePower + (power * other.TimePower),
+        ChargePower + (power * other.ChargePower));
 
     public override string ToString() =>
-        this == Energy ? "an energy (hartree, eV, meV, cm-1, kJ/mol, kcal/mol)"
-        : this == Length ? "a length (bohr, angstrom, nm, pm)"
-        : this == Time ? "a time (fs, ps)"
-        : this == Mass ? "a mass (amu, Da, m_e)"
+        this == Energy ? "an energy (hartree, eV, meV, cm-1, kJ/mol, kcal/mol, J, K, Hz)"
+        : this == Length ? "a length (bohr, angstrom, nm, m)"
+        : this == Time ? "a time (fs, ps, s)"
+        : this == Mass ? "a mass (amu, Da, m_e, kg)"
         : this == Momentum ? "a momentum (hbar/angstrom, amu*angstrom/fs)"
         : this == Width ? "a momentum over a length (hbar/angstrom^2)"
-        : $"energy^{EnergyPower} length^{LengthPower} time^{TimePower}";
+        : this == Action ? "an action (hbar, J*s)"
+        : this == Inertia ? "a moment of inertia (amu*angstrom^2, kg*m^2)"
+        : this == Dipole ? "a dipole moment (debye)"
+        : this == Number ? "a pure number"
+        : $"energy^{EnergyPower} length^{LengthPower} time^{TimePower}" + (ChargePower == 0 ? "" : $" charge^{ChargePower}");
 }

@@ -2,21 +2,51 @@ using Tstg.Cli.Input.Toml;
 
 namespace Tstg.Cli.Input.Units;
 
-/// <summary>Reads the physical numbers of one problem file, and remembers the first unit typed for each kind.</summary>
+/// <summary>
+/// Reads the physical numbers of one problem file, and remembers the first unit typed for each kind and coordinate. Kinds are
+/// named as for a length; for a coordinate that is an angle they stand for their <see cref="Kind.OfAngle"/>.
+/// </summary>
 internal sealed class Quantities(double epsilon)
 {
-    private readonly Dictionary<Kind, Unit> _typed = [];
-    private bool _atomic;
+    private readonly Dictionary<(Kind Kind, int? Coordinate), Unit> _typed = [];
 
-    /// <summary>Whether any unit was typed, so that bare numbers are in atomic units.</summary>
-    public bool AreAtomic => _atomic;
+    // For each coordinate, the first entry whose unit tells an angle from a length.
+    private readonly Dictionary<int, (bool IsAngle, Entry Entry, Unit Unit, Kind Kind)> _claims = [];
+    private readonly Dictionary<string, (double Value, Unit Unit)> _parsed = [];
+    private int _coordinates;
 
-    /// <summary>The unit in which to show a kind of quantity, of one coordinate if it belongs to one.</summary>
-    public Unit Shown(Kind kind, int? coordinate = null) => _typed.GetValueOrDefault(kind) ?? (_atomic ? Unit.Named("au")! : Unit.None);
+    /// <summary>Whether any unit but an angle was typed, so that bare numbers are in atomic units.</summary>
+    public bool AreAtomic { get; private set; }
+
+    private Unit Bare => AreAtomic ? Unit.Named("au")! : Unit.None;
+
+    public bool IsAngle(int coordinate) => _claims.GetValueOrDefault(coordinate).IsAngle;
+
+    /// <summary>
+    /// The unit in which to show a kind of quantity, of one coordinate if it belongs to one. Where angles and lengths are mixed,
+    /// only bare numbers suit all coordinates.
+    /// </summary>
+    public Unit Shown(Kind kind, int? coordinate = null)
+    {
+        if (kind.OfAngle is null || (coordinate is null && !_claims.Keys.Any(IsAngle)))
+        {
+            return _typed.GetValueOrDefault((kind, null)) ?? Bare;
+        }
+
+        if (coordinate is not { } j)
+        {
+            return Enumerable.Range(0, _coordinates).All(IsAngle) ? Shown(kind, 0) : Bare;
+        }
+
+        return _typed.GetValueOrDefault((kind, j)) ?? (!IsAngle(j) ? _typed.GetValueOrDefault((kind, null)) ?? Bare
+            : kind == Kind.Length ? Unit.Named("rad")!
+            : Bare);
+    }
 
     /// <summary>The value in atomic units; a null kind admits every unit.</summary>
-    public double Read(Entry entry, Kind? kind)
+    public double Read(Entry entry, Kind? kind, int? coordinate = null)
     {
+        _coordinates = Math.Max(_coordinates, coordinate + 1 ?? 0);
         if (entry.Value is not string text)
         {
             return entry.Value is double number && double.IsFinite(number)
@@ -24,21 +54,45 @@ internal sealed class Quantities(double epsilon)
                 : throw entry.Error("must be a finite number, or a number with its unit in quotes.");
         }
 
-        var (value, unit) = Parsed(entry, () => UnitParser.Quantity(text));
-        Admit(entry, unit, kind);
-        return value;
+        if (!_parsed.TryGetValue(text, out var quantity))
+        {
+            _parsed[text] = quantity = Parsed(entry, () => UnitParser.Quantity(text));
+        }
+
+        Admit(entry, quantity.Unit, kind, coordinate);
+        return quantity.Value;
     }
 
-    public double Positive(Entry entry, Kind? kind) =>
-        Read(entry, kind) is > 0 and double value ? value : throw entry.Error("must be greater than zero.");
+    public double Positive(Entry entry, Kind? kind, int? coordinate = null) =>
+        Read(entry, kind, coordinate) is > 0 and double value ? value : throw entry.Error("must be greater than zero.");
 
-    public double[] PerCoordinate(Entry entry, int count, Kind kind) => entry.PerCoordinate(count, item => Read(item, kind));
+    public double[] PerCoordinate(Entry entry, int count, Kind kind) =>
+        entry.PerCoordinate(count, (item, j) => Read(item, kind, j));
 
+    /// <summary>An entry of a width matrix: an action over its two coordinates.</summary>
+    public double Width(Entry entry, int row, int column) => row == column
+        ? Read(entry, Kind.Width, row)
+        : Read(entry, IsAngle(row) != IsAngle(column) ? Kind.Momentum : IsAngle(row) ? Kind.Action : Kind.Width);
+
+    /// <summary>A unit alone, or "1" for bare numbers. An angle may stand for a length.</summary>
     public Unit ReadUnit(Entry entry, Kind? kind)
     {
-        Unit unit = Parsed(entry, () => UnitParser.Parse(entry.Text));
-        Admit(entry, unit, kind);
+        Unit unit = entry.Text.Trim() is "" or "1" ? Unit.None : Parsed(entry, () => UnitParser.Parse(entry.Text));
+        Admit(entry, unit, unit.IsAngle && kind == Kind.Length ? null : kind, null);
         return unit;
+    }
+
+    /// <summary>Refuses a moment of inertia or an action for a coordinate that no position shows to be an angle.</summary>
+    public void RequireTypedAngles()
+    {
+        foreach (var (j, (isAngle, entry, unit, kind)) in _claims)
+        {
+            if (isAngle && _typed.GetValueOrDefault((Kind.Length, j)) is not { IsAngle: true })
+            {
+                throw entry.Error(
+                    $"must be {kind}, but '{unit.Name}' is {unit.Kind}. If the coordinate is an angle, give its position in deg or rad.");
+            }
+        }
     }
 
     private static T Parsed<T>(Entry entry, Func<T> parse)
@@ -53,28 +107,61 @@ internal sealed class Quantities(double epsilon)
         }
     }
 
-    private void Admit(Entry entry, Unit unit, Kind? kind)
+    private static string Describe(Unit unit) => $"'{unit.Name}' is {(unit.IsAngle ? Kind.AnAngle : unit.Kind)}";
+
+    private void Admit(Entry entry, Unit unit, Kind? kind, int? coordinate)
     {
         if (ReferenceEquals(unit, Unit.None))
         {
             return;
         }
 
-        if (epsilon != 1)
+        if (epsilon != 1 && unit.AnglePower is null)
         {
             throw entry.Error(
                 $"has a unit, but epsilon is {epsilon}. Units mean atomic units, where epsilon is 1: remove one of the two.");
         }
 
-        if (kind is not null && unit.Kind is not null && unit.Kind != kind)
+        AreAtomic |= unit.AnglePower is null;
+        bool isAngular = coordinate is not null && unit.Kind is not null
+            && (kind == Kind.Length ? unit.IsAngle : unit.Kind == kind?.OfAngle);
+        if (kind is not null && unit.Kind is not null)
         {
-            throw entry.Error($"must be {kind}, but '{unit.Name}' is {unit.Kind}.");
+            Check(entry, unit, kind, coordinate, isAngular);
         }
 
-        _atomic = true;
-        if ((kind ?? unit.Kind) is { } known)
+        if (!isAngular && (kind ?? unit.Kind) is { } known && known != Kind.Number)
         {
-            _typed.TryAdd(known, unit);
+            _typed.TryAdd((known, null), unit);
+        }
+
+        // "au" tells no angle from a length, so a later unit that does replaces it.
+        if (coordinate is not null && kind is not null && !_typed.TryAdd((kind, coordinate), unit)
+            && isAngular && _typed[(kind, coordinate)].Kind is null)
+        {
+            _typed[(kind, coordinate)] = unit;
+        }
+    }
+
+    private void Check(Entry entry, Unit unit, Kind kind, int? coordinate, bool isAngular)
+    {
+        bool fits = isAngular || unit.Kind == kind;
+        if (coordinate is { } j && _claims.TryGetValue(j, out var claim) && (!fits || claim.IsAngle != isAngular))
+        {
+            string needed = !claim.IsAngle ? $"{kind}" : kind == Kind.Length ? Kind.AnAngle : $"{kind.OfAngle}";
+            throw entry.Error($"must be {needed}, but {Describe(unit)}." + (fits || claim.IsAngle
+                ? $" Coordinate {j + 1} is {(claim.IsAngle ? "an angle" : "a length")}, since '{claim.Entry.Path}' is in {claim.Unit.Name}."
+                : ""));
+        }
+
+        if (!fits)
+        {
+            throw entry.Error($"must be {kind}, but {Describe(unit)}.");
+        }
+
+        if (coordinate is { } first)
+        {
+            _claims.TryAdd(first, (isAngular, entry, unit, kind));
         }
     }
 }

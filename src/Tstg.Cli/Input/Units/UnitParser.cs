@@ -5,9 +5,15 @@ internal sealed class UnitParser
 {
     private const string Typeset = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻·⋅", Typed = "0123456789-**";
     private readonly string _text;
+    private readonly bool _asWavenumber;
     private int _at;
+    private int _centimetres;
+    private bool _invertsCentimetres;
 
-    private UnitParser(string text) => _text = text;
+    private UnitParser(string text, bool asWavenumber) =>
+        (_text, _asWavenumber) = (text.StartsWith('/') ? "1" + text : text, asWavenumber);
+
+    private static Unit One => new("", 1, Kind.Number, AnglePower: 0);
 
     private char Next => _at < _text.Length ? _text[_at] : '\0';
 
@@ -20,14 +26,17 @@ internal sealed class UnitParser
         }
 
         string plain = string.Concat(text.Select(c => Typeset.IndexOf(c) is >= 0 and int i ? Typed[i] : Typography.Plain(c)))
-            .Replace("**", "^").Replace("electron masses", "m_e").Replace("electron mass", "m_e").Trim();
+            .Replace("**", "^").Replace("electron masses", "m_e").Replace("electron mass", "m_e")
+            .Replace("electron volt", "electronvolt").Replace("electron-volt", "electronvolt").Trim();
         if (Unit.Named(plain) is { } simple)
         {
             return simple;
         }
 
-        UnitParser parser = new(plain.StartsWith('/') ? "1" + plain : plain);
+        // Spectroscopists' cm⁻¹ is the energy hc/cm, so a centimetre that is inverted anywhere counts as an inverse energy.
+        UnitParser parser = new(plain, asWavenumber: false);
         Unit unit = parser.Product();
+        unit = parser._invertsCentimetres ? new UnitParser(plain, asWavenumber: true).Product() : unit;
         return parser._at < parser._text.Length ? throw parser.Unexpected()
             : double.IsNormal(unit.Size) ? unit with { Name = text.Trim() }
             : throw new FormatException("The powers in the unit are too large.");
@@ -57,7 +66,8 @@ internal sealed class UnitParser
         left.Size * Math.Pow(right.Size, power),
         left.Kind is not null && right.Kind is not null
             ? left.Kind.Times(right.Kind, power)
-            : throw new FormatException("'au' cannot be combined with other units. Name the unit: hartree, bohr or m_e."));
+            : throw new FormatException("'au' cannot be combined with other units. Name the unit: hartree, bohr or m_e."),
+        left.AnglePower + (power * right.AnglePower));
 
     private Unit Product()
     {
@@ -71,7 +81,16 @@ internal sealed class UnitParser
                     "It is unclear what follows the '/'. Use brackets, as in kJ/(mol nm), or a second '/'.");
             }
 
-            unit = Combine(unit, Power(), divides ? -1 : 1);
+            int before = _centimetres;
+            Unit factor = Power();
+            _invertsCentimetres |= divides && _centimetres > before;
+            if (_asWavenumber && before == 0 && _centimetres > 0 && unit.Kind == Kind.Energy
+                && (divides ? -1 : 1) * factor.Kind?.EnergyPower > 0)
+            {
+                throw new FormatException("An inverse cm is the energy cm-1. For the length, write centimeter or use m.");
+            }
+
+            unit = Combine(unit, factor, divides ? -1 : 1);
             divided |= divides;
         }
 
@@ -80,6 +99,7 @@ internal sealed class UnitParser
 
     private Unit Power()
     {
+        int before = _centimetres;
         Unit unit = Atom();
         if (!Take('^') && !(Next == '-' || char.IsAsciiDigit(Next)))
         {
@@ -89,7 +109,8 @@ internal sealed class UnitParser
         bool bracketed = Take('(') || Take('{');
         double power = Exponent();
         power /= bracketed && Take('/') ? Exponent() : 1;
-        return !bracketed || Take(')') || Take('}') ? Combine(new("", 1, Kind.Number), unit, power) : throw Unexpected();
+        _invertsCentimetres |= power < 0 && _centimetres > before;
+        return !bracketed || Take(')') || Take('}') ? Combine(One, unit, power) : throw Unexpected();
     }
 
     private double Exponent() =>
@@ -106,13 +127,19 @@ internal sealed class UnitParser
 
         if (Take('1'))
         {
-            return SkipSpaces() == '/' ? new("", 1, Kind.Number) : throw Unexpected();
+            return SkipSpaces() == '/' ? One : throw Unexpected();
         }
 
-        string name = TakeWhile(c => char.IsLetter(c) || c is '_' or '0' or '₀' or '\u030A');
+        string name = TakeWhile(c => char.IsLetter(c) || c is '_' or '0' or '₀' or '°' or '\u030A' or '\u0308');
+        if (name.Equals("cm", StringComparison.OrdinalIgnoreCase))
+        {
+            _centimetres++;
+            return _asWavenumber ? new(name, UnitNames.HartreeInWavenumbers, Kind.Number.Times(Kind.Energy, -1)) : Unit.Named(name)!;
+        }
+
         return Unit.Named(name) ?? throw (name.Length == 0
             ? Unexpected()
-            : new FormatException($"'{name}' is not a known unit. {Spelling.Advice(name, Unit.Names)}"));
+            : new FormatException($"'{name}' is not a known unit. {UnitNames.Advice(name)}"));
     }
 
     private bool Take(char c)
