@@ -24,7 +24,8 @@ public class NoticeTests
                 .Select(root => Path.Combine(root.Key, package.ToLowerInvariant())).First(Directory.Exists);
             XElement[] facts = [.. XDocument.Load(Directory.GetFiles(folder, "*.nuspec")[0]).Descendants()];
             string licence = facts.Single(fact => fact.Name.LocalName == "license").Value;
-            string section = Assert.Single(notices.Split("Under the "), part => part.Contains($"\n{package.Split('/')[0]}, http"));
+            string section =
+                Assert.Single(notices.Split("Under the "), part => part.Contains($"\n{package.Split('/')[0]}, http"));
             Assert.StartsWith($"{licence} licence", section);
             Assert.All(facts.Where(fact => fact.Name.LocalName == "copyright"), line => Assert.Contains(line.Value, section));
         });

@@ -9,7 +9,9 @@ internal static class NumberedHeader
     // The curve is continued to the doubtful point from this many others.
     private const int Neighbours = 6;
 
-    /// <summary>The index of the first row of numbers, if it counts from 0 and has no names of columns above it; else −1.</summary>
+    /// <summary>
+    /// The index of the first row of numbers, if it counts from 0 and has no names of columns above it; else −1.
+    /// </summary>
     public static int Find(List<TableRow> rows)
     {
         int at = rows.FindIndex(row => !row.HasText && row.Numeric.Length >= 2);

@@ -1,6 +1,8 @@
 namespace Tstg.Cli.Input;
 
-/// <summary>Judges the rows of a table that hold no point: titles, rules and footers pass, and what may be data does not.</summary>
+/// <summary>
+/// Judges the rows of a table that hold no point: titles, rules and footers pass, and what may be data does not.
+/// </summary>
 internal sealed class SkippedRows(TableLayout layout, bool chosen)
 {
     private const string Remedy = "Correct it, or start the line with # and a space to skip it.";
@@ -12,12 +14,15 @@ internal sealed class SkippedRows(TableLayout layout, bool chosen)
         int[] filled = chosen ? layout.Used : [.. Enumerable.Range(0, row.Cells.Length).Where(j => row[j].Length > 0)];
 
         // "2 Sigma state of OH" starts with a number, but no damaged row of data looks like it.
-        if (filled is [var first, var second, ..] && row.HasNumber(first) && (filled.Length == 2 || row.HasNumber(second)))
+        bool hasNotes = layout.Typical?.HasText == true;
+        if ((filled is [var first, var second, ..] && row.HasNumber(first) && (filled.Length == 2 || row.HasNumber(second)))
+            || (hasNotes && !chosen && row.HasNumber(layout.Used[0]) && row.HasTextIn(layout.Used[1]) && IsDamaged(row)))
         {
             throw Fault(row);
         }
 
-        return (filled.Length <= 2 && filled.Any(row.HasNumber)) || (layout.Used.Any(row.HasNumber) && IsDamaged(row));
+        return (filled.Length <= 2 && filled.Any(row.HasNumber)) || (layout.Used.Any(row.HasNumber)
+            && (IsDamaged(row) || (hasNotes && row.Fields == layout.Typical!.Fields)));
     }
 
     /// <summary>Only a rule may stand between the points.</summary>

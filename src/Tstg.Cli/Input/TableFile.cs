@@ -37,8 +37,9 @@ internal static class TableFile
         List<TablePoint> points = Points(data);
         if (chosen is null && IsOrdered(points, point => point.Y) && !IsOrdered(points, point => point.X))
         {
+            var (first, second) = (layout.Used[0] + 1, layout.Used[1] + 1);
             warn($"In '{source}' the second column is in order and the first is not. If the abscissa comes second, set "
-                + $"columns = [{layout.Used[1] + 1}, {layout.Used[0] + 1}]; if not, columns = [{layout.Used[0] + 1}, {layout.Used[1] + 1}].");
+                + $"columns = [{second}, {first}]; if not, columns = [{first}, {second}].");
         }
 
         ReportStrayText(data, layout, warn);
@@ -73,11 +74,12 @@ internal static class TableFile
             return layout.Used[1..];
         }
 
-        throw rows[first].Place.Error($"The table has {layout.Used.Length} columns of numbers. Choose two, as in columns = [1, 2]. "
-            + "Decimal commas need semicolons between.");
+        throw rows[first].Place.Error($"The table has {layout.Used.Length} columns of numbers. "
+            + "Choose two, as in columns = [1, 2]. Decimal commas need semicolons between.");
     }
 
-    private static List<(TableRow Row, int[] Used)> Data(List<TableRow> rows, TableLayout layout, bool chosen, Action<string> warn)
+    private static List<(TableRow Row, int[] Used)> Data(
+        List<TableRow> rows, TableLayout layout, bool chosen, Action<string> warn)
     {
         int[]?[] used = [.. rows.Select(layout.ColumnsOf)];
         int first = Array.FindIndex(used, row => row is not null), last = Array.FindLastIndex(used, row => row is not null);
@@ -143,7 +145,9 @@ internal static class TableFile
         : [.. data.Zip(PrintedDigits.Rounding([.. data.Select(point => point.Row[point.Used[1]])]), (point, rounding) =>
             new TablePoint(point.Row.Number(point.Used[0]), point.Row.Number(point.Used[1]), rounding, point.Row.Place))];
 
-    /// <summary>"33 2 points and columns" and "Total 12 13" read as points with notes, but break the order of the others.</summary>
+    /// <summary>
+    /// "33 2 points and columns" and "Total 12 13" read as points with notes, but break the order of the others.
+    /// </summary>
     private static void ReportStrayText(List<(TableRow Row, int[] Used)> data, TableLayout layout, Action<string> warn)
     {
         IEnumerable<TableRow> suspects = data.Where((point, i) => point.Used != layout.Used

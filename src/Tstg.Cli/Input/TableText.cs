@@ -1,3 +1,5 @@
+using System.Buffers;
+
 namespace Tstg.Cli.Input;
 
 /// <summary>Cuts the text of a table into rows, with the separator that most of them call for.</summary>
@@ -9,11 +11,12 @@ internal static class TableText
     // Beside its points a table may have this many lines of text.
     private const int MostTitles = 100_000;
     private const string Separators = ";|, ", Blank = " \t,;|\"";
+    private static readonly SearchValues<char> Breaks = SearchValues.Create(Blank);
 
     /// <summary>The rows that are neither empty nor comments. Columns count from 0.</summary>
     public static (List<TableRow> Rows, char Separator) Read(Place start, int[]? columns)
     {
-        string text = Typography.Plain(start.Text);
+        string text = Typography.Narrow(Typography.Plain(start.Text));
         List<Range> lines = Lines(start, text, columns?.Length == 3 ? Limits.TablePoints / 2 : Limits.TablePoints);
         char separator = Separator([.. Sample(lines).Select(line => text[line])], columns, start);
         List<TableRow> rows = lines.ConvertAll(line => new TableRow(text.AsSpan(line), separator, start.Plus(line.Start.Value)));
@@ -39,8 +42,7 @@ internal static class TableText
         foreach (Range line in text.AsSpan().Split('\n'))
         {
             ReadOnlySpan<char> content = text.AsSpan(line).TrimStart(Blank);
-            if (content is [] or ['%' or '/' or '!', ..]
-                || (content[0] == '#' && !TableCell.IsError(content.IndexOfAny(Blank) is >= 0 and int end ? content[..end] : content)))
+            if (content is [] or ['%' or '/' or '!', ..] || (content[0] == '#' && !TableCell.IsError(FirstWord(content))))
             {
                 continue;
             }
@@ -57,10 +59,13 @@ internal static class TableText
         return lines;
     }
 
+    private static ReadOnlySpan<char> FirstWord(ReadOnlySpan<char> line) =>
+        line.IndexOfAny(Breaks) is >= 0 and int end ? line[..end] : line;
+
     private static bool HasTwoNumbers(ReadOnlySpan<char> line)
     {
         int count = 0;
-        foreach (Range word in line.SplitAny(Blank))
+        foreach (Range word in line.SplitAny(Breaks))
         {
             if (line[word].TrimStart("+-.") is [>= '0' and <= '9', ..] && ++count == 2)
             {

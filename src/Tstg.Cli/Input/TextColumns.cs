@@ -28,7 +28,8 @@ internal static class TextColumns
                     + "If it has the values, remove their units or errors; if not, choose two others, as in columns = [1, 2].");
             }
 
-            if (!chosen && 2 * column.Count(cell => cell.Text is not ['#', '#', ..] && TableCell.IsMissing(cell.Text)) > data.Count)
+            if (!chosen && 2 * column.Count(cell =>
+                cell.Text is not ['#', '#', ..] && TableCell.IsMissing(cell.Text)) > data.Count)
             {
                 warn($"Column {column.Key + 1} of '{cells[0].Row.Place.Source}' holds '{cells[0].Text}' and was ignored. "
                     + "Mend it if it has the values, or confirm the other two, as in columns = [1, 2].");
@@ -38,14 +39,16 @@ internal static class TextColumns
         }
     }
 
-    private static void CheckUnits((TableRow Row, string Text)[] cells, bool full, bool chosen, Unit[] declared, Action<string> warn)
+    private static void CheckUnits(
+        (TableRow Row, string Text)[] cells, bool full, bool chosen, Unit[] declared, Action<string> warn)
     {
         (TableRow Row, Unit Unit)[] units =
             [.. from cell in cells let unit = UnitIn(cell.Text) where unit is not null select (cell.Row, unit)];
         bool only = full && units.Length == cells.Length;
         if (only && !chosen && units.FirstOrDefault(other => Differ(other.Unit, units[0].Unit)) is ({ } changed, var second))
         {
-            throw changed.Place.Error($"This row is in {second.Name}, but line {units[0].Row.Place.Line} is in {units[0].Unit.Name}. "
+            throw changed.Place.Error(
+                $"This row is in {second.Name}, but line {units[0].Row.Place.Line} is in {units[0].Unit.Name}. "
                 + "Convert the rows to one unit, and name that under units.");
         }
 

@@ -16,6 +16,10 @@ internal static class Typography
 
     public static string Plain(string text) => Ascii.IsValid(text) ? text : new(Array.ConvertAll(text.ToCharArray(), Plain));
 
+    /// <summary>The text with East Asian full-width digits and signs as their ASCII forms.</summary>
+    public static string Narrow(string text) => !text.AsSpan().ContainsAnyInRange('＋', '９') ? text
+        : new(Array.ConvertAll(text.ToCharArray(), c => c is >= '＋' and <= '９' ? (char)(c - '０' + '0') : c));
+
     /// <summary>A finite number with a decimal point and an exponent marked E or D, or null.</summary>
     public static double? Number(string text) =>
         double.TryParse(

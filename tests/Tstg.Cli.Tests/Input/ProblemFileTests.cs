@@ -113,6 +113,14 @@ public class ProblemFileTests : Workspace
         Assert.Equal(value, Read($"{Oscillator}[parameters]\nk = {typed}").Parameters["k"]);
 
     [Fact]
+    public void PacketsAreCountedBeforeTheyAreParsed()
+    {
+        string most = string.Concat(Enumerable.Repeat("[[initial]]\nposition = 1\n", Limits.Packets));
+        Assert.Equal(Limits.Packets, TomlReader.Read("p", most)["initial"]!.Items.Count);
+        Assert.Contains("1000 packets", Assert.Throws<InputException>(() => TomlReader.Read("p", most + "[[initial]]")).Message);
+    }
+
+    [Fact]
     public void AWholeNumberDoesNotWrapRound() => Assert.All(
         (string[])["0xFFFFFFFFFFFFFFFF", "18446744073709551615", "-18446744073709551615", "0x1FFFFFFFFFFFFFFFF"],
         typed => Assert.Throws<InputException>(() => Read($"{Oscillator}[parameters]\nk = {typed}")));
@@ -122,7 +130,8 @@ public class ProblemFileTests : Workspace
     {
         const string X = "x\u0304", Omega = "ω\u0303", Region = "दायाँ";
         string problem = Oscillator.Replace("\"x\"", $"\"{X}\"").Replace("x^2", $"({Omega}*{X})^2");
-        Assert.DoesNotContain("no effect", Run($"{problem}[parameters]\n{Omega} = 2\n[regions.{Region}]\nmin = 0").Exits(0).Messages);
+        Assert.DoesNotContain(
+            "no effect", Run($"{problem}[parameters]\n{Omega} = 2\n[regions.{Region}]\nmin = 0").Exits(0).Messages);
         Assert.Equal(Math.Cos(4), Column($"mean_{X}")[^1], 1e-5);
         Assert.Contains(Region, File.ReadLines(PathOf("out/observables.csv")).First());
     }

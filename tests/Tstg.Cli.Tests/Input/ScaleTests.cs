@@ -40,9 +40,11 @@ public class ScaleTests : Workspace
     {
         Job job = Read(Bend);
         GaussianPacket packet = Assert.IsType<GaussianPacket>(job.Problem.Initial);
-        Assert.Equal((Math.PI / 2, 3, 2, 4), (packet.Position[1], packet.Momentum[1], job.Masses![1], packet.Width[1, 1].Imaginary));
+        Assert.Equal(
+            (Math.PI / 2, 3, 2, 4), (packet.Position[1], packet.Momentum[1], job.Masses![1], packet.Width[1, 1].Imaginary));
         Assert.Equal(["1 angstrom", "90 deg", "5 pm"], packet.Position.Select((q, j) => job.Show(q, Kind.Length, j)));
-        Assert.Equal(["hbar/bohr", "hbar", "hbar/bohr"], Enumerable.Range(0, 3).Select(j => job.Units.Shown(Kind.Momentum, j).Name));
+        Assert.Equal(
+            ["hbar/bohr", "hbar", "hbar/bohr"], Enumerable.Range(0, 3).Select(j => job.Units.Shown(Kind.Momentum, j).Name));
         Assert.Equal(["amu", "m_e*bohr^2", "amu"], Enumerable.Range(0, 3).Select(j => job.Units.Shown(Kind.Mass, j).Name));
         Assert.Equal((1, 1), (job.Units.Shown(Kind.Length).Size, job.Units.Shown(Kind.Number).Size));
     }

@@ -20,14 +20,17 @@ public class TableFileTests
     [InlineData(",,\n,r,E\n,1,-0.5\n,1.5,0.25\n,2,1000\n,3.25,0.001\n")]
     [InlineData("r,E,note\n1,-0.5,run 1234 of 5678\n1.5,0.25\n2,1000,\"a, b; #3\"\n3.25,0.001,ok!\n")]
     [InlineData("1 -0.5 checked, twice\n1.5 0.25\n2 1000 run 3\n3.25 0.001 see 4, 5 # 6\n")]
-    [InlineData("state,r,E,day\nX,1,-0.5,2024-01-01\n,1.5,0.25,2024-01-02\n\"run #2\",2,1000,2024-01-03\nB,3.25,0.001,2024-01-04")]
+    [InlineData("state,r,E,day\nX,1,-0.5,2024-01-01\n,1.5,0.25,2024-01-02\n"
+        + "\"run #2\",2,1000,2024-01-03\nB,3.25,0.001,2024-01-04")]
     [InlineData("1;first try;-0,5\n1,5;;0,25\n2;b;1000\n3,25;c, d;0,001\n")]
     [InlineData("first try 1 -0.5\nok 1.5 0.25\nthe third one 2 1000\nok 3.25 0.001\n")]
     [InlineData("1 -0.5\nwell 1.5 0.25\n2 1000\n3.25 0.001\n")]
     [InlineData("run 1\t1\t-0.5\nrun 2\t1.5\t0.25\nrun 3\t2\t1000\nrun 4\t3.25\t0.001\n")]
     [InlineData("+--+--+\n|r|E|\n|1|-0.5|\n|1.5|0.25|\n|--|--|\n|2|1000|\n|3.25|0.001|\n+==+==+\nEnd of scan 12\n")]
-    [InlineData("#####\n### 7 8\n#### ####\n#NOTE! see\n1 -0.5 ### well\n#TODO!\n1.5 0.25#a\n2 1000\n3.25 0.001\n---- ----\nDone")]
+    [InlineData("#####\n### 7 8\n#### ####\n#NOTE! see\n1 -0.5 ### well\n#TODO!\n"
+        + "1.5 0.25#a\n2 1000\n3.25 0.001\n---- ----\nDone")]
     [InlineData("#####\n#7,8\n1,-0.5 ### well\n1.5,0.25,#N/A\n#FIXME! later\n2,1000\n3.25,0.001\nSaved 2024-01-01")]
+    [InlineData("１,－０．５\n1.5,0.25\n2,1000\n3.25,0.001\n")]
     public void EveryDialectGivesTheSamePoints(string text) => AssertClean(text);
 
     [Fact]
@@ -59,6 +62,7 @@ public class TableFileTests
     [InlineData(Clean + "4,NaN", 5, "'NaN' is not a finite number")]
     [InlineData(Clean + "4", 5, "too few")]
     [InlineData(Clean + "O.5,12", 5, "'O.5'")]
+    [InlineData("0;1.250,5;a\n1;2;b\n2;3;c\n3;4;d\n4;5;e", 1, "'1.250,5'")]
     [InlineData(Clean + "NaN,NaN", 5, "'NaN'")]
     [InlineData(Clean + "4,0,5", 5, "too many")]
     [InlineData("1 2\n2 3\n3 4 e-3\n4 5\n5 6", 3, "too many")]
@@ -118,6 +122,7 @@ public class TableFileTests
 
     [Theory]
     [InlineData(Clean + "Total,12", "Line 5")]
+    [InlineData("ca. 0.5,7,a\n1,2,b\n2,3,c\n3,4,d\n4,5,e", "Line 1")]
     [InlineData(Clean + "4 points", "Line 5")]
     [InlineData("1,2,eV\n2,3,eV\n3,4,eV\n4,5,eV", "unit 'eV'")]
     [InlineData("1 A 2\n2 A 3\n3 A 4\n4 A 5", "unit 'A'")]
@@ -150,7 +155,8 @@ public class TableFileTests
     {
         List<string> warnings = [];
         double[] x = [.. Enumerable.Range(0, 33).Select(n => start + (n / 2.0))];
-        string text = string.Join('\n', x.Select((at, n) => string.Format(CultureInfo.InvariantCulture, row, n, at, 4 * at * at)));
+        string text =
+            string.Join('\n', x.Select((at, n) => string.Format(CultureInfo.InvariantCulture, row, n, at, 4 * at * at)));
         TablePoint[] points = TableFile.Read("t", $"{header}\n{text}", warnings.Add);
         Assert.Equal(x.Select(at => (at, 4 * at * at)), points.Select(point => (point.X, point.Y)));
         Assert.Contains("0,1", Assert.Single(warnings, warning => warning.Contains("skipped as a header")));

@@ -42,7 +42,8 @@ public class ManyCoordinatesTests
         foreach (double[] point in (double[][])[[0.3, -1, 2, 0], [1, 2, 0.5, 0]])
         {
             Assert.All(Enumerable.Range(0, 4), j => Assert.Equal(
-                whole.Value([.. point[..j], 0.77, .. point[(j + 1)..]]), whole.Part(whole.Root, [j], point).Value([0.77]), 1e-14));
+                whole.Value([.. point[..j], 0.77, .. point[(j + 1)..]]), whole.Part(whole.Root, [j], point).Value([0.77]),
+                    1e-14));
         }
     }
 

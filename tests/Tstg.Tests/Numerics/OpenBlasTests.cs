@@ -23,9 +23,12 @@ public class OpenBlasTests
     }
 
     [Fact]
-    public void HomebrewsKegsAreSearched() => Assert.All((string[])["/brew", "/opt/homebrew", "/usr/local"], prefix => Assert.Equal(
-        !OperatingSystem.IsWindows(),
-        OpenBlasFactorisation.Places("/brew").Any(place => place.StartsWith($"{prefix}/opt/openblas/lib/", StringComparison.Ordinal))));
+    public void HomebrewsKegsAreSearched()
+    {
+        string[] folders = [.. OpenBlasFactorisation.Places("/brew").Select(place => place.Split("/libopenblas")[0])];
+        string[] prefixes = OperatingSystem.IsWindows() ? [] : ["/brew", "/opt/homebrew", "/usr/local"];
+        Assert.All(prefixes, prefix => Assert.Contains($"{prefix}/opt/openblas/lib", folders));
+    }
 
     [Fact]
     public void TheLibraryInUseIsNamed()

@@ -13,6 +13,7 @@ internal static class TomlText
     {
         string text = start.Text;
         char[] plain = text.ToCharArray();
+        Dictionary<string, int> sections = [];
         bool hexadecimal = false;
         for (int i = 0, depth = 0; i < text.Length; i++)
         {
@@ -29,6 +30,11 @@ internal static class TomlText
                 case '“' or '„' when text.AsSpan(i + 1, LineEnd(text, i) - i - 1).IndexOfAny('”', '“') is >= 0 and int length:
                     plain[i] = plain[i += length + 1] = '"';
                     break;
+                // Only packets come in sections of one name, and the syntax tree of too many would be costly.
+                case '[' when depth == 0 && (i == 0 || text[i - 1] == '\n') && text.AsSpan(i).StartsWith("[[")
+                    && text[i..LineEnd(text, i)].Split(']')[0][2..] is var name
+                    && (sections[name] = sections.GetValueOrDefault(name) + 1) > Limits.Packets:
+                    throw start.Plus(i).Error($"'{name}' has more than the limit of {Limits.Packets} packets.");
                 case '[' or '{' when ++depth > Limits.Nesting:
                     throw start.Plus(i).Error($"Brackets are nested more than {Limits.Nesting} deep. Close the ones above.");
                 case ']' or '}':

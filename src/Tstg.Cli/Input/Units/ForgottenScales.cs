@@ -34,7 +34,8 @@ internal static class ForgottenScales
         if (system["epsilon"] is null && lightest < Kilograms)
         {
             string cause = $"of {lightest:G4} looks like kilograms, but epsilon, which is ħ, was left at 1. {GiveEpsilon}";
-            warn(packets.Any(packet => Radians(packet.ImC) > Hopeless) ? throw system["mass"]!.Error(cause) : $"'system.mass' {cause}");
+            warn(packets.Any(packet => Radians(packet.ImC) > Hopeless) ? throw system["mass"]!.Error(cause)
+                : $"'system.mass' {cause}");
             return;
         }
 

@@ -90,7 +90,8 @@ internal sealed class Quantities(double epsilon)
             if (isAngle && _typed.GetValueOrDefault((Kind.Length, j)) is not { IsAngle: true })
             {
                 throw entry.Error(
-                    $"must be {kind}, but '{unit.Name}' is {unit.Kind}. If the coordinate is an angle, give its position in deg or rad.");
+                    $"must be {kind}, but '{unit.Name}' is {unit.Kind}. "
+                    + "If the coordinate is an angle, give its position in deg or rad.");
             }
         }
     }
@@ -149,9 +150,9 @@ internal sealed class Quantities(double epsilon)
         if (coordinate is { } j && _claims.TryGetValue(j, out var claim) && (!fits || claim.IsAngle != isAngular))
         {
             string needed = !claim.IsAngle ? $"{kind}" : kind == Kind.Length ? Kind.AnAngle : $"{kind.OfAngle}";
-            throw entry.Error($"must be {needed}, but {Describe(unit)}." + (fits || claim.IsAngle
-                ? $" Coordinate {j + 1} is {(claim.IsAngle ? "an angle" : "a length")}, since '{claim.Entry.Path}' is in {claim.Unit.Name}."
-                : ""));
+            string reason = $" Coordinate {j + 1} is {(claim.IsAngle ? "an angle" : "a length")}, "
+                + $"since '{claim.Entry.Path}' is in {claim.Unit.Name}.";
+            throw entry.Error($"must be {needed}, but {Describe(unit)}.{(fits || claim.IsAngle ? reason : "")}");
         }
 
         if (!fits)

@@ -70,7 +70,8 @@ internal static class UnitNames
     // A first letter too many may be a prefix, as in mmeter, and so is no slip.
     private static bool IsSlip(string word, string known) => word.Length >= 4 && word[0] == known[0]
         && Spelling.Distance(word, known) is var distance && distance < Spelling.Distance(word[1..], known)
-        && (distance <= (word.Length < 5 ? 0 : word.Length < 7 ? 1 : 2) || (distance == 2 && word.Order().SequenceEqual(known.Order())));
+        && (distance <= (word.Length < 5 ? 0 : word.Length < 7 ? 1 : 2)
+            || (distance == 2 && word.Order().SequenceEqual(known.Order())));
 
     // These are read in any case, and so come before the prefixes: PM and Pm are picometres.
     private static Unit? Everyday(string name) => name.ToLowerInvariant() switch
@@ -126,5 +127,6 @@ internal static class UnitNames
     }
 
     private static string? After(string name, string[] prefixes) =>
-        Array.Find(prefixes, prefix => name.StartsWith(prefix, StringComparison.Ordinal)) is { } found ? name[found.Length..] : null;
+        Array.Find(prefixes, prefix => name.StartsWith(prefix, StringComparison.Ordinal)) is { } found ? name[found.Length..]
+            : null;
 }

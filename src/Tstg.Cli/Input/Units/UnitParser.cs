@@ -134,7 +134,9 @@ internal sealed class UnitParser
         if (name.Equals("cm", StringComparison.OrdinalIgnoreCase))
         {
             _centimetres++;
-            return _asWavenumber ? new(name, UnitNames.HartreeInWavenumbers, Kind.Number.Times(Kind.Energy, -1)) : Unit.Named(name)!;
+            return _asWavenumber
+                ? new(name, UnitNames.HartreeInWavenumbers, Kind.Number.Times(Kind.Energy, -1))
+                : Unit.Named(name)!;
         }
 
         return Unit.Named(name) ?? throw (name.Length == 0
