@@ -41,8 +41,8 @@ internal sealed class SkippedRows(TableLayout layout, bool chosen)
         RefuseErrors(row);
         return row.IsRule ? Overflows(row)
             : IsDamaged(row) ? throw Fault(row)
-            : layout.Used.Any(j => TableCell.StartsWithNumber(row[j])) || row.Numeric.Any(j => row.HasNumber(j + 1))
-                || (row.HasComment && layout.Typical?.HasTextIn(0) == true);
+            : layout.Used.Concat(layout.Typical?.Numeric ?? []).Any(j => TableCell.StartsWithNumber(row[j]))
+                || row.Numeric.Any(j => row.HasNumber(j + 1)) || (row.HasComment && layout.Typical?.HasTextIn(0) == true);
     }
 
     private bool IsDamaged(TableRow row) =>

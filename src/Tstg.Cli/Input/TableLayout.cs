@@ -37,7 +37,8 @@ internal sealed class TableLayout
     /// <summary>Whether a line that starts with # has the shape of a row, so that the # begins an error and no comment.</summary>
     public bool HasShapeOfData(TableRow row) =>
         Used.All(j => row.HasNumber(j) || TableCell.IsError(row[j]) || (_separator != ' ' && j < row.Fields && row[j] == ""))
-        && (_separator != ' ' || (Extent(row, Used) == _extent && row.Cells.Any(cell => cell.Trim('#').Length > 0)));
+        && (_separator != ' ' || (Extent(row, Used) == _extent
+            && (row[0].Trim('#').Length > 0 || (Used.Contains(0) && Used.Any(row.HasNumber)))));
 
     private static int[]? AfterLabel(TableRow row) =>
         row.Numeric is [var x, var y] pair && y == x + 1 && !row.Cells.Take(x).Any(cell =>
@@ -59,5 +60,5 @@ internal sealed class TableLayout
     private bool Fits(TableRow row, int[] used) => Array.TrueForAll(used, row.HasNumber) && (Typical is null
         || Extent(row, used) == _extent
         || (row.Fields == Typical.Fields && (_chosen || _separator != ' '))
-        || (_chosen && _separator is ';' or '|'));
+        || (_chosen && _separator is ';' or '|' && row.Fields < Typical.Fields));
 }

@@ -138,6 +138,14 @@ public class TableFileTests
     }
 
     [Fact]
+    public void ALastRowThatIsCutShortIsReported()
+    {
+        List<string> warnings = [];
+        Assert.Equal(4, TableFile.Read("t", "### 7 7\n1 1 2\n2 2 3\n3 3 4\n4 4 5\n5", warnings.Add, [2, 3]).Length);
+        Assert.Contains("Line 6", Assert.Single(warnings));
+    }
+
+    [Fact]
     public void UnitsInTheRowsMayAgreeWithThoseGiven() => Assert.Equal(
         [2, 3, 4, 5],
         TableFile.Read("t", "1 A 2 eV\n2 A 3 eV\n3 A 4 eV\n4 A 5 eV", Assert.Fail, null, [Unit.Named("Å")!, Unit.Named("eV")!])
