@@ -7,15 +7,18 @@ namespace Tstg.Cli.Input.Toml;
 internal static class TomlText
 {
     /// <summary>Stands for a letter that TOML forbids in a bare key. The reader takes the key from the original text.</summary>
-    private const char Letter = 'x';
+    private const char Letter = 'q';
 
     public static string Normalise(Place start)
     {
         string text = start.Text;
         char[] plain = text.ToCharArray();
+        Dictionary<string, int> sections = [];
+        bool hexadecimal = false;
         for (int i = 0, depth = 0; i < text.Length; i++)
         {
             char c = plain[i] = Typography.Plain(text[i]);
+            hexadecimal = (c == 'x' && i > 0 && text[i - 1] == '0') || (hexadecimal && (char.IsAsciiHexDigit(c) || c == '_'));
             switch (c)
             {
                 case '#':
@@ -27,15 +30,20 @@ internal static class TomlText
                 case '“' or '„' when text.AsSpan(i + 1, LineEnd(text, i) - i - 1).IndexOfAny('”', '“') is >= 0 and int length:
                     plain[i] = plain[i += length + 1] = '"';
                     break;
+                // Only packets come in sections of one name, and the syntax tree of too many would be costly.
+                case '[' when depth == 0 && (i == 0 || text[i - 1] == '\n') && text.AsSpan(i).StartsWith("[[")
+                    && text[i..LineEnd(text, i)].Split(']')[0][2..] is var name
+                    && (sections[name] = sections.GetValueOrDefault(name) + 1) > Limits.Packets:
+                    throw start.Plus(i).Error($"'{name}' has more than the limit of {Limits.Packets} packets.");
                 case '[' or '{' when ++depth > Limits.Nesting:
                     throw start.Plus(i).Error($"Brackets are nested more than {Limits.Nesting} deep. Close the ones above.");
                 case ']' or '}':
                     depth = Math.Max(0, depth - 1);
                     break;
-                case 'd' or 'D' when i > 0 && char.IsAsciiDigit(text[i - 1]):
+                case 'd' or 'D' when !hexadecimal && i > 0 && char.IsAsciiDigit(text[i - 1]):
                     plain[i] = 'e';
                     break;
-                case > '\u007F' when char.IsLetterOrDigit(c):
+                case > '\u007F' when Names.IsPart(c):
                     plain[i] = Letter;
                     break;
             }
