@@ -67,7 +67,7 @@ internal readonly unsafe struct Peak : IVectorLoop
         where T : unmanaged, ILanes<T>
     {
         const double Loss = 2e-7;
-        GaborLattice lattice = GaborLattice.Balanced([1.1, 1.1], redundancy: 11.3);
+        GaborLattice lattice = GaborLattice.Balanced([1.1, 1.1], redundancy: 11.3).Sparsest;
         var (live, moved) = (new Coefficients(lattice), new ThawedSum(2));
         Patch[] state = lattice.Oversample(new GaussianPacket([0, 0], [0, 0]).Patches(1e-10), 16);
         new SparseAnalysis(lattice, Workers.Serial).Run(state, lattice, Loss, live);
@@ -75,7 +75,9 @@ internal readonly unsafe struct Peak : IVectorLoop
         var motion = new ThawedMotion(
             well, GaussianKind.Classical, Cubature.DegreeFive(2), lattice.Shape, SplittingScheme.All[1]);
         var part = new SumTerm(0.5, 1, moved, 0.1, false, SumTerm.CutFor(Loss / 4, live));
-        new ThawedFlow(Workers.Serial, new(100, 100)).Run(live, motion, part);
+        var groups = new Regrouping(2, Workers.Serial);
+        groups.Arrange(live, part.Duration, part.Cut);
+        new ThawedFlow(Workers.Serial, new(100, 100)).Run(live, groups, motion, part);
 
         Band[] grid = [.. Enumerable.Repeat(Band.Covering(new(-12, 12), new(-9.5, 9.5)), 2)];
         int size = Patch.Size(grid);

@@ -66,7 +66,9 @@ internal static class Judge
         PsiError? error = reading.Psi is null ? null : PsiError.Measure(reading, row, frame, reference);
 
         // The sum is inexact for an error that is not smooth, such as a tail that is cut off, so a close call gets a finer one.
-        error = error?.Least > delta / 2 && frame.Dimension == 1 ? PsiError.Measure(reading, row, frame, reference, Closer) : error;
+        error = error?.Least > delta / 2 && frame.Dimension == 1
+            ? PsiError.Measure(reading, row, frame, reference, Closer)
+            : error;
         if (error is { } measured)
         {
             Add(Check.Psi, measured.Least, delta);

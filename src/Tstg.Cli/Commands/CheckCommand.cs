@@ -36,7 +36,8 @@ internal static class CheckCommand
             Print(terminal, "Size", [
                 .. plan.Sizes.Where(size => size.Value > 0).Select(size => (size.Key, $"{size.Value}")),
                 ("expected time", $"{Commentary.Duration(plan.ExpectedSeconds)}, with {plan.Workload}"),
-                ("expected memory", $"{MemoryBudget.Show(memory.Expected(plan))} of {MemoryBudget.Show(options.MemoryLimit)} allowed")]);
+                ("expected memory",
+                    $"{MemoryBudget.Show(memory.Expected(plan))} of {MemoryBudget.Show(options.MemoryLimit)} allowed")]);
             warnings.Follow(simulation);
             if (start is not null)
             {
@@ -53,10 +54,11 @@ internal static class CheckCommand
         ("coordinates", List(job.Coordinates)),
         ("potential", job.PotentialText.Length > 400 ? job.PotentialText[..400] + " ..." : job.PotentialText.Replace('\n', ' ')),
         .. job.Parameters.Select(parameter => ($"  {parameter.Key}", job.Show(parameter.Value, Kind.Number))),
-        .. job.Tables.Select(table => ($"  {table.Key}()", $"tabulated from {job.Show(table.Value.Spline.Range, Kind.Length)}")),
+        .. job.Tables.Select(table => ($"  {table.Key}()", $"tabulated from {job.Show(table.Value.Spline.Range, table.Value)}")),
         ("epsilon", $"{job.Epsilon}"),
         ("mass", List(job, job.Masses ?? [1], Kind.Mass)),
-        ("walls", List([.. (job.Walls ?? []).Index().Where(wall => double.IsFinite(wall.Item.Min) || double.IsFinite(wall.Item.Max))
+        ("walls", List(
+            [.. (job.Walls ?? []).Index().Where(wall => double.IsFinite(wall.Item.Min) || double.IsFinite(wall.Item.Max))
             .Select(wall => $"{job.Coordinates[wall.Index]} from {job.Show(wall.Item, Kind.Length, wall.Index)}")])),
         ("time", $"0 to {job.Show(job.Times.End, Kind.Time)}, every {job.Show(job.Times.Every, Kind.Time)}"),
         ("rows", $"{job.Times.Count}"),
@@ -93,10 +95,10 @@ internal static class CheckCommand
             ? Settings(job, inner, $"{setting.Key}.")
             : [(prefix + setting.Key, Show(job, setting.Value!, MethodKeys.KindOf(setting.Key)))]);
 
-    private static string Show(Job job, JsonNode value, Kind? kind) => value switch
+    private static string Show(Job job, JsonNode value, Kind? kind, int? coordinate = null) => value switch
     {
-        JsonArray list => $"[{List([.. list.Select(item => Show(job, item!, kind))])}]",
-        _ when kind is not null => job.Show(value.GetValue<double>(), kind),
+        JsonArray list => $"[{List([.. list.Select((item, j) => Show(job, item!, kind, coordinate ?? j))])}]",
+        _ when kind is not null => job.Show(value.GetValue<double>(), kind, coordinate),
         _ => value.GetValueKind() == JsonValueKind.String ? value.GetValue<string>() : value.ToJsonString().Replace('E', 'e'),
     };
 

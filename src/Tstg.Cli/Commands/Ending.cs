@@ -10,7 +10,8 @@ internal sealed record Ending(int Code, string Message)
 {
     private const string GoOn = "To go on, repeat the command with --resume.";
 
-    public static Ending BeforeTheStart { get; } = new(ExitCode.Interrupted, "Interrupted before the start. Nothing was changed.");
+    public static Ending BeforeTheStart { get; } =
+        new(ExitCode.Interrupted, "Interrupted before the start. Nothing was changed.");
 
     public static Ending Published(Job job, Outcome outcome, ResultFolder folder, double seconds)
     {

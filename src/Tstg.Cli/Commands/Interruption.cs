@@ -16,7 +16,8 @@ internal sealed class Interruption : IDisposable
         _source = CancellationTokenSource.CreateLinkedTokenSource(outer);
         Token = _source.Token;
         _registrations = Array.ConvertAll(
-            [PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP], signal => PosixSignalRegistration.Create(signal, Handle));
+            [PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP], signal =>
+                PosixSignalRegistration.Create(signal, Handle));
     }
 
     public CancellationToken Token { get; }

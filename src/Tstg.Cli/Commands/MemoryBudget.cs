@@ -69,7 +69,8 @@ internal sealed class MemoryBudget
         {
             string outputs = _outputs > LeastHeap ? ", or use a smaller output grid and fewer outputs" : "";
             throw new InputException(
-                $"The memory limit of {Show(_limit)} is for the whole process, which needs {Show(Runtime + LeastHeap)} itself and "
+                $"The memory limit of {Show(_limit)} is for the whole process, which needs {Show(Runtime + LeastHeap)} itself "
+                + $"and "
                 + $"{Show(_outputs)} for the input and the outputs, before any propagation. Raise --memory{outputs}.");
         }
 

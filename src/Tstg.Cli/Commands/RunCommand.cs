@@ -46,7 +46,8 @@ internal static class RunCommand
         return command;
     }
 
-    private static int Run(Request request, Func<string[], Job> read, RunOptions options, Terminal terminal, Interruption interruption)
+    private static int Run(
+        Request request, Func<string[], Job> read, RunOptions options, Terminal terminal, Interruption interruption)
     {
         Timings timings = new();
         Job job = interruption.Await(() => read([]));

@@ -65,7 +65,7 @@ internal sealed class Warnings
                 Interval range = _job.Tables[name].Spline.Range;
                 string end = reach.Min >= range.Min ? "upper end" : reach.Max <= range.Max ? "lower end" : "two ends";
                 Add($"From t = {_job.Show(snapshot.Time, Kind.Time)} the state reaches beyond the table '{name}', at its {end}: "
-                    + $"it spans {_job.Show(reach, Kind.Length)}, the table {_job.Show(range, Kind.Length)}. "
+                    + $"it spans {_job.Show(reach, _job.Tables[name])}, the table {_job.Show(range, _job.Tables[name])}. "
                     + "Outside, the curve merely levels off. "
                     + "Extend the table, or set beyond = \"diatomic\" for a wall inside and an asymptote outside.");
             }

@@ -58,7 +58,7 @@ internal sealed class Attachments(string problemFile)
         return run;
     }
 
-    private string PathOf(Entry entry) => Path.Combine(Path.GetDirectoryName(problemFile) ?? "", entry.Text.Replace('\\', '/'));
+    private string PathOf(Entry entry) => InputFile.Beside(problemFile, entry.Text);
 
     // The number keeps names apart on file systems that ignore case.
     private string NextName(Entry table)

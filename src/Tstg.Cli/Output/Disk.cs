@@ -10,7 +10,8 @@ internal static class Disk
 
     public static void Write(string path, Action<Stream> write)
     {
-        using (FileStream stream = new(path, FileMode.Create, FileAccess.ReadWrite, FileShare.Read | FileShare.Delete, BufferBytes))
+        using (FileStream stream =
+            new(path, FileMode.Create, FileAccess.ReadWrite, FileShare.Read | FileShare.Delete, BufferBytes))
         {
             write(stream);
         }

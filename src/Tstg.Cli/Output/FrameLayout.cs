@@ -33,19 +33,21 @@ internal sealed class FrameLayout
             ? [.. job.Coordinates.Select(_ => job.Dimension switch { 1 => 320, 2 => 64, _ => 96 })]
             : [.. job.Output.Grid!.Select(axis => axis.Points)];
         Time = Add("t", [], "hbar/hartree");
-        Axes = [.. job.Coordinates.Select((name, j) => Add($"axes/{name}", [_points[j]], "bohr"))];
-        Psi = job.Dimension <= 2 || !job.Output.Follow ? Add("psi", _points, $"bohr^(-{job.Dimension}/2)", complex: true) : null;
+        Axes = [.. job.Coordinates.Select((name, j) => Add($"axes/{name}", [_points[j]], UnitOf(j)))];
+        Psi = job.Dimension <= 2 || !job.Output.Follow ? Add("psi", _points, PerRootVolume(), complex: true) : null;
         Marginals = job.Dimension > 2
-            ? [.. job.Coordinates.Select((name, j) => Add($"marginals/{name}", [_points[j]], "1/bohr"))]
+            ? [.. job.Coordinates.Select((name, j) => Add($"marginals/{name}", [_points[j]], $"1/{UnitOf(j)}"))]
             : [];
-        HusimiPosition = Add("husimi/position", [HusimiPoints], "bohr");
-        HusimiMomentum = Add("husimi/momentum", [HusimiPoints], "hbar/bohr");
+        HusimiPosition = Add("husimi/position", [HusimiPoints], UnitOf(0));
+        HusimiMomentum = Add("husimi/momentum", [HusimiPoints], $"hbar/{UnitOf(0)}");
         Husimi = Add("husimi/density", [HusimiPoints, HusimiPoints], "1/hbar");
         if (version >= 2)
         {
             int points = job.Dimension switch { 1 => 320, 2 => 128, _ => 96 };
-            MomentumAxes = [.. job.Coordinates.Select(name => Add($"{MomentumGroup}/{name}", [points], "hbar/bohr"))];
-            MomentumMarginals = [.. job.Coordinates.Select(name => Add($"momentum_marginals/{name}", [points], "bohr/hbar"))];
+            MomentumAxes =
+                [.. job.Coordinates.Select((name, j) => Add($"{MomentumGroup}/{name}", [points], $"hbar/{UnitOf(j)}"))];
+            MomentumMarginals =
+                [.. job.Coordinates.Select((name, j) => Add($"momentum_marginals/{name}", [points], $"{UnitOf(j)}/hbar"))];
             bool onTrain =
                 job.Method is TensorTrainMethod || (job.Method is AutomaticMethod && job.Dimension > Limits.GridCoordinates);
             Ranks = onTrain && job.Dimension > 1 ? Add("ranks", [job.Dimension - 1], "") : null;
@@ -145,6 +147,11 @@ internal sealed class FrameLayout
             nodes[i] = axis[i];
         }
     }
+
+    private string UnitOf(int coordinate) => _job.Units.IsAngle(coordinate) ? "rad" : "bohr";
+
+    private string PerRootVolume() => string.Join(' ', Enumerable.Range(0, _job.Dimension).CountBy(UnitOf)
+        .Select(unit => $"{unit.Key}^(-{unit.Value}/2)"));
 
     private Field Add(string name, int[] shape, string unit, bool complex = false)
     {

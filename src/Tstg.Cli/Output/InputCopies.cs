@@ -36,7 +36,8 @@ internal sealed class InputCopies
     public IEnumerable<string> Stale => _folder.HasResults && Directory.Exists(_folder.PathOf(Attachments.Folder))
         ? Directory.GetFileSystemEntries(_folder.PathOf(Attachments.Folder))
             .Select(path => $"{Attachments.Folder}/{Path.GetFileName(path)}")
-            .Where(name => IsCopy(name) && !_job.Attachments.Keys.Any(own => $"{own}/".StartsWith($"{name}/", StringComparison.Ordinal)))
+            .Where(name =>
+            IsCopy(name) && !_job.Attachments.Keys.Any(own => $"{own}/".StartsWith($"{name}/", StringComparison.Ordinal)))
         : [];
 
     public void Stage()

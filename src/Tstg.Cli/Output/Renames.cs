@@ -16,7 +16,8 @@ internal sealed class Renames(string root, string list)
     public void Do(IReadOnlyList<(string From, string To)> moves)
     {
         string draft = PathOf(list) + ".draft";
-        Disk.Write(draft, stream => stream.Write(Encoding.UTF8.GetBytes(string.Concat(moves.Select(m => $"{m.From}\t{m.To}\n")))));
+        Disk.Write(draft, stream =>
+            stream.Write(Encoding.UTF8.GetBytes(string.Concat(moves.Select(m => $"{m.From}\t{m.To}\n")))));
         File.Move(draft, PathOf(list));
         try
         {

@@ -97,7 +97,8 @@ internal sealed class ResultFolder : IDisposable
 
         IEnumerable<string> results = _staged.Contains(Summary) ? Computed : [];
         _renames.Do([
-            .. results.Concat(_staged).Where(name => File.Exists(PathOf(name))).Union(retired.Where(name => Path.Exists(PathOf(name))))
+            .. results.Concat(_staged).Where(name =>
+            File.Exists(PathOf(name))).Union(retired.Where(name => Path.Exists(PathOf(name))))
                 .Select((name, n) => (name, $"{Staging}/old-{n}")),
             .. _staged.Select((name, n) => (From: Staged(n), To: name)).OrderBy(move => move.To == Summary)]);
         _staged.Clear();

@@ -26,7 +26,8 @@ internal static class ResultWriter
             Unit energy = observables[Rows.Energy].Unit;
             Table(
                 ResultFolder.Spectrum,
-                [new("energy", energy), new("intensity", new(energy.Name.Length == 0 ? "" : $"per {energy.Name}", 1 / energy.Size, null))],
+                [new("energy", energy),
+                    new("intensity", new(energy.Name.Length == 0 ? "" : $"per {energy.Name}", 1 / energy.Size, null))],
                 spectrum.Energies.Zip(spectrum.Intensities, (at, intensity) => (double[])[at, intensity]));
         }
 

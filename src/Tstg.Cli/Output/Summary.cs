@@ -4,6 +4,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Tstg.Cli.Input;
 using Tstg.Propagation;
+using Tstg.TensorTrains;
 
 namespace Tstg.Cli.Output;
 
@@ -43,6 +44,7 @@ internal static class Summary
             ["aliased"] = spectrum.IsAliased,
             ["peaks"] = Json.List(spectrum.Peaks, peak => Members(["energy", "weight"], [peak.Energy, peak.Weight])),
         },
+        ["linear_algebra"] = outcome.Plan.Method is TensorTrainMethod ? LinearAlgebra.Library : null,
         ["threads"] = outcome.Options.Threads,
         ["memory_limit"] = outcome.Options.MemoryLimit,
         ["resumed_from"] = outcome.ResumedFrom,

@@ -38,6 +38,7 @@ internal sealed class Arena
         long before = _pieces.Take(_piece).Sum(piece => (long)piece.Re.Length);
         int capacity = Growth.Capacity(Math.Max(length, Math.Min(before, Array.MaxLength / 2)));
         _pieces.RemoveRange(_piece, Math.Min(1, _pieces.Count - _piece));
-        _pieces.Insert(_piece, (GC.AllocateUninitializedArray<double>(capacity), GC.AllocateUninitializedArray<double>(capacity)));
+        _pieces.Insert(
+            _piece, (GC.AllocateUninitializedArray<double>(capacity), GC.AllocateUninitializedArray<double>(capacity)));
     }
 }

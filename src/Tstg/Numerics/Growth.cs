@@ -28,4 +28,17 @@ internal static class Growth
             Array.Resize(ref array, Capacity(needed));
         }
     }
+
+    /// <summary>Makes ample room for more entries than those in use. Memory that is never written is never taken.</summary>
+    public static void Double<T>(ref T[] array, long used, int more)
+        where T : unmanaged
+    {
+        if (used + more > array.Length)
+        {
+            T[] larger = GC.AllocateUninitializedArray<T>(
+                Math.Max(Capacity(used + more), Capacity(Math.Min(2 * used, Array.MaxLength))));
+            array.AsSpan(0, (int)used).CopyTo(larger);
+            array = larger;
+        }
+    }
 }

@@ -103,7 +103,8 @@ public sealed class EnergySpectrum
 
         return autocorrelation.Count >= 2 && uneven <= 1
             ? new(autocorrelation, interval, epsilon, energy)
-            : throw new ArgumentException("A spectrum needs two or more snapshots, equally spaced from t = 0.", nameof(snapshots));
+            : throw new ArgumentException(
+            "A spectrum needs two or more snapshots, equally spaced from t = 0.", nameof(snapshots));
     }
 
     private static double Taper(double s) =>

@@ -74,7 +74,8 @@ public sealed class Simulation
         if (Status != RunStatus.Unfinished)
         {
             throw new InvalidOperationException(
-                "This simulation has ended, and keeps no snapshots. Collect them once, as with Run().ToList(), or make a new one.");
+                "This simulation has ended, and keeps no snapshots. Collect them once, as with Run().ToList(), or make a new "
+                + "one.");
         }
 
         Context.Cancellation = cancellation;
@@ -96,7 +97,8 @@ public sealed class Simulation
     /// Continues from a checkpoint of the same problem and method; the end time may be later than it was. The first snapshot
     /// of <see cref="Run"/> is then the one at the checkpoint's time.
     /// </summary>
-    /// <exception cref="RefusedException">The checkpoint lies beyond the end, or comes from another problem or method.</exception>
+    /// <exception cref="RefusedException">The checkpoint lies beyond the end, or comes from another problem or
+    /// method.</exception>
     public void Restore(Checkpoint checkpoint)
     {
         if (_next > 0)
@@ -107,7 +109,8 @@ public sealed class Simulation
         if (!(checkpoint.Time >= 0 && checkpoint.Time <= Context.Times.End))
         {
             throw RefusedException.Because(
-                $"The checkpoint is at t = {Show(checkpoint.Time)}, beyond the end {Show(Context.Times.End)}. Choose a later end.");
+                $"The checkpoint is at t = {Show(checkpoint.Time)}, beyond the end {Show(Context.Times.End)}. Choose a later "
+                + $"end.");
         }
 
         try

@@ -22,6 +22,11 @@ internal sealed class CouplingBuilder(
     private const int RangePoints = 512;
     private const double Absent = 1e-14;
 
+    // A faint tail may graze a pole. So it is also capped this many times the grids' kinetic energy beyond its values on the
+    // points with this share of the greatest weight.
+    private const double Towering = 100;
+    private const double Body = 1e-3;
+
     // Beyond these, cross approximation is cheaper than the exact product.
     private const int DeepestProduct = 64;
     private const int LargestProductRank = 256;
@@ -33,7 +38,7 @@ internal sealed class CouplingBuilder(
         int[] all = [.. Enumerable.Range(0, axes.Length)];
         if (potential is not Formula formula)
         {
-            return Interpolate(potential, all, accuracy).Train;
+            return Interpolate(potential, all, accuracy, 1).Train;
         }
 
         List<(double Factor, int Node)> terms = Terms.Of(formula.Graph, formula.Root);
@@ -41,18 +46,22 @@ internal sealed class CouplingBuilder(
         {
             int[] support = Terms.Support(formula.Graph, term.Node);
             double share = accuracy / Math.Abs(term.Factor) / Math.Sqrt(terms.Count);
-            return (Exact(formula, term.Node, 0) ?? Interpolate(formula.Part(term.Node, support), support, share))
+            return (Exact(formula, term.Node, 0) ?? Interpolate(formula.Part(term.Node, support), support, share, term.Factor))
                 .Scale(term.Factor);
         })));
     }
 
     // A pole where the state is absent would ruin the interpolation, so a function is capped well beyond the values that it
     // takes on the state. The check on fresh points finds out when the state gets there.
-    private static Interval Reach(IEnumerable<(double Value, double Weight)> points)
+    private static Interval Reach(IEnumerable<(double Value, double Weight)> points, double most)
     {
-        double[] met = [.. points.Where(point => point.Weight > Absent && double.IsFinite(point.Value))
-            .Select(point => point.Value).DefaultIfEmpty()];
-        return new Interval(met.Min(), met.Max()).Widen(Headroom * (met.Max() - met.Min()));
+        var drawn = points.Where(point => double.IsFinite(point.Value)).ToArray();
+        Interval met = Over(Absent), body = Over(Body * drawn.Select(point => point.Weight).DefaultIfEmpty().Max());
+        return met.Widen(Headroom * met.Length).Intersect(body.Widen(Math.Max(most, Headroom * body.Length)));
+
+        Interval Over(double weight) =>
+            drawn.Where(point => point.Weight > weight).Select(point => new Interval(point.Value, point.Value))
+            .DefaultIfEmpty().Aggregate((a, b) => a.Union(b));
     }
 
     private static double Capped(double value, Interval range) =>
@@ -134,7 +143,7 @@ internal sealed class CouplingBuilder(
         return spread;
     }
 
-    private Piece Interpolate(Potential function, int[] support, double threshold)
+    private Piece Interpolate(Potential function, int[] support, double threshold, double factor)
     {
         double[][] distributions = Array.ConvertAll(support, j => visited[j]);
         double[][] weights =
@@ -144,7 +153,8 @@ internal sealed class CouplingBuilder(
             : [];
         Interval range = Reach(Enumerable.Range(0, RangePoints).Select(_ => Draws.FromProduct(distributions, _random))
             .Concat(features.Select(point => AtFeature(point, 0)))
-            .Select(draw => (function.Value([.. draw.Point.Select((index, k) => axes[support[k]][index])]), draw.Weight)));
+            .Select(draw => (function.Value([.. draw.Point.Select((index, k) => axes[support[k]][index])]), draw.Weight)),
+            Towering * support.Sum(j => Math.Pow(axes[j].Momentum.Magnitude, 2) / 2) / Math.Abs(factor));
         Train train = Cross.Approximate(Fibres, weights, threshold / Math.Sqrt(support.Length), maxRank);
         return Compact(support[0], Spread(support[0], support[^1] + 1, support, train));
 

@@ -41,7 +41,8 @@ public class ProcessTests : Workspace
     [Fact]
     public void TheProcessKeepsToTheMemoryThatCheckExpects()
     {
-        string file = Write("p.toml", Pinned.Replace("count = 5", "count = 9\nfollow = false") + "[output.grid]\nmin = -5\nmax = 5\npoints = 400000");
+        string file = Write("p.toml",
+            Pinned.Replace("count = 5", "count = 9\nfollow = false") + "[output.grid]\nmin = -5\nmax = 5\npoints = 400000");
         Run(File.ReadAllText(file), "--memory", "100MB").Exits(2, "whole process");
         string line = Tstg("check", file).Output.Split('\n').Single(line => line.Contains("expected memory"));
         int megabytes = int.Parse(line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[2], CultureInfo.InvariantCulture);

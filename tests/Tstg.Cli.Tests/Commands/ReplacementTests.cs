@@ -103,7 +103,8 @@ public class ReplacementTests : Workspace
         Assert.Empty(before.Except(Fingerprints()));
         Run(Pinned).Exits(2, "unfinished run");
         Run(Pinned, "--resume", "--set", "time.end=1").Exits(0, "Resuming from t = 0");
-        Assert.Equal(["frames-2.spool", "rows-2.spool", "state.bin"], Directory.GetFiles(PathOf("out/checkpoint")).Select(Path.GetFileName).Order());
+        Assert.Equal(["frames-2.spool", "rows-2.spool", "state.bin"],
+            Directory.GetFiles(PathOf("out/checkpoint")).Select(Path.GetFileName).Order());
     }
 
     [Fact]

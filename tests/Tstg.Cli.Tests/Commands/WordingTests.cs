@@ -38,7 +38,8 @@ public class WordingTests : Workspace
 
         // ω² = 30 eV/Å² over 1 amu, and 1 eV/amu is 0.00964853 Å²/fs².
         Assert.Equal(10, Column("t (fs)", "out/errors-units.csv")[^1], 1e-12);
-        Assert.Equal(1 + (0.1 * Math.Cos(10 * Math.Sqrt(0.289456))), Column("mean_r (angstrom)", "out/observables-units.csv")[^1], 1e-6);
+        Assert.Equal(
+            1 + (0.1 * Math.Cos(10 * Math.Sqrt(0.289456))), Column("mean_r (angstrom)", "out/observables-units.csv")[^1], 1e-6);
         double[] energies = Column("energy (au)", "out/spectrum-units.csv");
         Assert.Equal(1, Column("intensity (per au)", "out/spectrum-units.csv").Sum() * (energies[1] - energies[0]), 1e-6);
     }

@@ -106,25 +106,67 @@ public class SparseTests
     });
 
     [Theory]
-    [InlineData(1, 1e-3)]
-    [InlineData(1, 1e-11)]
-    [InlineData(2, 1e-3)]
-    [InlineData(2, 1e-6)]
-    [InlineData(3, 3e-2)]
-    public void CutTailsLoseNoMoreThanTheModelSays(int d, double loss)
+    [InlineData(1, 1e-3, false)]
+    [InlineData(1, 1e-11, false)]
+    [InlineData(2, 1e-3, false)]
+    [InlineData(2, 1e-6, false)]
+    [InlineData(3, 3e-2, false)]
+    [InlineData(3, 1e-3, false)]
+    [InlineData(1, 1e-7, true)]
+    [InlineData(2, 1e-5, true)]
+    [InlineData(3, 3e-4, true)]
+    public void CutTailsLoseNoMoreThanTheModelSays(int d, double loss, bool defectOnly)
     {
         Potential potential = Runs.Potential(Potentials[d - 1], d);
-        GaborLattice lattice = GaborLattice.Balanced(Enumerable.Repeat(1.5, d), GaborLattice.RedundancyFor(loss, d));
-        var live = new Coefficients(lattice);
-        new SparseAnalysis(lattice, Workers.Serial).Run(
-            lattice.Oversample(new Random(d).NextPacket(d).Patches(loss / 1e3), -Math.Log(loss)), lattice, loss, live);
+        GaborLattice lattice = GaborLattice.Balanced(Enumerable.Repeat(1.5, d), GaborLattice.RedundancyFor(loss, d)).Sparsest;
+        Coefficients live = Analysed(new GaussianPacket(new double[d], new double[d], 1.1), lattice, loss);
+        double weight = defectOnly ? 0.01 : 0.03;
         Patch whole = Assert.Single(
-            Sum(live, potential, new(0.2, 1, new(d), 0.03, false, SumTerm.CutFor(loss / 1e3, live)), margin: 2).Patches);
+            Sum(live, potential, new(0.3, 1, new(d), weight, defectOnly, SumTerm.CutFor(loss / 100, live)), margin: 2).Patches);
 
-        Field cut = Sum(live, potential, new(0.2, 1, new(d), 0.03, false, SumTerm.CutFor(loss / 5, live)), margin: 2);
+        SumTerm part = new(0.3, 1, new(d), weight, defectOnly, SumTerm.CutFor(loss / 2, live)) { IsSmooth = true };
+        Field cut = Sum(live, potential, part, margin: 2, regrouped: true);
+
+        double error = Math.Sqrt(whole.Cell) * Blas.Distance(whole.Values, Patch.Sum(cut.Patches, whole.Axes).Values);
+        Assert.InRange(error, loss / 20, loss / 2);
+    }
+
+    [Theory]
+    [InlineData(2, 1e-4)]
+    [InlineData(2, 1e-8)]
+    [InlineData(3, 1e-3)]
+    public void ACentredLatticeGivesAStateBackWithFewerGaussians(int d, double aliasing)
+    {
+        GaborLattice cubic = GaborLattice.Balanced(Enumerable.Repeat(1.0, d), GaborLattice.RedundancyFor(aliasing, d));
+        var state = new GaussianPacket([.. Enumerable.Repeat(0.3, d)], [.. Enumerable.Repeat(-7.2, d)], 0.7);
+        Coefficients live = Analysed(state, cubic.Sparsest, aliasing / 30);
+
+        Patch sum = Assert.Single(
+            Sum(live, Runs.Potential("0", d), new(0, 0, new(d), 0, false, SumTerm.CutFor(aliasing / 30, live)), 2, true).Patches);
 
         Assert.InRange(
-            Math.Sqrt(whole.Cell) * Blas.Distance(whole.Values, Patch.Sum(cut.Patches, whole.Axes).Values), loss / 50, loss / 5);
+            Math.Sqrt(sum.Cell) * Blas.Distance(sum.Values, Patch.Sum(state.Patches(1e-12), sum.Axes).Values), 0, aliasing / 2);
+        Assert.InRange(cubic.Sparsest.Weight / cubic.Weight, d == 2 ? 1.7 : 2.7, 4);
+    }
+
+    [Fact]
+    public void GaussiansThatAreMovedAgainGiveTheSameSum()
+    {
+        Potential potential = Runs.Potential(Potentials[1], 2);
+        Coefficients live = Analysed(new Random(2).NextPacket(2), GaborLattice.Balanced([1.5, 1], 8).Sparsest, 1e-4);
+        Patch[] sums = [.. ((long[])[0, long.MaxValue]).Select(most => Assert.Single(
+            Sum(live, potential, new(0.4, 2, new(2), 0.05, false, SumTerm.CutFor(1e-4, live)), 1, true, most).Patches))];
+
+        Assert.Equal(sums[0].Axes, sums[1].Axes);
+        Assert.InRange(Math.Sqrt(sums[0].Cell) * Blas.Distance(sums[0].Values, sums[1].Values), 0, 1e-13);
+    }
+
+    private static Coefficients Analysed(WaveFunction state, GaborLattice lattice, double loss)
+    {
+        var live = new Coefficients(lattice);
+        new SparseAnalysis(lattice, Workers.Serial).Run(
+            lattice.Oversample(state.Patches(loss / 1e3), -Math.Log(loss)), lattice, loss, live);
+        return live;
     }
 
     private static GaussianPacket Far(GaussianPacket g) =>
@@ -133,10 +175,14 @@ public class SparseTests
     private static ThawedMotion Motion(Potential potential, GaborLattice lattice) =>
         new(potential, GaussianKind.Classical, Cubature.DegreeFive(lattice.Dimension), lattice.Shape, SplittingScheme.OfOrder(4));
 
-    private static Field Sum(Coefficients live, Potential potential, SumTerm part, double margin)
+    private static Field Sum(Coefficients live, Potential potential, SumTerm part, double margin,
+        bool regrouped = false, long mostRecorded = long.MaxValue)
     {
         var field = new Field(potential.Dimension);
-        new ThawedFlow(Workers.Serial, Limits).Run(live, null, Motion(potential, live.Lattice), part);
+        Regrouping? groups = regrouped ? new(potential.Dimension, Workers.Serial) : null;
+        groups?.Arrange(live, part.Duration, part.DefectOnly ? 0 : part.Cut);
+        new ThawedFlow(Workers.Serial, Limits) { MostRecorded =
+            mostRecorded }.Run(live, groups, Motion(potential, live.Lattice), part);
         new SparseSynthesis(potential.Dimension, Workers.Serial) { Margin = margin }.Run(
             part.Target, live.Lattice, potential, part.DefectOnly, field);
         return field;

@@ -33,7 +33,8 @@ public class EnergySpectrumTests
     public void TheResolutionIsALinesWidthAtHalfHeight()
     {
         EnergySpectrum line = Of([2], [1], band: 10, samples: 12);
-        Assert.Equal(1, line.Intensities.Count(value => value > line.Intensities.Max() / 2) * Spacing(line) / line.Resolution, 0.02);
+        Assert.Equal(
+            1, line.Intensities.Count(value => value > line.Intensities.Max() / 2) * Spacing(line) / line.Resolution, 0.02);
     }
 
     [Fact]

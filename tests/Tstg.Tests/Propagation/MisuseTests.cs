@@ -43,7 +43,8 @@ public class MisuseTests
     public void APlanReadsAsText()
     {
         string text = $"{new Simulation(Well, new(1, 0.5), new TstgMethod { Tolerance = 1e-4 }).Plan}";
-        Assert.All(["TstgMethod", "Tolerance: 0.0001", "Lattice.ImC: [", "expected: "], (string part) => Assert.Contains(part, text));
+        Assert.All(["TstgMethod", "Tolerance: 0.0001", "Lattice.ImC: [", "expected: "], (string part) =>
+            Assert.Contains(part, text));
         Assert.DoesNotContain("System.", text);
     }
 

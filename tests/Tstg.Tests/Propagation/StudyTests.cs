@@ -206,11 +206,12 @@ public class StudyTests
         Assert.Equal(Ending.Done, trial.Attempt.Ending);
     }
 
-    /// <summary>A spike under the start, and a thin wall on a point of the lattice.</summary>
+    /// <summary>A spike under the start, a thin wall on a point of the lattice, and a pole in a train's coupling.</summary>
     [Theory]
     [InlineData(101075)]
     [InlineData(101889)]
-    public void ASeedThatTheGaussiansCannotResolveHasNoFault(int seed) =>
+    [InlineData(103874)]
+    public void ASeedThatCannotMeetItsToleranceHasNoFault(int seed) =>
         Assert.Empty(Trial.Run(Lot.Draw(seed), Limit).Verdict.Faults);
 
     /// <summary>The reflected wave lies far outside a band that holds only the packet, and its alias does not build up.</summary>

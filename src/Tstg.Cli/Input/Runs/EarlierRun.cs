@@ -22,7 +22,8 @@ internal sealed record EarlierRun(Entry Key, string Folder, Job Job, SavedRun Sa
     public static string Resolve(string folder)
     {
         DirectoryInfo info = new(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)));
-        return info.LinkTarget is not null && Path.Exists(info.FullName) ? Resolve(info.ResolveLinkTarget(returnFinalTarget: true)!.FullName)
+        return info.LinkTarget is not null && Path.Exists(info.FullName)
+            ? Resolve(info.ResolveLinkTarget(returnFinalTarget: true)!.FullName)
             : info.Parent is { } parent ? Path.Combine(Resolve(parent.FullName), info.Name)
             : info.FullName;
     }

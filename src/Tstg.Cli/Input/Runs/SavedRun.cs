@@ -41,7 +41,8 @@ internal sealed record SavedRun(
         }
 
         stream.Position = 0;
-        if (!Signature.SequenceEqual(reader.ReadBytes(Signature.Length)) || reader.ReadInt32() is not (>= 1 and <= LatestVersion and var version))
+        if (!Signature.SequenceEqual(reader.ReadBytes(Signature.Length))
+            || reader.ReadInt32() is not (>= 1 and <= LatestVersion and var version))
         {
             throw new InputException(
                 $"'{path}' comes from a later version of tstg. Update the tool, or start afresh with --overwrite.");

@@ -48,8 +48,8 @@ internal sealed class Coefficients(GaborLattice lattice)
     {
         if ((Runs + 1L) * KeyLength > _keys.Length || 2L * (Runs + 1) * RunLength > _values.Length)
         {
-            Growth.Reserve(ref _keys, 2L * (Runs + 1) * KeyLength);
-            Growth.Reserve(ref _values, 4L * (Runs + 1) * RunLength);
+            Growth.Double(ref _keys, (long)Runs * KeyLength, KeyLength);
+            Growth.Double(ref _values, 2L * Runs * RunLength, 2 * RunLength);
         }
 
         Span<int> target = Key(Runs);

@@ -35,7 +35,9 @@ internal sealed class GaborLattice(LatticeAxis[] axes, bool isCentred = false)
         : axes.SelectMany(axis => new[] { axis.PositionAliasing, axis.MomentumAliasing })
             .Aggregate((sum, term) => sum + term + (sum * term));
 
-    /// <summary>For a balanced cubic lattice, the one with the fewest Gaussians that aliases no more. Otherwise this one.</summary>
+    /// <summary>
+    /// For a balanced cubic lattice, the one with the fewest Gaussians that aliases no more. Otherwise this one.
+    /// </summary>
     public GaborLattice Sparsest => field ??= isCentred || IsBounded || Dimension == 1 ? this : new(
         [.. axes.Select(axis => LatticeAxis.Balanced(axis.Width, Math.Log(CentredAliases(Dimension) / Aliasing) / Math.PI))],
         isCentred: true);

@@ -115,7 +115,9 @@ internal unsafe ref struct Raster<T>
         T.Store(sum + imaginary, T.MulAdd(-rest, re, defectOnly ? T.Load(sum + imaginary) : im + T.Load(sum + imaginary)));
     }
 
-    /// <summary>How many points from its start a row is above the cut, ahead and behind, given the decay's value and slope.</summary>
+    /// <summary>
+    /// How many points from its start a row is above the cut, ahead and behind, given the decay's value and slope.
+    /// </summary>
     [MethodImpl(Lanes.Inline)]
     private readonly T Root(T decay, T slope)
     {
@@ -127,12 +129,14 @@ internal unsafe ref struct Raster<T>
     private readonly void Line(in Wide<T> value, in Ratios ratios)
     {
         T root = Root(_decay[0], _decay[3]);
-        double ahead = T.Largest((root - _decay[3]) * _inverseCurvature), behind = T.Largest((root + _decay[3]) * _inverseCurvature);
+        double ahead = T.Largest((root - _decay[3]) * _inverseCurvature);
+        double behind = T.Largest((root + _decay[3]) * _inverseCurvature);
         if (ahead + behind > 0)
         {
             long forward = double.ConvertToIntegerNative<long>(double.MinNative(ahead + 1, _reach.Count[2]));
             long backward = double.ConvertToIntegerNative<long>(double.MinNative(behind, _reach.First[2]));
-            Row(_sumsAtStart, _potentialAtStart, forward, backward, value, ratios.Forward, ratios.Backward, _quadratic[0], _quadratic[3]);
+            Row(_sumsAtStart, _potentialAtStart, forward, backward, value, ratios.Forward, ratios.Backward, _quadratic[0],
+                _quadratic[3]);
         }
     }
 
@@ -141,10 +145,12 @@ internal unsafe ref struct Raster<T>
     /// </summary>
     [MethodImpl(Lanes.Inline)]
     private readonly void Row(
-        double* sum, double* potential, long forward, long backward, Wide<T> value, Wide<T> ratio, Wide<T> backRatio, T u, T slope)
+        double* sum, double* potential, long forward, long backward, Wide<T> value, Wide<T> ratio, Wide<T> backRatio, T u,
+            T slope)
     {
         Wide<T> change = _change22, back = value * backRatio;
-        T weight = _weight, ddu = _quadratic[9], du = T.MulAdd(T.All(0.5), ddu, slope), backDu = du - slope - slope, backU = u + backDu;
+        T weight = _weight, ddu = _quadratic[9], du = T.MulAdd(T.All(0.5), ddu, slope), backDu = du - slope - slope;
+        T backU = u + backDu;
         (backRatio, backDu) = (backRatio * change, backDu + ddu);
         var (stride, imaginary, defectOnly) = (_stride, _imaginary, _defectOnly);
         double* behind = sum - stride;
@@ -197,7 +203,8 @@ internal unsafe ref struct Raster<T>
         }
 
         long rows = _box.Count[2] * _stride, points = _grid[^1].Points, ahead = _reach.Count[2], behind = _reach.First[2];
-        double* sums = _sumsAtStart + ((long)i * _box.Count[1] * rows), potential = _potentialAtStart + ((long)i * _grid[^2].Points * points);
+        double* sums = _sumsAtStart + ((long)i * _box.Count[1] * rows), potential =
+            _potentialAtStart + ((long)i * _grid[^2].Points * points);
         for (int direction = 1; direction >= -1; direction -= 2)
         {
             Wide<T> value = start, ratio = direction > 0 ? middle.Forward : middle.Backward;
@@ -208,7 +215,8 @@ internal unsafe ref struct Raster<T>
                 if (n > 0 || direction > 0)
                 {
                     j = T.All(at);
-                    Row(sums + (at * rows), potential + (at * points), Math.Min(lengths[at], ahead), Math.Min(lengths[at] - 1, behind),
+                    Row(sums + (at * rows), potential + (at * points), Math.Min(lengths[at], ahead),
+                        Math.Min(lengths[at] - 1, behind),
                         value, forward, backward,
                         T.MulAdd(j, T.MulAdd(half * j, _quadratic[7], u.Slope1), u.Value), T.MulAdd(j, _quadratic[8], u.Slope2));
                 }

@@ -6,17 +6,17 @@ namespace Tstg.PhaseSpace.Sparse;
 
 /// <summary>
 /// Deals the live Gaussians into new runs, whose members will arrive at about one place and are about equally large. A run costs
-/// a sum all the points that any of its members reaches, and along the lattice's own runs most lanes would be idle at most points.
+/// a sum all the points that any of its members reaches, and along the lattice's own runs most lanes would be idle at most
+/// points.
 /// </summary>
 internal sealed class Regrouping
 {
     // The sides of a group's cell in position and in momentum, in widths, for one, two and three coordinates.
-    private static readonly double[] Across = [Env("CQ", 3), Env("CQ", 2.2), Env("CQ", 1.2)];
-    private static readonly double[] Along = [Env("CP", 8), Env("CP", 7), Env("CP", 5)];
-    public static double Env(string n, double v) => Environment.GetEnvironmentVariable(n) is { } s ? double.Parse(s) : v;
+    private static readonly double[] Across = [4, 2.2, 1.8];
+    private static readonly double[] Along = [8, 7, 8];
 
     // The runs of the lattice that one task deals, at least.
-    private static readonly int[] LeastRuns = [300, (int)Env("LR", 1500), 1500];
+    private static readonly int[] LeastRuns = [300, 1500, 1500];
 
     // Sizes are told apart by factors of two.
     private const int Sizes = 64;
@@ -36,7 +36,9 @@ internal sealed class Regrouping
 
     public int Runs { get; private set; }
 
-    /// <summary>For each lane of a new run, the old run times its length plus the old lane; −1 in a lane that is left over.</summary>
+    /// <summary>
+    /// For each lane of a new run, the old run times its length plus the old lane; −1 in a lane that is left over.
+    /// </summary>
     [MethodImpl(Lanes.Inline)]
     public ReadOnlySpan<int> Members(int run) => _members.AsSpan(run * _job.Live.RunLength, _job.Live.RunLength);
 

@@ -31,12 +31,13 @@ internal sealed unsafe class SparseSynthesis
     public SparseSynthesis(int dimension, Workers workers)
     {
         (_dimension, _workers, _tiling) = (dimension, workers, new(dimension));
+        Margin = dimension == 2 ? 1 : 0.5;
         _sums = [.. Enumerable.Range(0, workers.Count).Select(_ => new Pinned())];
         (_bound, _prepare, _sum, _collect) = (Bound, Prepare, Sum, Collect);
     }
 
     /// <summary>The momenta, in Gaussian widths, that every grid resolves beyond those of its Gaussians.</summary>
-    public double Margin { get; set; } = Regrouping.Env("MG", 0.5);
+    public double Margin { get; set; }
 
     /// <summary>The most grid points that all shares may have together.</summary>
     public long MostPoints { get; init; } = Array.MaxLength / 2;

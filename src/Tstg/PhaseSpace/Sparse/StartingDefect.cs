@@ -30,8 +30,8 @@ internal sealed unsafe class StartingDefect(ThawedMotion motion, GaborLattice la
     public GaborLattice Lattice => lattice;
 
     /// <summary>
-    /// Forms f / (1 − weight·D(0)), in place or in a target, which is what a quadrature rule with that weight at s = 0 asks for. Returns the
-    /// squared norms of the part that this suppresses, and of weight·D(0)f.
+    /// Forms f / (1 − weight·D(0)), in place or in a target, which is what a quadrature rule with that weight at s = 0 asks for.
+    /// Returns the squared norms of the part that this suppresses, and of weight·D(0)f.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
     public SquaredNorms Apply(Patch patch, double weight, double depth, Block? target = null)
@@ -42,7 +42,8 @@ internal sealed unsafe class StartingDefect(ThawedMotion motion, GaborLattice la
         for (int i = 0; i < values.Rows; i++)
         {
             Complex value = values[i, 0];
-            double angle = weight * (own[i] + other[i]) / 2, square = (value.Real * value.Real) + (value.Imaginary * value.Imaginary);
+            double angle = weight * (own[i] + other[i]) / 2;
+            double square = (value.Real * value.Real) + (value.Imaginary * value.Imaginary);
             (suppressed, defect) = Math.Abs(angle) < SuppressingAngle
                 ? (suppressed, defect + (angle * angle * square))
                 : (suppressed + square, defect);

@@ -13,15 +13,17 @@ namespace Tstg.PhaseSpace.Sparse;
 internal readonly record struct SumTerm(
     double Duration, long Steps, ThawedSum Target, double DefectWeight, bool DefectOnly, double Cut)
 {
+    private static readonly double[] AllowedOnCubic = [0.8, 1.4, 3.2], AllowedOnCentred = [0.8, 0.6, 1.2];
+
     /// <summary>Whether V − U may be taken to fall towards each Gaussian's centre as the cube of the distance does.</summary>
     public bool IsSmooth { get; init; }
 
     /// <summary>
     /// The cut at which the sum loses no more than this norm. Cut tails add like random vectors: K of them, at the cut η, come to
-    /// 0.25, 0.75 and 2 times η·√K in one, two and three coordinates. The model allows 0.6, 1.4 and 3.2.
+    /// about 0.4, 0.75 and 2 times η·√K in one, two and three coordinates, and on a centred lattice to 0.3 and 0.55 times η·√K.
     /// </summary>
-    public static double CutFor(double loss, Coefficients live) =>
-        loss / (0.6 * Math.Pow(2.3, live.Lattice.Dimension - 1) * Math.Sqrt(Math.Max(live.Count, 1)));
+    public static double CutFor(double loss, Coefficients live) => loss / Math.Sqrt(Math.Max(live.Count, 1))
+        / (live.Lattice.Cosets.Length == 1 ? AllowedOnCubic : AllowedOnCentred)[live.Lattice.Dimension - 1];
 }
 
 /// <summary>A Gaussian beyond these limits has diverged: it is left out, and its coefficient counts as lost.</summary>

@@ -11,9 +11,11 @@ namespace Tstg.PhaseSpace.Sparse;
 internal sealed class Tiling(int dimension)
 {
     // Sizes in units of the Gaussians' width in position (1/√a) and in momentum (√a).
-    private static readonly double UncutMomentum = Regrouping.Env("UM", 36);
-    private static readonly double TileMomentum = Regrouping.Env("TM", 24);
-    private static readonly double TilePosition = Regrouping.Env("TP", 32);
+    private const double UncutMomentum = 36;
+    private const double TileMomentum = 24;
+
+    // In a plane a long, curved state leaves most of a large tile empty.
+    private double TilePosition => dimension == 1 ? 64 : 32;
 
     private readonly IndexTable _tiles = new(2 * dimension);
     private int[] _tileOfRun = [];

@@ -23,7 +23,8 @@ internal static class ProblemPrint
         IReadOnlyList<Interval> body = problem.Initial.Extent(0.5).Position;
         double[] points = [.. Enumerable.Range(0, problem.Potential is Formula ? Count : NearCount).SelectMany(n =>
             body.Select((range, j) =>
-                range.Centre + (range.Length / 3 * Math.Pow(Spread, n) * Math.Cos((n + 1) * (j + 2.4)) / Math.Sqrt(body.Count))))];
+                range.Centre + (range.Length / 3 * Math.Pow(Spread,
+                    n) * Math.Cos((n + 1) * (j + 2.4)) / Math.Sqrt(body.Count))))];
         return new(Parts(problem, points).Select(part => KeyValuePair.Create(part.Field, part.Numbers()))) { [Points] = points };
     }
 

@@ -43,7 +43,9 @@ internal sealed class SteppingLoop
 
     public IMeasurable Observe() => _midway is null ? Stepper.Observe() : Stepper.ObserveMidway();
 
-    /// <summary>Moves on from an output time by a span, to the end as it is named. After it throws, only <see cref="Save"/> may be used.</summary>
+    /// <summary>
+    /// Moves on from an output time by a span, to the end as it is named. After it throws, only <see cref="Save"/> may be used.
+    /// </summary>
     /// <exception cref="CannotContinueException">The run must end here.</exception>
     /// <exception cref="OperationCanceledException">The run was cancelled.</exception>
     public void Advance(double start, double span, double end)

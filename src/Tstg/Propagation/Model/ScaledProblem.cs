@@ -113,5 +113,6 @@ internal sealed class ScaledProblem
     public string Describe(double position, int axis) => _options?.ShowPosition?.Invoke(Unscale(position, axis), axis)
         ?? Unscale(position, axis).ToString(Origin[axis] == 0 ? "G4" : "G10", CultureInfo.InvariantCulture);
 
-    public string DescribeTime(double time) => _options?.ShowTime?.Invoke(time) ?? time.ToString("G6", CultureInfo.InvariantCulture);
+    public string DescribeTime(double time) =>
+        _options?.ShowTime?.Invoke(time) ?? time.ToString("G6", CultureInfo.InvariantCulture);
 }

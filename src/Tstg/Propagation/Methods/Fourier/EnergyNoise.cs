@@ -5,8 +5,8 @@ using Tstg.Propagation.Model;
 namespace Tstg.Propagation.Methods.Fourier;
 
 /// <summary>
-/// An error e of the norm δ moves the energy by 2δσ at most, and by ⟨e|H − E|e⟩. At a loose tolerance, noise on a steep wall or at
-/// the end of the band makes the second term the larger. It then counts as the error that would move the energy as much.
+/// An error e of the norm δ moves the energy by 2δσ at most, and by ⟨e|H − E|e⟩. At a loose tolerance, noise on a steep wall or
+/// at the end of the band makes the second term the larger. It then counts as the error that would move the energy as much.
 /// </summary>
 internal sealed class EnergyNoise(RunContext run, FourierState start)
 {
@@ -46,7 +46,8 @@ internal sealed class EnergyNoise(RunContext run, FourierState start)
     {
         Block image = values.Copy();
         double[][] kinetic = [.. grid.Axes.Select((axis, j) => Array.ConvertAll(
-            grid.Fft.Frequencies(j), m => Hamiltonian.Kinetic(Math.Pow(axis.Carrier + (m * axis.Momentum.Length / axis.Points), 2))))];
+            grid.Fft.Frequencies(j), m =>
+                Hamiltonian.Kinetic(Math.Pow(axis.Carrier + (m * axis.Momentum.Length / axis.Points), 2))))];
         grid.Fft.Forward(image, run.Workers);
         for (int i = 0; i < grid.Size; i++)
         {

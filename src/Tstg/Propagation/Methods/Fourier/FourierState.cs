@@ -52,7 +52,8 @@ internal sealed record FourierState(FourierGrid Grid, ComparedRuns Runs, Block S
     }
 
     /// <summary>With the steps charged at least this error.</summary>
-    public FourierState Charging(double error) => error > Runs.Charged ? this with { Runs = Runs with { Earlier = error } } : this;
+    public FourierState Charging(double error) =>
+        error > Runs.Charged ? this with { Runs = Runs with { Earlier = error } } : this;
 
     /// <summary>The same runs on another grid.</summary>
     public FourierState On(FourierGrid grid, Func<Block, Block> move) => new(grid, Runs.On(grid.Axes, move), move(Staggered));

@@ -36,7 +36,8 @@ internal sealed class GridSurvey
         IsRough = Matters(Rates);
         MayResonate = IsRough || Matters(run.Survey.Rates(_density, GridSampling.Of(axes, stride.Step / 2, band)));
 
-        bool Matters((double Unresolved, double Skipped) rates) => (rates.Unresolved + rates.Skipped) * stride.Length > negligible;
+        bool Matters((double Unresolved, double Skipped) rates) =>
+            (rates.Unresolved + rates.Skipped) * stride.Length > negligible;
     }
 
     /// <summary>Whether something may be missed, so that <see cref="LookCloser"/> is needed.</summary>
@@ -48,7 +49,8 @@ internal sealed class GridSurvey
     /// <inheritdoc cref="PotentialSurvey.Rates"/>
     public (double Unresolved, double Skipped) Rates => _run.Survey.Rates(_density, _sampling);
 
-    public int RoughestAxis => Enumerable.Range(0, _sampling.Length).MaxBy(j => _run.Survey.Unresolved(_density, _sampling, j).Rate);
+    public int RoughestAxis =>
+        Enumerable.Range(0, _sampling.Length).MaxBy(j => _run.Survey.Unresolved(_density, _sampling, j).Rate);
 
     /// <summary>Weighs the detail with the state's mean density over the stride, and with the state's own momenta.</summary>
     public void LookCloser(FourierState end, Func<int, double> probability, bool follows)
@@ -57,7 +59,8 @@ internal sealed class GridSurvey
         PhaseBox body = _start.Body.Union(end.Body);
         _sampling = [.. GridSampling.Of(axes, _gap, body).Select((along, j) => along with
         {
-            Reflecting = Math.Min(GridSampling.Reflecting(axes, _start.Body, j), GridSampling.Reflecting(end.Grid.Axes, end.Body, j)),
+            Reflecting = Math.Min(GridSampling.Reflecting(axes, _start.Body, j),
+                GridSampling.Reflecting(end.Grid.Axes, end.Body, j)),
 
             // Under a grid that moves, all that a point passes in the stride counts for it.
             Horizon = follows ? _stride.Length : along.Horizon,

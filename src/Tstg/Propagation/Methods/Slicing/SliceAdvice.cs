@@ -38,7 +38,8 @@ internal static class SliceAdvice
                 return $"Even the shortest slice cannot follow the potential, "
                     + $"which is too steep where the state goes. Leave the method open, or loosen the tolerance.";
             case Cause.Integrator when pinned.Substep is not null:
-                return $"The substep {run.Problem.DescribeTime(settings.Substep.Length)} is too long. Shorten it or leave it out, or raise the order.";
+                return $"The substep {run.Problem.DescribeTime(settings.Substep.Length)} is too long. Shorten it or leave it "
+                    + $"out, or raise the order.";
             case Cause.Integrator:
                 return $"No affordable substep meets the tolerance at order {settings.Order}. "
                     + $"Raise the order, smooth the potential or loosen the tolerance.";

@@ -34,10 +34,11 @@ internal sealed class Coupling
     /// <summary>The root mean square of W's fluctuation about its mean fields.</summary>
     public double Strength(SchmidtTrain state) => Separate(state).Fluctuation.Norm;
 
-    /// <summary>⟨ψ|W|ψ⟩.</summary>
-    public double Energy(SchmidtTrain state) => LazyProduct.Expectation(_train, state.Train).Real
-        - _cuts.Select((cut, j) => Mean(cut, state.Orbitals(j).ColumnWeights())).Sum()
-        - (_split.Offset * state.Norm * state.Norm);
+    /// <summary>
+    /// ⟨ψ|M − Offset|ψ⟩. The cuts of M are left to cancel in those of V, where a pole would be capped in another way.
+    /// </summary>
+    public double Energy(SchmidtTrain state) =>
+        LazyProduct.Expectation(_train, state.Train).Real - (_split.Offset * state.Norm * state.Norm);
 
     /// <summary>
     /// exp(−itW)ψ, with the estimate of its error as Dropped. W's mean fields are phases on the local bases, exact and free, so

@@ -39,10 +39,13 @@ internal sealed class TrainObserver : IMeasurable
 
     public Complex Overlap(int target) => _targets[target].On(_run.Axes).Train.Dot(_state.Train);
 
+    /// <summary>Of the terms of V in this coordinate alone.</summary>
     private double CutEnergy(int axis)
     {
         Band[] grid = [_run.Lines[axis].Axis];
-        double[] weights = _distributions[axis].Position[0], cut = _split.Cuts[axis].Tabulate(grid);
+        double[] weights = _distributions[axis].Position[0];
+        double[] cut = [.. _split.Cuts[axis].Tabulate(grid).Zip(_split.CoupledCuts[axis].Tabulate(grid), (whole, coupled) =>
+            double.IsFinite(coupled) ? whole - coupled : 0)];
         double least = Math.Min(weights.Max() / 2, Math.Max(Present, _error * _error));
         double ceiling = Ceiling.Over(cut.Where((_, x) => weights[x] > least), grid)
             .On(grid, _error);

@@ -28,10 +28,10 @@ internal sealed class TrainSetup(RunContext context, int maxRank)
     /// <summary>About the memory that two passages at once need for a state of this shape.</summary>
     public static double Bytes(Train state, int couplingRank)
     {
-        const double Entry = 16, StatesHeld = 16, Kernels = 36, Runtime = 1e8;
+        const double Entry = 16, StatesHeld = 16, Kernels = 36, Garbage = 3e7;
         double rank = state.Rank + Lanes.Widest, cores = state.Cores.Sum(core => (double)core.Left * core.Size * core.Right);
         double work = 4 * (couplingRank + 2) * rank * rank * (state.Dimension + (2 * state.BasisSize));
-        return Runtime
+        return Garbage
             + (Entry * ((StatesHeld * cores) + work + (Kernels * state.Bases.Sum(basis => Math.Pow(basis.Columns, 2)))));
     }
 

@@ -31,7 +31,7 @@ internal sealed class AdaptiveStepper : SlicedStepper
 
     // One slice of a Gaussian in one, two and three coordinates; and the Gaussians whose cost equals the tables of a slice.
     private const double TablesAsGaussians = 300;
-    private static readonly double[] SecondsPerGaussian = [8e-7, 1.3e-6, 4e-6];
+    private static readonly double[] SecondsPerGaussian = [7e-7, 7e-7, 1.3e-6];
 
     private readonly LiveSlices _slices;
     private readonly LiveMeter _meter;
@@ -256,7 +256,6 @@ internal sealed class AdaptiveStepper : SlicedStepper
     private double SliceError(Stride stride, double integrator)
     {
         double defect = _slices.Defect, known = (_slices.IsSmooth ? _share.For(stride.Step) : 1) * defect;
-        if (Regrouping.Env("DBG", 0) > 0) Console.WriteLine($"defect {defect:0.0e0} {known:0.0e0}"); // DBG
         _share.Rate = defect / stride.Length;
         if (known <= Affordable(stride))
         {

@@ -3,8 +3,8 @@ using Tstg.Propagation.Checkpoints;
 namespace Tstg.Propagation.Methods.Slicing.Adaptive;
 
 /// <summary>
-/// A pair's distance to one slice of twice the length, as a share of its summed defect. The defect is known for nothing, and bounds
-/// the error even without the correction. So where the potential is smooth, one comparison serves the next few strides.
+/// A pair's distance to one slice of twice the length, as a share of its summed defect. The defect is known for nothing, and
+/// bounds the error even without the correction. So where the potential is smooth, one comparison serves the next few strides.
 /// </summary>
 internal sealed class DefectShare
 {
@@ -39,7 +39,8 @@ internal sealed class DefectShare
     public void Measure(double distance, double defect, double slice)
     {
         double share = defect > 0 ? distance / defect : 1, before = _share * Math.Pow(slice / _slice, 4);
-        (_share, _slice, _defect, _steady, _age) = (share, slice, defect, AreAlike(share, before) ? Math.Max(share, before) : 0, 0);
+        (_share, _slice, _defect, _steady, _age) =
+            (share, slice, defect, AreAlike(share, before) ? Math.Max(share, before) : 0, 0);
     }
 
     public void Use() => _age++;

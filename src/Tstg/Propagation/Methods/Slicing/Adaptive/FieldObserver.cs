@@ -100,7 +100,8 @@ internal sealed class FieldObserver(RunContext run)
                 break;
             }
 
-            fine = state.Project([.. axes[..j], axes[j] with { Spacing = axes[j].Spacing / 2, Points = 2 * axes[j].Points }, .. axes[(j + 1)..]]);
+            fine = state.Project(
+                [.. axes[..j], axes[j] with { Spacing = axes[j].Spacing / 2, Points = 2 * axes[j].Points }, .. axes[(j + 1)..]]);
         }
 
         return fine;

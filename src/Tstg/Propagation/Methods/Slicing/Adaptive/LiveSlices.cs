@@ -22,10 +22,10 @@ internal sealed class LiveSlices
     private const int BytesPerCoefficient = 120;
 
     // The records of each of the two sums may take this much. Beyond it, moving the Gaussians again is worth the time.
-    private static readonly long MostRecordBytes = (long)Regrouping.Env("MR", 50e6);
+    private const long MostRecordBytes = 50_000_000;
 
     // The runs serve the middle of a slice too, so they are grouped for a time short of its end.
-    private static readonly double GroupedAt = Regrouping.Env("GA", 0.8);
+    private const double GroupedAt = 0.8;
 
     // A Gaussian that has spread a hundredfold costs more than a shorter slice does. A pinned slice has no such way out.
     private static readonly DivergenceLimits Strict = new(Spread: 100, Defect: 100);
@@ -158,7 +158,9 @@ internal sealed class LiveSlices
 
     private static long MostRecorded(int dimension) => MostRecordBytes / ThawedSum.BytesPerGaussian(dimension);
 
-    /// <summary>Divides a field by 1 − weight·D(0), into the scratch field. Returns about the norm of weight·D(0) on it.</summary>
+    /// <summary>
+    /// Divides a field by 1 − weight·D(0), into the scratch field. Returns about the norm of weight·D(0) on it.
+    /// </summary>
     private double Divide(Field source, double weight, double loss)
     {
         _weighing = (source, weight, SparseAnalysis.WindowDepth(loss));
@@ -193,10 +195,8 @@ internal sealed class LiveSlices
         double time = parts[0].Duration + (parts.Length > 1 ? parts[1].Duration : 0);
         expansion.Groups.Arrange(expansion.Coefficients, GroupedAt * time, parts[^1].Cut);
         expansion.Flow.Cancellation = _run.Cancellation;
-        if (Dbg) Console.WriteLine($"  live {expansion.Coefficients.Count} packed {expansion.Groups.Runs * 8} defect {Defect:0.0e0}"); // DBG
         Losses.Add(Cause.Divergence, 2 * expansion.Flow.Run(expansion.Coefficients, expansion.Groups, _settings.Motion, parts));
     }
-    static bool Dbg = Regrouping.Env("DBG", 0) > 1; // DBG
 
     /// <summary>Coefficients, with what moves their Gaussians.</summary>
     private sealed record Expansion(Coefficients Coefficients, Regrouping Groups, ThawedFlow Flow);

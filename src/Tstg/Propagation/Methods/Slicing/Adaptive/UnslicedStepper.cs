@@ -51,7 +51,8 @@ internal sealed class UnslicedStepper(RunContext run, Forecast forecast, IEngine
     protected override (IDensity Density, Sampling[] Sampling) LastLook => (new GridDensity([], null), []);
 
     /// <summary>In one coordinate a kernel takes no time either.</summary>
-    public static bool Serves(RunContext run, Pins pins) => run.Problem is { Dimension: > 1, Initial: GaussianPacket or Superposition }
+    public static bool Serves(RunContext run, Pins pins) =>
+        run.Problem is { Dimension: > 1, Initial: GaussianPacket or Superposition }
         && pins.Method with { Tolerance = null } == new TstgMethod() && run.Hamiltonian.QuadraticFrequency is not null;
 
     public override double SecondsFor(double time) => time / Run.Times.Every * SecondsPerPoint * _state.Cells(_level);
@@ -79,7 +80,9 @@ internal sealed class UnslicedStepper(RunContext run, Forecast forecast, IEngine
         // Packets that lie far apart are observed on the lattice, which is far more costly and so no finer than it has to be.
         const double ShareOfLoss = 0.03;
         double loss = Math.Max(ShareOfLoss * Run.Goal, Rounding.PerSlice);
-        IReadOnlyList<Patch> patches = _state.Terms.Count == 1 ? Freeze() : Settings.Lattice.Oversample(Freeze(), -Math.Log(loss));
+        IReadOnlyList<Patch> patches = _state.Terms.Count == 1
+            ? Freeze()
+            : Settings.Lattice.Oversample(Freeze(), -Math.Log(loss));
         return _observer.OnGridIfSmall(patches, Settings.Lattice.Sparsest, loss);
     }
 
@@ -99,7 +102,8 @@ internal sealed class UnslicedStepper(RunContext run, Forecast forecast, IEngine
             new Complex(term[0], term[1]),
             new GaussianPacket(
                 term[complex..^d], term[^d..],
-                SmallMatrix.Create(d, (i, j) => new Complex(term[2 * (1 + (i * d) + j)], term[(2 * (1 + (i * d) + j)) + 1])), 1)))]);
+                SmallMatrix.Create(d, (i, j) => new Complex(term[2 * (1 + (i * d) + j)], term[(2 * (1 + (i * d) + j)) + 1])),
+                    1)))]);
     }
 
     protected override Errors Apply(Stride stride)
@@ -108,11 +112,13 @@ internal sealed class UnslicedStepper(RunContext run, Forecast forecast, IEngine
         _next = Moved(stride.Step, substep);
         if (BytesPerPoint * _next.Cells(_level) > Run.MemoryLimit)
         {
-            throw new CannotContinueException($"The state has stretched beyond the memory. Shorten the run or allow more memory.");
+            throw new CannotContinueException(
+                $"The state has stretched beyond the memory. Shorten the run or allow more memory.");
         }
 
         Errors errors = default;
-        errors.Add(Cause.Integrator, ComparedRuns.OverFiner * _next.Terms.Zip(Moved(stride.Step, substep / 2).Terms, Distance).Sum());
+        errors.Add(
+            Cause.Integrator, ComparedRuns.OverFiner * _next.Terms.Zip(Moved(stride.Step, substep / 2).Terms, Distance).Sum());
         errors.Add(Cause.Rounding, Rounding.PerSlice + (Rounding.PerRadian * _energy * stride.Length));
         return errors;
     }
