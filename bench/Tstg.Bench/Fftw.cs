@@ -31,11 +31,18 @@ internal static class Fftw
 
         var (nx, ny, halfX, halfY, steps, timed) = settings;
         string output = timed == steps ? $" {Result}" : "";
-        string[] arguments = $"{epsilon} {nx} {ny} {halfX} {halfY} {steps} {timed}{output}".Split(' ');
+        string[] arguments = $"torsion-2d {epsilon} {nx} {ny} {halfX} {halfY} {steps} {timed}{output}".Split(' ');
         double seconds = double.Parse(Timing.Fastest(() => Timing.Process(Program, arguments), run => run.Seconds).Output, null);
         Axis[] grid = [new(-halfX, halfX * (1 - (2.0 / nx)), nx), new(-halfY, halfY * (1 - (2.0 / ny)), ny)];
         return (seconds, timed == steps ? Table.Error(Error(grid, exact, window)) : "not run to the end");
     }
+
+    /// <summary>
+    /// The seconds for branching-2d, scaled from one step. The box and the band leave out 1e-7 of each of its two modes, and
+    /// 14 steps are the fewest that meet the tolerance on them.
+    /// </summary>
+    public static double Branching() =>
+        double.Parse(Timing.Process(Program, "branching-2d 1e-4 6400 4096 1.22 0.87 14 1".Split(' ')).Output, null);
 
     /// <summary>Within the window the result is compared with the exact one; all that lies outside is error.</summary>
     private static double Error(Axis[] grid, Torsions exact, Axis[] window)

@@ -1,6 +1,6 @@
-/* The torsions of bench/problems/torsion-2d.toml by order-8 split-step on FFTW, with two threads.
+/* torsion-2d or branching-2d of bench/problems by order-8 split-step on FFTW, with two threads.
  *
- *     split_step EPSILON NX NY HALF_X HALF_Y STEPS TIMED_STEPS [FILE]
+ *     split_step PROBLEM EPSILON NX NY HALF_X HALF_Y STEPS TIMED_STEPS [FILE]
  *
  * Prints the seconds for STEPS steps, scaled from the first TIMED_STEPS, and writes the wave function to FILE. Planning, the
  * tables of phases and the initial state are not timed, and nothing is observed or estimated.
@@ -11,6 +11,7 @@
 #include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { STAGES = 15, DISTINCT = 8, THREADS = 2 };
 
@@ -21,10 +22,17 @@ static const double HALF[DISTINCT] = {
 
 static int mirrored(int stage) { return stage < DISTINCT ? stage : STAGES - 1 - stage; }
 
-static double potential(double x, double y) {
-    double c = cos(0.5), s = sin(0.5);
-    return 1 - cos(c * x + s * y) + 1.5 * (1 - cos(c * y - s * x));
-}
+/* Both potentials are sums in axes u and v that are turned by an angle. The start has its momentum along v. */
+typedef struct {
+    double (*potential)(double u, double v);
+    double angle, u, v, momentum, end, centre_x, centre_y;
+} problem;
+
+static double torsions(double u, double v) { return 1 - cos(u) + 1.5 * (1 - cos(v)); }
+
+static double barrier(double u, double v) { return u * u * (u * u / 4 - 0.5) + v * v * (0.7 + 0.1 * v * v); }
+
+static const problem TORSIONS = {torsions, 0.5, 1, 0, 0.7, 4, 0, 0}, BRANCHING = {barrier, 0.6, 0.002, 0.3, 0, 5.5, -0.145, 0.21};
 
 static void kinetic_phases(fftw_complex *phases, int n, double half, double epsilon, double time) {
     for (int i = 0; i < n; i++) {
@@ -34,11 +42,13 @@ static void kinetic_phases(fftw_complex *phases, int n, double half, double epsi
 }
 
 int main(int count, char **words) {
-    if (count < 8) return 2;
+    if (count < 9) return 2;
+    const problem p = strcmp(words[1], "branching-2d") == 0 ? BRANCHING : TORSIONS;
+    words++, count--;
     double epsilon = atof(words[1]), half_x = atof(words[4]), half_y = atof(words[5]);
     int nx = atoi(words[2]), ny = atoi(words[3]), steps = atoi(words[6]), timed = atoi(words[7]);
     size_t size = (size_t)nx * ny;
-    double h = 4.0 / steps;
+    double h = p.end / steps, c = cos(p.angle), s = sin(p.angle);
 
     omp_set_num_threads(THREADS);
     fftw_init_threads();
@@ -53,9 +63,9 @@ int main(int count, char **words) {
 #pragma omp parallel for
     for (int i = 0; i < nx; i++)
         for (int j = 0; j < ny; j++) {
-            double x = half_x * (2.0 * i / nx - 1), y = half_y * (2.0 * j / ny - 1), v = potential(x, y);
-            double dx = x - cos(0.5), dy = y - sin(0.5), phase = 0.7 * (cos(0.5) * dy - sin(0.5) * dx);
-            psi[(size_t)i * ny + j] = cexp((I * phase - (dx * dx + dy * dy) / 2) / epsilon) / sqrt(M_PI * epsilon);
+            double x = p.centre_x + half_x * (2.0 * i / nx - 1), y = p.centre_y + half_y * (2.0 * j / ny - 1);
+            double du = c * x + s * y - p.u, dv = c * y - s * x - p.v, v = p.potential(p.u + du, p.v + dv);
+            psi[(size_t)i * ny + j] = cexp((I * p.momentum * dv - (du * du + dv * dv) / 2) / epsilon) / sqrt(M_PI * epsilon);
             for (int k = 0; k < DISTINCT; k++) kicks[k][(size_t)i * ny + j] = cexp(-I * v * h * HALF[k] / epsilon);
         }
 

@@ -64,13 +64,13 @@ internal static class RunCommand
             job = interruption.Await(() => read([$"{SavedRun.Interval}={every}"]));
         }
 
+        timings.InputRead();
+        Runner runner = interruption.Await(() => new Runner(job, options, terminal, timings));
         if (earlier is null && existing is not null && !request.Overwrite)
         {
             Protect(existing, job, request.Resume);
         }
 
-        timings.InputRead();
-        Runner runner = interruption.Await(() => new Runner(job, options, terminal, timings));
         if (earlier is not null)
         {
             interruption.Await(() => runner.Resuming(earlier));

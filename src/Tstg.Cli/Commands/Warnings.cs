@@ -1,6 +1,5 @@
 using Tstg.Cli.Input;
 using Tstg.Cli.Input.Units;
-using Tstg.Cli.Output;
 using Tstg.Grids;
 using Tstg.Propagation;
 

@@ -83,7 +83,7 @@ internal static class Legendre
         Complex sum = 0;
         for (int n = 0; n < Size; n++)
         {
-            sum += values[n] * coefficients[n, column];
+            sum += Scalars.Times(values[n], coefficients[n, column]);
         }
 
         return sum / Math.Sqrt(element.Length);

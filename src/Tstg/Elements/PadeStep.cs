@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using Tstg.Numerics;
 using static Tstg.Elements.Element;
+using static Tstg.Numerics.Scalars;
 
 namespace Tstg.Elements;
 
@@ -57,11 +58,6 @@ internal sealed unsafe class PadeStep
         return new(_mesh, state);
     }
 
-    // The framework's product is not inlined.
-    [MethodImpl(Lanes.Inline)]
-    private static Complex Times(Complex a, Complex b) =>
-        new((a.Real * b.Real) - (a.Imaginary * b.Imaginary), (a.Real * b.Imaginary) + (a.Imaginary * b.Real));
-
     [MethodImpl(Lanes.Hot)]
     private static void Turn(Block row, Complex turn)
     {
@@ -107,8 +103,8 @@ internal sealed unsafe class PadeStep
         for (int k = 1; k < pivots.Length; k++)
         {
             double before = edges[k] - edges[k - 1], after = edges[k + 1] - edges[k];
-            Complex source = (OwnMass * (before + after) * ends[0, k])
-                + (SharedMass * ((before * ends[0, k - 1]) + (after * ends[0, k + 1])));
+            Complex source = Times(OwnMass * (before + after), ends[0, k])
+                + Times(SharedMass * before, ends[0, k - 1]) + Times(SharedMass * after, ends[0, k + 1]);
             solution[0, k] = y = source + Tiny - sums[0, k] - sums[1, k - 1] - Times(pivots[k - 1].Multiplier, y);
         }
 

@@ -99,10 +99,11 @@ public sealed class Snapshot
     /// The probability density of one coordinate's momentum: |ψ̂|² integrated over all the other momenta, where
     /// ψ̂(p) = (2πε)^(−d/2) ∫ ψ(x) exp(−ip·x/ε) dx.
     /// </summary>
-    public double[] MomentumMarginal(int coordinate, Axis momentum)
+    /// <remarks>It is found faster if a part of the state with the norm <c>loss</c> may be left out.</remarks>
+    public double[] MomentumMarginal(int coordinate, Axis momentum, double loss = 0)
     {
         double unit = _problem.Epsilon / _problem.Lengths[coordinate];
-        return Array.ConvertAll(_state.MomentumMarginal(coordinate, Scaled(momentum, unit)), density => density / unit);
+        return Array.ConvertAll(_state.MomentumMarginal(coordinate, Scaled(momentum, unit), loss), density => density / unit);
     }
 
     /// <summary>The phase-space (Husimi) density of one coordinate, for pictures. Position is the slow index.</summary>

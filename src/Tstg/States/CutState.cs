@@ -54,9 +54,9 @@ internal abstract class CutState(double error) : State
         new GridState(OnGrid(Invisible).Patch).Husimi(coordinate, position, momentum);
 
     /// <summary>A grid would alias the tails that kinks give, so the transform is integrated between the kinks.</summary>
-    public override double[] MomentumMarginal(int coordinate, Axis momentum)
+    public override double[] MomentumMarginal(int coordinate, Axis momentum, double loss)
     {
-        Interval filled = Outline(Rounding.PerSweep).Position[coordinate];
+        Interval filled = Outline(Math.Max(loss / 2, Rounding.PerSweep)).Position[coordinate];
         double[] edges = [.. Panels(coordinate, PanelRadians).Select(x => Math.Clamp(x, filled.Min, filled.Max)).Distinct()];
         double fastest = MostParts * Math.Max(edges.Length, MostParts) * PanelRadians / filled.Length;
         var (first, held) = MomentumSpace.Within(momentum, Interval.Around(0, fastest));

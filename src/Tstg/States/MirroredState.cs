@@ -32,8 +32,8 @@ internal sealed class MirroredState(Patch patch, Mirror mirror, double error) : 
     public override double[] Marginal(int coordinate, Axis position) =>
         Lines(coordinate, position.Nodes()).Transposed().ColumnWeights();
 
-    public override double[] MomentumMarginal(int coordinate, Axis momentum) => mirror.HasWall(coordinate)
-        ? base.MomentumMarginal(coordinate, momentum)
+    public override double[] MomentumMarginal(int coordinate, Axis momentum, double loss) => mirror.HasWall(coordinate)
+        ? base.MomentumMarginal(coordinate, momentum, loss)
         : MomentumSpace.Density([patch], coordinate, momentum);
 
     public override PhaseBox SmoothExtent(double level) =>

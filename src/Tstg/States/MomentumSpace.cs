@@ -12,7 +12,7 @@ namespace Tstg.States;
 internal static class MomentumSpace
 {
     // The terms of a sum are gathered a few at a time: about this many numbers, but enough terms for a fast product.
-    private const int EntriesAtOnce = 1 << 16, FewestTerms = 32;
+    private const int EntriesAtOnce = 1 << 13, FewestTerms = 32;
 
     /// <summary>
     /// For ψ = Σ fₐ it is Σ ⟨f̂ₐ(k, ·)|f̂ᵦ(k, ·)⟩ over the pairs that meet, so no grid has to hold the whole state.
@@ -75,17 +75,17 @@ internal static class MomentumSpace
             for (int i = 0; i < terms; i++)
             {
                 Complex step = Complex.FromPolarCoordinates(1, -k.Spacing * x[first + i]), leap = 1;
-                for (int b = 0; b < width; b++, leap *= step)
+                for (int b = 0; b < width; b++, leap = Scalars.Times(leap, step))
                 {
                     fine[i, b] = leap;
                 }
 
                 Complex wave = Complex.FromPolarCoordinates(1, -k.Min * x[first + i]);
-                for (int a = 0; a < blocks; a++, wave *= leap)
+                for (int a = 0; a < blocks; a++, wave = Scalars.Times(wave, leap))
                 {
                     for (int c = 0; c < lines; c++)
                     {
-                        coarse[(c * blocks) + a, i] = wave * values[first + i, c];
+                        coarse[(c * blocks) + a, i] = Scalars.Times(wave, values[first + i, c]);
                     }
                 }
             }

@@ -71,8 +71,15 @@ internal abstract class SampledState : State
         return density;
     }
 
-    public override double[] MomentumMarginal(int coordinate, Axis momentum) =>
-        MomentumSpace.Density(Terms, coordinate, momentum);
+    public override double[] MomentumMarginal(int coordinate, Axis momentum, double loss)
+    {
+        double left = loss * loss;
+        return MomentumSpace.Density(
+            [.. Terms.Select(patch => (patch, patch.Norm)).OrderBy(term => term.Norm)
+                .SkipWhile(term => (left -= term.Norm * term.Norm) > 0).Select(term => term.patch)],
+            coordinate,
+            momentum);
+    }
 
     // |ψ|² holds wave numbers up to the length of the momentum range. Across a lone piece it vanishes at both ends, so equal
     // weights at the Nyquist spacing are exact with a third of the nodes.

@@ -31,7 +31,7 @@ internal abstract class State
     public abstract double[] Marginal(int coordinate, Axis position);
 
     /// <summary>The squared modulus of the Fourier transform of ψ, integrated over all other momenta.</summary>
-    public abstract double[] MomentumMarginal(int coordinate, Axis momentum);
+    public abstract double[] MomentumMarginal(int coordinate, Axis momentum, double loss);
 
     /// <summary>
     /// The Husimi density of one coordinate, the others traced out, averaged over each cell; position is the slow index.

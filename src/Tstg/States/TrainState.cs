@@ -75,7 +75,7 @@ internal sealed class TrainState(Band[] axes, SchmidtTrain state) : State
     public override double[] Marginal(int coordinate, Axis position) =>
         At(state.Orbitals(coordinate), coordinate, position.Nodes()).ColumnWeights();
 
-    public override double[] MomentumMarginal(int coordinate, Axis momentum) =>
+    public override double[] MomentumMarginal(int coordinate, Axis momentum, double loss) =>
         MomentumSpace.Density([Purified(axes[coordinate], state.Orbitals(coordinate))], 0, momentum);
 
     public override double[] Husimi(int coordinate, Axis position, Axis momentum)

@@ -88,7 +88,7 @@ public class FailureTests
     public void WhatIsHopelessIsRefused()
     {
         Problem line = Runs.Line("x^2/2", 1),
-            space = new(Runs.Potential("x^2 + y^2 + z^2", 3), new GaussianPacket([0, 0, 0], [0, 0, 0]));
+            space = new(Runs.Potential("x^2 + y^2 + z^2 + z^4/99", 3), new GaussianPacket([0, 0, 0], [0, 0, 0]));
         static string Refusal(Problem problem, TstgMethod method) =>
             Assert.Throws<RefusedException>(() =>
                 new Simulation(problem, new(10, 1), method, new() { MemoryLimit = 1_000_000_000 })).Message;

@@ -182,8 +182,10 @@ internal sealed class MethodChoice
     {
         double left = factor * Loop.SecondsLeft, whole = Run.Tally.Seconds + left;
 
-        // What a method has spent beyond its prediction says that it will go on to do so.
-        return whole > Patience && Math.Max(left, Run.Tally.Seconds) / Advantage is var most
+        // What a method has spent beyond its prediction says that it will go on to do so. Elements exceed theirs only for waves
+        // that are faster than expected, and those cost any other method as much.
+        double surprise = _current.Method is ElementsMethod ? Math.Max(1, whole / Predict(_current)) : 1;
+        return whole > Patience && Math.Max(left, Run.Tally.Seconds) / (Advantage * surprise) is var most
             && Array.Exists(_candidates, rival => rival != _current && Predict(rival) < most)
             && TryRivals(most, $"{_current.Name} is predicted to take {whole:0.#} s or more.", whole);
     }
