@@ -14,7 +14,8 @@ internal static class SmallEpsilon
         Fftw.Build();
         ToolRun branching = Timing.Tool("branching-2d");
         Table.Head("Problem", "Gaussians", "Estimate", "Tool", "Memory", "FFTW");
-        Table.Row(["branching-2d", Gaussians(branching), Table.Error(branching.Estimate), .. branching.Cells, Table.Seconds(Fftw.Branching())]);
+        Table.Row(["branching-2d", Gaussians(branching), Table.Error(branching.Estimate), .. branching.Cells,
+            Table.Seconds(Fftw.Branching())]);
 
         Table.Head("ε", "Gaussians", "Error", "Estimate", "Library", "Tool", "Memory", "Following grid", "FFTW", "Its error");
         Times[] rows = [.. ((double[])[1e-2, 1e-3, 1e-4, 1e-5]).Select(Row)];
@@ -34,7 +35,8 @@ internal static class SmallEpsilon
         foreach (string tolerance in (string[])["method.tolerance=1e-3", "method.tolerance=1e-5"])
         {
             ToolRun three = Timing.Tool("torsion-3d", tolerance);
-            Table.Row([tolerance, Gaussians(three), Table.Error(three.Estimate), .. three.Cells, Table.Seconds(Following("torsion-3d", tolerance))]);
+            Table.Row([tolerance, Gaussians(three), Table.Error(three.Estimate), .. three.Cells,
+                Table.Seconds(Following("torsion-3d", tolerance))]);
         }
     }
 

@@ -21,9 +21,6 @@ internal sealed class FrameLayout
     /// <summary>Frames reach to where the density is a ten-thousandth of its peak.</summary>
     private const double VisibleAmplitude = 1e-2;
 
-    /// <summary>Leaving out a part with this norm changes a density by less than a line's width.</summary>
-    private const double InvisibleNorm = 3e-3;
-
     private readonly Job _job;
     private readonly int[] _points;
     private readonly List<Field> _fields = [];
@@ -128,7 +125,7 @@ internal sealed class FrameLayout
         {
             Axis momenta = Views.Around(box.Momentum[j], MomentumAxes[j].Length);
             Fill(MomentumAxes[j].In(frame), momenta);
-            snapshot.MomentumMarginal(j, momenta, InvisibleNorm).CopyTo(MomentumMarginals[j].In(frame));
+            snapshot.MomentumMarginal(j, momenta, VisibleAmplitude).CopyTo(MomentumMarginals[j].In(frame));
         }
 
         if (Ranks is not null)

@@ -99,21 +99,38 @@ internal sealed unsafe class PadeStep
     private void SolveEdges(Block ends, Block sums, Block solution, int pole)
     {
         var (pivots, edges, twice) = (_pivots[pole], _mesh.Edges, 2 * _poles[pole].Imaginary);
-        Complex y = 0;
-        for (int k = 1; k < pivots.Length; k++)
+        fixed ((Complex Inverse, Complex Multiplier)* pivot = pivots)
+        fixed (double* x = edges, re = ends.Re, im = ends.Im, yRe = solution.Re, yIm = solution.Im, sumRe = sums.Re, sumIm =
+            sums.Im)
         {
-            double before = edges[k] - edges[k - 1], after = edges[k + 1] - edges[k];
-            Complex source = Times(OwnMass * (before + after), ends[0, k])
-                + Times(SharedMass * before, ends[0, k - 1]) + Times(SharedMass * after, ends[0, k + 1]);
-            solution[0, k] = y = source + Tiny - sums[0, k] - sums[1, k - 1] - Times(pivots[k - 1].Multiplier, y);
+            // Each edge waits for the last, so all that can be is formed ahead of that one product.
+            Complex y = 0;
+            for (int k = 1, right = sums.Stride - 1; k < pivots.Length; k++)
+            {
+                double before = x[k] - x[k - 1], after = x[k + 1] - x[k];
+                var source = new Complex(
+                    Mass(re, k, before, after) + Tiny - sumRe[k] - sumRe[right + k],
+                        Mass(im, k, before, after) - sumIm[k] - sumIm[right + k]);
+                y = Less(source, pivot[k - 1].Multiplier, y);
+                (yRe[k], yIm[k]) = (y.Real, y.Imaginary);
+            }
+
+            y = 0;
+            for (int k = pivots.Length - 1; k > 0; k--)
+            {
+                y = Less(Times(pivot[k].Inverse, new Complex(yRe[k], yIm[k])), pivot[k].Multiplier, y);
+                (yRe[k], yIm[k], re[k], im[k]) = (y.Real, y.Imaginary, re[k] - (twice * y.Imaginary), im[k] + (twice * y.Real));
+            }
         }
 
-        y = 0;
-        for (int k = pivots.Length - 1; k > 0; k--)
-        {
-            solution[0, k] = y = Times(pivots[k].Inverse, solution[0, k]) - Times(pivots[k].Multiplier, y);
-            ends[0, k] += new Complex(-twice * y.Imaginary, twice * y.Real);
-        }
+        [MethodImpl(Lanes.Inline)]
+        static double Mass(double* end, int k, double before, double after) =>
+            (OwnMass * (before + after) * end[k]) + (SharedMass * ((before * end[k - 1]) + (after * end[k + 1])));
+
+        [MethodImpl(Lanes.Inline)]
+        static Complex Less(Complex from, Complex a, Complex b) => new(
+            double.MultiplyAddEstimate(a.Imaginary, b.Imaginary, double.MultiplyAddEstimate(-a.Real, b.Real, from.Real)),
+            double.MultiplyAddEstimate(-a.Real, b.Imaginary, double.MultiplyAddEstimate(-a.Imaginary, b.Real, from.Imaginary)));
     }
 
     /// <summary>

@@ -53,9 +53,16 @@ internal abstract class CutState(double error) : State
     public override double[] Husimi(int coordinate, Axis position, Axis momentum) =>
         new GridState(OnGrid(Invisible).Patch).Husimi(coordinate, position, momentum);
 
-    /// <summary>A grid would alias the tails that kinks give, so the transform is integrated between the kinks.</summary>
+    /// <summary>
+    /// A grid would alias the tails that kinks give, so beyond pictures the transform is integrated between them.
+    /// </summary>
     public override double[] MomentumMarginal(int coordinate, Axis momentum, double loss)
     {
+        if (loss >= Invisible)
+        {
+            return MomentumSpace.Density([OnGrid(Invisible).Patch], coordinate, momentum);
+        }
+
         Interval filled = Outline(Math.Max(loss / 2, Rounding.PerSweep)).Position[coordinate];
         double[] edges = [.. Panels(coordinate, PanelRadians).Select(x => Math.Clamp(x, filled.Min, filled.Max)).Distinct()];
         double fastest = MostParts * Math.Max(edges.Length, MostParts) * PanelRadians / filled.Length;

@@ -22,7 +22,8 @@ public class UnslicedTests
         Snapshot last = simulation.Run().Last();
 
         // A coherent state follows its classical path, with the phase (pq/2ε − ωt/2) in each coordinate.
-        double[] q = [.. Frequencies[..d].Select(w => Math.Cos(w * End))], p = [.. Frequencies[..d].Select(w => -w * Math.Sin(w * End))];
+        double[] q = [.. Frequencies[..d].Select(w => Math.Cos(w * End))];
+        double[] p = [.. Frequencies[..d].Select(w => -w * Math.Sin(w * End))];
         double phase = Enumerable.Range(0, d).Sum(j => (p[j] * q[j] / Epsilon / 2) - (Frequencies[j] * End / 2));
         Complex peak = Packet(d, 0).Value(new double[d]) / Math.Sqrt(packets);
         Assert.Equal((RunStatus.Done, packets), (simulation.Status, simulation.Plan.Sizes["gaussians"]));
