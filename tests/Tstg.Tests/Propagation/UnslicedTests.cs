@@ -41,6 +41,22 @@ public class UnslicedTests
         Assert.Equal(first.Run().Last().Autocorrelation, second.Run().Last().Autocorrelation);
     }
 
+    [Fact]
+    public void AStretchingPacketGoesOnToTheLattice()
+    {
+        // V = xy is an oscillator along one diagonal and its inverse along the other, where |ψ|² widens by √cosh 2t.
+        const double Time = 2.5;
+        GaussianPacket start = new([0, 0], [0, 0], new Complex[,] { { new(0, 1), 0 }, { 0, new(0, 1) } }, Epsilon);
+        Simulation simulation = new(new(Formula.Parse("x*y", ["x", "y"]), start), new(Time, Time / 5), new TstgMethod());
+
+        Snapshot last = simulation.Run().Last();
+
+        Complex peak = Complex.FromPolarCoordinates(1, -Time / 2) / Complex.Sqrt(new(Math.Cosh(Time), Math.Sinh(Time)));
+        Assert.Equal(RunStatus.Done, simulation.Status);
+        Assert.True(simulation.Plan.Sizes["gaussians"] > 1);
+        OnGrid.AssertNear(peak, last.Value([0, 0]) / start.Value([0, 0]), 1e-4);
+    }
+
     private static GaussianPacket Packet(int d, double at)
     {
         var width = new Complex[d, d];

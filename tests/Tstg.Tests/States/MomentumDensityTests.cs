@@ -87,8 +87,8 @@ public class MomentumDensityTests
         Axis line = new(-90, 110, 201);
         AssertDensity(
             k => 4 * Math.PI * Math.Pow(Math.Cos(k / 2) / ((Math.PI * Math.PI) - (k * k)), 2),
-            line, state.MomentumMarginal(0, line), 1e-13);
-        AssertDensity(new Normal(5, Math.Sqrt(0.5)).Density, line, state.MomentumMarginal(1, line), 1e-12);
+            line, state.MomentumMarginal(0, line, 0), 1e-13);
+        AssertDensity(new Normal(5, Math.Sqrt(0.5)).Density, line, state.MomentumMarginal(1, line, 0), 1e-12);
     }
 
     [Fact]
@@ -102,9 +102,9 @@ public class MomentumDensityTests
         Axis line = new(-301, 299, 151);
         AssertDensity(
             k => 30 / Math.Tau * Math.Pow(((4 * Math.Sin(k / 2)) - (2 * k * Math.Cos(k / 2))) / (k * k * k), 2),
-            line, state.MomentumMarginal(0, line), 1e-13);
-        Assert.Equal(30 / Math.Tau / 36, state.MomentumMarginal(0, new(0, 0, 1))[0], 1e-13);
-        Assert.Equal([0, 0], state.MomentumMarginal(0, new(1e12, 1e13, 2)));
+            line, state.MomentumMarginal(0, line, 0), 1e-13);
+        Assert.Equal(30 / Math.Tau / 36, state.MomentumMarginal(0, new(0, 0, 1), 0)[0], 1e-13);
+        Assert.Equal([0, 0], state.MomentumMarginal(0, new(1e12, 1e13, 2), 0));
     }
 
     /// <summary>Two packets that differ in the first three coordinates only, and there are orthogonal.</summary>

@@ -56,7 +56,7 @@ internal sealed class EngineChoice(RunContext run, Forecast forecast) : IEngineC
         ? new UnslicedStepper(run, forecast, this)
         : Create(fields.Has("kernel") ? TstgEngine.Kernel : fields.Has("adaptive") ? TstgEngine.Adaptive : TstgEngine.Literal);
 
-    private SlicedStepper Create(TstgEngine engine) => engine switch
+    public SlicedStepper Create(TstgEngine engine) => engine switch
     {
         _ when engine != (Settings.Pins.Method.Engine ?? (engine == TstgEngine.Literal ? TstgEngine.Kernel : engine)) =>
             throw new ArgumentException("The method has another engine.", nameof(engine)),

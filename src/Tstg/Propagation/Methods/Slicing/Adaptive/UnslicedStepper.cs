@@ -11,7 +11,8 @@ namespace Tstg.Propagation.Methods.Slicing.Adaptive;
 
 /// <summary>
 /// The adaptive engine where no defect ever asks for a re-expansion. In a quadratic potential thawed Gaussians are exact, so a
-/// state that is given as packets is moved as those packets. Only the integrator errs.
+/// state that is given as packets is moved as those packets. Only the integrator errs. A packet that stretches across the axes
+/// needs a huge grid to be observed, and is handed over to the lattice before that.
 /// </summary>
 internal sealed class UnslicedStepper(RunContext run, Forecast forecast, IEngineChoice choice)
     : SlicedStepper(run, forecast, choice)
@@ -28,12 +29,16 @@ internal sealed class UnslicedStepper(RunContext run, Forecast forecast, IEngine
     private const double BytesPerPoint = 200;
     private const double SecondsPerPoint = 2e-7;
 
+    // In two and three coordinates: the points beyond which the lattice is cheaper, unless the start had as many.
+    private static readonly double[] MostPoints = [1e6, 4e6];
+
     private readonly FieldObserver _observer = new(run);
     private readonly double _level = forecast.Level;
     private readonly double _energy = forecast.Swarm.Energy;
     private readonly double _frequency = Math.Max(run.Hamiltonian.QuadraticFrequency ?? 0, 1 / run.Times.End);
     private Superposition _state = null!;
     private Superposition _next = null!;
+    private bool _isStretched;
 
     public override TstgEngine Engine => TstgEngine.Adaptive;
 
@@ -71,7 +76,20 @@ internal sealed class UnslicedStepper(RunContext run, Forecast forecast, IEngine
 
     public override void Accept(Stride stride, in Errors errors) => _state = _next;
 
-    public override Remedy Refine(Cause cause, Stride stride, in Errors errors, double excess) => Remedy.None;
+    public override Remedy Refine(Cause cause, Stride stride, in Errors errors, double excess) =>
+        _isStretched ? Remedy.Refined : Remedy.None;
+
+    public override Stepper Reconsider()
+    {
+        if (!_isStretched)
+        {
+            return this;
+        }
+
+        SlicedStepper next = Choice.Create(Engine);
+        ShortenSliceTo(next.Limits.Longest / 2);
+        return HandOver(next);
+    }
 
     public override Message? Explain(Cause cause) => Advice.Rounding();
 
@@ -110,13 +128,15 @@ internal sealed class UnslicedStepper(RunContext run, Forecast forecast, IEngine
     {
         double substep = Settings.SubstepIn(stride.Step);
         _next = Moved(stride.Step, substep);
-        if (BytesPerPoint * _next.Cells(_level) > Run.MemoryLimit)
+        double most = Math.Max(MostPoints[Run.Problem.Dimension - 2], 2 * Run.Problem.Initial.Cells(_level));
+        _isStretched = !(_next.Cells(_level) <= Math.Min(most, Run.MemoryLimit / BytesPerPoint));
+        Errors errors = default;
+        if (_isStretched)
         {
-            throw new CannotContinueException(
-                $"The state has stretched beyond the memory. Shorten the run or allow more memory.");
+            errors.Add(Cause.Edge, 1);
+            return errors;
         }
 
-        Errors errors = default;
         errors.Add(
             Cause.Integrator, ComparedRuns.OverFiner * _next.Terms.Zip(Moved(stride.Step, substep / 2).Terms, Distance).Sum());
         errors.Add(Cause.Rounding, Rounding.PerSlice + (Rounding.PerRadian * _energy * stride.Length));
