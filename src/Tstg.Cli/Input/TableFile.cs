@@ -43,8 +43,11 @@ internal static class TableFile
         }
 
         ReportStrayText(data, layout, warn);
-        TextColumns.Check(data, chosen is not null, units ?? [Unit.None, Unit.None], warn);
-        RefuseThousands(data);
+        ReportCount(data, warn);
+        units ??= [Unit.None, Unit.None];
+        TextColumns.Check(data, chosen is not null, units, warn);
+        TextColumns.CheckHeader(rows.TakeWhile(row => row != data.FirstOrDefault().Row).LastOrDefault(), layout, units, warn);
+        Thousands.Check(data, warn);
         return Ascending(source, points);
     }
 
@@ -158,29 +161,21 @@ internal static class TableFile
             warn($"Line {place.Line} of '{place.Source}' was read as a point, but has text and is out of order. "
                 + "If it is a title or a total, start it with #.");
         }
-
-        static double Abscissa((TableRow Row, int[] Used) point) => point.Row.Number(point.Used[0]);
     }
 
-    // Beside 0.5, the cell 1,234 may be a thousand and more; so may 1.234 beside 0,5.
-    private static void RefuseThousands(List<(TableRow Row, int[] Used)> data)
+    /// <summary>Fortran programs start a table with its numbers of rows and columns.</summary>
+    private static void ReportCount(List<(TableRow Row, int[] Used)> data, Action<string> warn)
     {
-        bool point = false, comma = false;
-        foreach (var (row, used) in data)
+        if (data is [var first, _, ..] && !first.Row.HasText && first.Row.Cells.All(cell => cell.All(char.IsAsciiDigit))
+            && first.Row.Numeric.Any(j => first.Row.Number(j) == data.Count - 1)
+            && !IsOrdered(data, Abscissa) && IsOrdered(data.Skip(1), Abscissa))
         {
-            for (int j = 0; j <= used.Max() || row.HasNumber(j); j++)
-            {
-                point |= row.HasNumber(j) && row[j].Contains('.');
-                comma |= row.HasNumber(j) && row[j].Contains(',');
-            }
-
-            if (point && comma)
-            {
-                throw row.Place.Error(
-                    "The table has both points and commas in its numbers. Save it without thousands separators.");
-            }
+            warn($"Line {first.Row.Place.Line} of '{first.Row.Place.Source}' was read as a point, but is out of order and may "
+                + "count the rows. If it does, start it with #.");
         }
     }
+
+    private static double Abscissa((TableRow Row, int[] Used) point) => point.Row.Number(point.Used[0]);
 
     private static TablePoint[] Ascending(string source, List<TablePoint> points)
     {

@@ -39,6 +39,30 @@ internal static class TextColumns
         }
     }
 
+    /// <summary>The row above the points may name their units, as in "R (bohr),E [eV]" or "R/bohr E/eV".</summary>
+    public static void CheckHeader(TableRow? header, TableLayout layout, Unit[] declared, Action<string> warn)
+    {
+        // Between spaces a title and its unit are two cells.
+        IEnumerable<string> titles = header is null ? []
+            : header.Cells.Length == layout.Typical?.Cells.Length ? layout.Used.Select(j => header[j])
+            : layout.Typical?.Cells.Length == layout.Used.Length ? header.Cells
+            : [];
+        foreach (Unit unit in titles
+            .Select(title => title.IndexOfAny(['(', '[', '/']) is >= 0 and int at ? UnitIn(title[(at + 1)..].Trim()) : null)
+            .OfType<Unit>().Where(unit => (unit.Name.Length > 1 || unit.Kind == Kind.Length) && !Agrees(unit, declared)).Take(1))
+        {
+            warn(NotReadIn(header!, unit));
+        }
+    }
+
+    private static string NotReadIn(TableRow row, Unit unit) =>
+        $"Line {row.Place.Line} of '{row.Place.Source}' names the unit '{unit.Name}', but the table is not read in it. "
+        + "Only the key units counts, as in units = [\"angstrom\", \"eV\"].";
+
+    private static bool Agrees(Unit unit, Unit[] declared) =>
+        (unit.Kind is null ? declared : [declared[unit.Kind == Kind.Energy ? 1 : 0]])
+            .Any(given => Math.Abs((given.Size / unit.Size) - 1) < 1e-9);
+
     private static void CheckUnits(
         (TableRow Row, string Text)[] cells, bool full, bool chosen, Unit[] declared, Action<string> warn)
     {
@@ -53,16 +77,13 @@ internal static class TextColumns
         }
 
         // Among other notes, a single letter is a label.
-        foreach (var (row, unit) in units.Where(cell => (only || cell.Unit.Name.Length > 1) && !Agrees(cell.Unit)).Take(1))
+        foreach (var (row, unit) in
+            units.Where(cell => (only || cell.Unit.Name.Length > 1) && !Agrees(cell.Unit, declared)).Take(1))
         {
-            warn($"Line {row.Place.Line} of '{row.Place.Source}' names the unit '{unit.Name}', but the table is not read in it. "
-                + "Only the key units counts, as in units = [\"angstrom\", \"eV\"].");
+            warn(NotReadIn(row, unit));
         }
 
         static bool Differ(Unit a, Unit b) => a.Kind == b.Kind && Math.Abs((a.Size / b.Size) - 1) > 1e-9;
-
-        bool Agrees(Unit unit) => (unit.Kind is null ? declared : [declared[unit.Kind == Kind.Energy ? 1 : 0]])
-            .Any(given => Math.Abs((given.Size / unit.Size) - 1) < 1e-9);
     }
 
     // An energy, a length or an angle, bare or in brackets.

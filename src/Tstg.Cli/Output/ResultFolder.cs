@@ -92,7 +92,7 @@ internal sealed class ResultFolder : IDisposable
     {
         if (_staged.Find(name => Directory.Exists(PathOf(name))) is { } blocked)
         {
-            throw new IOException($"'{PathOf(blocked)}' is a folder.");
+            throw new IOException($"'{PathOf(blocked)}' is a folder. Move it away.");
         }
 
         IEnumerable<string> results = _staged.Contains(Summary) ? Computed : [];

@@ -64,6 +64,13 @@ public class ScaleTests : Workspace
         Run(Oscillator, "--set", "initial.momentum=12 hbar").Exits(2, "must be a momentum");
 
     [Fact]
+    public void AForceConstantPerAngleIsNoUnitForEnergies()
+    {
+        Job job = Read(Oscillator, "parameters.bend=2 kJ/mol/deg^2", "parameters.well=3 eV");
+        Assert.Equal("eV", job.Units.Shown(Kind.Energy).Name);
+    }
+
+    [Fact]
     public void AnglesSuitAnyEpsilon()
     {
         Write("t.csv", "0,0\n90,1\n180,2\n270,3\n");

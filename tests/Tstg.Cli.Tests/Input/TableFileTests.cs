@@ -11,6 +11,7 @@ public class TableFileTests
 
     [Theory]
     [InlineData(Clean)]
+    [InlineData("r (bohr),V(r)\n" + Clean)]
     [InlineData("3.25 1D-3\n  1\t\t−0.5\n2   1.0d+03\n1.5 .25")]
     [InlineData("Scan of OH, 2024\nr;E\n;\n1;-0,5\n1,5;0,25\n\n2;1000\n3,25;1E-03;\n")]
     [InlineData("1\t-0,5\n1,5\t0,25\n2\t1000\n3,25\t0,001\n")]
@@ -129,6 +130,11 @@ public class TableFileTests
     [InlineData("1 2\n2 3 (cm-1)\n3 4\n4 5", "unit 'cm-1'")]
     [InlineData("1,2,#REF!\n2,3,#REF!\n3,4,#REF!\n4,5,#REF!", "Column 3")]
     [InlineData("33 2 points\n1 2\n2 3\n3 4", "out of order")]
+    [InlineData("3 2\n0.5 2\n1 3\n2 4", "count the rows")]
+    [InlineData("R (bohr),E (kcal/mol)\n" + Clean, "unit 'kcal/mol'")]
+    [InlineData("R [Å] E [hartree]\n1 2\n2 3\n3 4\n4 5", "names the unit")]
+    [InlineData("R/bohr\tE/eV\n1\t2\n2\t3\n3\t4\n4\t5", "unit 'eV'")]
+    [InlineData("100,\"40,328\"\n105,\"3,396\"\n110,907\n115,\"1,002\"", "read as 40.328")]
     [InlineData(",r,E\n0,1,2\n1,2,3\n2,3,5\n3,4,4", "columns = [2, 3]")]
     public void TextThatMayMatterIsReported(string text, string doubt)
     {

@@ -131,7 +131,7 @@ internal sealed class Quantities(double epsilon)
             Check(entry, unit, kind, coordinate, isAngular);
         }
 
-        if (!isAngular && (kind ?? unit.Kind) is { } known && known != Kind.Number)
+        if (!isAngular && !unit.HasAngle && (kind ?? unit.Kind) is { } known && known != Kind.Number)
         {
             _typed.TryAdd((known, null), unit);
         }

@@ -12,6 +12,9 @@ internal sealed record Unit(string Name, double Size, Kind? Kind, double? AngleP
 
     public bool IsAngle => AnglePower == 1;
 
+    /// <summary>Whether an angle is among its factors, as in eV/deg², which is an energy only by its dimension.</summary>
+    public bool HasAngle { get; init; } = AnglePower is not (null or 0);
+
     /// <inheritdoc cref="UnitNames.Find"/>
     public static Unit? Named(string name) => UnitNames.Find(name);
 

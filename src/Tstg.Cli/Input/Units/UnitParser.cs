@@ -67,7 +67,10 @@ internal sealed class UnitParser
         left.Kind is not null && right.Kind is not null
             ? left.Kind.Times(right.Kind, power)
             : throw new FormatException("'au' cannot be combined with other units. Name the unit: hartree, bohr or m_e."),
-        left.AnglePower + (power * right.AnglePower));
+        left.AnglePower + (power * right.AnglePower))
+    {
+        HasAngle = left.HasAngle || right.HasAngle,
+    };
 
     private Unit Product()
     {

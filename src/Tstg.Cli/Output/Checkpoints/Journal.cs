@@ -176,7 +176,7 @@ internal sealed class Journal : IDisposable
                 + $"To go on with that one, resume '{folder.PathOf(RunFiles.ProblemIn(folder.Root))}', which names a copy of it. "
                 + "Or start afresh with --overwrite."
             : $"'{key}' differs from the run in '{folder.Root}', and only time.end and output.grid may change. "
-                + "Undo the change, or start afresh in another folder with --out.");
+                + "Undo the change, or start afresh with --overwrite, or in another folder with --out.");
 
     private static InputException Damaged(ResultFolder folder) =>
         new($"The checkpoint in '{folder.Root}' is damaged. Restore it from a copy, or start afresh with --overwrite.");

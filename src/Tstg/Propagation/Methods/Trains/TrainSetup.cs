@@ -110,7 +110,8 @@ internal sealed class TrainSetup(RunContext context, int maxRank)
         if (Bytes(state, couplingRank) is var bytes && bytes > context.MemoryLimit)
         {
             throw new CannotContinueException(
-                $"Rank {state.Rank} needs {bytes / 1e6:F0} MB, more than {context.MemoryLimit / 1e6:F0} MB. {Remedy}");
+                $"Rank {state.Rank} needs {bytes / 1e6:F0} MB, and {context.MemoryLimit / 1e6:F0} MB are left for it. "
+                + $"Allow more memory, loosen the tolerance or shorten the run.");
         }
     }
 

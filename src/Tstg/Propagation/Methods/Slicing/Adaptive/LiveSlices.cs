@@ -152,7 +152,7 @@ internal sealed class LiveSlices
         // What is aliased is missing in one place and wrong in another.
         Losses.Add(Cause.Edge, tally.Outside + (2 * tally.Aliased));
         return BytesFor(into.Count, _run.Problem.Dimension) <= _run.MemoryLimit ? tally.Whole : throw new CannotContinueException(
-            $"The state now needs {into.Count:G2} Gaussians, more than fit in {_run.MemoryLimit / 1e6:F0} MB of memory. "
+            $"The state now needs {into.Count:G2} Gaussians, more than fit in the {_run.MemoryLimit / 1e6:F0} MB left for it. "
             + $"Loosen the tolerance, shorten the run or allow more memory.");
     }
 
