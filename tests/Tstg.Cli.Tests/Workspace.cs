@@ -56,8 +56,11 @@ public abstract class Workspace : IDisposable
 
     /// <summary>The tool as a process of its own, whose messages can be read.</summary>
     protected static Process Start(params string[] arguments) =>
-        Process.Start(new ProcessStartInfo("dotnet", [typeof(Tool).Assembly.Location, .. arguments]) { RedirectStandardError =
-            true })!;
+        Process.Start(new ProcessStartInfo("dotnet", [typeof(Tool).Assembly.Location, .. arguments])
+        {
+            RedirectStandardError =
+            true
+        })!;
 
     protected string PathOf(string name) => Path.Combine(_folder.FullName, name);
 

@@ -181,8 +181,11 @@ public class SparseTests
         var field = new Field(potential.Dimension);
         Regrouping? groups = regrouped ? new(potential.Dimension, Workers.Serial) : null;
         groups?.Arrange(live, part.Duration, part.DefectOnly ? 0 : part.Cut);
-        new ThawedFlow(Workers.Serial, Limits) { MostRecorded =
-            mostRecorded }.Run(live, groups, Motion(potential, live.Lattice), part);
+        new ThawedFlow(Workers.Serial, Limits)
+        {
+            MostRecorded =
+            mostRecorded
+        }.Run(live, groups, Motion(potential, live.Lattice), part);
         new SparseSynthesis(potential.Dimension, Workers.Serial) { Margin = margin }.Run(
             part.Target, live.Lattice, potential, part.DefectOnly, field);
         return field;
