@@ -58,8 +58,7 @@ public abstract class Workspace : IDisposable
     protected static Process Start(params string[] arguments) =>
         Process.Start(new ProcessStartInfo("dotnet", [typeof(Tool).Assembly.Location, .. arguments])
         {
-            RedirectStandardError =
-            true
+            RedirectStandardError = true,
         })!;
 
     protected string PathOf(string name) => Path.Combine(_folder.FullName, name);

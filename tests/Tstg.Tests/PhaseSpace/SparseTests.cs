@@ -183,8 +183,7 @@ public class SparseTests
         groups?.Arrange(live, part.Duration, part.DefectOnly ? 0 : part.Cut);
         new ThawedFlow(Workers.Serial, Limits)
         {
-            MostRecorded =
-            mostRecorded
+            MostRecorded = mostRecorded,
         }.Run(live, groups, Motion(potential, live.Lattice), part);
         new SparseSynthesis(potential.Dimension, Workers.Serial) { Margin = margin }.Run(
             part.Target, live.Lattice, potential, part.DefectOnly, field);
