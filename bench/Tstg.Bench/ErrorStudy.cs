@@ -4,7 +4,7 @@ using Tstg.Bench.Study;
 
 namespace Tstg.Bench;
 
-/// <summary>Tries to break the estimate on seeded problems. Each trial is a row of artifacts/bench/study.csv.</summary>
+/// <summary>Tries to break the estimate on seeded problems. Each trial is a row of artifacts/bench/NAME.csv.</summary>
 internal static class ErrorStudy
 {
     private const int FaultsPerLine = 3;
@@ -14,7 +14,7 @@ internal static class ErrorStudy
     {
         var clock = Stopwatch.StartNew();
         List<Trial> trials = [];
-        using StreamWriter log = new($"{Timing.Scratch}/study.csv") { AutoFlush = true };
+        using StreamWriter log = new($"{Timing.Scratch}/{settings.Subject.Name}.csv") { AutoFlush = true };
         log.WriteLine(TrialLog.Header);
         Console.WriteLine();
         var lots = Partitioner.Create(settings.Lots, EnumerablePartitionerOptions.NoBuffering);

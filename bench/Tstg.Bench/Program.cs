@@ -1,7 +1,8 @@
 using Tstg.Bench;
+using Tstg.Bench.Breaks;
 using Tstg.Bench.Study;
 
-StudySettings? settings = new();
+StudySettings[] studies = [new(Subject.Smooth, Last: 1999, Limit: 5), new(BreakProblems.Subject, Last: 399, Limit: 1)];
 bool sound = true;
 Dictionary<string, Action> benchmarks = new()
 {
@@ -13,19 +14,27 @@ Dictionary<string, Action> benchmarks = new()
     ["peak"] = Peak.Run,
     ["stages"] = Stages.Run,
     ["trains"] = Trains.Run,
-    ["study"] = () => sound = ErrorStudy.Run(settings!),
 };
 
-string[] names = [.. args.Where(benchmarks.ContainsKey)];
-foreach (string setting in args.Except(names))
+Dictionary<string, StudySettings?> settings = [];
+foreach (StudySettings study in studies)
 {
-    settings = names.Contains("study") ? settings?.With(setting) : null;
+    string name = study.Subject.Name;
+    settings[name] = study;
+    benchmarks[name] = () => sound &= ErrorStudy.Run(settings[name]!);
 }
 
-if (settings is null)
+string[] names = [.. args.Where(benchmarks.ContainsKey)];
+string[] chosen = [.. names.Where(settings.ContainsKey)], options = [.. args.Except(names)];
+foreach (string name in chosen)
+{
+    settings[name] = options.Aggregate(settings[name], (known, option) => known?.With(option));
+}
+
+if (settings.ContainsValue(null) || (options.Length > 0 && chosen.Length == 0))
 {
     Console.Error.WriteLine($"Name any of these benchmarks, or none for all: {string.Join(", ", benchmarks.Keys)}.");
-    Console.Error.WriteLine(StudySettings.Usage);
+    Console.Error.WriteLine(string.Join('\n', studies.Select(study => study.Usage)));
     return 2;
 }
 

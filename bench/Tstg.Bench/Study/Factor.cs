@@ -9,6 +9,14 @@ namespace Tstg.Bench.Study;
 /// <param name="Start">ψ(0) is a sum of products, with a packet for each coordinate.</param>
 internal sealed record Factor(Term[] Terms, (Complex Amplitude, Packet[] Packets)[] Start)
 {
+    public static readonly (double Min, double Max) Open = (double.NegativeInfinity, double.PositiveInfinity);
+
+    /// <summary>The range of a single coordinate, at whose finite ends ψ vanishes.</summary>
+    public (double Min, double Max) Walls { get; init; } = Open;
+
+    /// <summary>The steps and kinks of a single coordinate, in ascending order.</summary>
+    public double[] Breaks => [.. Terms.SelectMany(term => term.Breaks).Distinct().Order()];
+
     public int Dimension => Start[0].Packets.Length;
 
     public double Width(int axis) => Terms.Min(term => axis == 0 ? term.Width : term.SecondWidth);

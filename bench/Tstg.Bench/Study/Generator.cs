@@ -4,7 +4,7 @@ using Tstg.Propagation;
 namespace Tstg.Bench.Study;
 
 /// <summary>A problem with its tolerance and its certified reference.</summary>
-internal sealed record Exercise(Setup Setup, double Tolerance, Reference Reference, int Redraws = 0);
+internal sealed record Exercise(Setup Setup, double Tolerance, Truth Reference, int Redraws = 0);
 
 /// <summary>Draws the problem of a seed. It is redrawn while its reference is too costly, before the product runs.</summary>
 internal static class Generator
@@ -24,8 +24,8 @@ internal static class Generator
         {
             double tightest = Math.Max(lot.Load.Tightest, dice.Chance(LooseShare) ? Loose : 0);
             double tolerance = Dice.Rounded(dice.Scale(tightest, Loosest), 1);
-            Setup setup = DrawSetup(lot, dice, tolerance);
-            if (Reference.Solve(setup, tolerance) is { } reference)
+            Setup setup = lot.Subject.Draw(lot, dice, tolerance);
+            if (lot.Subject.Solve(setup, tolerance) is { } reference)
             {
                 return new(Probes.Add(setup, reference, dice), tolerance, reference, redraws);
             }
@@ -34,7 +34,8 @@ internal static class Generator
         throw new InvalidOperationException($"No reference could be certified for seed {lot.Seed} in {MostDraws} draws.");
     }
 
-    private static Setup DrawSetup(Lot lot, Dice dice, double tolerance)
+    /// <summary>A problem with a smooth potential.</summary>
+    public static Setup DrawSetup(Lot lot, Dice dice, double tolerance)
     {
         int d = lot.Dimension;
         Frame frame = DrawFrame(dice, d, rotated: !lot.Kind.IsPlane);
@@ -42,11 +43,7 @@ internal static class Generator
         var stage = new Stage(
             dice, Math.Min(1 / Math.Sqrt(frame.Epsilon), lot.Load.Largest), lot.Load.Longest * dice.Scale(0.2, 1),
             new Packet(0, 0, width).SigmaQ, d > 1, tolerance);
-        Scene scene = lot.Kind.Draw(stage);
-        if (dice.Chance(0.1))
-        {
-            scene = scene with { Terms = [.. scene.Terms, Term.Constant(dice.Sign() * dice.Scale(1, 1e3))] };
-        }
+        Scene scene = lot.Kind.Draw(stage).PerhapsRaised(dice);
 
         // Equal widths make a start that is a product in the product's coordinates too.
         bool round = dice.Chance(0.5);
@@ -77,7 +74,7 @@ internal static class Generator
         }
     }
 
-    private static Frame DrawFrame(Dice dice, int d, bool rotated)
+    public static Frame DrawFrame(Dice dice, int d, bool rotated)
     {
         double epsilon = dice.Next() switch
         {
@@ -95,7 +92,7 @@ internal static class Generator
     }
 
     /// <summary>Ordinary, wide, narrow or chirped; the extremes shrink as coordinates are added.</summary>
-    private static Complex DrawWidth(Dice dice, int d)
+    public static Complex DrawWidth(Dice dice, int d)
     {
         double extreme = d switch { 1 => 25, 2 => 4, _ => 2 };
         return dice.Next() switch
@@ -107,7 +104,7 @@ internal static class Generator
         };
     }
 
-    private static OutputTimes DrawTimes(Dice dice, double end, int most)
+    public static OutputTimes DrawTimes(Dice dice, double end, int most)
     {
         double intervals = dice.Next() switch
         {

@@ -38,7 +38,7 @@ internal static class Judge
 
     /// <summary>The checks of a row, and its L² error if it has kept ψ.</summary>
     public static (List<Check> Checks, PsiError? Error) Row(
-        Setup setup, Reference reference, int row, Reading reading, double tolerance)
+        Setup setup, Truth reference, int row, Reading reading, double tolerance)
     {
         Frame frame = setup.Frame;
         double delta = reading.Estimate + reference.Error;
@@ -83,7 +83,7 @@ internal static class Judge
             : (((2 * delta * sigma) + (delta * delta * Generosity * range)) / ((1 - delta) * (1 - delta)))
                 + (Rounding * (Math.Abs(mean) + range));
 
-        void AddMeans(string name, double[] values, Marginal[] marginals, double[] ranges, Func<int, (double, double)> scale)
+        void AddMeans(string name, double[] values, IDistribution[] marginals, double[] ranges, Func<int, (double, double)> scale)
         {
             (double Mean, double Sigma)[] u = [.. marginals.Select(marginal => marginal.Moments())];
             for (int j = 0; j < frame.Dimension; j++)

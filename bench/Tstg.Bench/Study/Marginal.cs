@@ -1,7 +1,7 @@
 namespace Tstg.Bench.Study;
 
 /// <summary>Probabilities at the points First, First + Step, … of one position or wave number.</summary>
-internal sealed record Marginal(double[] Weights, double First, double Step)
+internal sealed record Marginal(double[] Weights, double First, double Step) : IDistribution
 {
     public double At(double index) => First + (index * Step);
 
@@ -39,7 +39,6 @@ internal sealed record Marginal(double[] Weights, double First, double Step)
         return (low, high);
     }
 
-    /// <summary>The middle and half the length of the support.</summary>
     public (double Centre, double Radius) Range(double level)
     {
         var (low, high) = Support(level);

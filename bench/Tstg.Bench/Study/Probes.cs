@@ -7,14 +7,14 @@ internal static class Probes
 {
     private static readonly (double Min, double Max) Everywhere = (double.NegativeInfinity, double.PositiveInfinity);
 
-    public static Setup Add(Setup setup, Reference reference, Dice dice) => setup with
+    public static Setup Add(Setup setup, Truth reference, Dice dice) => setup with
     {
         Overlaps = [.. Enumerable.Range(0, dice.Below(3)).Select(_ => Overlap(setup, reference, dice))],
         Regions = [.. Enumerable.Range(0, dice.Below(3)).Select(_ => Region(setup, reference, dice))],
     };
 
     /// <summary>An ordinary, narrow or fast Gaussian. The last two reach beyond the state's own momenta.</summary>
-    private static Packet[] Overlap(Setup setup, Reference reference, Dice dice)
+    private static Packet[] Overlap(Setup setup, Truth reference, Dice dice)
     {
         int row = dice.Below(setup.Times.Count);
         double narrowest = setup.Frame.Dimension switch { 1 => 400, 2 => 30, _ => 6 };
@@ -31,7 +31,7 @@ internal static class Probes
     }
 
     /// <summary>A half space, a slab that may be thin, or, where the frame is not rotated, a box.</summary>
-    private static (double Min, double Max)[] Region(Setup setup, Reference reference, Dice dice)
+    private static (double Min, double Max)[] Region(Setup setup, Truth reference, Dice dice)
     {
         Frame frame = setup.Frame;
         (double Mean, double Sigma)[] u = [.. reference.Positions(dice.Below(setup.Times.Count)).Select(q => q.Moments())];

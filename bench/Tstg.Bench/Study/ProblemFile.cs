@@ -18,6 +18,12 @@ internal static class ProblemFile
             $"epsilon = {Number(frame.Epsilon)}",
             $"mass = {List(frame.Masses)}",
         ];
+        if (setup.Walls is { } walls)
+        {
+            var ranges = frame.Names.Zip(walls, (name, range) => $"{name} = {List([range.Min, range.Max])}");
+            lines.Add($"walls = {{ {string.Join(", ", ranges)} }}");
+        }
+
         if (setup.Table is not null)
         {
             lines.AddRange("", $"[tables.{Term.TableName}]", $"file = \"{Term.TableName}.csv\" # Not written.");

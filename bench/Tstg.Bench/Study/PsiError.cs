@@ -21,12 +21,12 @@ internal readonly record struct PsiError(double Value, double Least)
     /// <summary>The points that a row may take in 1, 2, … coordinates.</summary>
     private static readonly int[] MostPoints = [12_000, 50_000, 60_000, 90_000];
 
-    public static PsiError Measure(Reading reading, int row, Frame frame, Reference reference, int refinement = 1)
+    public static PsiError Measure(Reading reading, int row, Frame frame, Truth reference, int refinement = 1)
     {
         var (sample, extent) = reading.Psi!.Value;
         double level = Math.Clamp(LevelShare * reading.Estimate, LowestLevel, HighestLevel);
         PhaseBox claimed = extent(level);
-        Marginal[] positions = reference.Positions(row), momenta = reference.Momenta(row);
+        IDistribution[] positions = reference.Positions(row), momenta = reference.Momenta(row);
         int d = frame.Dimension;
         var box = new (double Min, double Max)[d];
         var needed = new double[d];
@@ -47,7 +47,7 @@ internal readonly record struct PsiError(double Value, double Least)
         double scatter = Math.Sqrt(squares.Sum(s => (s - mean) * (s - mean)) / (Offsets * (Offsets - 1)));
         return new(Math.Sqrt(mean), Math.Sqrt(Math.Max(0, mean - (StandardErrors * scatter))));
 
-        (double Min, double Max) Hull(Marginal[] marginals, int j, Interval other, double origin, double unit)
+        (double Min, double Max) Hull(IDistribution[] marginals, int j, Interval other, double origin, double unit)
         {
             (double Centre, double Radius)[] u = [.. marginals.Select(marginal => marginal.Range(level))];
             double centre = frame.Along(j, [.. u.Select(r => r.Centre)]), radius = frame.Spread(j, [.. u.Select(r => r.Radius)]);

@@ -5,7 +5,7 @@ namespace Tstg.Bench.Study;
 /// <param name="Size">The length of a smooth well, 1/√ε.</param>
 /// <param name="Duration">The time that the method can afford.</param>
 /// <param name="Sigma">The standard deviation of the start's position.</param>
-/// <param name="IsMild">Whether to spare the method the extremes, because there is more than one coordinate.</param>
+/// <param name="IsMild">Whether to spare the method the extremes, as in more than one coordinate.</param>
 /// <param name="Tolerance">The error allowed.</param>
 internal sealed record Stage(Dice Dice, double Size, double Duration, double Sigma, bool IsMild, double Tolerance)
 {
@@ -17,8 +17,16 @@ internal sealed record Stage(Dice Dice, double Size, double Duration, double Sig
         Dice.Chance(0.5) ? Math.Min(highest, Tolerance * Dice.Scale(1, 100)) : highest * Dice.Scale(1e-5, 1);
 }
 
-/// <summary>A potential with a start that meets its features. Walls and poles lie to the right of the start.</summary>
+/// <summary>A potential with a start that meets its features. Steep walls and poles lie to its right.</summary>
 /// <param name="Terms">The potential.</param>
 /// <param name="Start">The centre of the start along each coordinate.</param>
 /// <param name="Duration">The end time.</param>
-internal sealed record Scene(Term[] Terms, (double Q, double P)[] Start, double Duration);
+internal sealed record Scene(Term[] Terms, (double Q, double P)[] Start, double Duration)
+{
+    /// <summary>The range of the first coordinate, at whose finite ends ψ vanishes.</summary>
+    public (double Min, double Max) Walls { get; init; } = Factor.Open;
+
+    /// <summary>Now and then with a constant added, which only the phase and the energy show.</summary>
+    public Scene PerhapsRaised(Dice dice) =>
+        dice.Chance(0.1) ? this with { Terms = [.. Terms, Term.Constant(dice.Sign() * dice.Scale(1, 1e3))] } : this;
+}

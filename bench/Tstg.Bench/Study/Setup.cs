@@ -43,6 +43,11 @@ internal sealed record Setup(Frame Frame, Factor[] Factors, OutputTimes Times)
 
     public Spline? Table => Factors.SelectMany(factor => factor.Terms).SingleOrDefault(term => term.Table is not null)?.Table;
 
+    public double[] Instants => [.. Enumerable.Range(0, Times.Count).Select(row => Times[row])];
+
+    /// <summary>The walls in x, if there are any. Each factor must then be one coordinate, not rotated.</summary>
+    public Interval[]? Walls => Factors.All(f => f.Walls == Factor.Open) ? null : Box([.. Factors.Select(f => f.Walls)]);
+
     public Interval[] Box((double Min, double Max)[] region) =>
         [.. region.Select((range, j) => new Interval(Frame.Position(j, range.Min), Frame.Position(j, range.Max)))];
 
@@ -54,6 +59,7 @@ internal sealed record Setup(Frame Frame, Factor[] Factors, OutputTimes Times)
         return new(Formula.Parse(Potential, Frame.Names, tables: tables), initial)
         {
             Masses = Frame.Masses,
+            Walls = Walls,
             Overlaps = [.. Overlaps.Select(Frame.Gaussian)],
             Regions = [.. Regions.Select(Box)],
         };

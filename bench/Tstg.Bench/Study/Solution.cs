@@ -13,7 +13,7 @@ internal sealed record Solution(
     private const double LevelShare = 0.02, LowestLevel = 1e-11, HighestLevel = 1e-6;
 
     /// <summary>The finer run's error is below twice the distance to the coarser if it is smaller by a third or more.</summary>
-    private const double Safety = 2;
+    public const double Safety = 2;
 
     private const int Rungs = 3;
 

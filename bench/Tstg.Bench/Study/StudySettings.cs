@@ -2,17 +2,17 @@ using System.Globalization;
 
 namespace Tstg.Bench.Study;
 
-/// <summary>The study's command line. Method, kind and d select among the seeds; they never change a seed's problem.</summary>
+/// <summary>A study's command line. Method, kind and d select among the seeds; they never change a seed's problem.</summary>
 internal sealed record StudySettings(
-    int First = 0, int Last = 1999, string? Method = null, string? Kind = null, int? Dimension = null, double Limit = 5,
+    Subject Subject, int Last, double Limit, int First = 0, string? Method = null, string? Kind = null, int? Dimension = null,
     int Jobs = 2, bool Verbose = false)
 {
-    public static string Usage =>
-        "The study takes seeds=N or seeds=FIRST..LAST, d=N, limit=SECONDS, jobs=N, verbose,\n"
-        + $"method={string.Join('|', Contender.All.Select(contender => contender.Name))} and\n"
-        + $"kind={string.Join('|', Study.Kind.All.Select(kind => kind.Name))}.";
+    public string Usage =>
+        $"'{Subject.Name}' takes seeds=N or seeds=FIRST..LAST, d=N, limit=SECONDS, jobs=N, verbose,\n"
+        + $"method={string.Join('|', Subject.Contenders.Select(contender => contender.Name))} and\n"
+        + $"kind={string.Join('|', Subject.Kinds.Select(kind => kind.Name))}.";
 
-    public IEnumerable<Lot> Lots => Enumerable.Range(First, Last - First + 1).Select(Lot.Draw).Where(lot =>
+    public IEnumerable<Lot> Lots => Enumerable.Range(First, Last - First + 1).Select(seed => Lot.Draw(Subject, seed)).Where(lot =>
         (Method ?? lot.Contender.Name) == lot.Contender.Name && (Kind ?? lot.Kind.Name) == lot.Kind.Name
         && (Dimension ?? lot.Dimension) == lot.Dimension);
 
@@ -23,8 +23,8 @@ internal sealed record StudySettings(
         ["seeds", var one] when Whole(one) is int seed => this with { First = seed, Last = seed },
         ["seeds", var a, var b] when Whole(a) is int first && Whole(b) is int last && first <= last =>
             this with { First = first, Last = last },
-        ["method", var name] when Contender.All.Any(contender => contender.Name == name) => this with { Method = name },
-        ["kind", var name] when Study.Kind.All.Any(kind => kind.Name == name) => this with { Kind = name },
+        ["method", var name] when Subject.Contenders.Any(contender => contender.Name == name) => this with { Method = name },
+        ["kind", var name] when Subject.Kinds.Any(kind => kind.Name == name) => this with { Kind = name },
         ["d", var text] when Whole(text) is int d and > 0 => this with { Dimension = d },
         ["jobs", var text] when Whole(text) is int jobs and > 0 => this with { Jobs = jobs },
         ["limit", var text] when double.TryParse(text, CultureInfo.InvariantCulture, out double limit)

@@ -17,6 +17,9 @@ internal sealed record Term(string Text, Func<double, double, double> Value, dou
     /// <summary>The curve that the text calls by <see cref="TableName"/>.</summary>
     public Spline? Table { get; init; }
 
+    /// <summary>The places along u where it has a step or a kink.</summary>
+    public double[] Breaks { get; init; } = [];
+
     public static Term Constant(double a) => new(Write($"{a}"), (_, _) => a);
 
     public static Term Harmonic(double omega) => new(Write($"({omega}*#u)^2/2"), (u, _) => Square(omega * u) / 2);
@@ -64,6 +67,10 @@ internal sealed record Term(string Text, Func<double, double, double> Value, dou
         {
             SecondWidth = Joint(SecondWidth, other.SecondWidth),
         };
+
+    /// <summary>This function of one coordinate, taken of −u.</summary>
+    public Term Mirrored() =>
+        new(Text.Replace("#u", "(-#u)"), (u, _) => Value(-u, 0), Width) { Breaks = [.. Breaks.Select(at => -at)] };
 
     /// <summary>This function of one coordinate, taken along the second.</summary>
     public Term OfSecond() => new(Text.Replace("#u", "#v"), (_, v) => Value(v, 0)) { SecondWidth = Width };
