@@ -12,7 +12,9 @@ internal readonly record struct Piece(double Left, double Right, int Degree, int
 /// <summary>Continuous functions that are polynomials on each piece and zero outside, as coefficients of their shapes.</summary>
 internal sealed class Basis(Piece[] pieces)
 {
-    /// <summary>A panel spans at most this many radians of a Gaussian's fastest wave, and has as many points more for it.</summary>
+    /// <summary>
+    /// A panel spans at most this many radians of a Gaussian's fastest wave, and has as many points more for it.
+    /// </summary>
     private const int PanelRadians = 24;
 
     public Piece[] Pieces => pieces;

@@ -53,7 +53,8 @@ internal static class BreakProblems
         Scene[] scenes = [.. Enumerable.Range(0, d).Select(axis =>
             (axis == 0 ? lot.Kind : dice.Pick(Kinds, kind => kind.Weight)).Draw(stage).PerhapsRaised(dice))];
         Factor[] lines = [.. scenes.Select(scene => Place(scene, width, mirrored: dice.Chance(0.5)))];
-        return new(frame, lines, Generator.DrawTimes(dice, Dice.Rounded(scenes.Min(scene => scene.Duration)), MostOutputs[d - 1]));
+        return new(
+            frame, lines, Generator.DrawTimes(dice, Dice.Rounded(scenes.Min(scene => scene.Duration)), MostOutputs[d - 1]));
     }
 
     private static Factor Place(Scene scene, Complex width, bool mirrored)

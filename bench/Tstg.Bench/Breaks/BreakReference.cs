@@ -19,12 +19,14 @@ internal sealed class BreakReference : Truth
         (_lines, _states) = ([.. solutions.Select(s => s.Spectrum)], new LineState[setup.Times.Count][]);
         PositionRanges = [.. _lines.Select(line => line.Basis.Edges[^1] - line.Basis.Edges[0])];
         MomentumRanges = [.. _lines.Select(line => 2 * line.Band)];
-        Energy = Sum([.. solutions.Zip(_lines, (s, line) => (line.Energy.Mean, line.Energy.Sigma, line.Energy.Range, s.EnergyError))]);
+        Energy = Sum(
+            [.. solutions.Zip(_lines, (s, line) => (line.Energy.Mean, line.Energy.Sigma, line.Energy.Range, s.EnergyError))]);
 
         // A position is only known to its last bit. That turns a phase, and changes a thin barrier by its share of the width.
         double k = _lines.Max(line => line.Band), end = setup.Times.End;
         double thinnest = setup.Factors.SelectMany(f => f.Breaks.Zip(f.Breaks.Skip(1), (a, b) => b - a)).Append(1 / k).Min();
-        double radians = ((setup.Frame.Remoteness + PositionRanges.Sum() + end) / thinnest) + (end * (Math.Abs(Energy.Mean) + (k * k)));
+        double radians =
+            ((setup.Frame.Remoteness + PositionRanges.Sum() + end) / thinnest) + (end * (Math.Abs(Energy.Mean) + (k * k)));
         Error = solutions.Sum(s => s.Error) + RoundingFloor + (RoundingPerRadian * radians);
     }
 
@@ -34,7 +36,8 @@ internal sealed class BreakReference : Truth
         double allowed = ErrorShare * tolerance;
         LineSolution[] solutions =
         [
-            .. setup.Factors.Select(line => LineSolution.Certify(line, setup.Instants, allowed / setup.Factors.Length, mostShapes))
+            .. setup.Factors.Select(line =>
+            LineSolution.Certify(line, setup.Instants, allowed / setup.Factors.Length, mostShapes))
                 .TakeWhile(solution => solution is not null).OfType<LineSolution>(),
         ];
         BreakReference? reference = solutions.Length == setup.Factors.Length ? new(setup, solutions) : null;

@@ -2,7 +2,9 @@ using Tstg.Bench.Study;
 
 namespace Tstg.Bench.Breaks;
 
-/// <summary>Terms with steps and kinks. Most have several spellings, since the product finds its breaks from the formula.</summary>
+/// <summary>
+/// Terms with steps and kinks. Most have several spellings, since the product finds its breaks from the formula.
+/// </summary>
 internal static class BreakTerms
 {
     public const int Spellings = 3;
@@ -45,6 +47,7 @@ internal static class BreakTerms
     public static Term Coulomb(double charge, int spelling = 0) =>
         Spelt(spelling, (u, _) => -charge / u, [], $"{-charge}/#u", $"{charge}/abs(#u)");
 
-    private static Term Spelt(int spelling, Func<double, double, double> value, double[] breaks, params FormattableString[] texts) =>
+    private static Term Spelt(int spelling, Func<double, double, double> value, double[] breaks,
+        params FormattableString[] texts) =>
         new(Term.Write(texts[spelling % texts.Length]), value) { Breaks = breaks };
 }

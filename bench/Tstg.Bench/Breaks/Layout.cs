@@ -8,7 +8,9 @@ namespace Tstg.Bench.Breaks;
 /// </summary>
 internal sealed class Layout
 {
-    /// <summary>From one rung to the next the level falls by e to this power, and speeds and distances grow by this factor.</summary>
+    /// <summary>
+    /// From one rung to the next the level falls by e to this power, and speeds and distances grow by this factor.
+    /// </summary>
     private const double DepthPerRung = 1.5, GrowthPerRung = 1.05;
 
     /// <summary>The most radians in half a piece. Long pieces need the fewest shapes to a wave.</summary>
@@ -68,11 +70,14 @@ internal sealed class Layout
 
     private double W(double u) => _line.Potential(u, 0);
 
-    /// <summary>Where the path with the top energy is after this time, meets a wall, or has tunnelled down to the level.</summary>
+    /// <summary>
+    /// Where the path with the top energy is after this time, meets a wall, or has tunnelled down to the level.
+    /// </summary>
     private double Follow(double u, int direction, double time)
     {
         double wall = direction > 0 ? _line.Walls.Max : _line.Walls.Min, decay = 0;
-        foreach (double stop in _breaks.Append(wall).Where(at => direction * (at - u) > 0).OrderBy(at => direction * at).ToArray())
+        foreach (double stop in _breaks.Append(wall).Where(at => direction * (at - u) > 0).OrderBy(at =>
+            direction * at).ToArray())
         {
             while (u != stop)
             {

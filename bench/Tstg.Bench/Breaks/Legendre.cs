@@ -9,8 +9,8 @@ internal static class Legendre
     private static readonly ConcurrentDictionary<int, (double X, double Weight)[]> Rules = new();
 
     /// <summary>
-    /// A basis of the polynomials, and its derivatives: first (1 − x)/2, last (1 + x)/2, and between them the integrals of Pₙ from
-    /// −1, which are (Pₙ₊₁ − Pₙ₋₁)/(2n + 1) and vanish at both ends.
+    /// A basis of the polynomials, and its derivatives: first (1 − x)/2, last (1 + x)/2, and between them the integrals of Pₙ
+    /// from −1, which are (Pₙ₊₁ − Pₙ₋₁)/(2n + 1) and vanish at both ends.
     /// </summary>
     public static void Shapes(double x, Span<double> values, Span<double> slopes)
     {
@@ -45,7 +45,8 @@ internal static class Legendre
     public static (double X, double Weight)[] Rule(int points) =>
         Rules.GetOrAdd(points, n => [.. Enumerable.Range(0, n).Select(i => Root(i, n))]);
 
-    private static double Next(int n, double x, double p, double before) => ((((2 * n) + 1) * x * p) - (n * before)) * (1.0 / (n + 1));
+    private static double Next(int n, double x, double p, double before) =>
+        ((((2 * n) + 1) * x * p) - (n * before)) * (1.0 / (n + 1));
 
     // Newton's method for a zero of Pₙ, whose weight is 2 / ((1 − x²) Pₙ′²).
     private static (double X, double Weight) Root(int i, int n)

@@ -6,12 +6,14 @@ namespace Tstg.Bench.Breaks;
 
 /// <summary>ψ(t) = Σ ⟨xₙ|ψ(0)⟩ exp(−iEₙt) xₙ, from Galerkin's equations Hx = EMx on a basis. It has no time step.</summary>
 /// <remarks>
-/// A thin piece or a high barrier makes ‖H‖ huge, and an eigenvalue of H is only good to ‖H‖ times the rounding. So the inverse is
-/// diagonalised: with H − sM = LLᵀ, the matrix L⁻¹ML⁻ᵀ has the eigenvalues μ = 1/(E − s) and the eigenvectors √μ Lᵀx.
+/// A thin piece or a high barrier makes ‖H‖ huge, and an eigenvalue of H is only good to ‖H‖ times the rounding. So the inverse
+/// is diagonalised: with H − sM = LLᵀ, the matrix L⁻¹ML⁻ᵀ has the eigenvalues μ = 1/(E − s) and the eigenvectors √μ Lᵀx.
 /// </remarks>
 internal sealed class Spectrum
 {
-    /// <summary>A μ below this share of the largest is noise. What its mode held of the start shows in <see cref="Loss"/>.</summary>
+    /// <summary>
+    /// A μ below this share of the largest is noise. What its mode held of the start shows in <see cref="Loss"/>.
+    /// </summary>
     private const double Noise = 1e-13;
 
     private readonly (double Energy, Complex Amplitude, double[] Shape)[] _modes;

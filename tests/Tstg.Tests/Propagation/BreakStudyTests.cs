@@ -5,7 +5,9 @@ using Tstg.Propagation;
 
 namespace Tstg.Tests.Propagation;
 
-/// <summary>The study of breaks in bench/: its reference against closed forms, its judge on wrong results, and a few seeds.</summary>
+/// <summary>
+/// The study of breaks in bench/: its reference against closed forms, its judge on wrong results, and a few seeds.
+/// </summary>
 public class BreakStudyTests
 {
     private const double Infinity = double.PositiveInfinity;
@@ -66,7 +68,8 @@ public class BreakStudyTests
             var (line, frame, potential) = (setup.Factors[0], setup.Frame, setup.ToProblem().Potential);
             double q = line.Start[0].Packets[0].Q;
             double[] ends = [.. line.Breaks.Append(q - 1).Append(q + 1).Concat(line.Breaks.Select(at => at + 1)).Order()];
-            foreach (double u in ends.Zip(ends.Skip(1), (a, b) => (a + b) / 2).Where(u => u > line.Walls.Min && u < line.Walls.Max))
+            foreach (double u in ends.Zip(ends.Skip(1), (a, b) => (a + b) / 2).Where(u =>
+                u > line.Walls.Min && u < line.Walls.Max))
             {
                 double value = line.Potential(u, 0);
                 Near(potential.Value([frame.Position(0, u)]) / frame.Epsilon, 1e-5 * (1 + Math.Abs(value)), value);
@@ -97,7 +100,13 @@ public class BreakStudyTests
     }
 
     [Theory]
-    [InlineData(0)]
+    [InlineData(170)]
+    [InlineData(295)]
+    [InlineData(4)]
+    [InlineData(61)]
+    [InlineData(120)]
+    [InlineData(247)]
+    [InlineData(218)]
     public void AQuickSeedHasNoFault(int seed)
     {
         Trial trial = Trial.Run(Lot.Draw(BreakProblems.Subject, seed), Limit);
