@@ -58,8 +58,10 @@ internal sealed class MemoryBudget
 
     public bool IsBulky(Plan plan) => _files > BulkyFiles || plan.ExpectedBytes > BulkyState;
 
-    /// <summary>A frame that waits to be drawn holds on to its snapshot.</summary>
-    public int FramesWaiting(Plan plan) => (int)Math.Clamp(
+    /// <summary>
+    /// A frame that waits to be drawn holds on to its snapshot. None may wait without room for outputs on two threads at once.
+    /// </summary>
+    public int FramesWaiting(Plan plan) => _limit - Expected(plan) < _outputs + LeastHeap ? 0 : (int)Math.Clamp(
         Math.Min(WaitingBytes, _limit - Expected(plan)) / (1 + plan.ExpectedBytes), 1, MostFramesWaiting);
 
     /// <summary>The job's simulation, in what the rest leaves and with messages in the typed units.</summary>

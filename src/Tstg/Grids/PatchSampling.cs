@@ -14,12 +14,25 @@ internal static class PatchSampling
     public static Band Moved(this Band axis, double share) => axis with { Origin = axis.Origin + (share * axis.Spacing) };
 
     /// <summary><see cref="Patch.Sample"/>, with the first axis's interpolation matrix built a few rows at a time.</summary>
-    public static Complex[] SampleInSlabs(this Patch patch, IReadOnlyList<double[]> nodes) =>
-        LineSeries.IsWorthwhile(patch, nodes[0].Length) ? new LineSeries(patch, patch.Axes[0].Momentum).At(nodes[0]).ToArray() :
-        [
-            .. nodes[0].Chunk(Math.Max(1, Patch.LargestMatrix / patch.Axes[0].Points))
-                .SelectMany(slab => patch.Sample([slab, .. nodes.Skip(1)]).ToArray()),
-        ];
+    public static Complex[] SampleInSlabs(this Patch patch, IReadOnlyList<double[]> nodes)
+    {
+        if (LineSeries.IsWorthwhile(patch, nodes[0].Length))
+        {
+            return new LineSeries(patch, patch.Axes[0].Momentum).At(nodes[0]).ToArray();
+        }
+
+        // Each slab builds the other axes' matrices again. Without any, small slabs cost no more.
+        int entries = nodes.Count == 1 ? Patch.LargestMatrix / 16 : Patch.LargestMatrix, filled = 0;
+        var values = new Complex[nodes.Aggregate(1, (count, axis) => checked(count * axis.Length))];
+        foreach (double[] slab in nodes[0].Chunk(Math.Max(1, entries / patch.Axes[0].Points)))
+        {
+            Complex[] part = patch.Sample([slab, .. nodes.Skip(1)]).ToArray();
+            part.CopyTo(values, filled);
+            filled += part.Length;
+        }
+
+        return values;
+    }
 
     /// <summary>A function's values at the points of a grid, in C order.</summary>
     public static Complex[] Tabulate(Band[] axes, Func<ReadOnlySpan<double>, Complex> function)

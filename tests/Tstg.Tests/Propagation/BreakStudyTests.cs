@@ -115,6 +115,11 @@ public class BreakStudyTests
         Assert.Equal(Ending.Done, trial.Attempt.Ending);
     }
 
+    /// <summary>A step a hundredth away from a wall, on the sine grid, which cannot resolve it in the time allowed.</summary>
+    [Fact]
+    public void AStepBesideAWallIsCharged() =>
+        Assert.Empty(Trial.Run(Lot.Draw(BreakProblems.Subject, 176), Limit).Verdict.Faults);
+
     private static Setup Line(Term term, Packet start, double end, (double, double) walls) =>
         new(new(1, [1], [0], Frame.Rotate()), [new([term], [(1, [start])]) { Walls = walls }], new(end, end));
 

@@ -92,7 +92,8 @@ internal sealed class Hamiltonian(Potential potential, Interval[]? walls = null)
     /// <summary>The part of the domain that a box or its mirror image covers, without the walls themselves.</summary>
     private Interval[] Folded(IReadOnlyList<Interval> box) => [.. box.Select((range, j) =>
     {
-        const double Inset = 1e-3;
+        // What V does within this share of the box weighs as its cube, since ψ vanishes at a wall.
+        const double Inset = 1e-6;
         Interval inside = Domain[j].Widen(-Inset * Math.Min(range.Length, Domain[j].Length));
         return Interval.Around(Mirror.Fold(j, range.Centre), range.Length / 2).Intersect(inside);
     })];
