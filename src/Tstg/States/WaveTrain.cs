@@ -130,7 +130,8 @@ internal sealed record WaveTrain(Band[] Axes, Train Train, double Error)
             double change = before?.Train.Distance(now.Train) ?? double.PositiveInfinity;
             if (change <= accuracy || (before is not null && threshold < Rounding.PerSweep))
             {
-                return now with { Error = now.Error + change };
+                // Both can miss the same part below the threshold.
+                return now with { Error = now.Error + change + threshold };
             }
 
             before = now;

@@ -198,6 +198,10 @@ public class StudyTests
     [InlineData(39068)]
     [InlineData(100173)]
     [InlineData(101017)]
+    [InlineData(108191)]
+    [InlineData(108544)]
+    [InlineData(108638)]
+    [InlineData(109813)]
     public void AQuickSeedHasNoFault(int seed)
     {
         Trial trial = Trial.Run(Lot.Draw(seed), Limit);

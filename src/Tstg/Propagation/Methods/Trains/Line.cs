@@ -149,7 +149,10 @@ internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leas
 
         // Divergent Gaussians absorb or reflect alike in both kernels, so only their own norm tells. Shorter slices keep them.
         double divergent = kernels.Divergent is { } part ? Math.Sqrt(Blas.SquaredNorm(part.ApplyToRows(later))) : 0;
-        double absorbed = Math.Max(Math.Max(Math.Sqrt(atEnds), leak), Blas.Distance(Move(moved, -time), rows) - slicing);
+
+        // A thin feature keeps up a tail in momentum. The way back restores about half of what the ends cut from that.
+        double missing = (leastWidth > 0 ? 2 : 1) * (Blas.Distance(Move(moved, -time), rows) - slicing);
+        double absorbed = Math.Max(Math.Max(Math.Sqrt(atEnds), leak), missing);
         return (slicing + (kernels.Slices * divergent), absorbed);
     }
 

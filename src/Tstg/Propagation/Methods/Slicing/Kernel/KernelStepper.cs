@@ -218,11 +218,13 @@ internal class KernelStepper : SlicedStepper
         double integrator = Math.Max(0, Math.Max(start.Integrator, end.Integrator) - phases - Rounding.PerSlice);
         double shown =
             DefectRules.ScatteredOverShown(Hamiltonian.Kinetic(TailWidths * TailWidths * Settings.Frequency), stride.End);
+        double compared = _next.Charged - _runs.Charged;
         _sampling = [.. Grid.Select((_, j) => SamplingAlong(j, stride))];
 
         Errors errors = default;
         errors.Add(Run.Survey.Rates(LastLook.Density, _sampling), stride.Length);
-        errors.Add(Cause.Thawed, _next.Charged - _runs.Charged + (stride.Steps * Math.Max(start.Defect, end.Defect)));
+        errors.Add(Cause.Thawed, compared + Reflected(compared, expansions * (leak - rounding - aliasing)));
+        errors.Add(Cause.Thawed, stride.Steps * Math.Max(start.Defect, end.Defect));
         errors.Add(Cause.Integrator, expansions * integrator);
         errors.Add(Cause.Edge, Leaked(stride, shown * expansions * (leak - rounding - aliasing)));
         errors.Add(Cause.Aliasing, expansions * aliasing);
@@ -306,6 +308,16 @@ internal class KernelStepper : SlicedStepper
         Run.Budget.Spend(Cause.Edge, LossOf(State));
         _runs = _next = _runs.On(Grid, values => new Patch(old, values).Project(Grid).Values);
         return true;
+    }
+
+    /// <summary>
+    /// Where Gaussians are left out, the state is reflected too early. On a steep wall halving the slice hardly moves that place,
+    /// so the companion shares most of the error. The leak shows whether the state gets there, and is a small part of that error.
+    /// </summary>
+    private double Reflected(double compared, double leaked)
+    {
+        const double MostShared = 1.5, OverLeak = 300;
+        return _stride!.Diverges ? Math.Min(MostShared * compared, OverLeak * leaked) : 0;
     }
 
     private void DropMatrices()
