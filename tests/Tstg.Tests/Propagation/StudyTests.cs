@@ -202,6 +202,7 @@ public class StudyTests
     [InlineData(108544)]
     [InlineData(108638)]
     [InlineData(109813)]
+    [InlineData(110174)]
     public void AQuickSeedHasNoFault(int seed)
     {
         Trial trial = Trial.Run(Lot.Draw(seed), Limit);
@@ -215,6 +216,7 @@ public class StudyTests
     [InlineData(101075)]
     [InlineData(101889)]
     [InlineData(103874)]
+    [InlineData(110610)]
     public void ASeedThatCannotMeetItsToleranceHasNoFault(int seed) =>
         Assert.Empty(Trial.Run(Lot.Draw(seed), Limit).Verdict.Faults);
 

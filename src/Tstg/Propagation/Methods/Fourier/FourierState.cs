@@ -67,18 +67,20 @@ internal sealed record FourierState(FourierGrid Grid, ComparedRuns Runs, Block S
     /// <param name="mayResonate">
     /// Steps resonate with a ripple whose phase turns a whole number of times in each, and half of these resonances are also
     /// those of half the step. If there may be one, the companion takes an odd number of steps, and on a small grid at least
-    /// five, so that it shares few.
+    /// five, so that it shares few. Two resonances can still agree by chance, so it takes as many more as go unnoticed.
     /// </param>
     public FourierState Advance(
         RunContext run, Stride stride, SplittingScheme scheme, EdgeWatch watch, GridPath? path, bool mayResonate)
     {
         // On a small grid the threads take a run each, the costly ones first.
-        const int Small = 1 << 15, Coprime = 5;
+        const int Small = 1 << 15, Coprime = 5, UnnoticedSteps = 400, UnnoticedPoints = 1 << 20;
         var (across, within) = Grid.Size < Small ? (run.Workers, Workers.Serial) : (Workers.Serial, run.Workers);
         int steps = (int)stride.Steps;
         int finer = (int)Math.Max(
             2 * steps, Steps.Count(stride.Length, EdgeWatch.LongestStep(Grid.Axes, scheme, path is not null)));
-        finer = mayResonate ? Math.Max(finer, Math.Max((2 * steps) + 1, Grid.Size < Small ? Coprime : 0)) : finer;
+        int unnoticed = (int)(stride.Length / run.Times.End * Math.Min(UnnoticedSteps, UnnoticedPoints / Grid.Size)) | 1;
+        int least = Grid.Size < Small ? Math.Max(Coprime, unnoticed) : 0;
+        finer = mayResonate ? Math.Max(finer, Math.Max((2 * steps) + 1, least)) : finer;
         var fine = path?.Along(Stage.Of(scheme, stride.Length, finer));
         var coarse = path?.Along(Stage.Of(scheme, stride.Length, steps), fine![^1].After);
         Block[] values = [Runs.Companion, Staggered, Values];

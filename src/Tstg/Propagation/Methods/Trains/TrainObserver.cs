@@ -14,6 +14,7 @@ internal sealed class TrainObserver : IMeasurable
 {
     // Truncation leaves noise everywhere, so the state is present only where it has this much probability.
     private const double Present = 1e-12;
+    private const int FinePoints = 1 << 15;
 
     private readonly TrainRun _run;
     private readonly SplitPotential _split;
@@ -30,6 +31,9 @@ internal sealed class TrainObserver : IMeasurable
             .Select(patch => new Spectrum(patch.Axes).Distributions(patch.Values))];
     }
 
+    /// <summary>The coordinates whose own terms of V are to be integrated on a far finer grid.</summary>
+    public Func<int, bool>? IsRough { get; init; }
+
     public State State => new TrainState(_run.Axes, _state);
 
     public Moments Along(int axis) =>
@@ -44,6 +48,15 @@ internal sealed class TrainObserver : IMeasurable
     {
         Band[] grid = [_run.Lines[axis].Axis];
         double[] weights = _distributions[axis].Position[0];
+        if (IsRough?.Invoke(axis) == true)
+        {
+            Patch own = TrainState.Purified(grid[0], _state.Orbitals(axis));
+            int factor = FinePoints / grid[0].Points;
+            grid = [grid[0] with { Spacing = grid[0].Spacing / factor, Points = factor * grid[0].Points }];
+            Patch fine = own.Project([grid[0], .. own.Axes[1..]]);
+            weights = new Spectrum(fine.Axes).Distributions(fine.Values).Position[0];
+        }
+
         double[] cut = [.. _split.Cuts[axis].Tabulate(grid).Zip(_split.CoupledCuts[axis].Tabulate(grid), (whole, coupled) =>
             double.IsFinite(coupled) ? whole - coupled : 0)];
         double least = Math.Min(weights.Max() / 2, Math.Max(Present, _error * _error));

@@ -55,6 +55,10 @@ internal sealed class TrainSurvey
         return _lines[j].Narrowed(Math.Max(factor, 1)) is { Axis.Points: <= Line.MostPoints } narrowed ? narrowed : _lines[j];
     })];
 
+    /// <summary>Whether a line misses detail that is worth the whole tolerance over the run.</summary>
+    public bool IsRough(int j) =>
+        _axes[j].Survey.Unresolved(_axes[j].Density, _axes[j].Sampling, 0).Rate * _run.Times.End > _run.Goal;
+
     /// <summary>The coordinate with the most harmful detail, and its place.</summary>
     public (int Axis, Interval[] Near) Locate()
     {
