@@ -203,6 +203,7 @@ public class StudyTests
     [InlineData(108638)]
     [InlineData(109813)]
     [InlineData(110174)]
+    [InlineData(112467)]
     public void AQuickSeedHasNoFault(int seed)
     {
         Trial trial = Trial.Run(Lot.Draw(seed), Limit);

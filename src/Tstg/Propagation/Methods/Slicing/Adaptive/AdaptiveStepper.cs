@@ -231,7 +231,22 @@ internal sealed class AdaptiveStepper : SlicedStepper
     private IMeasurable Observe(IReadOnlyList<Patch> state) =>
         Settings.Lattice.IsBounded ? _observer.OfExpansion(state, Settings, _loss)
         : Run.Tally.Steps == 0 || state.Count == 1 ? _observer.OnGridIfSmall(state, _slices.Lattice, _loss)
-        : _observer.Of(state, _slices.Lattice, _loss);
+        : OnLattice(state);
+
+    /// <summary>A slice that may alias much has a lattice whose means would miss the tolerance. They get a denser one.</summary>
+    private IMeasurable OnLattice(IReadOnlyList<Patch> state)
+    {
+        const double Aim = 0.25;
+        IMeasurable psi = _observer.Of(state, _slices.Lattice, _loss);
+        if (!(psi.Error > Run.Tolerance && Run.Budget.Used < Run.Tolerance) || Settings.Pins.HasSpacing)
+        {
+            return psi;
+        }
+
+        double redundancy =
+            GaborLattice.RedundancyFor(_slices.Lattice.Aliasing * Aim * Run.Goal / psi.Error, Run.Problem.Dimension);
+        return _observer.Of(state, GaborLattice.Balanced(Settings.Widths(), redundancy).Sparsest, _loss);
+    }
 
     private double WidestBand(int axis)
     {
