@@ -26,7 +26,7 @@ internal static class Legendre
     public static double[] Roots { get; } = [.. Enumerable.Range(0, Size).Select(n => Math.Sqrt((2 * n) + 1))];
 
     /// <summary>(2t − 1) Lₙ = βₙ₊₁ Lₙ₊₁ + βₙ Lₙ₋₁.</summary>
-    public static double[] Beta { get; } = [0, .. Enumerable.Range(1, Degree).Select(n => n / Math.Sqrt((4.0 * n * n) - 1))];
+    public static double[] Beta { get; } = [0, .. Enumerable.Range(1, Size).Select(n => n / Math.Sqrt((4.0 * n * n) - 1))];
 
     /// <summary>From an element's coefficients to those on its two halves.</summary>
     public static Block[] Halves { get; } = [Restriction(new(0, 0.5)), Restriction(new(0.5, 1))];

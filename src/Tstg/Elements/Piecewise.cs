@@ -92,14 +92,15 @@ internal sealed record Piecewise(double[] Edges, Block Coefficients)
         return Math.Sqrt(square);
     }
 
-    /// <summary>⟨ψ|·|ψ⟩ of 1, x, p and p².</summary>
+    /// <summary>⟨ψ|·|ψ⟩ of 1, x, x², p and p².</summary>
     [MethodImpl(Lanes.Hot)]
-    public (double SquaredNorm, double Position, double Momentum, double SquaredMomentum) Moments()
+    public (double SquaredNorm, double Position, double SquaredPosition, double Momentum, double SquaredMomentum) Moments()
     {
         const int Size = Legendre.Size;
         Span<double> re = stackalloc double[Size], im = stackalloc double[Size];
         Span<double> slopeRe = stackalloc double[Size], slopeIm = stackalloc double[Size];
         var (beta, squaredNorm, position, momentum, squaredMomentum) = (Legendre.Beta, 0.0, 0.0, 0.0, 0.0);
+        double squaredPosition = 0;
         for (int k = 0; k < Count; k++)
         {
             for (int n = 0; n < Size; n++)
@@ -109,7 +110,7 @@ internal sealed record Piecewise(double[] Edges, Block Coefficients)
 
             Legendre.Differentiate(re, slopeRe);
             Legendre.Differentiate(im, slopeIm);
-            double own = 0, offCentre = 0, flow = 0, steepness = 0, h = this[k].Length;
+            double own = 0, offCentre = 0, flow = 0, steepness = 0, spread = 0, h = this[k].Length;
             for (int n = 0; n < Size; n++)
             {
                 own += (re[n] * re[n]) + (im[n] * im[n]);
@@ -118,11 +119,19 @@ internal sealed record Piecewise(double[] Edges, Block Coefficients)
                 steepness += (slopeRe[n] * slopeRe[n]) + (slopeIm[n] * slopeIm[n]);
             }
 
+            for (int n = 0; n <= Size; n++)
+            {
+                Complex moved =
+                    (n > 0 ? beta[n] * Coefficients[n - 1, k] : 0) + (n + 1 < Size ? beta[n + 1] * Coefficients[n + 1, k] : 0);
+                spread += Mesh.Dot(moved, moved);
+            }
+
+            squaredPosition += (this[k].Centre * ((own * this[k].Centre) + (2 * h * offCentre))) + (h * h * spread / 4);
             (squaredNorm, position) = (squaredNorm + own, position + (own * this[k].Centre) + (h * offCentre));
             (momentum, squaredMomentum) = (momentum + (flow / h), squaredMomentum + (steepness / (h * h)));
         }
 
-        return (squaredNorm, position, momentum, squaredMomentum);
+        return (squaredNorm, position, squaredPosition, momentum, squaredMomentum);
     }
 
     /// <summary>∫|ψ|² over a range.</summary>

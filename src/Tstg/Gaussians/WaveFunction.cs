@@ -4,7 +4,10 @@ using Tstg.Numerics;
 
 namespace Tstg.Gaussians;
 
-/// <summary>A wave function given in advance: a packet, a sum of packets, values on a grid or the state of a run.</summary>
+/// <summary>
+/// A wave function given in advance: a packet, a sum of packets, values on a grid, the state of a run, or one of these on each of
+/// several electronic states.
+/// </summary>
 public abstract class WaveFunction
 {
     /// <summary>The share of its peak down to which a function is followed when nothing of it may be lost.</summary>
@@ -31,6 +34,12 @@ public abstract class WaveFunction
 
     /// <summary>The L² norm.</summary>
     public abstract double Norm { get; }
+
+    /// <summary>Its part on each electronic state; null where it has none.</summary>
+    internal virtual IReadOnlyList<WaveFunction?> Parts => [this];
+
+    /// <summary>If a run has made it, the estimated L² distance to the exact solution of that run.</summary>
+    internal virtual double? InheritedError => null;
 
     /// <summary>ψ(x).</summary>
     public abstract Complex Value(ReadOnlySpan<double> x);

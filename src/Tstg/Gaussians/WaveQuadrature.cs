@@ -23,9 +23,10 @@ internal static class WaveQuadrature
     }
 
     /// <summary>The norm outside a box. Its corners count twice.</summary>
-    public static double NormBeyond(this WaveFunction function, IReadOnlyList<Interval> box) => Math.Sqrt(box.Select((range, j) =>
-        function.Probability(j, Interval.Everything with { Max = range.Min })
-        + function.Probability(j, Interval.Everything with { Min = range.Max })).Sum());
+    public static double NormBeyond(this WaveFunction function, IReadOnlyList<Interval> box) => Math.Sqrt(
+        function.Parts.OfType<WaveFunction>().Sum(part => box.Select((range, j) =>
+            part.Probability(j, Interval.Everything with { Max = range.Min })
+            + part.Probability(j, Interval.Everything with { Min = range.Max })).Sum()));
 
     private static double Probability(this WaveFunction function, int axis, Interval slab)
     {

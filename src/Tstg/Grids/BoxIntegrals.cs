@@ -15,7 +15,7 @@ internal sealed class BoxIntegrals
     private readonly Band[] _axes;
     private readonly Fft _fft;
     private readonly double[][] _halfShifts;
-    private readonly Dictionary<(int Axis, Interval Range, bool TimesPosition), double[][]> _weights = [];
+    private readonly Dictionary<(int Axis, Interval Range, int Power), double[][]> _weights = [];
 
     public BoxIntegrals(Band[] axes)
     {
@@ -28,17 +28,19 @@ internal sealed class BoxIntegrals
     public double[] Probabilities(Block envelope, IReadOnlyList<Interval[]> boxes)
     {
         Block values = Padded(envelope);
-        return Integrate(values, values, boxes, -1);
+        return Integrate(values, values, boxes);
     }
 
-    /// <summary>∫ xⱼ|f|² and Im ∫ conj(f) ∂ⱼf over a box, on an axis without a carrier.</summary>
-    public (double Position, double Momentum) Means(Block envelope, Interval[] box, int axis)
+    /// <summary>∫ xⱼ|f|², ∫ xⱼ²|f|² and Im ∫ conj(f) ∂ⱼf over a box, on an axis without a carrier.</summary>
+    public (double Position, double Square, double Momentum) Means(Block envelope, Interval[] box, int axis)
     {
         Block values = Padded(envelope), slope = values.Copy();
         double unit = _axes[axis].Momentum.Length / Math.Pow(_axes[axis].Points, 2);
         double[] waveNumbers = Array.ConvertAll(_fft.Frequencies(axis), m => unit * m);
         _fft.Filter(slope, axis, _fft.Factors(axis, waveNumbers.AsRow()), null, Workers.Serial);
-        return (Integrate(values, values, [box], axis)[0], Integrate(values, slope, [box], -1)[0]);
+        return (
+            Integrate(values, values, [box], axis, 1)[0], Integrate(values, values, [box], axis, 2)[0],
+            Integrate(values, slope, [box])[0]);
     }
 
     private Block Padded(Block envelope)
@@ -59,8 +61,8 @@ internal sealed class BoxIntegrals
         return padded;
     }
 
-    /// <summary>Re ∫ conj(f) g over each box, times the position along one axis if it is named.</summary>
-    private double[] Integrate(Block f, Block g, IReadOnlyList<Interval[]> boxes, int ramp)
+    /// <summary>Re ∫ conj(f) g over each box, times a power of the position along one axis if it is named.</summary>
+    private double[] Integrate(Block f, Block g, IReadOnlyList<Interval[]> boxes, int ramp = -1, int power = 0)
     {
         Interval[][] cut = [.. boxes.Select(box => box.Select((range, j) => range.Intersect(Period(j))).ToArray())];
         var (sums, shifts) = (new double[boxes.Count], new int[_axes.Length]);
@@ -73,7 +75,7 @@ internal sealed class BoxIntegrals
             for (int n = 0; j == _axes.Length && n < cut.Length; n++)
             {
                 sums[n] += Array.Exists(cut[n], range => !(range.Length > 0)) ? 0 : Contract(a, b, [.. cut[n].Select((range, k) =>
-                    Weights(k, range, k == ramp, isCut[k])[shifts[k]])]);
+                    Weights(k, range, k == ramp ? power : 0, isCut[k])[shifts[k]])]);
             }
 
             for (int shift = 0; j < _axes.Length && shift < (isCut[j] ? 2 : 1); shift++)
@@ -96,7 +98,7 @@ internal sealed class BoxIntegrals
     }
 
     /// <summary>For the points, and for those halfway after them. An axis that no box cuts needs only the former.</summary>
-    private double[][] Weights(int j, Interval range, bool timesPosition, bool isCut)
+    private double[][] Weights(int j, Interval range, int power, bool isCut)
     {
         Band axis = _axes[j];
         if (!isCut)
@@ -104,25 +106,28 @@ internal sealed class BoxIntegrals
             return [[.. Enumerable.Repeat(axis.Spacing, axis.Points)]];
         }
 
-        if (!_weights.TryGetValue((j, range, timesPosition), out double[][]? weights))
+        if (!_weights.TryGetValue((j, range, power), out double[][]? weights))
         {
             var fft = Fft.Of(2 * axis.Points);
             Block series = BlockAlgebra.Create(1, fft.Size, (_, i) => Coefficient(fft.Frequencies(0)[i]) / fft.Size);
             fft.Inverse(series, Workers.Serial);
-            _weights[(j, range, timesPosition)] = weights =
+            _weights[(j, range, power)] = weights =
                 [[.. series.Re.Where((_, i) => i % 2 == 0)], [.. series.Re.Where((_, i) => i % 2 == 1)]];
         }
 
         return weights;
 
-        // ∫ exp(−ik(x − origin)) dx over the range, with the factor x if that is asked for.
+        // ∫ exp(−ik(x − origin)) dx over the range, times the power of x.
         Complex Coefficient(int m)
         {
             double k = m * axis.Momentum.Length / axis.Points, half = range.Length / 2;
             var (sin, cos) = Math.SinCos(k * half);
             Complex plain = m == 0 ? range.Length : 2 * sin / k;
             Complex odd = m == 0 ? 0 : new Complex(0, 2 * ((half * cos) - (sin / k)) / k);
-            Complex centred = timesPosition ? (range.Centre * plain) + odd : plain;
+            Complex even = m == 0 ? 2 * half * half * half / 3 : (half * half * plain) + (2 * odd.Imaginary / k);
+            Complex centred = power == 0 ? plain
+                : power == 1 ? (range.Centre * plain) + odd
+                : (range.Centre * ((range.Centre * plain) + (2 * odd))) + even;
             return m == -axis.Points ? 0 : centred * Complex.FromPolarCoordinates(1, -k * (range.Centre - axis.Origin));
         }
     }

@@ -8,22 +8,38 @@ namespace Tstg.Grids;
 /// number of points follows the function's extent in phase space, wherever that lies.
 /// </summary>
 /// <param name="Axes">The grid.</param>
-/// <param name="Values">The envelope in C order, as one column.</param>
+/// <param name="Values">
+/// The envelope in C order, as one column. With several electronic states it has a layer for each, one after the other.
+/// </param>
 internal readonly record struct Patch(Band[] Axes, Block Values)
 {
     /// <summary>The most entries of an interpolation matrix that are held at once.</summary>
     public const int LargestMatrix = 1 << 20;
 
-    public Patch(Band[] axes)
-        : this(axes, new Block(Size(axes), 1))
+    public Patch(Band[] axes, int layers = 1)
+        : this(axes, new Block(checked(layers * Size(axes)), 1))
     {
     }
+
+    public int Layers => Values.Rows / Size(Axes);
 
     public double Cell => CellOf(Axes);
 
     public double Norm => Math.Sqrt(Cell * Blas.SquaredNorm(Values));
 
     public PhaseBox Box => new([.. Axes.Select(axis => axis.Position)], [.. Axes.Select(axis => axis.Momentum)]);
+
+    /// <summary>These columns, one after the other.</summary>
+    public static Block Stack(int layers, Func<int, Block> layer)
+    {
+        Block first = layer(0), stack = layers == 1 ? first : new(layers * first.Rows, 1);
+        for (int a = 0; a < layers && layers > 1; a++)
+        {
+            Blas.Add(1, a == 0 ? first : layer(a), stack.RowRange(a * first.Rows, first.Rows));
+        }
+
+        return stack;
+    }
 
     /// <summary>The box that holds all these patches; null if there are none.</summary>
     public static PhaseBox? BoxOf(IReadOnlyList<Patch> patches) =>
@@ -69,9 +85,28 @@ internal readonly record struct Patch(Band[] Axes, Block Values)
         return x;
     }
 
-    /// <summary>The part of the squared norm at the point with this index.</summary>
-    public double Probability(int index) =>
-        Cell * ((Values[index, 0].Real * Values[index, 0].Real) + (Values[index, 0].Imaginary * Values[index, 0].Imaginary));
+    /// <summary>One layer, which shares the storage.</summary>
+    public Patch Layer(int layer) => new(Axes, Values.RowRange(layer * Size(Axes), Size(Axes)));
+
+    /// <summary>This single layer as one of several, the others of which are zero.</summary>
+    public Patch AsLayer(int layer, int layers)
+    {
+        var stack = new Patch(Axes, layers);
+        Blas.Add(1, Values, stack.Layer(layer).Values);
+        return stack;
+    }
+
+    /// <summary>The part of the squared norm at the point with this index, in all layers.</summary>
+    public double Probability(int index)
+    {
+        double sum = 0;
+        for (int size = Size(Axes); index < Values.Rows; index += size)
+        {
+            sum += (Values[index, 0].Real * Values[index, 0].Real) + (Values[index, 0].Imaginary * Values[index, 0].Imaginary);
+        }
+
+        return Cell * sum;
+    }
 
     /// <summary>The envelope with a row for each point of one axis.</summary>
     public Block Rows(int axis)
@@ -87,6 +122,13 @@ internal readonly record struct Patch(Band[] Axes, Block Values)
     /// <summary>The part of the function that another grid can hold. What lies outside it is cut, never aliased.</summary>
     public Patch Project(Band[] axes)
     {
+        if (Layers > 1)
+        {
+            Patch whole = this;
+            return new(
+                axes, Stack(Layers, a => whole.Layer(a) is { Norm: > 0 } own ? own.Project(axes).Values : new(Size(axes), 1)));
+        }
+
         if (axes is [var line] && line.Spacing == Axes[0].Spacing && line.Carrier == Axes[0].Carrier
             && (Axes[0].Origin - line.Origin) / line.Spacing is var shift && Math.Abs(shift - Math.Round(shift)) < 1e-11)
         {
@@ -114,9 +156,9 @@ internal readonly record struct Patch(Band[] Axes, Block Values)
     }
 
     /// <summary>The sum of several functions on one grid.</summary>
-    public static Patch Sum(IEnumerable<Patch> patches, Band[] axes)
+    public static Patch Sum(IReadOnlyList<Patch> patches, Band[] axes)
     {
-        var sum = new Patch(axes);
+        var sum = new Patch(axes, patches.Count > 0 ? patches[0].Layers : 1);
         foreach (Patch patch in patches)
         {
             Blas.Add(1, patch.Project(axes).Values, sum.Values);

@@ -41,8 +41,23 @@ internal sealed class Spectrum
     }
 
     /// <summary>For each axis, the part of ‖ψ‖² at each of its points and at each of its <see cref="WaveNumbers"/>.</summary>
-    [MethodImpl(Lanes.Hot)]
     public (double[][] Position, double[][] Momentum) Distributions(in Block envelope)
+    {
+        var patch = new Patch(_axes, envelope);
+        var (position, momentum) = OfLayer(patch.Layer(0).Values);
+        for (int a = 1; a < patch.Layers; a++)
+        {
+            var next = OfLayer(patch.Layer(a).Values);
+            (position, momentum) = (Sums(position, next.Position), Sums(momentum, next.Momentum));
+        }
+
+        return (position, momentum);
+
+        static double[][] Sums(double[][] a, double[][] b) => [.. a.Zip(b, (x, y) => x.Zip(y, (u, v) => u + v).ToArray())];
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private (double[][] Position, double[][] Momentum) OfLayer(in Block envelope)
     {
         _buffer.Clear();
         int last = _points[^1];

@@ -7,31 +7,36 @@ namespace Tstg.Potentials;
 public sealed class Formula : Potential
 {
     private const int LongestText = 1_000_000;
+    private readonly Compiled _compiled;
     private readonly Dictionary<string, Spline> _tables;
-    private Tape? _values;
-    private Tape? _expansions;
-    private ILookup<int, DetailBound>? _details;
-    private Breaks? _breaks;
+    private readonly Interval _times;
     private Frozen? _frozen;
 
-    private Formula(Graph graph, int root, int dimension, Dictionary<string, Spline> tables) =>
-        (Graph, Root, Dimension, _tables) = (graph, root, dimension, tables);
+    internal Formula(Graph graph, int root, int dimension, Dictionary<string, Spline> tables)
+        : this(new(graph, root, dimension), tables, default)
+    {
+    }
+
+    private Formula(Compiled compiled, Dictionary<string, Spline> tables, Interval times) =>
+        (_compiled, _tables, _times) = (compiled, tables, times);
 
     /// <inheritdoc/>
-    public override int Dimension { get; }
+    public override int Dimension => _compiled.Dimension;
+
+    /// <summary>Whether the time <c>t</c> enters it. Its own values are then those at t = 0; see <see cref="At"/>.</summary>
+    public bool DependsOnTime => IsDriven;
 
     /// <summary>Holds the expression, and must not grow.</summary>
-    internal Graph Graph { get; }
+    internal Graph Graph => _compiled.Graph;
 
-    internal int Root { get; }
+    internal int Root => _compiled.Root;
 
-    // Threads that race here build equal tapes, and either may win.
-    private Tape ValueTape => _values ??= new(Graph, Dimension, Root);
+    internal override bool IsDriven => _compiled.IsDriven;
 
-    private Tape ExpansionTape => _expansions ??= Differentiate();
+    internal override IEnumerable<Formula> Formulas => [this];
 
     /// <summary>
-    /// Reads a formula made of numbers, names, <c>+ - * / ^ **</c>, <c>pi</c>, the functions
+    /// Reads a formula made of numbers, names, <c>+ - * / ^ **</c>, <c>pi</c>, the time <c>t</c>, the functions
     /// <c>exp log sqrt abs sin cos tan sinh cosh tanh sech atan erf step sign min max</c>, and indexed sums such as
     /// <c>sum(i = 1..9, x[i]*x[i+1])</c>, in which <c>x[3]</c> means the name <c>x3</c>.
     /// </summary>
@@ -61,7 +66,7 @@ public sealed class Formula : Potential
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(x.Length, Dimension);
         double value = 0;
-        ValueTape.RunOne(x, new(ref value));
+        _compiled.Values.RunOne(x, new(ref value), _times.Min);
         return value;
     }
 
@@ -72,7 +77,7 @@ public sealed class Formula : Potential
         ArgumentOutOfRangeException.ThrowIfNotEqual(x.Length, Dimension);
         int d = Dimension;
         Span<double> rows = ExpansionRows(d) <= MostOnStack ? stackalloc double[MostOnStack] : new double[ExpansionRows(d)];
-        ExpansionTape.RunOne(x, rows);
+        _compiled.Expansions.RunOne(x, rows, _times.Min);
         rows.Slice(1, d).CopyTo(gradient);
         for (int entry = 0; entry < d * d; entry++)
         {
@@ -80,6 +85,14 @@ public sealed class Formula : Potential
         }
 
         return rows[0];
+    }
+
+    /// <summary>The static formula with this time in place of <c>t</c>.</summary>
+    public Formula At(double time)
+    {
+        var graph = new Graph();
+        int root = graph.Import(Graph, Root, j => j < Dimension ? graph.Coordinate(j) : graph.Constant(time));
+        return new(graph, root, Dimension, _tables);
     }
 
     /// <summary>
@@ -91,7 +104,7 @@ public sealed class Formula : Potential
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(box.Count, Dimension);
         Dictionary<string, Interval> exceeded = [];
-        Interval[] ranges = _tables.Count > 0 ? Bounds.Of(Graph, Root, box) : [];
+        Interval[] ranges = _tables.Count > 0 ? Bounds.Of(Graph, Root, WithTimes(box)) : [];
         foreach (var (name, table) in _tables)
         {
             Interval reached = Graph.Needed(Root).Where(node => Graph[node].Table == table)
@@ -105,23 +118,47 @@ public sealed class Formula : Potential
         return exceeded;
     }
 
-    internal override void Values(ReadOnlySpan<double> x, int count, Span<double> values) => ValueTape.Run(x, count, values);
+    internal override void Values(ReadOnlySpan<double> x, int count, Span<double> values) =>
+        _compiled.Values.Run(x, count, values, _times.Min);
 
-    internal override void Expansions(ReadOnlySpan<double> x, int count, Span<double> rows) => ExpansionTape.Run(x, count, rows);
+    internal override void Expansions(ReadOnlySpan<double> x, int count, Span<double> rows) =>
+        _compiled.Expansions.Run(x, count, rows, _times.Min);
 
     internal override double DetailBeyond(IReadOnlyList<Interval> box, int axis, double waveNumber) =>
-        (_details ??= DetailBound.Of(Graph, Root))[axis].Sum(term => term.On(box, waveNumber));
+        _compiled.Details[axis].Sum(term => term.On(WithTimes(box), waveNumber));
 
-    internal override double? FirstBreak(double from, double to) => (_breaks ??= new(Graph, Root)).First(from, to);
+    internal override double? FirstBreak(double from, double to) => _compiled.Breaks.First(from, to);
 
-    internal override bool MayBreak(Interval[] box) => (_breaks ??= new(Graph, Root)).MayHold(box);
+    internal override bool MayBreak(Interval[] box) => _compiled.Breaks.MayHold(box);
 
     internal override Formula Rescale(IReadOnlyList<double> lengths, double factor, double[]? origin = null)
     {
         var graph = new Graph();
-        int root = graph.Import(Graph, Root, j =>
-            graph.Add(graph.Constant(origin?[j] ?? 0), graph.Scale(lengths[j], graph.Coordinate(j))));
-        return new(graph, graph.Scale(factor, root), Dimension, _tables);
+        int root = graph.Import(Graph, Root, j => j == Dimension
+            ? graph.Coordinate(j)
+            : graph.Add(graph.Constant(origin?[j] ?? 0), graph.Scale(lengths[j], graph.Coordinate(j))));
+        return With(new(graph, graph.Scale(factor, root), Dimension));
+    }
+
+    internal override Formula During(Interval times) => IsDriven ? new(_compiled, _tables, times) : this;
+
+    internal override (Potential Static, Potential? Remainder) Split() =>
+        IsDriven && new Driving(_compiled).Split(_times) is var (still, rest) ? (With(still), With(rest)) : (this, null);
+
+    /// <inheritdoc cref="Driving.Signals"/>
+    internal IEnumerable<Formula> Signals() => IsDriven ? new Driving(_compiled).Signals().Select(With) : [];
+
+    /// <inheritdoc cref="Driving.Sweeping"/>
+    internal Formula? Sweeping() => IsDriven && new Driving(_compiled).Sweeping() is { } terms ? With(terms) : null;
+
+    /// <summary>A range that holds its values on a box.</summary>
+    internal Interval RangeOn(IReadOnlyList<Interval> box) => Bounds.Of(Graph, Root, WithTimes(box))[Root];
+
+    internal Formula Plus(Formula other)
+    {
+        var graph = new Graph();
+        int sum = graph.Add(graph.Import(Graph, Root, graph.Coordinate), graph.Import(other.Graph, other.Root, graph.Coordinate));
+        return new(new(graph, sum, Dimension), _tables, IsDriven ? _times : other._times);
     }
 
     /// <summary>One node as a formula in some of the coordinates, with the others held at a point.</summary>
@@ -151,9 +188,7 @@ public sealed class Formula : Potential
         return new(graph, sum, Dimension, _tables);
     }
 
-    private Tape Differentiate()
-    {
-        var graph = new Graph();
-        return new(graph, Dimension, Derivatives.Expansion(graph, graph.Import(Graph, Root, graph.Coordinate), Dimension));
-    }
+    private Formula With(Compiled compiled) => new(compiled, _tables, _times);
+
+    private IReadOnlyList<Interval> WithTimes(IReadOnlyList<Interval> box) => IsDriven ? [.. box, _times] : box;
 }

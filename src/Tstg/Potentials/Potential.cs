@@ -3,6 +3,7 @@ using Tstg.Grids;
 namespace Tstg.Potentials;
 
 /// <summary>A potential energy V(x). It is called from several threads at once.</summary>
+/// <remarks>Only a <see cref="Formula"/> can depend on the time.</remarks>
 public abstract class Potential
 {
     /// <summary>The number of coordinates.</summary>
@@ -85,6 +86,23 @@ public abstract class Potential
 
     /// <summary>Whether the formula leaves room for a step, a kink or a pole in a box.</summary>
     internal virtual bool MayBreak(Interval[] box) => false;
+
+    /// <summary>Whether it depends on the time.</summary>
+    internal virtual bool IsDriven => false;
+
+    /// <summary>The formulas among its summands.</summary>
+    internal virtual IEnumerable<Formula> Formulas => [];
+
+    internal static Potential Sum(Potential a, Potential b) =>
+        a is Formula first && b is Formula second ? first.Plus(second) : new PotentialSum(a, b);
+
+    /// <summary>With the values that it has at the start of a time, and with bounds that hold throughout.</summary>
+    internal virtual Potential During(Interval times) => this;
+
+    internal Potential AtTime(double time) => During(new(time, time));
+
+    /// <summary>V = Static + Rest, where the rest is small if it can be.</summary>
+    internal virtual (Potential Static, Potential? Remainder) Split() => (this, null);
 
     /// <summary>The potential x ↦ factor · V(origin + lengths ∘ x).</summary>
     internal virtual Potential Rescale(IReadOnlyList<double> lengths, double factor, double[]? origin = null) =>

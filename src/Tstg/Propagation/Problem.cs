@@ -7,12 +7,24 @@ namespace Tstg.Propagation;
 /// <summary>
 /// The physics: iε ∂ψ/∂t = −Σ ε²/(2mⱼ) ∂²ψ/∂xⱼ² + Vψ with ψ(0) given, and what to observe. ε is the initial state's.
 /// </summary>
-/// <param name="Potential">The potential V.</param>
+/// <param name="Potential">The potential V. With <see cref="States"/> it is the part that they share.</param>
 /// <param name="Initial">ψ(0). Tolerances and error estimates are absolute, so it should have unit norm.</param>
 public sealed record Problem(Potential Potential, WaveFunction Initial)
 {
     /// <summary>A mass for each coordinate; all are 1 by default.</summary>
     public IReadOnlyList<double>? Masses { get; init; }
+
+    /// <summary>
+    /// The diabatic surfaces of up to 32 electronic states, each of which is added to <see cref="Potential"/>. A
+    /// <see cref="StateVector"/> puts a wave function on any of them. By default there is one surface.
+    /// </summary>
+    public IReadOnlyList<Potential> States { get; init; } = [];
+
+    /// <summary>The couplings between the <see cref="States"/>, each pair at most once.</summary>
+    public IReadOnlyList<StateCoupling> Couplings { get; init; } = [];
+
+    /// <summary>The functions of position and time whose means every snapshot gives, in this order.</summary>
+    public IReadOnlyList<Potential> Observables { get; init; } = [];
 
     /// <summary>The states φ for which every snapshot gives ⟨φ|ψ(t)⟩, in this order.</summary>
     public IReadOnlyList<WaveFunction> Overlaps { get; init; } = [];

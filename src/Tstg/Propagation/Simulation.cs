@@ -2,7 +2,6 @@ using Tstg.Propagation.Checkpoints;
 using Tstg.Propagation.Control;
 using Tstg.Propagation.Methods;
 using Tstg.Propagation.Observables;
-using Tstg.States;
 
 namespace Tstg.Propagation;
 
@@ -33,9 +32,9 @@ public sealed class Simulation
 
         try
         {
-            _choice = new(new(problem, options), times, method, options);
+            _choice = new(new(problem, options, times.End), times, method, options);
         }
-        catch (InsufficientMemoryException fault) when (problem.Initial is ComputedWaveFunction)
+        catch (InsufficientMemoryException fault) when (problem.Initial.InheritedError is not null)
         {
             throw RefusedException.Because($"{fault.Message} Use the method that made it.");
         }
@@ -145,10 +144,16 @@ public sealed class Simulation
             }
 
             // At first the estimate can be below the error of the observables' own integrals, and has to answer for them too.
-            IMeasurable psi = _choice.Loop.Observe();
+            IMeasurable[] psi = _choice.Loop.Observe();
             ErrorEstimate error = Context.Budget.Estimate;
-            error = error with { Initial = error.Initial + Math.Max(0, psi.Error - error.Total) };
-            var snapshot = new Snapshot(Context.Problem, _time, psi, error);
+            error = error with { Initial = error.Initial + Math.Max(0, psi.Sum(part => part.Error) - error.Total) };
+            var means = new PointwiseMeans(Context.Problem, psi, _time, Math.Max(Context.Tolerance ?? Context.Goal, error.Total));
+            var snapshot = new Snapshot(Context.Problem, _time, psi, means, error);
+            foreach (var (topic, doubt) in means.Doubts)
+            {
+                Context.Warn(topic, $"{doubt}");
+            }
+
             if (!double.IsFinite(snapshot.Norm + snapshot.Energy + snapshot.Error.Total))
             {
                 throw new CannotContinueException(

@@ -12,17 +12,27 @@ namespace Tstg.Propagation;
 public sealed class Snapshot
 {
     private readonly ScaledProblem _problem;
-    private readonly State _state;
+    private readonly State[] _states;
+    private readonly Moments[] _moments;
+    private readonly double _potentialEnergy;
+    private readonly double[] _means;
 
-    internal Snapshot(ScaledProblem problem, double time, IMeasurable psi, ErrorEstimate error)
+    internal Snapshot(ScaledProblem problem, double time, IMeasurable[] psi, PointwiseMeans means, ErrorEstimate error)
     {
-        (_problem, _state, Time, Error) = (problem, psi.State, time, error);
-        Moments[] moments = [.. Enumerable.Range(0, problem.Dimension).Select(psi.Along)];
-        double squaredNorm = moments[0].SquaredNorm, weight = squaredNorm > 0 ? 1 / squaredNorm : 0;
-        double energy = psi.PotentialEnergy() + moments.Sum(along => Hamiltonian.Kinetic(along.SquaredMomentum));
-        (Norm, Energy) = (Math.Sqrt(squaredNorm), weight * energy * problem.Epsilon);
-        MeanPosition = [.. moments.Select((along, j) => problem.Unscale(weight * along.Position, j))];
-        MeanMomentum = [.. moments.Select((along, j) => weight * along.Momentum * problem.Epsilon / problem.Lengths[j])];
+        Snapshot[] parts = [.. psi.Select((part, a) => new Snapshot(problem, time, part, means.Observables[a], error))];
+        (_problem, _states, Time, Error, States) = (problem, [.. psi.Select(part => part.State)], time, error, parts);
+        _moments = Total(parts, part => part._moments, (a, b) => a.Plus(b));
+        _potentialEnergy = means.CouplingEnergy + parts.Sum(part => part._potentialEnergy);
+        (_means, AdiabaticPopulations) = (Total(parts, part => part._means, Add), means.AdiabaticPopulations);
+        Autocorrelation = parts.Select(part => part.Autocorrelation).Aggregate(Complex.Add);
+        (Overlaps, Probabilities) =
+            (Total(parts, part => part.Overlaps, Complex.Add), Total(parts, part => part.Probabilities, Add));
+    }
+
+    private Snapshot(ScaledProblem problem, double time, IMeasurable psi, double[] means, ErrorEstimate error)
+    {
+        (_problem, _states, _means, Time, Error, States) = (problem, [psi.State], means, time, error, [this]);
+        (_moments, _potentialEnergy) = ([.. Enumerable.Range(0, problem.Dimension).Select(psi.Along)], psi.PotentialEnergy());
         (Autocorrelation, Overlaps) = (psi.Overlap(0), [.. Enumerable.Range(1, problem.Targets.Count - 1).Select(psi.Overlap)]);
         Probabilities = problem.Regions.Count > 0 ? psi.Probabilities(problem.Regions) : [];
     }
@@ -34,16 +44,38 @@ public sealed class Snapshot
     public ErrorEstimate Error { get; }
 
     /// <summary>‖ψ‖.</summary>
-    public double Norm { get; }
+    public double Norm => Math.Sqrt(_moments[0].SquaredNorm);
 
     /// <summary>⟨ψ|H|ψ⟩ / ‖ψ‖².</summary>
-    public double Energy { get; }
+    public double Energy => KineticEnergy + PotentialEnergy;
+
+    /// <summary>⟨ψ|H − V|ψ⟩ / ‖ψ‖².</summary>
+    public double KineticEnergy => Weight * _problem.Epsilon * _moments.Sum(along => Hamiltonian.Kinetic(along.SquaredMomentum));
+
+    /// <summary>⟨ψ|V|ψ⟩ / ‖ψ‖², with the couplings and the fields at this time.</summary>
+    public double PotentialEnergy => Weight * _problem.Epsilon * _potentialEnergy;
 
     /// <summary>⟨ψ|xⱼ|ψ⟩ / ‖ψ‖².</summary>
-    public IReadOnlyList<double> MeanPosition { get; }
+    public IReadOnlyList<double> MeanPosition => [.. _moments.Select((along, j) => _problem.Unscale(Weight * along.Position, j))];
+
+    /// <summary>The standard deviation of each coordinate.</summary>
+    public IReadOnlyList<double> Widths => [.. _moments.Select((along, j) => along.PositionSpread * _problem.Lengths[j])];
 
     /// <summary>⟨ψ|−iε∂ⱼ|ψ⟩ / ‖ψ‖².</summary>
-    public IReadOnlyList<double> MeanMomentum { get; }
+    public IReadOnlyList<double> MeanMomentum =>
+        [.. _moments.Select((along, j) => Weight * along.Momentum * _problem.Epsilon / _problem.Lengths[j])];
+
+    /// <summary>⟨ψ|f|ψ⟩ / ‖ψ‖² for each of <see cref="Problem.Observables"/>.</summary>
+    public IReadOnlyList<double> Means => Array.ConvertAll(_means, integral => Weight * integral);
+
+    /// <summary>
+    /// The part of ψ on each electronic state, with its own observables, samples and densities. Its squared norm is the state's
+    /// population. Its energies lack the couplings, and its error is that of the whole.
+    /// </summary>
+    public IReadOnlyList<Snapshot> States { get; }
+
+    /// <summary>The population of each eigenvector of the matrix V(x, t), by rising energy. Empty without couplings.</summary>
+    public IReadOnlyList<double> AdiabaticPopulations { get; } = [];
 
     /// <summary>⟨ψ(0)|ψ⟩.</summary>
     public Complex Autocorrelation { get; }
@@ -55,25 +87,41 @@ public sealed class Snapshot
     public IReadOnlyList<double> Probabilities { get; }
 
     /// <summary>On a tensor train, the rank of the bond between each coordinate and the next. Otherwise empty.</summary>
-    public IReadOnlyList<int> Ranks => _state.Ranks;
+    public IReadOnlyList<int> Ranks => _states[0].Ranks;
+
+    private double Weight => _moments[0].SquaredNorm > 0 ? 1 / _moments[0].SquaredNorm : 0;
 
     /// <summary>
     /// The full state, to serve as <see cref="Problem.Initial"/> or among the <see cref="Problem.Overlaps"/> of another run with
     /// the same ε and any method, masses and potential. A run that starts from it takes over <see cref="Error"/> as its
     /// <see cref="ErrorEstimate.Initial"/>, so that its estimate and its tolerance hold for the whole chain.
     /// </summary>
-    public WaveFunction ToWaveFunction() =>
-        new ComputedWaveFunction(_state, [.. _problem.Lengths], _problem.Origin, _problem.Epsilon, Norm, Error.Total);
+    /// <remarks>With several electronic states it is a <see cref="StateVector"/>.</remarks>
+    public WaveFunction ToWaveFunction()
+    {
+        if (_states is [State state])
+        {
+            return new ComputedWaveFunction(state, [.. _problem.Lengths], _problem.Origin, _problem.Epsilon, Norm, Error.Total);
+        }
+
+        // A part far below the error is noise, which would fill any grid.
+        double least = Math.Min(1e-3 * Error.Total, Norm / States.Count);
+        return new StateVector(
+            [.. States.Select(part => part.Norm < least ? null : part.ToWaveFunction())],
+            Error.Total + States.Where(part => part.Norm < least).Sum(part => part.Norm));
+    }
 
     /// <summary>A box that holds the state down to about this share of its peak amplitude.</summary>
-    public PhaseBox Extent(double level = 1e-3) => level is > 0 and < 1
-        ? _problem.Unscale(_state.Extent(level))
+    public PhaseBox Extent(double level = 1e-3) => level is > 0 and < 1 && States.Max(part => part.Norm) is var most
+        ? _problem.Unscale(States.Where(part => part.Norm == most || part.Norm > level * most)
+            .Select(part => part._states[0].Extent(part.Norm == most ? level : level * most / part.Norm))
+            .Aggregate((a, b) => a.Union(b)))
         : throw new ArgumentOutOfRangeException(nameof(level), level, "The level must lie between 0 and 1.");
 
-    /// <summary>ψ(x).</summary>
+    /// <summary>ψ(x), on the first electronic state. See <see cref="States"/> for the others.</summary>
     public Complex Value(params IReadOnlyList<double> x) => Sample([.. x.Select(value => new Axis(value, value, 1))])[0];
 
-    /// <summary>ψ on a grid with an axis for each coordinate, in C order.</summary>
+    /// <summary>ψ on a grid with an axis for each coordinate, in C order, one electronic state after the other.</summary>
     public Complex[] Sample(params IReadOnlyList<Axis> grid)
     {
         if (grid.Count != _problem.Dimension)
@@ -81,8 +129,8 @@ public sealed class Snapshot
             throw new ArgumentException($"The state has {_problem.Dimension} coordinates, not {grid.Count}.", nameof(grid));
         }
 
-        Complex[] values =
-            _state.Sample([.. grid.Select((axis, j) => Scaled(axis, _problem.Lengths[j], _problem.Origin[j]).Nodes())]);
+        double[][] nodes = [.. grid.Select((axis, j) => Scaled(axis, _problem.Lengths[j], _problem.Origin[j]).Nodes())];
+        Complex[] values = _states is [State only] ? only.Sample(nodes) : [.. _states.SelectMany(state => state.Sample(nodes))];
         double factor = 1 / Math.Sqrt(_problem.Lengths.Aggregate((a, b) => a * b));
         return Array.ConvertAll(values, value => factor * value);
     }
@@ -91,8 +139,7 @@ public sealed class Snapshot
     public double[] Marginal(int coordinate, Axis position)
     {
         double length = _problem.Lengths[coordinate];
-        return Array.ConvertAll(_state.Marginal(coordinate, Scaled(position, length, _problem.Origin[coordinate])), density =>
-            density / length);
+        return Density(state => state.Marginal(coordinate, Scaled(position, length, _problem.Origin[coordinate])), length);
     }
 
     /// <summary>
@@ -103,17 +150,24 @@ public sealed class Snapshot
     public double[] MomentumMarginal(int coordinate, Axis momentum, double loss = 0)
     {
         double unit = _problem.Epsilon / _problem.Lengths[coordinate];
-        return Array.ConvertAll(_state.MomentumMarginal(coordinate, Scaled(momentum, unit), loss), density => density / unit);
+        return Density(state => state.MomentumMarginal(coordinate, Scaled(momentum, unit), loss), unit);
     }
 
     /// <summary>The phase-space (Husimi) density of one coordinate, for pictures. Position is the slow index.</summary>
     public double[] Husimi(int coordinate, Axis position, Axis momentum)
     {
         double length = _problem.Lengths[coordinate], epsilon = _problem.Epsilon;
-        double[] density =
-            _state.Husimi(coordinate, Scaled(position, length, _problem.Origin[coordinate]), Scaled(momentum, epsilon / length));
-        return Array.ConvertAll(density, value => value / epsilon);
+        var (positions, momenta) = (Scaled(position, length, _problem.Origin[coordinate]), Scaled(momentum, epsilon / length));
+        return Density(state => state.Husimi(coordinate, positions, momenta), epsilon);
     }
+
+    private static double Add(double a, double b) => a + b;
+
+    private static T[] Total<TPart, T>(TPart[] parts, Func<TPart, IReadOnlyList<T>> own, Func<T, T, T> add) =>
+        [.. parts.Select(own).Aggregate((a, b) => [.. a.Zip(b, add)])];
+
+    private double[] Density(Func<State, double[]> scaled, double unit) =>
+        Array.ConvertAll(Total(_states, scaled, Add), density => density / unit);
 
     private static Axis Scaled(Axis axis, double unit, double origin = 0) =>
         axis.Points > 0 && axis.Min <= axis.Max && double.IsFinite(axis.Max - axis.Min)

@@ -24,5 +24,12 @@ public sealed record TensorTrainMethod : Method
 
     internal override double? Goal => Tolerance ?? 1e-3;
 
-    internal override Stepper Start(RunContext run) => new TrainStepper(this, run);
+    internal override Stepper Start(RunContext run)
+    {
+        Require.That(
+            run.Hamiltonian.IsPlain,
+            $"A tensor train holds one static surface so far. Electronic states and the time t need three coordinates or fewer, "
+            + $"and another method.");
+        return new TrainStepper(this, run);
+    }
 }

@@ -25,8 +25,7 @@ internal sealed class ComputedWaveFunction(
 
     public override double Norm => norm;
 
-    /// <summary>The estimated L² distance to the exact solution of the run that made it.</summary>
-    public double Error => error;
+    internal override double? InheritedError => error;
 
     /// <summary>What its patches miss of it. Its samples miss nothing.</summary>
     public double PatchError => (state as CutState)?.PatchError ?? 0;

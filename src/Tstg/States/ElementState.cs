@@ -11,9 +11,9 @@ internal sealed class ElementState(Piecewise function, double error) : CutState(
     // The standard deviations of momentum that hold most of a state.
     private const double Deviations = 3;
 
-    private (double SquaredNorm, double Position, double Momentum, double SquaredMomentum)? _moments;
+    private (double SquaredNorm, double Position, double SquaredPosition, double Momentum, double SquaredMomentum)? _moments;
 
-    public (double SquaredNorm, double Position, double Momentum, double SquaredMomentum) Moments =>
+    public (double SquaredNorm, double Position, double SquaredPosition, double Momentum, double SquaredMomentum) Moments =>
         _moments ??= function.Moments();
 
     public override double[] Panels(int axis, double radians) => function.Edges;

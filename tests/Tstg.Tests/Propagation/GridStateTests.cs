@@ -57,8 +57,8 @@ public class GridStateTests
         var problem =
             new ScaledProblem(new(Formula.Parse("x^2/2 + 3*y + 0*sqrt(y + 7)", ["x", "y"]), packet) { Overlaps = [other] });
         Band[] axes = [new(-7, 0.2, 75, 31), new(-9, 0.15, 101, 0)];
-        var seen = new Snapshot(problem, 0, new GridObserver(problem, axes)
-            .Observe(Patch.Sum(packet.Patches(1e-16), axes).Values, 0), default);
+        IMeasurable[] psi = new GridObserver(problem, axes).Observe(Patch.Sum(packet.Patches(1e-16), axes).Values, 0, 0);
+        var seen = new Snapshot(problem, 0, psi, new(problem, psi, 0, 1e-12), default);
 
         Assert.Equal(
             [1, 0.5, -1, 30, 2], [seen.Norm, .. seen.MeanPosition, .. seen.MeanMomentum], (a, b) => Math.Abs(a - b) < 1e-11);

@@ -6,14 +6,24 @@ namespace Tstg.Potentials.Expressions;
 /// Finds where a formula has a step, a kink or a pole. Those are the zeros of the arguments of a few functions, and boxes are
 /// halved as long as interval arithmetic cannot rule one out.
 /// </summary>
-internal sealed class Breaks(Graph graph, int root)
+/// <remarks>Those that move, or lie in time, are left out.</remarks>
+internal sealed class Breaks
 {
     // An argument that only touches zero, or whose bounds are loose, could take any number of boxes.
     private const int MostBoxes = 2000;
 
-    private readonly Node[] _breaking = [.. graph.Needed(root).Select(index => graph[index]).Where(node => node.Operation
-        is Operation.Abs or Operation.Sign or Operation.Max or Operation.Reciprocal or Operation.Sqrt or Operation.Log
-        or Operation.Power)];
+    private readonly Graph _graph;
+    private readonly int _root;
+    private readonly Node[] _breaking;
+
+    public Breaks(Graph graph, int root, int dimension)
+    {
+        Dependence[] on = graph.Dependences(dimension);
+        (_graph, _root) = (graph, root);
+        _breaking = [.. graph.Needed(root).Where(index => on[index] == Dependence.Space).Select(index => graph[index])
+            .Where(node => node.Operation is Operation.Abs or Operation.Sign or Operation.Max or Operation.Reciprocal
+                or Operation.Sqrt or Operation.Log or Operation.Power)];
+    }
 
     /// <summary>The range of what must not be zero for a node to be smooth, from the ranges of all nodes.</summary>
     public static Interval Argument(Node node, Interval[] ranges) =>
@@ -45,6 +55,6 @@ internal sealed class Breaks(Graph graph, int root)
     }
 
     /// <summary>Whether a box may hold one. An argument that is zero throughout, as max(x, 0) is on one side, is none.</summary>
-    public bool MayHold(Interval[] box) => _breaking.Length > 0 && Bounds.Of(graph, root, box) is var ranges
+    public bool MayHold(Interval[] box) => _breaking.Length > 0 && Bounds.Of(_graph, _root, [.. box, default]) is var ranges
         && Array.Exists(_breaking, node => Argument(node, ranges) is { Min: <= 0, Max: >= 0, Length: > 0 });
 }

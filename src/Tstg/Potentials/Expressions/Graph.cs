@@ -142,6 +142,23 @@ internal sealed class Graph
         }
     }
 
+    /// <summary>For each node, given the number of coordinates in space. The next is the time.</summary>
+    public Dependence[] Dependences(int dimension)
+    {
+        var on = new Dependence[Count];
+        foreach (var (index, node) in _nodes.Index())
+        {
+            on[index] = node.Operation switch
+            {
+                Operation.Constant => Dependence.None,
+                Operation.Coordinate => node.Number < dimension ? Dependence.Space : Dependence.Time,
+                _ => on[node.Left] | (node.Right < 0 ? Dependence.None : on[node.Right]),
+            };
+        }
+
+        return on;
+    }
+
     /// <summary>Copies an expression from another graph, putting a node of this one in place of each coordinate.</summary>
     public int Import(Graph source, int root, Func<int, int> coordinate)
     {

@@ -12,6 +12,7 @@ internal sealed class Scope
             "max"];
 
     private readonly Graph _graph;
+    private readonly int _dimension;
     private readonly Dictionary<string, int> _values = [];
     private readonly Dictionary<string, Spline> _tables = [];
 
@@ -19,7 +20,7 @@ internal sealed class Scope
         Graph graph, IReadOnlyList<string> coordinates, IReadOnlyDictionary<string, double>? parameters,
         IReadOnlyDictionary<string, Spline>? tables)
     {
-        _graph = graph;
+        (_graph, _dimension) = (graph, coordinates.Count);
         for (int j = 0; j < coordinates.Count; j++)
         {
             Define(coordinates[j], graph.Coordinate(j));
@@ -50,7 +51,9 @@ internal sealed class Scope
     {
         if (!_values.TryGetValue(name.Text, out int node))
         {
-            return HasValue(name.Text) ? _graph.Constant(Math.PI) : throw UnknownValue(name);
+            return name.Text == "t" ? _graph.Coordinate(_dimension)
+                : HasValue(name.Text) ? _graph.Constant(Math.PI)
+                : throw UnknownValue(name);
         }
 
         return node != Ambiguous

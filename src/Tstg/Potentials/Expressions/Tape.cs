@@ -18,11 +18,15 @@ internal sealed unsafe class Tape
     [ThreadStatic]
     private static LongRange[]? _careful;
 
+    [ThreadStatic]
+    private static double[]? _timed;
+
     private readonly Graph _graph;
     private readonly int[] _roots;
     private readonly List<int> _needed;
     private readonly Instruction[] _instructions;
     private readonly double[] _constants;
+    private readonly (int Node, int Row)[] _signals;
     private readonly int _scratchLength;
     private readonly int _inputs;
 
@@ -30,24 +34,28 @@ internal sealed unsafe class Tape
     public Tape(Graph graph, int inputs, params int[] roots)
     {
         (_graph, _inputs, _roots, _needed) = (graph, inputs, roots, graph.Needed(roots));
-        var compiler = new TapeCompiler(graph, roots, _needed);
-        (_instructions, _constants) = (compiler.Instructions.ToArray(), compiler.Constants.ToArray());
+        var compiler = new TapeCompiler(graph, inputs, roots, _needed);
+        (_instructions, _constants, _signals) = ([.. compiler.Instructions], [.. compiler.Constants], [.. compiler.Signals]);
         _scratchLength = (compiler.ScratchRows * Chunk) + Lanes.Widest;
     }
+
+    private double[] NodeValues =>
+        _scratch is { } kept && kept.Length >= _graph.Count ? kept : _scratch = new double[_graph.Count];
 
     /// <summary>
     /// Evaluates at <paramref name="count"/> points, a multiple of Lanes.Widest, which is the length of every row.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
-    public void Run(ReadOnlySpan<double> x, int count, Span<double> rows)
+    public void Run(ReadOnlySpan<double> x, int count, Span<double> rows, double time)
     {
         if (count % Lanes.Widest != 0 || x.Length < (long)_inputs * count || rows.Length < (long)_roots.Length * count)
         {
             throw new ArgumentException("A batch needs whole registers, and a row for each coordinate and each result.");
         }
 
+        double[] numbers = _signals.Length == 0 ? _constants : ConstantsAt(time);
         double[] scratch = _scratch is { } kept && kept.Length >= _scratchLength ? kept : _scratch = new double[_scratchLength];
-        fixed (double* input = x, output = rows, constants = _constants, unaligned = scratch)
+        fixed (double* input = x, output = rows, constants = numbers, unaligned = scratch)
         {
             double** banks =
                 stackalloc double*[] { constants, input, output, (double*)(((long)unaligned + CacheLine - 1) & -CacheLine) };
@@ -60,22 +68,22 @@ internal sealed unsafe class Tape
                 Lanes.Run(ref loop);
                 if (!loop.AllFinite)
                 {
-                    Repair(x, count, rows, first, Math.Min(first + Chunk, count));
+                    Repair(x, count, rows, first, Math.Min(first + Chunk, count), time);
                 }
             }
         }
     }
 
     /// <summary>Evaluates at one point, with the scalar functions.</summary>
-    public void RunOne(ReadOnlySpan<double> x, Span<double> results)
+    public void RunOne(ReadOnlySpan<double> x, Span<double> results, double time)
     {
-        double[] values = _scratch is { } kept && kept.Length >= _graph.Count ? kept : _scratch = new double[_graph.Count];
+        double[] values = NodeValues;
         foreach (int index in _needed)
         {
             Node node = _graph[index];
-            values[index] = node.Operation == Operation.Coordinate
-                ? x[(int)node.Number]
-                : node.Apply(values[Math.Max(node.Left, 0)], values[Math.Max(node.Right, 0)]);
+            values[index] = node.Operation != Operation.Coordinate
+                ? node.Apply(values[Math.Max(node.Left, 0)], values[Math.Max(node.Right, 0)])
+                : node.Number < _inputs ? x[(int)node.Number] : time;
         }
 
         for (int row = 0; row < _roots.Length; row++)
@@ -83,10 +91,28 @@ internal sealed unsafe class Tape
             results[row] = values[_roots[row]];
         }
 
-        Repair(x, 1, results, 0, 1);
+        Repair(x, 1, results, 0, 1, time);
     }
 
-    private void Repair(ReadOnlySpan<double> x, int count, Span<double> rows, int first, int end)
+    /// <summary>The constants, with the signals among them.</summary>
+    private double[] ConstantsAt(double time)
+    {
+        double[] values = NodeValues;
+        double[] rows = _timed is { } kept && kept.Length >= _constants.Length ? kept : _timed = new double[_constants.Length];
+        _constants.CopyTo(rows, 0);
+        foreach (var (index, row) in _signals)
+        {
+            Node node = _graph[index];
+            values[index] = node.Operation == Operation.Coordinate ? time : node.Apply(Operand(node.Left), Operand(node.Right));
+            rows.AsSpan(row * Lanes.Widest, Lanes.Widest).Fill(values[index]);
+        }
+
+        return rows;
+
+        double Operand(int index) => index < 0 ? 0 : _graph.IsConstant(index) ? _graph[index].Number : values[index];
+    }
+
+    private void Repair(ReadOnlySpan<double> x, int count, Span<double> rows, int first, int end, double time)
     {
         for (int point = first; point < end; point++)
         {
@@ -98,19 +124,19 @@ internal sealed unsafe class Tape
 
             if (!finite)
             {
-                RunInLongRange(x[point..], count, rows[point..]);
+                RunInLongRange(x[point..], count, rows[point..], time);
             }
         }
     }
 
-    private void RunInLongRange(ReadOnlySpan<double> x, int stride, Span<double> rows)
+    private void RunInLongRange(ReadOnlySpan<double> x, int stride, Span<double> rows, double time)
     {
         LongRange[] values = _careful is { } kept && kept.Length >= _graph.Count ? kept : _careful = new LongRange[_graph.Count];
         foreach (int index in _needed)
         {
             Node node = _graph[index];
             values[index] = node.Operation == Operation.Coordinate
-                ? LongRange.Of(x[(int)node.Number * stride])
+                ? LongRange.Of(node.Number < _inputs ? x[(int)node.Number * stride] : time)
                 : LongRange.Apply(node, values[Math.Max(node.Left, 0)], values[Math.Max(node.Right, 0)]);
         }
 

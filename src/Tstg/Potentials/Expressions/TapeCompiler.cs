@@ -13,11 +13,13 @@ internal sealed class TapeCompiler
     private readonly int[] _outputRow;
     private readonly bool[] _done;
     private readonly Slot[] _slots;
+    private readonly Dependence[] _on;
     private readonly Stack<int> _free = [];
 
-    public TapeCompiler(Graph graph, int[] roots, List<int> needed)
+    public TapeCompiler(Graph graph, int inputs, int[] roots, List<int> needed)
     {
         int size = graph.Count;
+        _on = graph.Dependences(inputs);
         (_graph, _uses, _outputRow, _done, _slots) = (graph, new int[size], new int[size], new bool[size], new Slot[size]);
         Slot zero = Constant(0), one = Constant(1);
         Array.Fill(_outputRow, -1);
@@ -69,6 +71,9 @@ internal sealed class TapeCompiler
 
     public List<double> Constants { get; } = [];
 
+    /// <summary>The nodes that depend on the time alone, ascending, each with the row of constants that is to hold it.</summary>
+    public List<(int Node, int Row)> Signals { get; } = [];
+
     public int ScratchRows { get; private set; }
 
     private void Use(int node)
@@ -79,13 +84,17 @@ internal sealed class TapeCompiler
         }
     }
 
-    private bool CanFuse(int node) => _graph[node].Operation == Operation.Multiply && _uses[node] == 1;
+    private bool CanFuse(int node) =>
+        _graph[node].Operation == Operation.Multiply && _uses[node] == 1 && _on[node] != Dependence.Time;
 
     private void Emit(int index, int fused, Slot zero, Slot one)
     {
         Node node = _graph[index];
         switch (node.Operation)
         {
+            case var _ when _on[index] == Dependence.Time:
+                Signals.Add((index, (_slots[index] = Constant(0)).Row));
+                break;
             case Operation.Constant:
                 _slots[index] = Constant(node.Number);
                 break;

@@ -1,5 +1,3 @@
-using Tstg.States;
-
 namespace Tstg.Propagation.Control;
 
 /// <summary>
@@ -14,7 +12,7 @@ internal static class EarlierRuns
     /// <summary>The error that comes with the initial state. It warns if that, or an overlap's, matters.</summary>
     public static double Error(RunContext run)
     {
-        double error = (run.Problem.Initial as ComputedWaveFunction)?.Error ?? 0;
+        double error = run.Problem.Initial.InheritedError ?? 0;
         if (run.Tolerance is { } tolerance && error > Crowding * tolerance)
         {
             string verdict = error > tolerance ? "exceeds" : "leaves little of";
@@ -27,11 +25,11 @@ internal static class EarlierRuns
 
         for (int n = 1; n < run.Problem.Targets.Count; n++)
         {
-            if (run.Problem.Targets[n] is ComputedWaveFunction target && target.Error > (run.Tolerance ?? RunContext.Notable))
+            if (run.Problem.Targets[n].InheritedError is { } own && own > (run.Tolerance ?? RunContext.Notable))
             {
                 run.Warn(
                     $"overlap {n}",
-                    $"The state of overlap {n} brings the error estimate {target.Error:G2} of its own run, which adds to the "
+                    $"The state of overlap {n} brings the error estimate {own:G2} of its own run, which adds to the "
                     + $"error of that overlap. Tighten the earlier run's tolerance.");
             }
         }

@@ -82,13 +82,14 @@ internal sealed class RunContext
     /// <summary>How far samples or an earlier run's state are from what they stand for, with a warning if it matters.</summary>
     public double SamplingError(bool asPatches = true)
     {
-        double error = Problem.Initial is SampledWaveFunction samples ? samples.EdgeError + samples.ResolutionError : 0;
+        double error = Problem.Initial.Parts.OfType<SampledWaveFunction>().Sum(part => part.EdgeError + part.ResolutionError);
         if (error > (Tolerance ?? Notable))
         {
             Warn("samples", $"The initial samples are cut off or too coarse, by {error:G2}. Sample wider or finer.");
         }
 
-        return error + EarlierRuns.Error(this) + (asPatches && Problem.Initial is ComputedWaveFunction run ? run.PatchError : 0);
+        return error + EarlierRuns.Error(this)
+            + (asPatches ? Problem.Initial.Parts.OfType<ComputedWaveFunction>().Sum(part => part.PatchError) : 0);
     }
 
     /// <summary>The norm that the initial state has beyond the walls, with a warning if it matters.</summary>

@@ -102,10 +102,11 @@ internal abstract class Stepper
     /// <summary>Why a cause spoils the run, and what would help; null if another warning has said so.</summary>
     public abstract Message? Explain(Cause cause);
 
-    public abstract IMeasurable Observe();
+    /// <summary>The state on each surface, which has reached this time.</summary>
+    public abstract IMeasurable[] Observe(double time);
 
     /// <summary>The state between the two steps of the last stride.</summary>
-    public virtual IMeasurable ObserveMidway() => throw new NotSupportedException();
+    public virtual IMeasurable[] ObserveMidway(double time) => throw new NotSupportedException();
 
     /// <summary>Adds everything of its own on which the rest of the run depends.</summary>
     public abstract void Save(Fields fields);

@@ -41,7 +41,7 @@ internal sealed class SteppingLoop
     /// <summary>The predicted seconds for the rest of the run.</summary>
     public double SecondsLeft => Stepper.SecondsFor(_run.Times.End - _run.Time);
 
-    public IMeasurable Observe() => _midway is null ? Stepper.Observe() : Stepper.ObserveMidway();
+    public IMeasurable[] Observe() => _midway is null ? Stepper.Observe(_outputTime) : Stepper.ObserveMidway(_outputTime);
 
     /// <summary>
     /// Moves on from an output time by a span, to the end as it is named. After it throws, only <see cref="Save"/> may be used.

@@ -22,13 +22,14 @@ internal readonly record struct Ceiling(double Summit)
     public static Ceiling Over(IEnumerable<double> occupied, Band[] grid) =>
         new(occupied.Where(double.IsFinite).DefaultIfEmpty(double.PositiveInfinity).Max() + Kinetic(grid));
 
-    /// <summary>For a state that starts as the sum of these patches, with this error.</summary>
-    public static Ceiling Over(Hamiltonian hamiltonian, IReadOnlyList<Patch> start, double error)
+    /// <summary>For a state that is the sum of these patches, with this error, and may pass to any surface.</summary>
+    public static Ceiling Over(Hamiltonian hamiltonian, IReadOnlyList<Patch> start, double error, double time = 0)
     {
         double least = Math.Max(Present, error * error / NoisyPoints);
         return new(start.Where(patch => patch.Norm > Math.Sqrt(least))
-            .Select(patch =>
-                Over(hamiltonian.Tabulate(patch.Axes).Where((_, i) => patch.Probability(i) > least), patch.Axes).Summit)
+            .Select(patch => Over(
+                hamiltonian.Tabulate(patch.Axes, time).Where((_, i) => patch.Probability(i % Patch.Size(patch.Axes)) > least),
+                patch.Axes).Summit)
             .Where(double.IsFinite).DefaultIfEmpty(double.PositiveInfinity).Max());
     }
 

@@ -6,43 +6,82 @@ using Tstg.Potentials.Expressions;
 namespace Tstg.Propagation.Model;
 
 /// <summary>
-/// H = −½Δ + V in scaled coordinates. Methods read the physics through this alone, in the form that suits them: on a grid, as the
-/// motion of Gaussians, or as cuts and a coupling.
+/// H = −½Δ + V(x, t) in scaled coordinates, where V is a matrix if there are several electronic states. Methods read the physics
+/// through this alone, in the form that suits them: on a grid, as the motion of Gaussians, as cuts and a coupling, or as static
+/// surfaces and a rest.
 /// </summary>
-internal sealed class Hamiltonian(Potential potential, Interval[]? walls = null)
+internal sealed class Hamiltonian
 {
-    public int Dimension => potential.Dimension;
+    private readonly Potential[] _surfaces;
+    private readonly Hamiltonian?[] _alone;
+    private (Hamiltonian Static, PotentialMatrix Remainder)? _split;
 
-    /// <summary>V, for the loops of lower layers that evaluate it in bulk.</summary>
-    public Potential Potential => potential;
+    public Hamiltonian(Potential potential, Interval[]? walls = null)
+        : this([potential], [], walls)
+    {
+    }
+
+    public Hamiltonian(Potential[] surfaces, (int Row, int Column, Potential Potential)[] couplings, Interval[]? walls)
+    {
+        (_surfaces, _alone, Couplings) = (surfaces, new Hamiltonian[surfaces.Length], new(surfaces.Length, couplings));
+        Matrix = new(surfaces.Length, [.. surfaces.Select((surface, a) => (a, a, surface)), .. couplings]);
+        Mirror = new(walls ?? [.. Enumerable.Repeat(Interval.Everything, Dimension)]);
+    }
+
+    public int Dimension => _surfaces[0].Dimension;
+
+    /// <summary>The number of electronic states.</summary>
+    public int Surfaces => _surfaces.Length;
+
+    /// <summary>V, with the diagonal first.</summary>
+    public PotentialMatrix Matrix { get; }
+
+    /// <summary>V without its diagonal.</summary>
+    public PotentialMatrix Couplings { get; }
+
+    public bool IsCoupled => Couplings.Entries.Count > 0;
+
+    public bool IsDriven => Matrix.IsDriven;
+
+    /// <summary>Whether it is one static surface.</summary>
+    public bool IsPlain => Surfaces == 1 && !IsDriven;
+
+    /// <summary>Uncoupled surfaces that do not depend on the time.</summary>
+    public Hamiltonian Static => (_split ??= Split()).Static;
+
+    /// <summary>What <see cref="Static"/> leaves out.</summary>
+    public PotentialMatrix Rest => (_split ??= Split()).Remainder;
+
+    /// <summary>V of a single surface, for the loops of lower layers that evaluate it in bulk.</summary>
+    public Potential Potential => Surfaces == 1 ? _surfaces[0] : throw new InvalidOperationException("Name a surface.");
 
     /// <summary>The walls, for grids.</summary>
-    public Mirror Mirror { get; } = new(walls ?? [.. Enumerable.Repeat(Interval.Everything, potential.Dimension)]);
+    public Mirror Mirror { get; }
 
     /// <summary>The range of each coordinate. ψ vanishes at the ends that are finite.</summary>
     public Interval[] Domain => Mirror.Domain;
 
     public bool HasWalls => Mirror.Copies > 1;
 
-    /// <summary>Whether V is known to have a least value.</summary>
+    /// <summary>Whether the surfaces are known to have a least value.</summary>
     public bool IsBoundedBelow =>
-        potential is Formula formula && double.IsFinite(Bounds.Of(formula.Graph, formula.Root, Domain)[formula.Root].Min);
+        Array.TrueForAll(_surfaces, surface => surface is Formula formula && double.IsFinite(formula.RangeOn(Domain).Min));
 
     /// <summary>Whether V is known to be constant.</summary>
-    public bool IsFree => potential is Formula formula && formula.Graph.IsConstant(formula.Root);
+    public bool IsFree => _surfaces is [Formula formula] && formula.Graph.IsConstant(formula.Root);
 
-    /// <summary>If V is known to be a polynomial of degree two at most, a bound on its frequencies.</summary>
+    /// <summary>If V is known to be a static polynomial of degree two at most, a bound on its frequencies.</summary>
     public double? QuadraticFrequency
     {
         get
         {
-            if (potential is not Formula formula || Degree.Of(formula.Graph, formula.Root) > 2)
+            if (_surfaces is not [Formula { IsDriven: false } formula] || Degree.Of(formula.Graph, formula.Root) > 2)
             {
                 return null;
             }
 
             var hessian = new double[Dimension * Dimension];
-            potential.Expand(new double[Dimension], new double[Dimension], hessian);
+            formula.Expand(new double[Dimension], new double[Dimension], hessian);
             return Math.Sqrt(hessian.Chunk(Dimension).Max(row => row.Sum(Math.Abs)));
         }
     }
@@ -50,44 +89,66 @@ internal sealed class Hamiltonian(Potential potential, Interval[]? walls = null)
     /// <summary>The kinetic energy along one coordinate, from the square of its wave number or the mean of that.</summary>
     public static double Kinetic(double squaredWaveNumber) => squaredWaveNumber / 2;
 
-    /// <summary>V at every point of a grid, in C order. Beyond a wall it is its own mirror image.</summary>
-    public double[] Tabulate(Band[] grid) => GridPotential.Tabulate(
-        potential, [.. grid.Select((axis, j) =>
-            Enumerable.Range(0, axis.Points).Select(i => Mirror.Fold(j, axis[i])).ToArray())]);
+    /// <summary>One surface by itself.</summary>
+    public Hamiltonian Surface(int index) => Surfaces == 1 ? this : _alone[index] ??= new(_surfaces[index], Domain);
+
+    /// <summary>The points at which a grid needs V. Beyond a wall it is its own mirror image.</summary>
+    public double[][] Nodes(Band[] grid) =>
+        [.. grid.Select((axis, j) => Enumerable.Range(0, axis.Points).Select(i => Mirror.Fold(j, axis[i])).ToArray())];
+
+    /// <summary>Each surface at every point of a grid, in C order and in the layers of a <see cref="Patch"/>.</summary>
+    public double[] Tabulate(Band[] grid, double time = 0) => At(Nodes(grid), time);
+
+    /// <summary>The same at any points of one coordinate.</summary>
+    public double[] At(double[] points) => At([points], 0);
 
     /// <summary>Whether a step, a kink or a pole is not ruled out in a box, even when it is halved this often.</summary>
     public bool MayBreak(Interval[] box, int halvings = 0)
     {
         int j = halvings % box.Length;
-        return potential.MayBreak(HasWalls ? Folded(box) : box) && (halvings == 0
+        return Matrix.MayBreak(HasWalls ? Folded(box) : box) && (halvings == 0
             || MayBreak([.. box[..j], box[j] with { Max = box[j].Centre }, .. box[(j + 1)..]], halvings - 1)
             || MayBreak([.. box[..j], box[j] with { Min = box[j].Centre }, .. box[(j + 1)..]], halvings - 1));
     }
 
-    /// <summary>V at any points of one coordinate.</summary>
-    public double[] At(double[] points) => GridPotential.Tabulate(potential, points);
-
     /// <summary>How Gaussians that start with this shape move.</summary>
     public ThawedMotion Motion(GaussianKind kind, Cubature averages, GaussianPacket shape, SplittingScheme scheme) =>
-        new(potential, kind, averages, shape, scheme);
+        new(Potential, kind, averages, shape, scheme);
 
     /// <summary>The same for classical Gaussians, which need no averages.</summary>
     public ThawedMotion ClassicalMotion(GaussianPacket shape, int order) =>
         Motion(GaussianKind.Classical, Cubature.DegreeFive(Dimension), shape, SplittingScheme.OfOrder(order));
 
-    /// <summary>The largest amplitude, on a box, of what V holds beyond a wave number along one coordinate.</summary>
+    /// <summary>
+    /// The largest amplitude, on a box and during the run, of what V holds beyond a wave number along one coordinate.
+    /// </summary>
     public double DetailBeyond(IReadOnlyList<Interval> box, int axis, double waveNumber) =>
-        potential.DetailBeyond(HasWalls ? Folded(box) : box, axis, waveNumber);
+        Matrix.DetailBeyond(HasWalls ? Folded(box) : box, axis, waveNumber);
 
     /// <summary>
     /// With only the terms of V that depend on several coordinates. A potential that is no formula is one term.
     /// </summary>
-    public Hamiltonian Coupled() => potential is Formula formula ? new(formula.CoupledTerms()) : this;
+    public Hamiltonian Coupled() => Potential is Formula formula ? new(formula.CoupledTerms()) : this;
 
     /// <summary>One coordinate's motion with the others held at a point. The length is the scale for its derivatives.</summary>
-    public Hamiltonian Cut(int axis, double[] point, double length) => new(potential is Formula formula
+    public Hamiltonian Cut(int axis, double[] point, double length) => new(Potential is Formula formula
         ? formula.Part(formula.Root, [axis], point)
-        : Potential.FromFunction(1, x => potential.Value([.. point.AsSpan(0, axis), x[0], .. point.AsSpan(axis + 1)]), length));
+        : Potential.FromFunction(1, x => Potential.Value([.. point.AsSpan(0, axis), x[0], .. point.AsSpan(axis + 1)]), length));
+
+    private double[] At(double[][] nodes, double time) => Surfaces == 1
+        ? GridPotential.Tabulate(Potential.AtTime(time), nodes)
+        : [.. _surfaces.SelectMany(surface => GridPotential.Tabulate(surface.AtTime(time), nodes))];
+
+    private (Hamiltonian Static, PotentialMatrix Remainder) Split()
+    {
+        var parts = Array.ConvertAll(_surfaces, surface => surface.Split());
+        return (
+            IsDriven || IsCoupled ? new([.. parts.Select(part => part.Static)], [], Domain) : this,
+            new(Surfaces, [
+                .. parts.Index().Where(at => at.Item.Remainder is not null).Select(at =>
+                (at.Index, at.Index, at.Item.Remainder!)),
+                .. Couplings.Entries]));
+    }
 
     /// <summary>The part of the domain that a box or its mirror image covers, without the walls themselves.</summary>
     private Interval[] Folded(IReadOnlyList<Interval> box) => [.. box.Select((range, j) =>

@@ -2,6 +2,7 @@ using System.Globalization;
 using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
+using Tstg.Potentials;
 using Tstg.States;
 
 namespace Tstg.Propagation.Model;
@@ -12,6 +13,8 @@ namespace Tstg.Propagation.Model;
 /// </summary>
 internal sealed class ScaledProblem
 {
+    private const int MostSurfaces = 32;
+
     // A state that starts this many times its size from zero would lose three digits of every position and phase.
     private const double Far = 1000;
 
@@ -22,7 +25,7 @@ internal sealed class ScaledProblem
     private readonly RunOptions? _options;
     private Ceiling? _ceiling;
 
-    public ScaledProblem(Problem problem, RunOptions? options = null)
+    public ScaledProblem(Problem problem, RunOptions? options = null, double end = 0)
     {
         (_options, Dimension) = (options, problem.Potential.Dimension);
         Epsilon = problem.Initial.Epsilon;
@@ -31,7 +34,7 @@ internal sealed class ScaledProblem
             throw new ArgumentException($"Every state needs the potential's {Dimension} coordinates and epsilon = {Epsilon}.");
         }
 
-        if (problem.Overlaps.Append(problem.Initial).Any(state => state is ComputedWaveFunction { Norm: 0 }))
+        if (problem.Overlaps.Append(problem.Initial).Any(state => state is { InheritedError: not null, Norm: 0 }))
         {
             throw new ArgumentException("Nothing is left of the earlier run's state. Take it from an earlier snapshot.");
         }
@@ -43,18 +46,29 @@ internal sealed class ScaledProblem
                 $"Every region, and the walls, need {Dimension} ranges, each with its minimum below its maximum.");
         }
 
+        int surfaces = Math.Max(problem.States.Count, 1);
+        CheckStates(problem, surfaces);
         Lengths = NaturalUnits.Lengths(problem.Masses, Dimension, Epsilon);
         Origin = [.. problem.Initial.Rescale(Lengths).Extent(0.5).Position.Select(
             (body, j) => Math.Abs(body.Centre) > Far * body.Length ? body.Centre * Lengths[j] : 0)];
-        Hamiltonian = new(problem.Potential.Rescale(Lengths, 1 / Epsilon, Origin), problem.Walls?.Select(Scale).ToArray());
-        Targets = [.. problem.Overlaps.Prepend(problem.Initial).Select(state => state.From(Origin).Rescale(Lengths))];
-        foreach (ComputedWaveFunction target in Targets.OfType<ComputedWaveFunction>())
+        Potential shared = Scaled(problem.Potential);
+        Hamiltonian = new(
+            problem.States.Count == 0 ? [shared] : [.. problem.States.Select(own => Potential.Sum(shared, Scaled(own)))],
+            [.. problem.Couplings.Where(coupling => !(coupling.Potential is Formula formula && formula.Graph.Is(formula.Root, 0)))
+                .Select(coupling => (coupling.First, coupling.Second, Scaled(coupling.Potential)))],
+            problem.Walls?.Select(Scale).ToArray());
+        Observables = [.. problem.Observables.Select(function => function.Rescale(Lengths, 1, Origin))];
+        Targets = [.. problem.Overlaps.Prepend(problem.Initial)
+            .Select(state => StateVector.Of(state, surfaces).From(Origin).Rescale(Lengths))];
+        foreach (ComputedWaveFunction target in Targets.SelectMany(state => state.Parts).OfType<ComputedWaveFunction>())
         {
             target.IsBetweenWalls = Hamiltonian.HasWalls;
         }
 
         _patches = new IReadOnlyList<Patch>[Targets.Count];
         Regions = [.. problem.Regions.Select(region => region.Select(Scale).ToArray())];
+
+        Potential Scaled(Potential energy) => energy.Rescale(Lengths, 1 / Epsilon, Origin).During(new(0, end));
     }
 
     public int Dimension { get; }
@@ -71,29 +85,27 @@ internal sealed class ScaledProblem
 
     public WaveFunction Initial => Targets[0];
 
-    /// <summary>For up to three coordinates.</summary>
-    public Ceiling Ceiling => _ceiling ??= Ceiling.Over(
-        Hamiltonian, Dimension < 3 ? PatchesOf(0) : Initial.Patches(Body), (Initial as ComputedWaveFunction)?.Error ?? 0);
+    /// <summary>For the whole run, in up to three coordinates. A driven state may climb to any height.</summary>
+    public Ceiling Ceiling => _ceiling ??= Hamiltonian.IsDriven
+        ? new(double.PositiveInfinity)
+        : Ceiling.Over(Hamiltonian, Dimension < 3 ? PatchesOf(0) : Initial.Patches(Body), Initial.InheritedError ?? 0);
 
     /// <summary>The states to overlap with: the initial one, then the problem's.</summary>
     public IReadOnlyList<WaveFunction> Targets { get; }
 
     public IReadOnlyList<Interval[]> Regions { get; }
 
-    /// <summary>The part of one of the <see cref="Targets"/> that a grid can hold.</summary>
-    public Patch Project(int target, Band[] axes)
-    {
-        if (!Hamiltonian.HasWalls)
-        {
-            return Patch.Sum(PatchesOf(target), axes);
-        }
+    /// <summary>The functions to take means of, with their values in the user's units.</summary>
+    public IReadOnlyList<Potential> Observables { get; }
 
-        Quadrature[] rules = [.. axes.Select((axis, j) =>
-            Targets[target].Rule(j, Hamiltonian.Domain[j], axis.Momentum.Magnitude))];
-        return Array.Exists(rules, rule => rule.Nodes.Length == 0)
-            ? new(axes)
-            : Hamiltonian.Mirror.Project(axes, rules, Targets[target].Sample([.. rules.Select(rule => rule.Nodes)]));
-    }
+    /// <summary>For a state as it is at some time.</summary>
+    public Ceiling CeilingAt(double time, IReadOnlyList<Patch> state, double error) =>
+        Hamiltonian.IsDriven ? Ceiling.Over(Hamiltonian, state, error, time) : Ceiling;
+
+    /// <summary>The part of one of the <see cref="Targets"/> that a grid can hold.</summary>
+    public Patch Project(int target, Band[] axes) => Hamiltonian.HasWalls
+        ? new(axes, Patch.Stack(Hamiltonian.Surfaces, a => BetweenWalls(Targets[target].Parts[a], axes).Values))
+        : Patch.Sum(PatchesOf(target), axes);
 
     public IReadOnlyList<Patch> PatchesOf(int target) => _patches[target] ??= Targets[target].Patches(WaveFunction.FullLevel);
 
@@ -115,4 +127,46 @@ internal sealed class ScaledProblem
 
     public string DescribeTime(double time) =>
         _options?.ShowTime?.Invoke(time) ?? time.ToString("G6", CultureInfo.InvariantCulture);
+
+    private static void CheckStates(Problem problem, int surfaces)
+    {
+        if (surfaces > MostSurfaces)
+        {
+            throw new ArgumentException($"There may be up to {MostSurfaces} electronic states, not {surfaces}.");
+        }
+
+        if (problem.States.Concat(problem.Observables).Concat(problem.Couplings.Select(coupling => coupling.Potential))
+            .Any(function => function.Dimension != problem.Potential.Dimension))
+        {
+            throw new ArgumentException(
+                $"Every surface, coupling and observable needs the potential's {problem.Potential.Dimension} coordinates.");
+        }
+
+        if (problem.Overlaps.Append(problem.Initial).Any(state => state.Parts.Skip(surfaces).Any(part => part is not null)))
+        {
+            throw new ArgumentException($"A wave function lies on more electronic states than the problem's {surfaces}.");
+        }
+
+        HashSet<(int, int)> pairs = [];
+        foreach (var (first, second, _) in problem.Couplings)
+        {
+            var (low, high) = (Math.Min(first, second), Math.Max(first, second));
+            if (low < 0 || low == high || high >= surfaces || !pairs.Add((low, high)))
+            {
+                throw new ArgumentException(
+                    $"The coupling of {first} and {second} needs two different states from 0 to {surfaces - 1}, and may be "
+                    + $"given once.");
+            }
+        }
+    }
+
+    private Patch BetweenWalls(WaveFunction? function, Band[] axes)
+    {
+        Quadrature[]? rules = function is null
+            ? null
+            : [.. axes.Select((axis, j) => function.Rule(j, Hamiltonian.Domain[j], axis.Momentum.Magnitude))];
+        return rules is null || Array.Exists(rules, rule => rule.Nodes.Length == 0)
+            ? new(axes)
+            : Hamiltonian.Mirror.Project(axes, rules, function!.Sample([.. rules.Select(rule => rule.Nodes)]));
+    }
 }

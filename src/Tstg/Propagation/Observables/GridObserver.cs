@@ -8,7 +8,7 @@ using Tstg.States;
 namespace Tstg.Propagation.Observables;
 
 /// <summary>
-/// The tables for measuring states on one grid, with its values of V if it has its own. For one thread at a time.
+/// The tables for measuring states on one grid, with its values of the surfaces if it has its own. For one thread at a time.
 /// </summary>
 internal sealed class GridObserver(ScaledProblem problem, Band[] axes, double[]? potential = null)
 {
@@ -17,16 +17,24 @@ internal sealed class GridObserver(ScaledProblem problem, Band[] axes, double[]?
 
     private readonly Spectrum _spectrum = new(axes);
     private readonly Patch[] _targets = [.. problem.Targets.Select((_, n) => problem.Project(n, axes))];
-    private readonly double[] _potential = potential ?? problem.Hamiltonian.Tabulate(axes);
     private readonly Mirror _mirror = problem.Hamiltonian.Mirror;
+    private double[]? _potential = potential;
 
     private BoxIntegrals Integrals => field ??= new(axes);
 
     /// <summary>Takes a copy of the envelope, which is contiguous and in C order, and has about this error.</summary>
-    public IMeasurable Observe(Block envelope, double error) =>
-        new Measurable(this, new(axes, envelope.Reshape(_potential.Length, 1).Copy()), problem.Ceiling.On(axes, error), error);
+    public IMeasurable[] Observe(Block envelope, double error, double time)
+    {
+        var (hamiltonian, whole) = (problem.Hamiltonian, new Patch(axes, envelope.Reshape(envelope.Rows * envelope.Columns, 1)));
+        _potential = _potential is null || hamiltonian.IsDriven ? hamiltonian.Tabulate(axes, time) : _potential;
+        double ceiling = problem.CeilingAt(time, [whole], error).On(axes, error);
+        return [.. Enumerable.Range(0, hamiltonian.Surfaces).Select(IMeasurable (a) =>
+            whole.Layers > 1 && whole.Layer(a).Norm < Vacant.Below
+                ? new Vacant(axes.Length)
+                : new Measurable(this, a, new(axes, whole.Layer(a).Values.Copy()), ceiling, error))];
+    }
 
-    private sealed class Measurable(GridObserver tables, Patch patch, double ceiling, double error) : IMeasurable
+    private sealed class Measurable(GridObserver tables, int surface, Patch patch, double ceiling, double error) : IMeasurable
     {
         private readonly (double[][] Position, double[][] Momentum) _distributions = tables._spectrum.Distributions(patch.Values);
 
@@ -42,9 +50,9 @@ internal sealed class GridObserver(ScaledProblem problem, Band[] axes, double[]?
                 return moments;
             }
 
-            var (position, momentum) = tables.Integrals.Means(
+            var (position, square, momentum) = tables.Integrals.Means(
                 patch.Values, [.. tables._mirror.Domain.Select((range, j) => j == axis ? range : Interval.Everything)], axis);
-            return moments with { Position = 2 * position, Momentum = 2 * momentum };
+            return moments with { Position = 2 * position, SquaredPosition = 2 * square, Momentum = 2 * momentum };
         }
 
         public double[] Probabilities(IReadOnlyList<Interval[]> regions) => Array.ConvertAll(
@@ -52,12 +60,13 @@ internal sealed class GridObserver(ScaledProblem problem, Band[] axes, double[]?
                 patch.Values, [.. regions.Select(box => box.Zip(tables._mirror.Domain, (a, b) => a.Intersect(b)).ToArray())]),
             probability => Math.Max(0, tables._mirror.Copies * probability));
 
-        public Complex Overlap(int target) => patch.Cell * Blas.Dot(tables._targets[target].Values, patch.Values);
+        public Complex Overlap(int target) => patch.Cell * Blas.Dot(tables._targets[target].Layer(surface).Values, patch.Values);
 
         [MethodImpl(Lanes.Hot)]
         public double PotentialEnergy()
         {
-            double[] re = patch.Values.Re, im = patch.Values.Im, values = tables._potential;
+            double[] re = patch.Values.Re, im = patch.Values.Im;
+            ReadOnlySpan<double> values = tables._potential.AsSpan(surface * patch.Values.Rows, patch.Values.Rows);
             double sum = 0, undefined = 0;
             for (int i = 0; i < values.Length; i++)
             {

@@ -5,9 +5,14 @@ using Tstg.States;
 
 namespace Tstg.Propagation.Observables;
 
-/// <summary>⟨ψ|·|ψ⟩ of 1, x, p and p² along one coordinate, not divided by the norm.</summary>
-internal readonly record struct Moments(double SquaredNorm, double Position, double Momentum, double SquaredMomentum)
+/// <summary>⟨ψ|·|ψ⟩ of 1, x, x², p and p² along one coordinate, not divided by the norm.</summary>
+internal readonly record struct Moments(
+    double SquaredNorm, double Position, double SquaredPosition, double Momentum, double SquaredMomentum)
 {
+    /// <summary>The standard deviation of x.</summary>
+    public double PositionSpread =>
+        SquaredNorm > 0 ? Math.Sqrt(Math.Max(0, (SquaredPosition - (Position * Position / SquaredNorm)) / SquaredNorm)) : 0;
+
     /// <summary>The standard deviation of p; infinite if rounding has swallowed it.</summary>
     public double MomentumSpread => (SquaredMomentum - (Momentum * Momentum / SquaredNorm)) / SquaredNorm is > 0 and var variance
         ? Math.Sqrt(variance)
@@ -16,15 +21,19 @@ internal readonly record struct Moments(double SquaredNorm, double Position, dou
     /// <summary>From the parts of ‖ψ‖² at an axis's points and at its wave numbers.</summary>
     public static Moments Of(Band axis, double[] atPoints, double[] atWaveNumbers)
     {
-        var (squaredNorm, position, _) = axis.Moments(atPoints);
+        var (squaredNorm, position, squaredPosition) = axis.Moments(atPoints);
         var (_, momentum, square) = Spectrum.WaveNumbers(axis).Moments(atWaveNumbers);
-        return new(squaredNorm, position, momentum, square);
+        return new(squaredNorm, position, squaredPosition, momentum, square);
     }
+
+    public Moments Plus(Moments other) => new(
+        SquaredNorm + other.SquaredNorm, Position + other.Position, SquaredPosition + other.SquaredPosition,
+        Momentum + other.Momentum, SquaredMomentum + other.SquaredMomentum);
 }
 
 /// <summary>
-/// The integrals that every form of the state offers, and from which <see cref="Snapshot"/> makes all observables. They may use
-/// the run's tables and scratch space, and so hold only until the run goes on.
+/// The integrals that every form of the state on one surface offers, and from which <see cref="Snapshot"/> makes all observables.
+/// They may use the run's tables and scratch space, and so hold only until the run goes on.
 /// </summary>
 internal interface IMeasurable
 {
@@ -36,7 +45,7 @@ internal interface IMeasurable
 
     Moments Along(int axis);
 
-    /// <summary>⟨ψ|V|ψ⟩.</summary>
+    /// <summary>⟨ψ|V|ψ⟩ of its own surface.</summary>
     double PotentialEnergy();
 
     /// <summary>∫|ψ|² over each of these boxes.</summary>

@@ -60,7 +60,7 @@ internal sealed class ModelStepper(double first, Func<double, double, double> ra
 
     public override Message Explain(Cause cause) => $"{cause}";
 
-    public override IMeasurable Observe() => throw new NotSupportedException();
+    public override IMeasurable[] Observe(double time) => throw new NotSupportedException();
 
     public override void Save(Fields fields)
     {

@@ -42,11 +42,11 @@ internal sealed class FourierGrid(RunContext run, Band[] axes, FourierGrid? befo
     public IDensity Density(Func<int, double> probability) =>
         new GridDensity(axes, probability, point => (_evident ??= new(axes, Potential(false), _potential.Value.Jumps))[point]);
 
-    public IMeasurable Observe(Block values)
+    public IMeasurable[] Observe(Block values, double time)
     {
         bool isAveraged = run.Hamiltonian.MayBreak([.. axes.Select(axis => axis.Position)]) && before is null;
         _observer ??= new(run.Problem, axes, isAveraged && _potential.Value.Jumps.Count > 0 ? Potential(staggered: false) : null);
-        return _observer.Observe(values, run.Budget.Used);
+        return _observer.Observe(values, run.Budget.Used, time);
     }
 
     /// <summary>How far ⟨V⟩ differs between the grid and its staggered twin, beyond rounding.</summary>

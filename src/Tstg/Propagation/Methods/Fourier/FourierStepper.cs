@@ -51,6 +51,7 @@ internal sealed class FourierStepper : Stepper
         (_method, _run) = (method, run);
         int d = run.Problem.Dimension;
         Require.That(d <= 3, $"A grid takes up to three coordinates, not {d}. Use the tensor-train method.");
+        Require.That(run.Hamiltonian.IsPlain, $"A grid takes one static surface.");
         Require.Order(method.Order);
         Require.Step("step", method.Step, run.Times);
         Require.Tolerance(run.Tolerance, SmallestTolerance);
@@ -227,7 +228,7 @@ internal sealed class FourierStepper : Stepper
         _ => _diagnosis.Cause(_state, _watch),
     };
 
-    public override IMeasurable Observe() => _state.Grid.Observe(_state.Values);
+    public override IMeasurable[] Observe(double time) => _state.Grid.Observe(_state.Values, time);
 
     public override void Save(Fields fields)
     {

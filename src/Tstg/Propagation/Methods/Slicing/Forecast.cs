@@ -35,6 +35,7 @@ internal sealed class Forecast
     public Forecast(RunContext run, Pins pins)
     {
         Require.NoWalls(run, "Gaussians");
+        Require.That(run.Hamiltonian.IsPlain, $"TSTG takes one static surface.");
 
         // Cutting the initial state costs one coordinate nothing, and more of them only at a fraction of the tolerance.
         (_run, Level) = (run, run.Problem.Dimension == 1 ? 1e-17 : Math.Max(1e-5 * run.Goal, 1e-17));

@@ -22,7 +22,7 @@ internal static class SliceAdvice
         {
             case Cause.Edge when settings.Lattice.IsBounded:
                 return $"The lattice is too small: the state reaches its edge. "
-                    + $"Widen {CrowdedRange(settings, stepper)}, or leave the ranges out.";
+                    + $"Widen {CrowdedRange(run, settings, stepper)}, or leave the ranges out.";
             case Cause.Edge when pinned.Engine is not null && 2 * stepper.Bytes > run.MemoryLimit:
                 return $"The state outgrows the memory. Leave the engine open, allow more memory or shorten the run.";
             case Cause.Aliasing:
@@ -48,9 +48,9 @@ internal static class SliceAdvice
         }
     }
 
-    private static string CrowdedRange(Settings settings, SlicedStepper stepper)
+    private static string CrowdedRange(RunContext run, Settings settings, SlicedStepper stepper)
     {
-        PhaseBox extent = stepper.Observe().State.Extent(Visible);
+        PhaseBox extent = stepper.Observe(run.Time).MaxBy(part => part.Along(0).SquaredNorm)!.State.Extent(Visible);
         return settings.Lattice.Axes
             .SelectMany((axis, j) => new[]
             {

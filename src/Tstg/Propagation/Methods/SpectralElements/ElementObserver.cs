@@ -20,8 +20,11 @@ internal sealed class ElementObserver(Mesh mesh, double offset, Piecewise[] targ
 
     public State State => _state;
 
-    public Moments Along(int axis) =>
-        new(_state.Moments.SquaredNorm, _state.Moments.Position, _state.Moments.Momentum, _state.Moments.SquaredMomentum);
+    public Moments Along(int axis)
+    {
+        var (squaredNorm, position, squaredPosition, momentum, squaredMomentum) = _state.Moments;
+        return new(squaredNorm, position, squaredPosition, momentum, squaredMomentum);
+    }
 
     public double PotentialEnergy() => mesh.Energy(function.On(mesh)) + (offset * _state.Moments.SquaredNorm)
         - Hamiltonian.Kinetic(_state.Moments.SquaredMomentum);

@@ -175,8 +175,8 @@ internal sealed class ElementStepper : Stepper
         return cause == Cause.Rounding ? Advice.Rounding() : Advice.TooFast();
     }
 
-    public override IMeasurable Observe() =>
-        new ElementObserver(Current.Meshes[^1], _assembly.Offset, Current.Targets, _runs.Result, _run.Budget.Used);
+    public override IMeasurable[] Observe(double time) =>
+        [new ElementObserver(Current.Meshes[^1], _assembly.Offset, Current.Targets, _runs.Result, _run.Budget.Used)];
 
     public override void Save(Fields fields)
     {

@@ -26,6 +26,7 @@ internal readonly record struct Energies(double Lowest, double Body, double High
 
     public static Energies Of(RunContext run)
     {
+        Require.That(run.Hamiltonian.IsPlain, $"Elements take one static surface.");
         var range = new EnergyRange(run.Problem);
         Require.That(
             range.Exists,

@@ -240,10 +240,13 @@ internal sealed class TrainStepper : Stepper
     }
 
     /// <summary>After the start, the estimate answers for what the lines miss of V.</summary>
-    public override IMeasurable Observe() => new TrainObserver(_run, _setup.Split, _targets, _context.Budget.Used)
-    {
-        IsRough = _context.Tally.Steps == 0 ? new TrainSurvey(_context, _run.Lines, [_run.State], 0).IsRough : null,
-    };
+    public override IMeasurable[] Observe(double time) =>
+    [
+        new TrainObserver(_run, _setup.Split, _targets, _context.Budget.Used)
+        {
+            IsRough = _context.Tally.Steps == 0 ? new TrainSurvey(_context, _run.Lines, [_run.State], 0).IsRough : null,
+        },
+    ];
 
     public override void Save(Fields fields)
     {

@@ -128,9 +128,9 @@ internal sealed class AdaptiveStepper : SlicedStepper
     public override double Strain(Stride stride, in Errors errors) =>
         errors.Of(Cause.Thawed) / Math.Max(stride.Allowed - errors.Total() + errors.Of(Cause.Thawed), 0.3 * stride.Allowed);
 
-    public override IMeasurable Observe() => Observe(Freeze());
+    public override IMeasurable[] Observe(double time) => [Observe(Freeze())];
 
-    public override IMeasurable ObserveMidway() => Observe(_between.Freeze(Run.Workers));
+    public override IMeasurable[] ObserveMidway(double time) => [Observe(_between.Freeze(Run.Workers))];
 
     public override void Save(Fields fields)
     {

@@ -67,7 +67,7 @@ internal sealed class FieldObserver(RunContext run)
             ? sum[0]
             : Patch.Sum(sum, [.. box.Position.Zip(box.Momentum, (q, p) => Band.Covering(q, p))]);
         whole = run.Tally.Steps == 0 ? Resolving(whole) : whole;
-        return new GridObserver(run.Problem, whole.Axes).Observe(whole.Values, run.Budget.Used);
+        return new GridObserver(run.Problem, whole.Axes).Observe(whole.Values, run.Budget.Used, 0)[0];
     }
 
     /// <summary>
@@ -107,7 +107,7 @@ internal sealed class FieldObserver(RunContext run)
         return fine;
     }
 
-    /// <summary>Also indexes the runs. Smoothing by a Gaussian adds a/2 to the mean of p².</summary>
+    /// <summary>Also indexes the runs. Smoothing by a Gaussian adds 1/2a to the mean of x², and a/2 to that of p².</summary>
     [MethodImpl(Lanes.Hot)]
     private Moments[] MomentsOf(Coefficients live)
     {
@@ -130,6 +130,7 @@ internal sealed class FieldObserver(RunContext run)
                 sums[j] = new(
                     sums[j].SquaredNorm + whole,
                     sums[j].Position + (whole * live.Position(run, j)),
+                    sums[j].SquaredPosition + (whole * (Math.Pow(live.Position(run, j), 2) - (0.5 / axis.Width))),
                     sums[j].Momentum + (whole * p) + (step * first),
                     sums[j].SquaredMomentum + (whole * ((p * p) - (axis.Width / 2)))
                         + (step * ((2 * p * first) + (step * second))));

@@ -93,7 +93,7 @@ internal sealed class UnslicedStepper(RunContext run, Forecast forecast, IEngine
 
     public override Message? Explain(Cause cause) => Advice.Rounding();
 
-    public override IMeasurable Observe()
+    public override IMeasurable[] Observe(double time)
     {
         // Packets that lie far apart are observed on the lattice, which is far more costly and so no finer than it has to be.
         const double ShareOfLoss = 0.03;
@@ -101,7 +101,7 @@ internal sealed class UnslicedStepper(RunContext run, Forecast forecast, IEngine
         IReadOnlyList<Patch> patches = _state.Terms.Count == 1
             ? Freeze()
             : Settings.Lattice.Oversample(Freeze(), -Math.Log(loss));
-        return _observer.OnGridIfSmall(patches, Settings.Lattice.Sparsest, loss);
+        return [_observer.OnGridIfSmall(patches, Settings.Lattice.Sparsest, loss)];
     }
 
     public override void Save(Fields fields)

@@ -154,7 +154,7 @@ internal class KernelStepper : SlicedStepper
 
     public override Stepper Reconsider() => Choice.CheaperThanKernel(Box) is { } next ? HandOver(next) : this;
 
-    public override IMeasurable Observe()
+    public override IMeasurable[] Observe(double time)
     {
         if (_sum is null && Settings.Lattice.IsBounded)
         {
@@ -162,7 +162,7 @@ internal class KernelStepper : SlicedStepper
             _sum = Read(State).Sum;
         }
 
-        return (_observer ??= new(Run.Problem, Grid)).Observe(_sum ?? State.Values, Run.Budget.Used);
+        return (_observer ??= new(Run.Problem, Grid)).Observe(_sum ?? State.Values, Run.Budget.Used, time);
     }
 
     public override void Save(Fields fields)

@@ -87,7 +87,7 @@ internal sealed class LiteralStepper : SlicedStepper
 
     public override void Accept(Stride stride, in Errors errors) => (_state, _frozen) = (_next, null);
 
-    public override IMeasurable Observe() => _observer.OnGridIfSmall(Freeze(), Settings.Lattice, Loss);
+    public override IMeasurable[] Observe(double time) => [_observer.OnGridIfSmall(Freeze(), Settings.Lattice, Loss)];
 
     public override void Save(Fields fields)
     {

@@ -1,0 +1,19 @@
+using System.Numerics;
+using Tstg.States;
+
+namespace Tstg.Propagation.Observables;
+
+/// <summary>The integrals on a surface that nothing has reached.</summary>
+internal sealed class Vacant(int dimension) : IMeasurable
+{
+    /// <summary>A norm below which a surface counts as empty. Its squares would soon underflow.</summary>
+    public const double Below = 1e-100;
+
+    public State State { get; } = new EmptyState(dimension);
+
+    public Moments Along(int axis) => default;
+
+    public double PotentialEnergy() => 0;
+
+    public Complex Overlap(int target) => 0;
+}
