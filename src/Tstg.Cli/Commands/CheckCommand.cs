@@ -5,6 +5,7 @@ using Tstg.Cli.Input;
 using Tstg.Cli.Input.Units;
 using Tstg.Gaussians;
 using Tstg.Grids;
+using Tstg.Potentials;
 using Tstg.Propagation;
 
 namespace Tstg.Cli.Commands;
@@ -12,7 +13,7 @@ namespace Tstg.Cli.Commands;
 /// <summary>tstg check.</summary>
 internal static class CheckCommand
 {
-    private const int ItemsShown = 12;
+    private const int ItemsShown = 12, CharactersShown = 400;
     private const double Rounding = 1e-13;
 
     public static Command Create(Terminal terminal)
@@ -52,27 +53,46 @@ internal static class CheckCommand
     private static IEnumerable<(string, string)> Problem(Job job) =>
     [
         ("coordinates", List(job.Coordinates)),
-        ("potential", job.PotentialText.Length > 400 ? job.PotentialText[..400] + " ..." : job.PotentialText.Replace('\n', ' ')),
+        ("potential", Brief(job.Equation.Potential.Text)),
+        .. job.Equation.States.Select(state => ($"state {state.Name}", Brief(state.Text))),
+        .. job.Equation.Couplings.Select(coupling => ($"coupling {coupling.Term.Name}", Brief(coupling.Term.Text))),
+        .. job.Equation.Definitions.Select(definition => ($"  {definition.Key}", Brief(definition.Value))),
         .. job.Parameters.Select(parameter => ($"  {parameter.Key}", job.Show(parameter.Value, Kind.Number))),
         .. job.Tables.Select(table => ($"  {table.Key}()", $"tabulated from {job.Show(table.Value.Spline.Range, table.Value)}")),
+        .. job.Pulses.Select(pulse => ($"  {pulse.Key}()", Describe(job, pulse.Value))),
         ("epsilon", $"{job.Epsilon}"),
-        ("mass", List(job, job.Masses ?? [1], Kind.Mass)),
+        job.Units.AreNormal
+            ? ("frequencies", List(job, [.. job.Masses!.Select(mass => 1 / mass)], Kind.Energy))
+            : ("mass", List(job, job.Masses ?? [1], Kind.Mass)),
         ("walls", List(
             [.. (job.Walls ?? []).Index().Where(wall => double.IsFinite(wall.Item.Min) || double.IsFinite(wall.Item.Max))
             .Select(wall => $"{job.Coordinates[wall.Index]} from {job.Show(wall.Item, Kind.Length, wall.Index)}")])),
         ("time", $"0 to {job.Show(job.Times.End, Kind.Time)}, every {job.Show(job.Times.Every, Kind.Time)}"),
         ("rows", $"{job.Times.Count}"),
         ("overlaps", List(job.Overlaps)),
-        ("regions", List(job.Regions)),
-        ("initial state", job.Problem.Initial switch
-        {
-            GaussianPacket => "a Gaussian packet",
-            Superposition sum => $"a sum of {sum.Terms.Count} Gaussian packet(s)",
-            SampledWaveFunction => "sampled on a grid",
-            _ => $"the final state of '{job.EarlierRuns[0].Folder}', with the error estimate "
-                + $"{job.EarlierRuns[0].Last.Error.Total:0.0e+0}",
-        }),
+        ("regions", List([.. job.Regions.Select(each => each.State is { } a ? $"{each.Name} on {job.States[a]}" : each.Name)])),
+        .. job.Equation.Observables.Select(observable => ($"observable {observable.Name}", Brief(observable.Text))),
+        ("initial state", Describe(job, job.Problem.Initial)),
     ];
+
+    private static string Describe(Job job, WaveFunction state) => state switch
+    {
+        GaussianPacket => "a Gaussian packet",
+        Superposition sum => $"a sum of {sum.Terms.Count} Gaussian packet(s)",
+        SampledWaveFunction => "sampled on a grid",
+        StateVector vector => string.Join("; ", vector.Components.OfType<WaveFunction>().Select(part => Describe(job, part))
+            .Distinct()),
+        _ => $"the final state of '{job.EarlierRuns[0].Folder}', with the error estimate "
+            + $"{job.EarlierRuns[0].Last.Error.Total:0.0e+0}",
+    };
+
+    private static string Describe(Job job, Pulse pulse) =>
+        $"{(pulse.Shape == PulseShape.Gaussian ? "gaussian" : "sin2")} pulse of {job.Show(pulse.Duration, Kind.Time)} at "
+        + $"{job.Show(pulse.Centre, Kind.Time)}, amplitude {job.Show(pulse.Amplitude, Kind.Field)}, "
+        + $"frequency {job.Show(pulse.Frequency, Kind.Energy)}, phase {pulse.Phase:G6}";
+
+    private static string Brief(string text) =>
+        (text.Length > CharactersShown ? text[..CharactersShown] + " ..." : text).Replace('\n', ' ');
 
     /// <summary>A mean that its error could explain is shown as zero.</summary>
     private static IEnumerable<(string, string)> State(Job job, Snapshot start)
@@ -84,6 +104,7 @@ internal static class CheckCommand
             ("  mean position", List(job, Means(start.MeanPosition, box.Position), Kind.Length)),
             ("  mean momentum", List(job, Means(start.MeanMomentum, box.Momentum), Kind.Momentum)),
             ("  energy", job.Show(start.Energy, Kind.Energy)),
+            ("  populations", Commentary.Populations(job, start)),
         ];
 
         double[] Means(IReadOnlyList<double> means, IReadOnlyList<Interval> ranges) =>

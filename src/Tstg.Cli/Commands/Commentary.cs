@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Tstg.Cli.Input;
 using Tstg.Cli.Input.Units;
+using Tstg.Cli.Output;
 using Tstg.Propagation;
 
 namespace Tstg.Cli.Commands;
@@ -27,6 +28,18 @@ internal sealed class Commentary(Job job, Terminal terminal)
     };
 
     public static string NameOf(Plan plan) => (string)MethodKeys.Describe(plan.Method)["name"]!;
+
+    /// <summary>Empty without [states].</summary>
+    public static string Populations(Job job, Snapshot psi) =>
+        string.Join(", ", job.States.Zip(Rows.Populations(job, psi), (name, population) => $"{name} {population:0.######}"));
+
+    public void Conclude(Snapshot? last)
+    {
+        if (last is not null && job.States.Length > 0)
+        {
+            terminal.Say($"Populations: {Populations(job, last)}.");
+        }
+    }
 
     /// <summary>Says so if the method is new.</summary>
     public void Announce(Plan plan)

@@ -35,13 +35,13 @@ internal sealed class MemoryBudget
 
     public MemoryBudget(Job job, long limit)
     {
-        long points = job.Output.Grid?.Aggregate(1L, (product, axis) => product * axis.Points)
-            ?? (job.Dimension is 2 or 3 ? Views.MostPoints : 0);
+        long points = job.Surfaces * (job.Output.Grid?.Aggregate(1L, (product, axis) => product * axis.Points)
+            ?? (job.Dimension is 2 or 3 ? Views.MostPoints : 0));
         long frame = job.Output.Frames > 0 ? new FrameLayout(job).Length : 0, rows = job.Times.Count;
         (_job, _limit) = (job, limit);
         _outputs = (BytesPerPoint * points) + (BytesPerFrameNumber * frame) + (BytesPerRow * rows)
             + (BytesPerInputByte * job.Attachments.Values.Sum(content => (long)content.Length));
-        _files = (16 * points) + (8 * frame * Math.Min(job.Output.Frames, rows)) + (20 * rows * Rows.Columns(job).Length);
+        _files = (16 * points) + (8 * frame * Math.Min(job.Output.Frames, rows)) + (20 * rows * new Rows(job).Columns.Count);
     }
 
     /// <summary>Whether the process is the tool's alone, so that its heap may be capped.</summary>

@@ -40,7 +40,6 @@ internal static class ReportCommand
     private static byte[] Draw(ResultFolder folder)
     {
         Job job = JobReader.ReadWithoutStates(folder.PathOf(RunFiles.ProblemIn(folder.Root)));
-        int width = Rows.Observables(job).Length + Rows.ErrorParts.Length;
         string frames = folder.PathOf(ResultFolder.Frames);
         try
         {
@@ -50,11 +49,14 @@ internal static class ReportCommand
                 throw new InputException($"'{folder.Root}' comes from a later version of tstg. Update the tool.");
             }
 
+            Rows columns = Rows.Under(File.ReadLines(folder.PathOf(ResultFolder.Observables)).First(), job);
             IEnumerable<double[]> rows = Csv.Read(folder.PathOf(ResultFolder.Observables))
                 .Zip(Csv.Read(folder.PathOf(ResultFolder.Errors)), (row, parts) => (double[])[.. row, .. parts[1..]])
-                .Select(row => row.Length == width ? row : throw new FormatException("A row has the wrong number of columns."));
+                .Select(row => row.Length == columns.Length
+                    ? row
+                    : throw new FormatException("A row has the wrong number of columns."));
             FrameLayout layout = File.Exists(frames) ? new(job, FramesFile.VersionOf(frames)) : new(job);
-            Results results = new(job, layout, rows, File.Exists(frames) ? FramesFile.Read(frames, layout) : []);
+            Results results = new(job, columns, layout, rows, File.Exists(frames) ? FramesFile.Read(frames, layout) : []);
             using MemoryStream page = new();
             summary.Remove("timings");
             ReportPage.Write(page, folder.Root, results, results.Spectrum(), summary);

@@ -96,6 +96,7 @@ internal sealed class Runner : IProgress<double>
         journal.Stage(state, lasting, isFinished);
         folder.Publish([.. inputs.Stale, .. journal.Obsolete]);
         journal.Keep();
+        _commentary.Conclude(outcome.Last);
         return Ending.Published(_job, outcome, folder, _timings.Total).Tell(_terminal);
     }
 

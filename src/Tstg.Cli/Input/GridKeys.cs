@@ -8,7 +8,7 @@ namespace Tstg.Cli.Input;
 /// <summary>Boxes and grids, which are always written as min, max and points.</summary>
 internal static class GridKeys
 {
-    public static Axis[] Read(Entry grid, int dimension, Quantities units)
+    public static Axis[] Read(Entry grid, int dimension, Quantities units, int surfaces = 1)
     {
         if (dimension > Limits.GridCoordinates)
         {
@@ -17,9 +17,10 @@ internal static class GridKeys
 
         Entry counts = grid.Only("min", "max", "points").Required("points", "points = 101");
         int[] points = counts.PerCoordinate(dimension, item => item.Integer(1, Limits.GridPoints));
-        return points.Aggregate(1.0, (product, count) => product * count) <= Limits.GridPoints
+        return points.Aggregate((double)surfaces, (product, count) => product * count) <= Limits.GridPoints
             ? Axes(grid, points, units)
-            : throw counts.Error($"makes more than the limit of {Limits.GridPoints} points. Use fewer.");
+            : throw counts.Error(
+                $"makes more than the limit of {Limits.GridPoints} points{(surfaces > 1 ? " on all states" : "")}. Use fewer.");
     }
 
     /// <summary>Takes up what <see cref="Describe"/> wrote.</summary>
@@ -41,9 +42,9 @@ internal static class GridKeys
     /// <summary>A box whose ends may be infinite or left out.</summary>
     public static Interval[] Region(Entry region, int dimension, Quantities units)
     {
-        if (region.Only("min", "max").Members.Count == 0)
+        if (region.Only("min", "max", "state")["min"] is null && region["max"] is null)
         {
-            throw region.Error("is empty. Give min, max or both.");
+            throw region.Error($"{(region.Members.Count == 0 ? "is empty" : "has no box")}. Give min, max or both.");
         }
 
         return [.. Ends("min", double.NegativeInfinity).Zip(Ends("max", double.PositiveInfinity), (min, max) => min < max

@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using Tstg.Cli.Input.Formulas;
 using Tstg.Cli.Input.Runs;
 using Tstg.Cli.Input.Units;
 using Tstg.Grids;
@@ -24,13 +25,13 @@ internal sealed record Job
 
     public required string[] Coordinates { get; init; }
 
-    public required string PotentialText { get; init; }
+    public required Equation Equation { get; init; }
 
     public required IReadOnlyDictionary<string, double> Parameters { get; init; }
 
     public required IReadOnlyDictionary<string, Curve> Tables { get; init; }
 
-    public required Formula Formula { get; init; }
+    public required IReadOnlyDictionary<string, Pulse> Pulses { get; init; }
 
     public required double Epsilon { get; init; }
 
@@ -50,7 +51,8 @@ internal sealed record Job
 
     public required string[] Overlaps { get; init; }
 
-    public required string[] Regions { get; init; }
+    /// <summary>Each with the index of the only state that it counts, if it has one.</summary>
+    public required (string Name, int? State)[] Regions { get; init; }
 
     public required OutputTimes Times { get; init; }
 
@@ -69,6 +71,17 @@ internal sealed record Job
     public required IReadOnlyList<string> Warnings { get; init; }
 
     public int Dimension => Coordinates.Length;
+
+    /// <summary>The potential, which all states share.</summary>
+    public Formula Formula => Equation.Potential.Formula;
+
+    /// <summary>The names of the electronic states; none without [states].</summary>
+    public string[] States => Array.ConvertAll(Equation.States, state => state.Name);
+
+    public int Surfaces => Math.Max(1, Equation.States.Length);
+
+    /// <summary>The shape of an array over a grid. With [states] their axis comes first.</summary>
+    public int[] Shape(params int[] points) => Equation.States.Length > 0 ? [Surfaces, .. points] : points;
 
     /// <summary>n if the time is n output intervals; null for an end that falls between them.</summary>
     public int? IndexOf(double time) =>

@@ -1,9 +1,9 @@
+using Tstg.Cli.Input.Formulas;
 using Tstg.Cli.Input.Runs;
 using Tstg.Cli.Input.Toml;
 using Tstg.Cli.Input.Units;
 using Tstg.Gaussians;
 using Tstg.Grids;
-using Tstg.Potentials;
 using Tstg.Propagation;
 
 namespace Tstg.Cli.Input;
@@ -23,10 +23,14 @@ internal sealed class JobReader
     private JobReader(string path, Entry root, List<string> warnings)
     {
         (_path, _warnings, _files) = (path, warnings, new(path));
-        _root = root.Only("system", "parameters", "tables", "initial", "time", "method", "overlaps", "regions", "output");
-        _system = root.Required("system", "[system]").Only("coordinates", "potential", "epsilon", "mass", "walls");
+        _root = root.Only(
+            "system", "parameters", "definitions", "tables", "pulses", "states", "couplings", "initial", "time", "method",
+            "overlaps", "regions", "observables", "output");
+        _system = root.Required("system", "[system]").Only("coordinates", "potential", "epsilon", "mass", "frequencies", "walls");
         _epsilon = _system["epsilon"]?.Number ?? 1;
-        _units = _epsilon > 0 ? new(_epsilon) : throw _system["epsilon"]!.Error("must be greater than zero.");
+        _units = _epsilon > 0
+            ? new(_epsilon, areNormal: _system["frequencies"] is not null)
+            : throw _system["epsilon"]!.Error("must be greater than zero.");
     }
 
     public static Job Read(string path, IReadOnlyList<string> overrides, RunOptions? resources = null)
@@ -66,24 +70,27 @@ internal sealed class JobReader
     {
         string[] coordinates = Names.Coordinates(_system.Required("coordinates", "coordinates = [\"x\"]"));
         int d = coordinates.Length;
-        Entry potential = _system.Required("potential", "potential = \"x^2/2\"");
+        StateNames names = new(_root["states"]);
         MethodKeys method = new(_root["method"] ?? Entry.Table("method", _root.Place), d, _units);
-        StateReader states = new(d, _epsilon, _units, chain is null
+        StateReader states = new(d, _epsilon, _units, names, chain is null
             ? null
             : new(
-                _path, coordinates, _epsilon, _units, _files, chain, new(chain, method.Tolerance, _warnings.Add), _warnings.Add));
+                _path, coordinates, _epsilon, _units, names, _files, chain, new(chain, method.Tolerance, _warnings.Add),
+                _warnings.Add));
         WaveFunction? initial = states.Read(_root.Required("initial", "[initial]"));
-        var parameters = Definitions("parameters", potential, entry => _units.Read(entry, null));
-        var tables = Definitions("tables", potential, table => TableKeys.Read(table, _units, _files, _warnings.Add));
-        Formula formula =
-            Parse(potential, coordinates, parameters, tables.ToDictionary(table => table.Key, table => table.Value.Spline));
+        var parameters = ParameterKeys.Read(_root["parameters"], _units);
+        var tables = Members("tables", table => TableKeys.Read(table, _units, _files, _warnings.Add));
         var (times, every) = Times(_root.Required("time", "[time]").Only("end", "output_every"));
+        var pulses = Members("pulses", pulse => PulseKeys.Read(pulse, _units));
+        Symbols symbols = new(_root, coordinates, parameters, tables, pulses);
+        Equation equation = Equation.Read(_root, coordinates, names, symbols);
+        _warnings.AddRange(symbols.Doubts());
         var (overlaps, regions) = (Names.Members(_root["overlaps"]), Names.Members(_root["regions"]));
-        double[]? masses = _system["mass"]?.PerCoordinate(d, (mass, j) => _units.Positive(mass, Kind.Mass, j));
+        double[]? masses = Masses(d);
         WaveFunction[] targets = [.. overlaps.Select(overlap => states.Read(overlap.Entry)).OfType<WaveFunction>()];
         Interval[][] boxes = [.. regions.Select(region => GridKeys.Region(region.Entry, d, _units))];
         Interval[]? walls = _system["walls"] is { } table ? GridKeys.Walls(table, coordinates, _units) : null;
-        OutputSettings output = OutputSettings.Read(_root["output"], d, _units);
+        OutputSettings output = OutputSettings.Read(_root["output"], d, Math.Max(1, names.All.Length), _units);
         Method chosen = method.Read();
 
         // A stored state has no position to be typed as an angle.
@@ -100,19 +107,26 @@ internal sealed class JobReader
             Attachments = _files.Copies,
             Identity = Identity(every, output),
             Coordinates = coordinates,
-            PotentialText = potential.Text,
+            Equation = equation,
             Parameters = parameters,
             Tables = tables,
-            Formula = formula,
+            Pulses = pulses,
             Epsilon = _epsilon,
             Masses = masses,
             Walls = walls,
-            Problem = chain is null
-                ? null
-                : new(formula, initial!) { Masses = masses, Overlaps = targets, Regions = boxes, Walls = walls },
+            Problem = chain is null ? null : new(equation.Potential.Formula, initial!)
+            {
+                States = [.. equation.States.Select(state => state.Formula)],
+                Couplings = [.. equation.Couplings.Select(each => new StateCoupling(each.First, each.Second, each.Term.Formula))],
+                Observables = [.. equation.Observables.Select(observable => observable.Formula)],
+                Masses = masses,
+                Overlaps = targets,
+                Regions = boxes,
+                Walls = walls,
+            },
             EarlierRuns = [.. _files.Runs],
             Overlaps = [.. overlaps.Select(overlap => overlap.Name)],
-            Regions = [.. regions.Select(region => region.Name)],
+            Regions = [.. regions.Select(region => (region.Name, names.ChosenIn(region.Entry)))],
             Times = times,
             Every = every,
             HasDefaultInterval = _root["time"]!["output_every"] is null,
@@ -123,42 +137,15 @@ internal sealed class JobReader
         };
     }
 
-    private static Formula Parse(
-        Entry potential, string[] coordinates, Dictionary<string, double> parameters, Dictionary<string, Spline> tables)
+    private Dictionary<string, T> Members<T>(string section, Func<Entry, T> read) =>
+        Names.Members(_root[section]).ToDictionary(member => member.Name, member => read(member.Entry));
+
+    private double[]? Masses(int dimension) => (_system["mass"], _system["frequencies"]) switch
     {
-        try
-        {
-            return Formula.Parse(Typography.Plain(potential.Text), coordinates, parameters, tables);
-        }
-        catch (FormulaException fault)
-        {
-            throw potential.Within(fault.Position).Error(fault.Message);
-        }
-        catch (ArgumentException fault)
-        {
-            throw potential.Error($"cannot be used. {Faults.Text(fault)}");
-        }
-    }
-
-    private Dictionary<string, T> Definitions<T>(string section, Entry potential, Func<Entry, T> read)
-    {
-        HashSet<string> words =
-            [.. string.Concat(potential.Text.Select(c => Names.IsPart(c) ? c : ' ')).Split(' ')];
-        Dictionary<string, T> definitions = [];
-        foreach (var (name, entry) in Names.Members(_root[section]))
-        {
-            definitions[name] = read(entry);
-
-            // An indexed sum reaches k1, k2, … through the stem alone.
-            if (!words.Contains(name) && !words.Contains(name.AsSpan().TrimEnd("0123456789").ToString()))
-            {
-                _warnings.Add(
-                    $"'{entry.Path}' has no effect, because the potential does not use it. Check its spelling or remove it.");
-            }
-        }
-
-        return definitions;
-    }
+        (var masses, null) => masses?.PerCoordinate(dimension, (mass, j) => _units.Positive(mass, Kind.Mass, j)),
+        (null, var frequencies) => frequencies.PerCoordinate(dimension, frequency => 1 / _units.Positive(frequency, Kind.Energy)),
+        (_, var frequencies) => throw frequencies.Error("and mass both give the masses. Keep one of the two."),
+    };
 
     private (OutputTimes Times, double Every) Times(Entry time)
     {
@@ -180,6 +167,12 @@ internal sealed class JobReader
             {
                 identity[key] = value;
             }
+        }
+
+        // Their order is that of the parts of the state, and of the columns.
+        foreach (Entry section in ((string[])["states", "pulses", "observables"]).Select(name => _root[name]).OfType<Entry>())
+        {
+            identity[section.Path] = string.Join(", ", section.Members.Keys);
         }
 
         identity["time.output_every"] = $"{every}";

@@ -9,6 +9,8 @@ internal static class Limits
     public const int Nesting = 16;
     public const int UnitLength = 200;
     public const int Coordinates = 1000;
+    public const int States = 32;
+    public const int Observables = 1000;
     public const int Packets = 1000;
     public const int OutputIntervals = 1_000_000;
     public const int GridPoints = 1 << 25;

@@ -14,10 +14,11 @@ internal static class NpyReader
     private const int HeaderBytes = 10 + ushort.MaxValue;
 
     /// <summary>The shape, and the values in C order.</summary>
-    public static (int[] Shape, Complex[] Values) Read(InputFile file, Place? namedAt = null)
+    public static (int[] Shape, Complex[] Values) Read(
+        InputFile file, Place? namedAt = null, int mostAxes = Limits.GridCoordinates)
     {
         byte[] bytes = file.Bytes;
-        var (shape, type, fortran, data) = Header(file, bytes.Length, namedAt);
+        var (shape, type, fortran, data) = Header(file, bytes.Length, namedAt, mostAxes);
         var (parts, size) = Layout(type);
         var values = new Complex[(bytes.Length - data) / (parts * size)];
         for (int i = 0; i < values.Length; i++)
@@ -43,7 +44,7 @@ internal static class NpyReader
     /// The shape of a large file from its header alone, so that it can be refused unread. Null for a small file, a pipe, or one
     /// that cannot be opened.
     /// </summary>
-    public static int[]? Peek(string path, Place namedAt)
+    public static int[]? Peek(string path, Place namedAt, int mostAxes = Limits.GridCoordinates)
     {
         try
         {
@@ -55,7 +56,7 @@ internal static class NpyReader
             using FileStream stream = File.OpenRead(path);
             var start = new byte[HeaderBytes];
             stream.ReadExactly(start);
-            return Header(new(path, start), stream.Length, namedAt).Shape;
+            return Header(new(path, start), stream.Length, namedAt, mostAxes).Shape;
         }
         catch (Exception fault) when (Faults.IsFileSystem(fault))
         {
@@ -65,7 +66,8 @@ internal static class NpyReader
 
     private static (int Parts, int Size) Layout(string type) => (type[1] == 'c' ? 2 : 1, type[1..] is "f4" or "c8" ? 4 : 8);
 
-    private static (int[] Shape, string Type, bool Fortran, int Data) Header(InputFile file, long fileLength, Place? namedAt)
+    private static (int[] Shape, string Type, bool Fortran, int Data) Header(
+        InputFile file, long fileLength, Place? namedAt, int mostAxes)
     {
         byte[] bytes = file.Bytes;
         if (bytes is not [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y', >= 1 and <= 3, _, _, _, _, _, ..])
@@ -87,9 +89,9 @@ internal static class NpyReader
             .Select(size => int.TryParse(size, out int points) && points >= 0 ? points : throw Damaged())];
         int[] shape = Array.FindAll(saved, points => points != 1);
         double count = shape.Aggregate(1.0, (product, points) => product * points);
-        if (shape.Length is 0 or > Limits.GridCoordinates || count is 0 or > Limits.GridPoints)
+        if (shape.Length == 0 || shape.Length > mostAxes || count is 0 or > Limits.GridPoints)
         {
-            throw Bad($"has the shape ({string.Join(", ", saved)}). It needs 1 to {Limits.GridCoordinates} axes "
+            throw Bad($"has the shape ({string.Join(", ", saved)}). It needs 1 to {mostAxes} axes "
                 + $"of at least 2 points, and at most {Limits.GridPoints} values");
         }
 

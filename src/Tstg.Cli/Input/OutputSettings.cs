@@ -11,10 +11,10 @@ namespace Tstg.Cli.Input;
 /// <param name="TypedUnits">Whether the tables are also written in the units that were typed.</param>
 internal sealed record OutputSettings(Axis[]? Grid, int Frames, bool Follow, bool TypedUnits)
 {
-    public static OutputSettings Read(Entry? output, int dimension, Quantities units)
+    public static OutputSettings Read(Entry? output, int dimension, int surfaces, Quantities units)
     {
         Entry? frames = output?.Only("grid", "frames", "typed_units")["frames"]?.Only("count", "follow");
-        Axis[]? grid = output?["grid"] is { } entry ? GridKeys.Read(entry, dimension, units) : null;
+        Axis[]? grid = output?["grid"] is { } entry ? GridKeys.Read(entry, dimension, units, surfaces) : null;
         int count = frames?["count"]?.Integer(0, Limits.Frames) ?? (dimension <= 2 ? 65 : 33);
         bool follow = frames?["follow"]?.Flag ?? true;
         return count == 1 ? throw frames!["count"]!.Error("must be 0 for no frames, or at least 2 for the first and the last.")

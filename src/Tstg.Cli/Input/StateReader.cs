@@ -1,4 +1,5 @@
 using System.Numerics;
+using Tstg.Cli.Input.Formulas;
 using Tstg.Cli.Input.Toml;
 using Tstg.Cli.Input.Units;
 using Tstg.Gaussians;
@@ -6,7 +7,7 @@ using Tstg.Gaussians;
 namespace Tstg.Cli.Input;
 
 /// <summary>Reads [initial] and [overlaps.NAME]: a packet, a sum of packets with unit norm, or a stored state.</summary>
-internal sealed class StateReader(int dimension, double epsilon, Quantities units, StoredStates? stored)
+internal sealed class StateReader(int dimension, double epsilon, Quantities units, StateNames names, StoredStates? stored)
 {
     /// <summary>The packets read so far, each with the diagonal of its Im C.</summary>
     public List<(Entry Entry, double[] ImC)> Packets { get; } = [];
@@ -21,10 +22,12 @@ internal sealed class StateReader(int dimension, double epsilon, Quantities unit
                 [] => throw state.Error("is empty. Give it a position."),
                 [var only] when only["run"] is not null => stored?.Final(only),
                 [var only] when only["file"] is not null => stored?.Sampled(only),
-                [var only] when only["amplitude"] is null => Packet(only),
+                [var only] when only["amplitude"] is null => names.Join(new Dictionary<int, WaveFunction>
+                {
+                    [names.ChosenIn(only) ?? 0] = Packet(only),
+                }),
                 { Count: > Limits.Packets } => throw state.Error($"has more than the limit of {Limits.Packets} packets."),
-                var terms =>
-                    new Superposition([.. terms.Select(term => (Amplitude(term["amplitude"]), Packet(term)))]).Normalised(),
+                var terms => Sum(terms),
             };
         }
         catch (Exception fault) when (fault is ArgumentException or InvalidOperationException)
@@ -45,6 +48,19 @@ internal sealed class StateReader(int dimension, double epsilon, Quantities unit
 
     private static Func<int, int, double> Diagonal(double[] entries) => (i, j) => i == j ? entries[i] : 0;
 
+    /// <summary>Packets on different states are orthogonal.</summary>
+    private WaveFunction Sum(IReadOnlyList<Entry> terms)
+    {
+        Dictionary<int, Superposition> sums = terms
+            .GroupBy(term => names.ChosenIn(term) ?? 0, term => (Amplitude(term["amplitude"]), Packet(term)))
+            .ToDictionary(group => group.Key, group => new Superposition([.. group]));
+        double norm = sums.Values.Select(sum => sum.Norm).Aggregate(double.Hypot);
+        return names.Join(sums.Where(sum => norm == 0 || sum.Value.Terms.Any(term => term.Amplitude != 0)).ToDictionary(
+            sum => sum.Key,
+            WaveFunction (sum) => new Superposition(
+                [.. sum.Value.Normalised().Terms.Select(term => (sum.Value.Norm / norm * term.Amplitude, term.Packet))])));
+    }
+
     private GaussianPacket Packet(Entry packet)
     {
         if ((packet["file"] ?? packet["run"]) is { } file)
@@ -52,7 +68,7 @@ internal sealed class StateReader(int dimension, double epsilon, Quantities unit
             throw file.Error("cannot be one term of a sum. Add the states up in one file.");
         }
 
-        packet.Only("position", "momentum", "im_c", "re_c", "sigma", "amplitude", "file", "run");
+        packet.Only("position", "momentum", "im_c", "re_c", "sigma", "amplitude", "state", "file", "run");
         double[] position = units.PerCoordinate(packet.Required("position", "position = 0"), dimension, Kind.Length);
         double[] momentum = packet["momentum"] is { } given
             ? units.PerCoordinate(given, dimension, Kind.Momentum)

@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Text.Json;
+using Tstg.Cli.Input.Formulas;
 using Tstg.Cli.Input.Runs;
 using Tstg.Cli.Input.Toml;
 using Tstg.Cli.Input.Units;
@@ -9,16 +11,19 @@ namespace Tstg.Cli.Input;
 
 /// <summary>Reads the states that a problem file only names: samples in a file, and the final state of an earlier run.</summary>
 internal sealed class StoredStates(
-    string problemFile, string[] coordinates, double epsilon, Quantities units, Attachments files, ChainReader chain,
-    PsiGuard guard, Action<string> warn)
+    string problemFile, string[] coordinates, double epsilon, Quantities units, StateNames names, Attachments files,
+    ChainReader chain, PsiGuard guard, Action<string> warn)
 {
     private const double NoticeableNormDefect = 1e-3;
+
+    // A part of a sampled state with less than this share of the norm is rounding.
+    private const double FaintestPart = 1e-14;
 
     /// <summary>The state as the run left it: its norm is part of what its error estimate covers.</summary>
     public WaveFunction Final(Entry state)
     {
         Entry named = state["run"]!;
-        if (state.Members.FirstOrDefault(member => member.Key != "run").Value is { } other)
+        if (state.Members.FirstOrDefault(member => member.Key is not ("run" or "state")).Value is { } other)
         {
             throw other.Key.Error(
                 $"'{other.Path}' cannot be combined with '{named.Path}', which gives the whole state. Remove one.");
@@ -43,17 +48,29 @@ internal sealed class StoredStates(
             warn($"The run that '{named.Path}' names has other names for its coordinates. They were matched by their order.");
         }
 
-        return run.Last.ToWaveFunction();
+        WaveFunction whole = run.Last.ToWaveFunction();
+        IReadOnlyList<WaveFunction?> parts = whole is StateVector vector ? vector.Components : [whole];
+        (int From, int To)[] moves = names.Match(state, named, earlier.States);
+        var moved = moves.Where(move => parts[move.From] is not null).ToDictionary(move => move.To, move => parts[move.From]!);
+        return moves.Length == parts.Count && moves.All(move => move.From == move.To) ? whole
+            : moved.Count > 0 ? names.Join(moved)
+            : throw state["state"]!.Error("names a state on which the earlier run has left nothing. Choose another.");
     }
 
     /// <summary>The samples, with unit norm.</summary>
-    public SampledWaveFunction Sampled(Entry state)
+    public WaveFunction Sampled(Entry state)
     {
-        Entry named = state.Only("file", "min", "max")["file"]!;
-        RequireAxes(named, NpyReader.Peek(InputFile.Beside(problemFile, named.Text), named.Place));
+        Entry named = state.Only("file", "min", "max", "state")["file"]!;
+        string path = InputFile.Beside(problemFile, named.Text);
+        string[]? recorded = PsiOrigin.StatesOf(path);
+        if (NpyReader.Peek(path, named.Place, MostAxes(recorded)) is { } peeked)
+        {
+            Layout(named, peeked, recorded);
+        }
+
         InputFile file = files.Take(state, ".npy", Limits.ArrayBytes);
-        var (shape, values) = NpyReader.Read(file, named.Place);
-        RequireAxes(named, shape);
+        var (axes, values) = NpyReader.Read(file, named.Place, MostAxes(recorded));
+        var (stored, shape) = Layout(named, axes, recorded);
         if (state["min"] is null && state["max"] is null && PsiOrigin.SummaryBeside(file.Path) is { } summary)
         {
             AdoptGrid(state, summary);
@@ -61,33 +78,42 @@ internal sealed class StoredStates(
 
         Axis[] grid = GridKeys.Axes(state, shape, units);
         double cell = grid.Aggregate(1.0, (volume, axis) => volume * axis.Spacing);
-        double norm = Math.Sqrt(cell * values.Sum(value => value.Magnitude * value.Magnitude));
+        Complex[][] layers = stored.Length > 1 ? [.. values.Chunk(values.Length / stored.Length)] : [values];
+        double[] norms = Array.ConvertAll(layers, layer => Math.Sqrt(cell * layer.Sum(z => z.Magnitude * z.Magnitude)));
+        (int From, int To)[] moves = names.Match(state, named, stored);
+        double norm = moves.Select(move => norms[move.From]).Aggregate(double.Hypot), whole = norms.Aggregate(double.Hypot);
         if (!double.IsNormal(norm))
         {
             throw named.Error($"has the norm {norm}, so it cannot be normalised. Check the values in the file.");
         }
 
-        SampledWaveFunction samples = new(grid, Array.ConvertAll(values, value => value / norm), epsilon);
+        var parts = moves.Where(move => norms[move.From] > FaintestPart * norm).ToDictionary(
+            move => move.To, move => new SampledWaveFunction(grid, Array.ConvertAll(layers[move.From], z => z / norm), epsilon));
         if (PsiOrigin.Of(file.Path, shape) is { } origin)
         {
-            guard.Check(named, origin, values, samples.EdgeError + samples.ResolutionError);
+            guard.Check(named, origin, values, parts.Values.Sum(part => part.EdgeError + part.ResolutionError));
         }
 
-        if (Math.Abs(norm - 1) > NoticeableNormDefect)
+        if (Math.Abs(whole - 1) > NoticeableNormDefect)
         {
-            warn($"'{file.Path}' has the norm {norm:G4} and was normalised. If it should be 1, check min, max and their unit.");
+            warn($"'{file.Path}' has the norm {whole:G4} and was normalised. If it should be 1, check min, max and their unit.");
         }
 
-        return samples;
+        return names.Join(parts.ToDictionary(part => part.Key, WaveFunction (part) => part.Value));
     }
 
-    private void RequireAxes(Entry named, int[]? shape)
+    private int MostAxes(string[]? recorded) =>
+        Limits.GridCoordinates + (coordinates.Length == Limits.GridCoordinates && (recorded ?? names.All).Length > 1 ? 1 : 0);
+
+    /// <summary>The states of a file, as its run recorded them or else those of this problem, and its axes in space.</summary>
+    private (string[] States, int[] Shape) Layout(Entry named, int[] shape, string[]? recorded)
     {
-        if (shape is not null && shape.Length != coordinates.Length)
-        {
-            throw named.Error($"has {shape.Length} axes for {coordinates.Length} coordinate(s). "
-                + "Save an array with an axis of at least 2 points for each.");
-        }
+        string[] states = recorded ?? (shape.Length > coordinates.Length ? names.All : []);
+        int[] space = states.Length > 1 && shape[0] == states.Length ? shape[1..] : shape;
+        return space.Length == coordinates.Length ? (space == shape && states.Length > 1 ? [] : states, space)
+            : throw named.Error($"has {shape.Length} axes for {coordinates.Length} coordinate(s). "
+                + "Save an array with an axis of at least 2 points for each"
+                + (names.All.Length > 1 ? $", after an optional one for the {names.All.Length} states." : "."));
     }
 
     /// <summary>Takes min and max from the summary of the run that wrote the file, without the axes of a cut.</summary>

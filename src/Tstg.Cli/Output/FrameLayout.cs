@@ -11,7 +11,7 @@ namespace Tstg.Cli.Output;
 /// </summary>
 internal sealed class FrameLayout
 {
-    public const int LatestVersion = 2;
+    public const int LatestVersion = 3;
 
     /// <summary>A group of frames.h5 that version 1 lacks.</summary>
     public const string MomentumGroup = "momentum_axes";
@@ -34,9 +34,9 @@ internal sealed class FrameLayout
             : [.. job.Output.Grid!.Select(axis => axis.Points)];
         Time = Add("t", [], "hbar/hartree");
         Axes = [.. job.Coordinates.Select((name, j) => Add($"axes/{name}", [_points[j]], UnitOf(j)))];
-        Psi = job.Dimension <= 2 || !job.Output.Follow ? Add("psi", _points, PerRootVolume(), complex: true) : null;
+        Psi = job.Dimension <= 2 || !job.Output.Follow ? Add("psi", job.Shape(_points), PerRootVolume(), complex: true) : null;
         Marginals = job.Dimension > 2
-            ? [.. job.Coordinates.Select((name, j) => Add($"marginals/{name}", [_points[j]], $"1/{UnitOf(j)}"))]
+            ? [.. job.Coordinates.Select((name, j) => Add($"marginals/{name}", job.Shape(_points[j]), $"1/{UnitOf(j)}"))]
             : [];
         HusimiPosition = Add("husimi/position", [HusimiPoints], UnitOf(0));
         HusimiMomentum = Add("husimi/momentum", [HusimiPoints], $"hbar/{UnitOf(0)}");
@@ -114,7 +114,7 @@ internal sealed class FrameLayout
 
         for (int j = 0; j < Marginals.Length; j++)
         {
-            snapshot.Marginal(j, grid[j]).CopyTo(Marginals[j].In(frame));
+            snapshot.States.SelectMany(part => part.Marginal(j, grid[j])).ToArray().CopyTo(Marginals[j].In(frame));
         }
 
         Axis position = Smoothed(box.Position[0]), momentum = Smoothed(box.Momentum[0]);
@@ -156,7 +156,8 @@ internal sealed class FrameLayout
     private Field Add(string name, int[] shape, string unit, bool complex = false)
     {
         int length = shape.Aggregate(complex ? 2 : 1, (product, points) => product * points);
-        Field field = new(name, shape, _job.Units.AreAtomic ? unit : "", complex, Length, length);
+        bool hasUnit = _job.Units.AreAtomic && !(_job.Units.AreNormal && unit.Contains("bohr"));
+        Field field = new(name, shape, hasUnit ? unit : "", complex, Length, length);
         _fields.Add(field);
         Length += field.Length;
         return field;

@@ -29,6 +29,11 @@ internal static class FramesFile
                 ["coordinates"] = job.Coordinates,
             },
         };
+        if (job.States.Length > 0)
+        {
+            file.Attributes["states"] = job.States;
+        }
+
         List<H5Dataset> datasets = [.. fields.Select(field => Declare(file, field, count))];
         using H5NativeWriter writer = file.BeginWrite(stream);
         int index = 0;
@@ -52,7 +57,7 @@ internal static class FramesFile
         }
     }
 
-    /// <summary>The version of the layout in which a file was written.</summary>
+    /// <summary>The earliest version of the layout that a file fits.</summary>
     public static int VersionOf(string path)
     {
         using var file = H5File.OpenRead(path);

@@ -15,7 +15,7 @@ internal static class ResultWriter
     public static JsonObject Stage(ResultFolder folder, Results results, Outcome outcome, EnergySpectrum? spectrum)
     {
         Job job = results.Job;
-        Column[] observables = Rows.Columns(job);
+        Column[] observables = [.. results.RowLayout.Columns];
         Table(ResultFolder.Observables, observables, results.Rows);
         Table(
             ResultFolder.Errors,
@@ -69,7 +69,8 @@ internal static class ResultWriter
             back = StateComparison.Measure(last, job.Epsilon, grid, values);
         }
 
-        folder.Stage(ResultFolder.Psi, stream => NpyWriter.Write(stream, Array.ConvertAll(grid, axis => axis.Points), values));
+        int[] shape = job.Shape(Array.ConvertAll(grid, axis => axis.Points));
+        folder.Stage(ResultFolder.Psi, stream => NpyWriter.Write(stream, shape, values));
         JsonObject psi = GridKeys.Describe(grid);
         psi.Insert(0, "time", last.Time);
         back.Write(psi);

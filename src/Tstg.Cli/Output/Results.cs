@@ -5,7 +5,8 @@ using Tstg.Propagation;
 namespace Tstg.Cli.Output;
 
 /// <summary>What a run recorded. Rows and frames stream from disk, and can be read any number of times.</summary>
-internal sealed record Results(Job Job, FrameLayout Layout, IEnumerable<double[]> Rows, IEnumerable<double[]> Frames)
+internal sealed record Results(
+    Job Job, Rows RowLayout, FrameLayout Layout, IEnumerable<double[]> Rows, IEnumerable<double[]> Frames)
 {
     /// <summary>With fewer output intervals, a single line fills most of the band.</summary>
     private const int FewestIntervalsForSpectrum = 8;

@@ -1,4 +1,3 @@
-using System.Numerics;
 using Tstg.Cli.Input;
 using Tstg.Cli.Input.Units;
 using Tstg.Propagation;
@@ -6,44 +5,80 @@ using Tstg.Propagation;
 namespace Tstg.Cli.Output;
 
 /// <summary>The numbers kept of each output time: the columns of observables.csv, then the parts of the error estimate.</summary>
-internal static class Rows
+internal sealed class Rows
 {
     public const int Time = 0, Energy = 2, AutocorrelationRe = 3, AutocorrelationIm = 4, FirstMean = 5;
+    public const string Estimate = "error_estimate";
+
+    // Earlier versions end with the estimate.
+    private const int FirstWideVersion = 3;
+    private const string KineticEnergy = "kinetic_energy";
+
+    private readonly List<Column> _columns = [];
+    private readonly List<Func<Snapshot, IEnumerable<double>>> _values = [];
+
+    /// <summary>A run that is resumed keeps the columns with which it began. Versions are those of the frames.</summary>
+    public Rows(Job job, int version = FrameLayout.LatestVersion)
+    {
+        Unit energy = job.Units.Shown(Kind.Energy);
+        Add([new("t", job.Units.Shown(Kind.Time)), new("norm"), new("energy", energy), .. Pair("autocorrelation")],
+            psi => [psi.Time, psi.Norm, psi.Energy, psi.Autocorrelation.Real, psi.Autocorrelation.Imaginary]);
+        Add(job.Coordinates.SelectMany((name, j) => (Column[])
+            [new($"mean_{name}", job.Units.Shown(Kind.Length, j)), new($"mean_p_{name}", job.Units.Shown(Kind.Momentum, j))]),
+            psi => psi.MeanPosition.Zip(psi.MeanMomentum).SelectMany(mean => (double[])[mean.First, mean.Second]));
+        Add(job.Overlaps.SelectMany(name => Pair($"overlap_{name}")),
+            psi => psi.Overlaps.SelectMany(overlap => (double[])[overlap.Real, overlap.Imaginary]));
+        Add(job.Regions.Select(region => new Column($"probability_{region.Name}")),
+            psi => job.Regions.Select((region, k) => (region.State is { } a ? psi.States[a] : psi).Probabilities[k]));
+        Add([new(Estimate)], psi => [psi.Error.Total]);
+        if (version < FirstWideVersion)
+        {
+            return;
+        }
+
+        Add([new(KineticEnergy, energy), new("potential_energy", energy)], psi => [psi.KineticEnergy, psi.PotentialEnergy]);
+        Add(job.Coordinates.Select((name, j) => new Column($"width_{name}", job.Units.Shown(Kind.Length, j))), psi => psi.Widths);
+        Add(job.States.Select(name => new Column($"population_{name}")), psi => Populations(job, psi));
+        if (job.Equation.Couplings.Length > 0 && job.Dimension <= Limits.GridCoordinates)
+        {
+            // Couplings that are all zero leave the library without these.
+            Add(job.States.Select((_, k) => new Column($"adiabatic_population_{k}")),
+                psi => psi.AdiabaticPopulations.Count > 0 ? psi.AdiabaticPopulations : psi.States.Select(_ => double.NaN));
+        }
+
+        Add(job.Equation.Observables.Select(observable => new Column($"mean_{observable.Name}")), psi => psi.Means);
+        Add(job.Pulses.Keys.Select(name => new Column($"field_{name}", job.Units.Shown(Kind.Field))),
+            psi => job.Pulses.Values.Select(pulse => pulse.Value(psi.Time)));
+    }
 
     public static string[] ErrorParts { get; } = ["initial", "thawed", "integrator", "reexpansion", "lost", "rounding"];
 
-    public static string[] Observables(Job job) => Array.ConvertAll(Columns(job), column => column.Name);
+    /// <summary>Those of observables.csv.</summary>
+    public IReadOnlyList<Column> Columns => _columns;
 
-    public static Column[] Columns(Job job) =>
-    [
-        new("t", job.Units.Shown(Kind.Time)), new("norm"), new("energy", job.Units.Shown(Kind.Energy)),
-        new("autocorrelation_re"), new("autocorrelation_im"),
-        .. job.Coordinates.SelectMany((name, j) => (Column[])
-            [new($"mean_{name}", job.Units.Shown(Kind.Length, j)), new($"mean_p_{name}", job.Units.Shown(Kind.Momentum, j))]),
-        .. job.Overlaps.SelectMany(name => (Column[])[new($"overlap_{name}_re"), new($"overlap_{name}_im")]),
-        .. job.Regions.Select(name => new Column($"probability_{name}")),
-        new("error_estimate"),
-    ];
+    /// <summary>The numbers in a row.</summary>
+    public int Length => _columns.Count + ErrorParts.Length;
+
+    /// <summary>The layout of the observables.csv with this header.</summary>
+    public static Rows Under(string header, Job job) =>
+        header.Split(',').Contains(KineticEnergy) ? new(job) : new(job, FirstWideVersion - 1);
 
     public static double[] Parts(ErrorEstimate error) =>
         [error.Initial, error.Thawed, error.Integrator, error.Reexpansion, error.Lost, error.Rounding];
 
-    public static double[] Of(Snapshot snapshot)
+    /// <summary>One for each of the job's named states.</summary>
+    public static double[] Populations(Job job, Snapshot psi) =>
+        [.. psi.States.Take(job.Equation.States.Length).Select(part => part.Norm * part.Norm)];
+
+    public int IndexOf(string name) => _columns.FindIndex(column => column.Name == name);
+
+    public double[] Of(Snapshot snapshot) => [.. _values.SelectMany(values => values(snapshot)), .. Parts(snapshot.Error)];
+
+    private static Column[] Pair(string name) => [new($"{name}_re"), new($"{name}_im")];
+
+    private void Add(IEnumerable<Column> columns, Func<Snapshot, IEnumerable<double>> values)
     {
-        List<double> row =
-            [snapshot.Time, snapshot.Norm, snapshot.Energy, snapshot.Autocorrelation.Real, snapshot.Autocorrelation.Imaginary];
-        for (int j = 0; j < snapshot.MeanPosition.Count; j++)
-        {
-            row.Add(snapshot.MeanPosition[j]);
-            row.Add(snapshot.MeanMomentum[j]);
-        }
-
-        foreach (Complex overlap in snapshot.Overlaps)
-        {
-            row.Add(overlap.Real);
-            row.Add(overlap.Imaginary);
-        }
-
-        return [.. row, .. snapshot.Probabilities, snapshot.Error.Total, .. Parts(snapshot.Error)];
+        _columns.AddRange(columns);
+        _values.Add(values);
     }
 }

@@ -31,6 +31,9 @@ internal static class Summary
         ["time_reached"] = outcome.Last?.Time,
         ["error_estimate"] = outcome.Last?.Error.Total,
         ["error_parts"] = outcome.Last is { } last ? Members(Rows.ErrorParts, Rows.Parts(last.Error)) : null,
+        ["states"] = job.States.Length > 0 ? Json.List(job.States, name => name) : null,
+        ["populations"] =
+            job.States.Length > 0 && outcome.Last is { } end ? Members(job.States, Rows.Populations(job, end)) : null,
         ["warnings"] = Json.List(outcome.Warnings, warning => warning),
         ["settings"] = MethodKeys.Describe(outcome.Plan.Method),
         ["method_reason"] = outcome.Plan.Reason,

@@ -39,10 +39,10 @@ internal static class ReportPage
         {
             ["title"] = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))),
             ["problem"] = job.Text,
-            ["potential"] = job.PotentialText,
+            ["potential"] = job.Equation.Potential.Text,
             ["coordinates"] = Json.List(job.Coordinates, name => name),
             ["overlaps"] = Json.List(job.Overlaps, name => name),
-            ["regions"] = Json.List(job.Regions, name => name),
+            ["regions"] = Json.List(job.Regions, region => region.Name),
             ["units"] = new JsonObject
             {
                 ["atomic"] = job.Units.AreAtomic,
@@ -52,7 +52,7 @@ internal static class ReportPage
                 ["energy"] = Shown(Kind.Energy),
             },
             ["summary"] = summary.DeepClone(),
-            ["columns"] = Json.List([.. Rows.Observables(job), .. Rows.ErrorParts], name => name),
+            ["columns"] = Json.List(results.RowLayout.Columns.Select(each => each.Name).Concat(Rows.ErrorParts), name => name),
             ["rows"] = Table(results),
             ["spectrum"] = spectrum is null ? null : Curve(spectrum),
             ["movie"] = Movie.Of(results),
@@ -68,7 +68,7 @@ internal static class ReportPage
 
     private static string Table(Results results)
     {
-        int most = Math.Clamp(MostNumbers / Rows.Observables(results.Job).Length, 2, MostRows);
+        int most = Math.Clamp(MostNumbers / results.RowLayout.Columns.Count, 2, MostRows);
         List<double> numbers = [];
         foreach (double[] row in Packing.Thinned(results.Rows, most))
         {

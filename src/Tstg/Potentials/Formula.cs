@@ -6,7 +6,6 @@ namespace Tstg.Potentials;
 /// <summary>A potential written as text, such as <c>(x^2 + y^2)/2 + s*x^2*y</c>, with its exact gradient and Hessian.</summary>
 public sealed class Formula : Potential
 {
-    private const int LongestText = 1_000_000;
     private readonly Compiled _compiled;
     private readonly Dictionary<string, Spline> _tables;
     private readonly Interval _times;
@@ -40,6 +39,7 @@ public sealed class Formula : Potential
     /// <c>exp log sqrt abs sin cos tan sinh cosh tanh sech atan erf step sign min max</c>, and indexed sums such as
     /// <c>sum(i = 1..9, x[i]*x[i+1])</c>, in which <c>x[3]</c> means the name <c>x3</c>.
     /// </summary>
+    /// <remarks>A <see cref="FormulaContext"/> adds definitions and pulses.</remarks>
     /// <param name="text">The formula: at most a million characters, nested at most 200 levels deep.</param>
     /// <param name="coordinates">The names of the coordinates, in order.</param>
     /// <param name="parameters">Named constants.</param>
@@ -47,19 +47,11 @@ public sealed class Formula : Potential
     /// <exception cref="FormulaException">The text is not a valid formula in these names.</exception>
     public static Formula Parse(
         string text, IReadOnlyList<string> coordinates, IReadOnlyDictionary<string, double>? parameters = null,
-        IReadOnlyDictionary<string, Spline>? tables = null)
-    {
-        ArgumentOutOfRangeException.ThrowIfZero(coordinates.Count);
-        if (text.Length > LongestText)
+        IReadOnlyDictionary<string, Spline>? tables = null) => new FormulaContext(coordinates)
         {
-            throw new FormulaException(
-                $"The formula is longer than {LongestText} characters. Shorten it with sum(...).", LongestText);
-        }
-
-        var graph = new Graph();
-        int root = new Parser(graph, new(graph, coordinates, parameters, tables), Lexer.Read(text)).Parse();
-        return new(graph, root, coordinates.Count, tables is null ? [] : new(tables));
-    }
+            Parameters = parameters ?? new Dictionary<string, double>(),
+            Tables = tables ?? new Dictionary<string, Spline>(),
+        }.Parse(text);
 
     /// <inheritdoc/>
     public override double Value(ReadOnlySpan<double> x)
@@ -117,6 +109,12 @@ public sealed class Formula : Potential
 
         return exceeded;
     }
+
+    /// <summary>The same over a range of times, for arguments that depend on <c>t</c>.</summary>
+    /// <param name="box">A range for each coordinate.</param>
+    /// <param name="times">The range of <c>t</c>.</param>
+    public IReadOnlyDictionary<string, Interval> TablesExceeded(IReadOnlyList<Interval> box, Interval times) =>
+        During(times).TablesExceeded(box);
 
     internal override void Values(ReadOnlySpan<double> x, int count, Span<double> values) =>
         _compiled.Values.Run(x, count, values, _times.Min);

@@ -13,7 +13,7 @@ namespace Tstg.Cli.Input.Runs;
 internal sealed record EarlierRun(Entry Key, string Folder, Job Job, SavedRun Saved, Snapshot Last)
 {
     /// <summary>The sections that have no effect on the state.</summary>
-    public static string[] Observing { get; } = ["overlaps", "regions", "output"];
+    public static string[] Observing { get; } = ["overlaps", "regions", "observables", "output"];
 
     public static bool IsSamePlace(string a, string b) => Resolve(a).Equals(
         Resolve(b), OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase);

@@ -23,6 +23,10 @@ internal sealed record PsiOrigin(string Folder, Axis[] Grid, double Time, double
         Path.GetFileName(file) == RunFiles.Psi && Path.Combine(Path.GetDirectoryName(file)!, RunFiles.Summary) is var summary
         && File.Exists(summary) ? summary : null;
 
+    /// <summary>The states along a file's first axis, as the summary beside it has them; null without a summary.</summary>
+    public static string[]? StatesOf(string file) => SummaryBeside(file) is not { } path ? null : IfReadable<string[]>(() =>
+        [.. JsonNode.Parse(InputFile.Read(path, Limits.ProblemBytes).Bytes)!["states"]?.AsArray().GetValues<string>() ?? []]);
+
     /// <summary>Null unless a run's summary describes this file.</summary>
     public static PsiOrigin? Of(string file, int[] shape) => SummaryBeside(file) is not { } path ? null : IfReadable(() =>
     {

@@ -125,6 +125,7 @@ internal sealed class StateComparison
     }
 
     /// <summary>Σₖ ψₖ sinc(i + s − k) = sin(πs)/π Σₖ (−1)^(i − k) ψₖ/(i + s − k), at the picked node with this index.</summary>
+    /// <remarks>What the axes leave of the index is the electronic state.</remarks>
     private Complex Series(Picks[] picks, int node, int along, double stagger)
     {
         int start = 0, stride = 0, i = 0;
@@ -135,6 +136,7 @@ internal sealed class StateComparison
             (start, stride, i) = j == along ? (start, size, index) : (start + (index * size), stride, i);
         }
 
+        start += node * (_values.Length / _state.States.Count);
         Complex sum = 0;
         for (int k = 0, sign = 1 - (2 * (i % 2)), points = _grid[along].Points; k < points; k++, sign = -sign)
         {

@@ -44,7 +44,7 @@ internal sealed class Entry(string path, Place key, Place place, object value)
     public Place Within(int index)
     {
         ReadOnlySpan<char> typed = place.Text.AsSpan(place.Offset);
-        int start = typed.IndexOf(Text);
+        int start = value is string text ? typed.IndexOf(text) : -1;
         return start is >= 0 and <= 4 ? place.Plus(start + index) : place;
     }
 

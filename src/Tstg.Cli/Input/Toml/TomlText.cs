@@ -66,6 +66,8 @@ internal static class TomlText
         {
             _ when !line.Contains('=') =>
                 "A line must be a [section], a 'key = value' pair or a # comment; close brackets and quotes above.",
+            _ when line.Split('=')[0] is var key && key.Contains('(') && !key.Contains('"') && !key.Contains('\'') =>
+                "A key with brackets needs double quotes, as in \"J(x)\" = \"exp(-x)\".",
             _ when value.Length == 0 => "Put a value after the equals sign.",
             _ when unfinished is not null => $"A decimal point needs a digit on both sides: write 0.5 or 1.0, not {unfinished}",
             _ when value.Contains('\\') => "A backslash starts an escape: write a path with / or in 'single quotes'.",

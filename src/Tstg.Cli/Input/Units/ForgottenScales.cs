@@ -31,7 +31,7 @@ internal static class ForgottenScales
         Action<string> warn)
     {
         double lightest = masses?.Min() ?? 1;
-        if (system["epsilon"] is null && lightest < Kilograms)
+        if (system["epsilon"] is null && system["mass"] is not null && lightest < Kilograms)
         {
             string cause = $"of {lightest:G4} looks like kilograms, but epsilon, which is ħ, was left at 1. {GiveEpsilon}";
             warn(packets.Any(packet => Radians(packet.ImC) > Hopeless) ? throw system["mass"]!.Error(cause)

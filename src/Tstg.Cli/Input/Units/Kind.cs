@@ -26,6 +26,14 @@ internal sealed record Kind(double EnergyPower, double LengthPower, double TimeP
 
     public static Kind Dipole { get; } = new(0, 1, 0, 1);
 
+    public static Kind Voltage { get; } = new(1, 0, 0, -1);
+
+    public static Kind Field { get; } = new(1, -1, 0, -1);
+
+    public static Kind Power { get; } = new(1, 0, -1);
+
+    public static Kind Intensity { get; } = new(1, -2, -1);
+
     /// <summary>What this kind is for a coordinate that is an angle; null if it belongs to no coordinate.</summary>
     public Kind? OfAngle =>
         this == Length ? Number : this == Mass ? Inertia : this == Momentum || this == Width ? Action : null;
@@ -46,6 +54,8 @@ internal sealed record Kind(double EnergyPower, double LengthPower, double TimeP
         : this == Action ? "an action (hbar, J*s)"
         : this == Inertia ? "a moment of inertia (amu*angstrom^2, kg*m^2)"
         : this == Dipole ? "a dipole moment (debye)"
+        : this == Field ? "a field strength (MV/cm, V/nm, V/m)"
+        : this == Intensity ? "an intensity (W/cm^2)"
         : this == Number ? "a pure number"
         : $"energy^{EnergyPower} length^{LengthPower} time^{TimePower}" + (ChargePower == 0 ? "" : $" charge^{ChargePower}");
 }

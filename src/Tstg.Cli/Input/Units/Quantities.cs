@@ -6,7 +6,9 @@ namespace Tstg.Cli.Input.Units;
 /// Reads the physical numbers of one problem file, and remembers the first unit typed for each kind and coordinate. Kinds are
 /// named as for a length; for a coordinate that is an angle they stand for their <see cref="Kind.OfAngle"/>.
 /// </summary>
-internal sealed class Quantities(double epsilon)
+/// <param name="epsilon">That of the problem.</param>
+/// <param name="areNormal">Whether the coordinates are dimensionless normal ones.</param>
+internal sealed class Quantities(double epsilon, bool areNormal = false)
 {
     private readonly Dictionary<(Kind Kind, int? Coordinate), Unit> _typed = [];
 
@@ -18,6 +20,8 @@ internal sealed class Quantities(double epsilon)
     /// <summary>Whether any unit but an angle was typed, so that bare numbers are in atomic units.</summary>
     public bool AreAtomic { get; private set; }
 
+    public bool AreNormal => areNormal;
+
     private Unit Bare => AreAtomic ? Unit.Named("au")! : Unit.None;
 
     public bool IsAngle(int coordinate) => _claims.GetValueOrDefault(coordinate).IsAngle;
@@ -28,6 +32,11 @@ internal sealed class Quantities(double epsilon)
     /// </summary>
     public Unit Shown(Kind kind, int? coordinate = null)
     {
+        if (areNormal && kind.OfAngle is not null)
+        {
+            return Unit.None;
+        }
+
         if (kind.OfAngle is null || (coordinate is null && !_claims.Keys.Any(IsAngle)))
         {
             return _typed.GetValueOrDefault((kind, null)) ?? Bare;
@@ -66,6 +75,22 @@ internal sealed class Quantities(double epsilon)
     public double Positive(Entry entry, Kind? kind, int? coordinate = null) =>
         Read(entry, kind, coordinate) is > 0 and double value ? value : throw entry.Error("must be greater than zero.");
 
+    /// <summary>
+    /// An intensity or a wavelength. It needs its unit, since nobody has these in atomic units, and it sets no unit for showing.
+    /// </summary>
+    public double OfLight(Entry entry, Kind kind, string example)
+    {
+        var (value, unit) = entry.Value is string text ? Parsed(entry, () => UnitParser.Quantity(text)) : (0, Unit.None);
+        if (unit.Kind != kind)
+        {
+            string found = unit.Kind is null ? "" : $", but {Describe(unit)}";
+            throw entry.Error($"must be {kind} with its unit, as in \"{example}\"{found}.");
+        }
+
+        Admit(entry, unit with { Kind = null }, null, null);
+        return value > 0 || (value == 0 && kind == Kind.Intensity) ? value : throw entry.Error("must be greater than zero.");
+    }
+
     public double[] PerCoordinate(Entry entry, int count, Kind kind) =>
         entry.PerCoordinate(count, (item, j) => Read(item, kind, j));
 
@@ -74,11 +99,11 @@ internal sealed class Quantities(double epsilon)
         ? Read(entry, Kind.Width, row)
         : Read(entry, IsAngle(row) != IsAngle(column) ? Kind.Momentum : IsAngle(row) ? Kind.Action : Kind.Width);
 
-    /// <summary>A unit alone, or "1" for bare numbers. An angle may stand for a length.</summary>
+    /// <summary>A unit alone, or "1" for bare numbers. An angle or a time may stand for a length.</summary>
     public Unit ReadUnit(Entry entry, Kind? kind)
     {
         Unit unit = entry.Text.Trim() is "" or "1" ? Unit.None : Parsed(entry, () => UnitParser.Parse(entry.Text));
-        Admit(entry, unit, unit.IsAngle && kind == Kind.Length ? null : kind, null);
+        Admit(entry, unit, (unit.IsAngle || unit.Kind == Kind.Time) && kind == Kind.Length ? null : kind, null);
         return unit;
     }
 
@@ -121,6 +146,11 @@ internal sealed class Quantities(double epsilon)
         {
             throw entry.Error(
                 $"has a unit, but epsilon is {epsilon}. Units mean atomic units, where epsilon is 1: remove one of the two.");
+        }
+
+        if (areNormal && coordinate is not null && unit.Kind is not null && kind?.OfAngle is not null)
+        {
+            throw entry.Error("has a unit, but 'system.frequencies' makes the coordinates dimensionless. Give a bare number.");
         }
 
         AreAtomic |= unit.AnglePower is null;

@@ -45,6 +45,8 @@ internal static class UnitNames
         (["K", "\u212A"], ["kelvin"], new("", Boltzmann / HartreeInJoules, Kind.Energy)),
         (["Hz"], ["hertz"], new("", Planck / HartreeInJoules, Kind.Energy)),
         (["N"], ["newton"], new("", BohrInAngstroms * 1e-10 / HartreeInJoules, Kind.Energy.Times(Kind.Length, -1))),
+        (["V"], ["volt"], new("", 1 / HartreeInElectronVolts, Kind.Voltage)),
+        (["W"], ["watt"], new("", 1e-15 * AtomicTimeInFemtoseconds / HartreeInJoules, Kind.Power)),
         (["rad"], ["radian"], new("", 1, Kind.Number, AnglePower: 1)),
         ([], ["debye"], new("", Debye, Kind.Dipole)),
     ];
@@ -63,7 +65,7 @@ internal static class UnitNames
             .GroupBy(known => Spelling.Distance(word, known)).MinBy(group => group.Key) ?? Enumerable.Empty<string>()];
         return near.DistinctBy(known => Find(known)!.Size).ToArray() is [var only]
             ? $"Did you mean '{only}'?"
-            : "Use hartree, eV, cm-1, J, cal, K, Hz, bohr, angstrom, m, s, amu, m_e, g, N, hbar, deg, rad, debye or au. "
+            : "Use hartree, eV, cm-1, J, cal, K, Hz, bohr, angstrom, m, s, amu, m_e, g, N, V, W, hbar, deg, rad, debye or au. "
                 + "SI prefixes and symbols depend on their case; names in full, such as millihartree, do not.";
     }
 

@@ -9,6 +9,7 @@ internal sealed class UnitParser
     private int _at;
     private int _centimetres;
     private bool _invertsCentimetres;
+    private bool _isElectrical;
 
     private UnitParser(string text, bool asWavenumber) =>
         (_text, _asWavenumber) = (text.StartsWith('/') ? "1" + text : text, asWavenumber);
@@ -34,9 +35,10 @@ internal sealed class UnitParser
         }
 
         // Spectroscopists' cm⁻¹ is the energy hc/cm, so a centimetre that is inverted anywhere counts as an inverse energy.
+        // Beside volts and watts it is the length.
         UnitParser parser = new(plain, asWavenumber: false);
         Unit unit = parser.Product();
-        unit = parser._invertsCentimetres ? new UnitParser(plain, asWavenumber: true).Product() : unit;
+        unit = parser._invertsCentimetres && !parser._isElectrical ? new UnitParser(plain, asWavenumber: true).Product() : unit;
         return parser._at < parser._text.Length ? throw parser.Unexpected()
             : double.IsNormal(unit.Size) ? unit with { Name = text.Trim() }
             : throw new FormatException("The powers in the unit are too large.");
@@ -142,9 +144,11 @@ internal sealed class UnitParser
                 : Unit.Named(name)!;
         }
 
-        return Unit.Named(name) ?? throw (name.Length == 0
+        Unit unit = Unit.Named(name) ?? throw (name.Length == 0
             ? Unexpected()
             : new FormatException($"'{name}' is not a known unit. {UnitNames.Advice(name)}"));
+        _isElectrical |= unit.Kind == Kind.Voltage || unit.Kind == Kind.Power;
+        return unit;
     }
 
     private bool Take(char c)

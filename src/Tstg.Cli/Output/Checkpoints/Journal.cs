@@ -16,6 +16,7 @@ internal sealed class Journal : IDisposable
     private readonly ResultFolder _folder;
     private readonly Job _job;
     private readonly FrameLayout _layout;
+    private readonly Rows _columns;
     private readonly int _generation;
     private readonly Spool _rows;
     private readonly Spool _frames;
@@ -28,6 +29,7 @@ internal sealed class Journal : IDisposable
     {
         (_folder, _job, _earlier, _backstage) = (folder, job, earlier, new(framesWaiting));
         _layout = new(job, earlier?.Version ?? FrameLayout.LatestVersion);
+        _columns = new(job, _layout.Version);
         Directory.CreateDirectory(folder.PathOf(Folder));
         _generation = earlier?.Generation ?? 1;
         while (earlier is null && File.Exists(SpoolPath("rows")))
@@ -37,7 +39,7 @@ internal sealed class Journal : IDisposable
 
         try
         {
-            _rows = new(SpoolPath("rows"), Rows.Observables(job).Length + Rows.ErrorParts.Length, earlier?.Rows ?? new(0, 0));
+            _rows = new(SpoolPath("rows"), _columns.Length, earlier?.Rows ?? new(0, 0));
             _frames = new(SpoolPath("frames"), _layout.Length, earlier?.Frames ?? new(0, 0));
         }
         catch (Exception fault) when (fault is InvalidDataException or EndOfStreamException or FileNotFoundException)
@@ -82,7 +84,7 @@ internal sealed class Journal : IDisposable
         // A resumed run repeats the snapshot at its checkpoint.
         if (_job.IndexOf(snapshot.Time) >= _rows.End.Count)
         {
-            _rows.Append(Rows.Of(snapshot));
+            _rows.Append(_columns.Of(snapshot));
             if (_layout.IsDue(snapshot.Time))
             {
                 _backstage.Do(() => _frames.Append(_layout.Capture(snapshot)));
@@ -146,7 +148,7 @@ internal sealed class Journal : IDisposable
         IEnumerable<double[]> frames = _frames.Records().Where(frame => _layout.IsDue(_layout.Time.In(frame)[0]));
         if (last is not null && _job.IndexOf(last.Time) is null)
         {
-            rows = rows.Append(Rows.Of(last));
+            rows = rows.Append(_columns.Of(last));
         }
 
         if (last is not null && _job.Output.Frames > 0 && !_layout.IsDue(last.Time))
@@ -154,7 +156,7 @@ internal sealed class Journal : IDisposable
             frames = frames.Append(_layout.Capture(last));
         }
 
-        return new(_job, _layout, rows, frames);
+        return new(_job, _columns, _layout, rows, frames);
     }
 
     public void Dispose()

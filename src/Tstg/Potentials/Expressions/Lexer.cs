@@ -18,10 +18,16 @@ internal sealed record Token(char Kind, int Position, string Text, double Number
 /// <summary>Cuts a formula into tokens, accepting the signs that word processors and Fortran programs write.</summary>
 internal static class Lexer
 {
-    private const int LongestName = 200;
+    private const int LongestName = 200, LongestText = 1_000_000;
 
     public static List<Token> Read(string formula)
     {
+        if (formula.Length > LongestText)
+        {
+            throw new FormulaException(
+                $"The formula is longer than {LongestText} characters. Shorten it with sum(...).", LongestText);
+        }
+
         string text = Plain(formula);
         List<Token> tokens = [];
         for (int at = 0; at < text.Length;)

@@ -8,10 +8,10 @@ namespace Tstg.Potentials.Expressions;
 /// terms   = factors {("+" | "-") factors}
 /// factors = signed {("*" | "/") signed}
 /// signed  = {"+" | "-"} atom ["^" signed]
-/// atom    = number | name | name "[" terms "]" | [name] "(" terms ["," terms] ")"
+/// atom    = number | name | name "[" terms "]" | [name] "(" terms {"," terms} ")"
 ///         | "sum" "(" name "=" terms ".." terms "," terms ")"
 /// </code>
-/// An indexed sum is written out by reading its body once for each value of the index.
+/// An indexed sum is written out by reading its body once for each value of the index, and a definition by reading its text.
 /// </summary>
 internal sealed class Parser(Graph graph, Scope scope, List<Token> tokens)
 {
@@ -20,14 +20,19 @@ internal sealed class Parser(Graph graph, Scope scope, List<Token> tokens)
     private const int LargestIndex = 1_000_000_000;
     private const string SumExample = "sum(i = 1..9, x[i]*x[i+1])";
     private int _next;
-    private int _depth;
     private long _read;
 
     private Token Next => tokens[_next];
 
     public int Parse()
     {
-        Count(tokens.Count - 1, 0);
+        Count(tokens.Count - 1);
+        if ((scope.Expansion.Symbols += _read) > MostTokens)
+        {
+            throw tokens[0].Error(
+                $"With its definitions written out, the formula has more than {MostTokens} symbols. Nest fewer of them.");
+        }
+
         (_next, _read) = (0, 0);
         int root = Terms();
         return Next.Kind == Token.End ? root : throw Unexpected();
@@ -65,9 +70,10 @@ internal sealed class Parser(Graph graph, Scope scope, List<Token> tokens)
 
     private int Signed()
     {
-        if (++_depth > Deepest)
+        if (++scope.Expansion.Depth > Deepest)
         {
-            throw Next.Error($"The formula is nested more than {Deepest} levels deep. Remove brackets that are not needed.");
+            throw Next.Error(
+                $"The formula is nested more than {Deepest} levels deep. Remove brackets or definitions that are not needed.");
         }
 
         double sign = 1;
@@ -89,7 +95,7 @@ internal sealed class Parser(Graph graph, Scope scope, List<Token> tokens)
             value = Finite(caret, graph.Power(value, exponent));
         }
 
-        _depth--;
+        scope.Expansion.Depth--;
         return graph.Scale(sign, value);
     }
 
@@ -113,10 +119,26 @@ internal sealed class Parser(Graph graph, Scope scope, List<Token> tokens)
     private int Call(Token name)
     {
         Token open = Take();
-        return scope.TakesTwo(name.Text) ? Closed(open, Pair(name))
+        return scope.Defined(name) is { } definition ? Defined(name, open, definition)
+            : scope.TakesTwo(name.Text) ? Closed(open, Pair(name))
             : scope.HasFunction(name.Text) ? scope.Call(name.Text, Closed(open, Terms()))
             : name.Text == "sum" ? Closed(open, Sum())
             : throw scope.UnknownFunction(name);
+    }
+
+    private int Defined(Token name, Token open, Definition definition)
+    {
+        List<int> arguments = [Terms()];
+        while (Next.Kind == ',')
+        {
+            Take();
+            arguments.Add(Terms());
+        }
+
+        return Closed(open, arguments.Count) == definition.Arguments.Length
+            ? scope.Expand(name, definition, [.. arguments])
+            : throw name.Error(
+                $"'{definition.Key}' takes {definition.Arguments.Length} argument(s), not {arguments.Count}. Give one for each.");
     }
 
     private int Pair(Token name)
@@ -144,11 +166,11 @@ internal sealed class Parser(Graph graph, Scope scope, List<Token> tokens)
     /// Counts the symbols up to a token with the sums written out, but builds only their bounds, so that too many are refused
     /// at once.
     /// </summary>
-    private void Count(int end, int depth)
+    private void Count(int end)
     {
         while (_next < end)
         {
-            if (depth > Deepest || !StartsSum(_next))
+            if (scope.Expansion.Depth > Deepest || !StartsSum(_next))
             {
                 Take();
                 continue;
@@ -163,7 +185,9 @@ internal sealed class Parser(Graph graph, Scope scope, List<Token> tokens)
             {
                 _next = body;
                 scope.Bind(index, value);
-                Count(close, depth + 1);
+                scope.Expansion.Depth++;
+                Count(close);
+                scope.Expansion.Depth--;
             }
 
             scope.Unbind(index);
@@ -239,10 +263,18 @@ internal sealed class Parser(Graph graph, Scope scope, List<Token> tokens)
         return inside;
     }
 
-    private int Finite(Token at, int node) => double.IsFinite(graph.Factor(node, out _))
-        ? node
-        : throw at.Error(
-            $"The value at '{at.Text}' is not a finite real number. Check the numbers and parameters it is made of.");
+    private int Finite(Token at, int node)
+    {
+        double factor = graph.Factor(node, out _);
+        if (double.IsFinite(factor))
+        {
+            return node;
+        }
+
+        string complex = double.IsNaN(factor) ? $" {Scope.AreReal}" : "";
+        throw at.Error(
+            $"The value at '{at.Text}' is not a finite real number. Check the numbers and parameters it is made of.{complex}");
+    }
 
     private Token Expect(char kind) =>
         Next.Kind == kind ? Take() : throw Next.Error($"An indexed sum is written like {SumExample}.");
@@ -263,6 +295,8 @@ internal sealed class Parser(Graph graph, Scope scope, List<Token> tokens)
             '=' => token.Error($"A formula has no '='. Give only the right-hand side."),
             Token.Dots => token.Error($"A range belongs in an indexed sum, such as {SumExample}."),
             '[' => token.Error($"Square brackets are for indices, as in x[i]. Group with ( and )."),
+            Token.Name when before.Kind == Token.Numeral && scope.IsImaginaryUnit(token.Text) =>
+                token.Error($"'{before.Text}{token.Text}' is an imaginary number. {Scope.AreReal}"),
             _ => token.Error($"An operator is missing before '{token.Text}'. For a product, write {before.Text}*{token.Text}."),
         };
     }

@@ -5,6 +5,8 @@ namespace Tstg.Potentials.Expressions;
 /// <summary>What the names in a formula mean. The user's names hide the built-in ones.</summary>
 internal sealed class Scope
 {
+    public const string AreReal = "Formulas are real. Write a field as cos(w*t), and give a packet its phase by its momentum.";
+
     private const int Ambiguous = -1;
     private const int NamesListed = 12;
     private static readonly string[] Functions =
@@ -14,56 +16,102 @@ internal sealed class Scope
     private readonly Graph _graph;
     private readonly int _dimension;
     private readonly Dictionary<string, int> _values = [];
-    private readonly Dictionary<string, Spline> _tables = [];
+    private readonly Dictionary<string, Definition> _named = [];
 
-    public Scope(
-        Graph graph, IReadOnlyList<string> coordinates, IReadOnlyDictionary<string, double>? parameters,
-        IReadOnlyDictionary<string, Spline>? tables)
+    // A table, a pulse or a definition with arguments; null for a name that has several.
+    private readonly Dictionary<string, object?> _functions = [];
+
+    // The arguments and indices of the text being read, which the definitions that it uses do not see.
+    private Dictionary<string, int> _locals = [];
+
+    public Scope(Graph graph, FormulaContext context, IReadOnlyList<Definition> definitions)
     {
-        (_graph, _dimension) = (graph, coordinates.Count);
-        for (int j = 0; j < coordinates.Count; j++)
+        (_graph, _dimension) = (graph, context.Coordinates.Count);
+        for (int j = 0; j < _dimension; j++)
         {
-            Define(coordinates[j], graph.Coordinate(j));
+            Define(context.Coordinates[j], graph.Coordinate(j));
         }
 
-        foreach (var (name, value) in parameters ?? new Dictionary<string, double>())
+        foreach (var (name, value) in context.Parameters)
         {
             Define(name, graph.Constant(value));
         }
 
-        foreach (var (name, table) in tables ?? new Dictionary<string, Spline>())
+        foreach (var (name, table) in context.Tables)
         {
-            _tables[Lexer.Plain(name)] = table;
+            _functions[Lexer.Plain(name)] = table;
+        }
+
+        foreach (var (name, pulse) in context.Pulses)
+        {
+            DefineFunction(Lexer.Plain(name), pulse);
+        }
+
+        foreach (Definition definition in definitions)
+        {
+            if (definition.Arguments.Length > 0)
+            {
+                DefineFunction(definition.Name, definition);
+            }
+            else if (_values.ContainsKey(definition.Name) || !_named.TryAdd(definition.Name, definition))
+            {
+                _values[definition.Name] = Ambiguous;
+            }
         }
     }
 
-    public bool HasValue(string name) => _values.ContainsKey(name) || name is "pi" or "π";
+    public Expansion Expansion { get; } = new();
 
-    public bool HasFunction(string name) => _tables.ContainsKey(name) || Array.IndexOf(Functions, name) >= 0;
+    private IEnumerable<string> ValueNames => _values.Keys.Union(_named.Keys).Union(_locals.Keys);
 
-    public bool TakesTwo(string function) => function is "min" or "max" && !_tables.ContainsKey(function);
+    public bool HasValue(string name) =>
+        _locals.ContainsKey(name) || _values.ContainsKey(name) || _named.ContainsKey(name) || name is "pi" or "π";
 
-    public void Bind(string index, int value) => _values[index] = _graph.Constant(value);
+    public bool HasFunction(string name) => _functions.ContainsKey(name) || Array.IndexOf(Functions, name) >= 0;
 
-    public void Unbind(string index) => _values.Remove(index);
+    public bool TakesTwo(string function) => function is "min" or "max" && !_functions.ContainsKey(function);
+
+    /// <summary>Whether a name is one that languages and books have for √−1, and the user has for nothing.</summary>
+    public bool IsImaginaryUnit(string name) => name is "i" or "j" or "I" or "J" or "im" && !HasValue(name) && !HasFunction(name);
+
+    /// <summary>The definition with arguments that a name calls; null for any other function.</summary>
+    public Definition? Defined(Token name) => !_functions.TryGetValue(name.Text, out object? function) ? null
+        : function is not null ? function as Definition
+        : throw name.Error($"'{name.Text}' is defined twice among the tables, pulses and definitions. Rename one of them.");
+
+    public void Bind(string index, int value) => _locals[index] = _graph.Constant(value);
+
+    public void Unbind(string index) => _locals.Remove(index);
 
     public int Value(Token name)
     {
-        if (!_values.TryGetValue(name.Text, out int node))
+        if (!_locals.TryGetValue(name.Text, out int node) && !_values.TryGetValue(name.Text, out node))
         {
-            return name.Text == "t" ? _graph.Coordinate(_dimension)
+            return _named.TryGetValue(name.Text, out Definition? definition) ? Expand(name, definition, [])
+                : name.Text == "t" && !HasFunction("t") ? _graph.Coordinate(_dimension)
                 : HasValue(name.Text) ? _graph.Constant(Math.PI)
                 : throw UnknownValue(name);
         }
 
         return node != Ambiguous
             ? node
-            : throw name.Error($"'{name.Text}' is defined twice among the coordinates and parameters. Rename one of them.");
+            : throw name.Error(
+                $"'{name.Text}' is defined twice among the coordinates, parameters and definitions. Rename one of them.");
     }
+
+    public int Expand(Token use, Definition definition, int[] arguments) => Expansion.Of(use, definition, arguments, () =>
+    {
+        Dictionary<string, int> outer = _locals;
+        _locals = definition.Arguments.Zip(arguments).ToDictionary();
+        int node = new Parser(_graph, this, definition.Tokens).Parse();
+        _locals = outer;
+        return node;
+    });
 
     public int Call(string function, int a) => function switch
     {
-        _ when _tables.TryGetValue(function, out Spline? table) => _graph.Apply(new(Operation.Table, a, Table: table)),
+        _ when _functions.GetValueOrDefault(function) is Spline table => _graph.Apply(new(Operation.Table, a, Table: table)),
+        _ when _functions.GetValueOrDefault(function) is Pulse pulse => pulse.Build(_graph, a),
         "exp" => _graph.Apply(Operation.Exp, a),
         "log" => _graph.Apply(Operation.Log, a),
         "sqrt" => _graph.Apply(Operation.Sqrt, a),
@@ -85,7 +133,7 @@ internal sealed class Scope
 
     public FormulaException UnknownFunction(Token name)
     {
-        string[] known = [.. _tables.Keys, .. Functions, "sum"];
+        string[] known = [.. _functions.Keys, .. Functions, "sum"];
         string remedy = name.Text switch
         {
             _ when HasValue(name.Text) => $"For a product, write {name.Text}*(...).",
@@ -93,6 +141,7 @@ internal sealed class Scope
             "log10" => "Write log(x)/log(10).",
             "pow" => "Write powers with ^, as in x^2.",
             "heaviside" or "Heaviside" or "theta" => "Write step(x), which is 0 below zero and 1 above.",
+            "cis" or "conj" or "complex" or "real" or "imag" => AreReal,
             "arctan" => "Did you mean 'atan'?",
             _ => Nearest(name.Text, known) is { } near
                 ? $"Did you mean '{near}'?"
@@ -135,18 +184,23 @@ internal sealed class Scope
         string name = token.Text;
         int cut = Enumerable.Range(1, name.Length - 1)
             .FirstOrDefault(k => HasValue(name[..k]) && (HasValue(name[k..]) || HasFunction(name[k..])));
-        string listed = string.Join(", ", _values.Keys.Take(NamesListed)) + (_values.Count > NamesListed ? ", …" : "");
-        string remedy = HasFunction(name) ? $"It is a function: write {name}(...)."
+        string listed = string.Join(", ", ValueNames.Take(NamesListed)) + (ValueNames.Count() > NamesListed ? ", …" : "");
+        string remedy = _functions.GetValueOrDefault(name) is Pulse ? $"It is a pulse: write {name}(t)."
+            : HasFunction(name) ? $"It is a function: write {name}(...)."
+            : IsImaginaryUnit(name) ? $"Define it, unless it is the imaginary unit. {AreReal}"
             : name == "e" ? "For the exponential function write exp(...); otherwise define it as a parameter."
             : cut > 0 ? $"For a product, write {name[..cut]}*{name[cut..]}."
-            : !char.IsAsciiDigit(name[^1]) && Nearest(name, _values.Keys.Append("pi")) is { } near ? $"Did you mean '{near}'?"
+            : !char.IsAsciiDigit(name[^1]) && Nearest(name, ValueNames.Append("pi")) is { } near ? $"Did you mean '{near}'?"
             : $"Define it, or use one of {listed}.";
-        remedy += _values.Keys.Any(other => other.Any(Lexer.IsMark) != name.Any(Lexer.IsMark) && !Ascii.IsValid(other))
+        remedy += ValueNames.Any(other => other.Any(Lexer.IsMark) != name.Any(Lexer.IsMark) && !Ascii.IsValid(other))
             && !Ascii.IsValid(name)
             ? " A letter with its own accent differs from one with a combining mark: copy the name from its definition."
             : "";
         return token.Error($"'{name}' is neither a coordinate nor a parameter. {remedy}");
     }
+
+    private void DefineFunction(string name, object function) =>
+        _functions[name] = _functions.ContainsKey(name) ? null : function;
 
     private void Define(string name, int node)
     {
