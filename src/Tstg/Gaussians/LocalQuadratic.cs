@@ -18,6 +18,7 @@ internal sealed unsafe class LocalQuadratic
     private readonly int _terms;
     private readonly Complex[,] _frozen;
     private readonly Pinned _scratch;
+    private Potential _potential;
 
     public LocalQuadratic(ThawedMotion motion, BatchRows rows)
     {
@@ -25,7 +26,7 @@ internal sealed unsafe class LocalQuadratic
             (motion, rows, rows.Dimension, rows.Count, Potential.ExpansionRows(rows.Dimension));
         Complex[,] width = SmallMatrix.ImaginaryPart(motion.Shape.Width);
         _frozen = SmallMatrix.Multiply(width, width);
-        _scratch = new(((_d * _d) + _d + _terms) * _count);
+        (_potential, _scratch) = (motion.Potential, new(((_d * _d) + _d + _terms) * _count));
     }
 
     private double* Points => _scratch.Start + (_d * _d * _count);
@@ -33,12 +34,13 @@ internal sealed unsafe class LocalQuadratic
     private double* Samples => Points + (_d * _count);
 
     [MethodImpl(Lanes.Hot)]
-    public void Fit<T>()
+    public void Fit<T>(double time)
         where T : unmanaged, ILanes<T>
     {
+        _potential = _motion.Potential.AtTime(time);
         if (_motion.Kind == GaussianKind.Classical)
         {
-            _motion.Potential.Expansions(new(_rows.Position(0), _d * _count), _count, new(_rows.Quadratic, _terms * _count));
+            _potential.Expansions(new(_rows.Position(0), _d * _count), _count, new(_rows.Quadratic, _terms * _count));
         }
         else
         {
@@ -64,7 +66,7 @@ internal sealed unsafe class LocalQuadratic
             }
 
             Place<T>(node);
-            _motion.Potential.Values(new(Points, _d * _count), _count, new(Samples, _count));
+            _potential.Values(new(Points, _d * _count), _count, new(Samples, _count));
             for (int n = 0; n < _count; n += T.Count)
             {
                 T rest = T.Load(Samples + n) - T.Load(_rows.Quadratic + n);
@@ -95,7 +97,7 @@ internal sealed unsafe class LocalQuadratic
         for (int k = 0; k < rule.Nodes.Length; k++)
         {
             Place<T>(rule.Nodes[k]);
-            _motion.Potential.Expansions(new(Points, _d * _count), _count, new(Samples, _terms * _count));
+            _potential.Expansions(new(Points, _d * _count), _count, new(Samples, _terms * _count));
             Blas.Axpy<T>(rule.Weights[k], Samples, _rows.Quadratic, _terms * _count);
         }
 

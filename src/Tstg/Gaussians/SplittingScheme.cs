@@ -19,6 +19,36 @@ internal sealed record SplittingScheme(int Order, double[] Kicks, double[] Drift
             -0.39590389413323757734, 0.18453964097831570709, 0.25837438768632204729, 0.29501172360931029887)),
     ];
 
+    /// <summary>
+    /// Blanes and Moan's scheme of order 6 for any two operators. Theirs above has only order 4 if the potential is a matrix.
+    /// </summary>
+    public static SplittingScheme GeneralSixth { get; } = new(
+        6,
+        Odd(0.0502627644003922, 0.413514300428344, 0.0450798897943977, -0.188054853819569, 0.541960678450780),
+        Even(0.148816447901042, -0.132385865767784, 0.067307604692185, 0.432666402578175));
+
+    /// <summary>
+    /// Nine Strang steps whose cubes cancel. Every drift is a multiple of one length, so one table serves them all.
+    /// </summary>
+    public static SplittingScheme Commensurate { get; } = Composition(4, Odd(1.0 / 6, 1.0 / 6, 1.0 / 6, 1.0 / 6));
+
+    /// <summary>Kicks at the nodes of Simpson's rule. See <see cref="Corrector"/>.</summary>
+    public static SplittingScheme Simpson { get; } = new(4, Odd(1.0 / 6), Even()) { IsCorrected = true };
+
+    /// <summary>
+    /// Kicks at five Lobatto nodes, after Laskar and Robutel. The part of the error that is linear in them has order 8.
+    /// </summary>
+    public static SplittingScheme Lobatto { get; } =
+        new(4, Odd(1.0 / 20, 49.0 / 180), Even((1 - Math.Sqrt(3.0 / 7)) / 2)) { IsCorrected = true };
+
+    /// <summary>
+    /// A scheme that only goes forwards has order 4 if its middle kick by W is lessened by this times h³[W, [H − W, W]].
+    /// </summary>
+    public double Corrector => !IsCorrected ? 0 : ((1.0 / 6) - Kicks.Index().Sum(late =>
+        Kicks[..late.Index].Index().Sum(early => early.Item * late.Item * Drifts[early.Index..late.Index].Sum()))) / 2;
+
+    private bool IsCorrected { get; init; }
+
     public static SplittingScheme OfOrder(int order) => All.FirstOrDefault(scheme => scheme.Order == order)
         ?? throw new ArgumentException($"The order must be 2, 4, 6 or 8, not {order}.", nameof(order));
 

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Tstg.Numerics;
+using Tstg.Potentials;
 
 namespace Tstg.Gaussians;
 
@@ -39,6 +40,9 @@ internal sealed unsafe class ThawedBatch
 
     public LocalQuadratic Quadratic { get; }
 
+    /// <summary>The time, which <see cref="Advance"/> moves on.</summary>
+    public Clock Clock { get; set; }
+
     /// <summary>Gives every lane the initial width and phase, once the positions and momenta are in <see cref="Rows"/>.</summary>
     [MethodImpl(Lanes.Hot)]
     public void Launch<T>()
@@ -57,7 +61,7 @@ internal sealed unsafe class ThawedBatch
         }
 
         _turned = 0;
-        Quadratic.Fit<T>();
+        Quadratic.Fit<T>(Clock.Reading);
     }
 
     [MethodImpl(Lanes.Hot)]
@@ -72,7 +76,8 @@ internal sealed unsafe class ThawedBatch
             {
                 Kick<T>(h * (stage == 0 && step > 0 ? 2 * kicks[0] : kicks[stage]));
                 Drift<T>(h * drifts[stage]);
-                Quadratic.Fit<T>();
+                Clock = Clock.After(h * drifts[stage]);
+                Quadratic.Fit<T>(Clock.Reading);
             }
         }
 

@@ -90,12 +90,13 @@ internal sealed class Fft
     /// <summary>The signed frequency, from −length/2 up, that is stored at each index of an axis.</summary>
     public int[] Frequencies(int axis) => _frequencies[axis];
 
+    /// <summary>The values may be several arrays of this shape, one after the other; so for the other transforms.</summary>
     public void Forward(Block values, Workers workers)
     {
         for (int j = 0; j < _passes.Length; j++)
         {
             bool turns = j == 0 && _twiddles is not null;
-            _passes[j].Run(values, PassSteps.Forward | (turns ? PassSteps.Multiply : 0), turns ? _twiddles : null, null, workers);
+            Run(j, values, PassSteps.Forward | (turns ? PassSteps.Multiply : 0), turns ? _twiddles : null, null, workers);
         }
     }
 
@@ -105,8 +106,10 @@ internal sealed class Fft
         for (int j = _passes.Length - 1; j >= 0; j--)
         {
             bool turns = j == 0 && _twiddles is not null;
-            _passes[j].Run(
-                values, PassSteps.Inverse | (turns ? PassSteps.MultiplyByConjugate : 0), turns ? _twiddles : null, null, workers);
+            Run(
+                j, values, PassSteps.Inverse | (turns ? PassSteps.MultiplyByConjugate : 0), turns
+                    ? _twiddles
+                    : null, null, workers);
         }
     }
 
@@ -170,13 +173,13 @@ internal sealed class Fft
         const PassSteps All = PassSteps.Forward | PassSteps.Multiply | PassSteps.Inverse;
         if (_twiddles is not null)
         {
-            _passes[0].Run(values, PassSteps.Forward | PassSteps.Multiply, _twiddles, null, workers);
+            Run(0, values, PassSteps.Forward | PassSteps.Multiply, _twiddles, null, workers);
         }
 
-        var (low, high) = _passes[_twiddles is null ? axis : 1].Run(values, All, factors, rims, workers);
+        var (low, high) = Run(_twiddles is null ? axis : 1, values, All, factors, rims, workers);
         if (_twiddles is not null)
         {
-            _passes[0].Run(values, PassSteps.MultiplyByConjugate | PassSteps.Inverse, _twiddles, null, workers);
+            Run(0, values, PassSteps.MultiplyByConjugate | PassSteps.Inverse, _twiddles, null, workers);
         }
 
         return (low / _frequencies[axis].Length, high / _frequencies[axis].Length);
@@ -187,4 +190,17 @@ internal sealed class Fft
     /// <summary>Where a table in the form of tiles has the real part for a point of a line.</summary>
     private static int Place(int line, int point, int length) =>
         (((line / Lanes.Widest * length) + point) * Row) + (line % Lanes.Widest);
+
+    private (double Low, double High) Run(
+        int pass, Block values, PassSteps steps, double[]? factors, int[][]? rims, Workers workers)
+    {
+        double low = 0, high = 0;
+        for (int first = 0; first < values.Rows * values.Columns; first += Size)
+        {
+            var (below, above) = _passes[pass].Run(values.Lines().Slice(0, 1, first, Size), steps, factors, rims, workers);
+            (low, high) = (low + below, high + above);
+        }
+
+        return (low, high);
+    }
 }

@@ -16,12 +16,17 @@ internal static class GridPotential
         return values;
     }
 
-    /// <summary>On the tensor grid of any nodes, from the point with this index on.</summary>
+    /// <summary>
+    /// On the tensor grid of any nodes, from the point with this index on. If there is room for slopes, it gets an equal part for
+    /// each coordinate.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
-    public static void Evaluate(Potential potential, double[][] nodes, int start, Span<double> values)
+    public static void Evaluate(Potential potential, double[][] nodes, int start, Span<double> values, Span<double> slopes =
+        default)
     {
         int d = nodes.Length, count = Math.Min(LargestBatch, Lanes.Pad(values.Length));
-        Span<double> points = stackalloc double[d * count], batch = stackalloc double[count];
+        Span<double> points = stackalloc double[d * count];
+        Span<double> batch = stackalloc double[slopes.IsEmpty ? count : count * Potential.ExpansionRows(d)];
         for (int first = 0; first < values.Length; first += count)
         {
             for (int j = d - 1, inner = 1; j >= 0; inner *= nodes[j--].Length)
@@ -35,8 +40,20 @@ internal static class GridPotential
                 }
             }
 
-            potential.Values(points, count, batch);
-            batch[..Math.Min(count, values.Length - first)].CopyTo(values[first..]);
+            if (slopes.IsEmpty)
+            {
+                potential.Values(points, count, batch);
+            }
+            else
+            {
+                potential.Expansions(points, count, batch);
+            }
+
+            for (int row = 0; row <= (slopes.IsEmpty ? 0 : d); row++)
+            {
+                batch.Slice(row * count, Math.Min(count, values.Length - first))
+                    .CopyTo(row == 0 ? values[first..] : slopes[(((row - 1) * slopes.Length / d) + first)..]);
+            }
         }
     }
 

@@ -54,7 +54,8 @@ internal sealed class StateNames
         {
             return Array.IndexOf(stored, key.Text) is >= 0 and int from
                 ? [(from, All.Length == 0 ? 0 : IndexOf(key.Text, key.Place))]
-                : throw key.Error($"cannot be '{key.Text}': '{source.Path}' has no such state. {Spelling.Advice(key.Text, stored)}");
+                : throw key.Error(
+                $"cannot be '{key.Text}': '{source.Path}' has no such state. {Spelling.Advice(key.Text, stored)}");
         }
 
         return All.Length == 0 && stored.Length == 1 ? [(0, 0)]

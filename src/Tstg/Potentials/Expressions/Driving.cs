@@ -11,10 +11,12 @@ internal sealed class Driving(Compiled source)
     private readonly Graph _graph = source.Graph;
     private readonly Dependence[] _on = source.Graph.Dependences(source.Dimension);
 
-    /// <summary>The largest parts that depend on the time alone, as functions of one coordinate.</summary>
+    /// <summary>The summands of the largest parts that depend on the time alone, as functions of one coordinate.</summary>
     public IEnumerable<Compiled> Signals() => _graph.Needed(source.Root).Where(index => _on[index] == Dependence.Both)
         .SelectMany(index => (int[])[_graph[index].Left, _graph[index].Right]).Append(source.Root)
-        .Where(index => index >= 0 && _on[index] == Dependence.Time).Distinct().Select(index =>
+        .Where(index => index >= 0 && _on[index] == Dependence.Time)
+        .SelectMany(index => Terms.Of(_graph, index), (_, term) => term.Node).Where(index => !_graph.IsConstant(index))
+        .Distinct().Select(index =>
         {
             var graph = new Graph();
             return new Compiled(graph, graph.Import(_graph, index, _ => graph.Coordinate(0)), 1);

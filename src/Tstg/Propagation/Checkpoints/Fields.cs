@@ -94,15 +94,16 @@ internal sealed class Fields
         Put(name, [.. patches.Select(patch => patch.Values)]);
     }
 
-    public Patch[] Patches(string name, int dimension)
+    public Patch[] Patches(string name, int dimension, int layers = 1)
     {
         Band[][] grids = [.. Axes(name).Chunk(dimension)];
-        Block values = Block(name, grids.Sum(axes => axes.Length == dimension ? Patch.Size(axes) : -1));
+        Block values = Block(name, grids.Sum(axes => axes.Length == dimension ? layers * Patch.Size(axes) : -1));
         int end = 0;
         return Array.ConvertAll(grids, axes =>
         {
-            end += Patch.Size(axes);
-            return new Patch(axes, values.Slice(end - Patch.Size(axes), Patch.Size(axes), 0, 1).Copy());
+            int rows = layers * Patch.Size(axes);
+            end += rows;
+            return new Patch(axes, values.RowRange(end - rows, rows).Copy());
         });
     }
 }

@@ -64,14 +64,15 @@ internal static class Advice
     /// <summary>For a place at which the formula has a break, or only fine detail. Of a C# function neither is known.</summary>
     public static Message Rough(RunContext run, Interval[] near, string place, string remedy)
     {
-        if (double.IsNaN(run.Hamiltonian.Potential.Value(Array.ConvertAll(near, side => side.Centre)))
+        Potential[] entries = [.. run.Hamiltonian.Matrix.Entries.Select(entry => entry.Potential)];
+        if (Array.Exists(entries, entry => double.IsNaN(entry.Value(Array.ConvertAll(near, side => side.Centre))))
             && !run.Hamiltonian.MayBreak(near))
         {
             return Undefined(place);
         }
 
         string other = run.Problem.Dimension == 1 ? "use spectral elements, " : "";
-        string what = run.Hamiltonian.Potential is not Formula ? "a kink or a feature far narrower than the packet"
+        string what = !Array.TrueForAll(entries, entry => entry is Formula) ? "a kink or a feature far narrower than the packet"
             : run.Hamiltonian.MayBreak(near, 6 * Math.Min(near.Length, 2)) ? "a step, a kink or a pole"
             : "a feature far narrower than the packet";
         return $"Near {place} the potential has {what}, which spoils the accuracy. {remedy} it, {other}or loosen the tolerance.";

@@ -1,4 +1,5 @@
 using Tstg.Propagation.Checkpoints;
+using Tstg.Propagation.Planning;
 
 namespace Tstg.Propagation.Control;
 
@@ -9,7 +10,8 @@ namespace Tstg.Propagation.Control;
 /// <param name="end">The end time.</param>
 /// <param name="goal">The tolerance.</param>
 /// <param name="isFixed">Whether the settings are fixed, so that the goal only guides those that are left open.</param>
-internal sealed class Budget(double end, double goal, bool isFixed)
+/// <param name="timeline">That of a driven problem.</param>
+internal sealed class Budget(double end, double goal, bool isFixed, Timeline? timeline = null)
 {
     public const double UsualReserve = 0.75;
 
@@ -58,17 +60,20 @@ internal sealed class Budget(double end, double goal, bool isFixed)
     public void GiveUp(Cause cause, bool indeed = true) => _givenUp[(int)cause] |= indeed;
 
     /// <summary>The error per time that the rest of the run may add, as a share of what a fresh run may.</summary>
-    public double RateLeft(double now) => (1 - (Used / (Usable * goal))) * end / (end - now);
+    public double RateLeft(double now) => (1 - (Used / (Usable * goal))) * end / (end - (timeline?.Clock(now) ?? now));
 
     /// <summary>A stride with its allowance. Once the goal is out of reach, that only has to be small beside the rest.</summary>
     public Stride Plan(double start, double step, long steps)
     {
-        double length = step * steps, left = (Usable * goal) - Used;
+        double now = timeline?.Clock(start) ?? start, left = (Usable * goal) - Used;
+        double length = timeline is null
+            ? step * steps
+            : Math.Max(timeline.Clock(start + (step * steps)) - now, step * steps / 2);
         double rate = left > 0
-            ? Math.Max(left / Math.Max(end - start, length), LeastRate * goal / end)
+            ? Math.Max(left / Math.Max(end - now, length), LeastRate * goal / end)
             : Math.Max(goal, _small * Used) / end;
-        double allowed = length * Math.Max(rate, _small * _unavoidableRate);
-        return new(start, step, steps, allowed, Math.Max(allowed, left - (Reserve * goal * (end - start - length) / end)));
+        double allowed = Math.Max(length * rate, step * steps * (_small * _unavoidableRate));
+        return new(start, step, steps, allowed, Math.Max(allowed, left - (Reserve * goal * (end - now - length) / end)));
     }
 
     /// <summary>The stride again, now that the errors of the causes that were given up are known.</summary>

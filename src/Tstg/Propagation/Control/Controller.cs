@@ -61,8 +61,8 @@ internal sealed class Controller(Budget budget)
                 continue;
             }
 
-            Remedy remedy = cause is Cause.Skipped or Cause.Divergence
-                ? Remedy.ShorterStep
+            Remedy remedy = cause == Cause.Divergence ? Remedy.ShorterStep
+                : cause == Cause.Skipped ? stepper.LookMoreOften()
                 : stepper.Refine(cause, stride, errors, Excess(stepper, stride, errors, cause));
             remedy = blamed || remedy == Remedy.Refined ? remedy : Remedy.None;
             shorter ??= remedy == Remedy.ShorterStep ? cause : null;

@@ -1,6 +1,7 @@
 using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
+using Tstg.Potentials;
 using Tstg.Propagation.Model;
 using Tstg.Propagation.Planning;
 using Tstg.States;
@@ -20,11 +21,12 @@ internal sealed class RunContext
     private HashSet<string> _topics = [];
     private List<string> _warnings = [];
 
-    public RunContext(ScaledProblem problem, OutputTimes times, double? tolerance, RunOptions options)
+    public RunContext(ScaledProblem problem, OutputTimes times, double? tolerance, RunOptions options, Timeline? timeline = null)
     {
         (Problem, Times, Tolerance, _options, Workers) = (problem, times, tolerance, options, new(options.Threads));
         Goal = tolerance ?? problem.Dimension switch { 1 => 1e-10, 2 => 1e-9, _ => 1e-5 };
-        (Budget, Survey) = (new(times.End, Goal, isFixed: tolerance is null), SurveyOf(Hamiltonian.DetailBeyond));
+        Timeline = timeline ?? (Hamiltonian.IsDriven ? new(problem, times.End, Goal) : null);
+        (Budget, Survey) = (new(times.End, Goal, isFixed: tolerance is null, Timeline), SurveyOf(Hamiltonian.DetailBeyond));
     }
 
     public ScaledProblem Problem { get; }
@@ -51,6 +53,12 @@ internal sealed class RunContext
     /// <summary>The time last reached.</summary>
     public double Time { get; private set; }
 
+    /// <summary>Null unless the problem is driven.</summary>
+    public Timeline? Timeline { get; }
+
+    /// <summary>The time that is left, as far as its cost goes at the step in use.</summary>
+    public double TimeLeft => Timeline?.TimeLeft(Time, Times.Every) ?? (Times.End - Time);
+
     public long MemoryLimit => _options.MemoryLimit;
 
     public Workers Workers { get; }
@@ -68,6 +76,15 @@ internal sealed class RunContext
         },
         NegligibleShare * Goal / Times.End / Problem.Dimension,
         Times.End);
+
+    /// <summary>The times at which to take the potential during a stride. They stay on its side of any break.</summary>
+    public Clock ClockOf(Stride stride) =>
+        new(stride.Start, Timeline?.Smooth(stride.Start + (stride.Length / 2)) ?? Interval.Everything);
+
+    /// <summary>The error from features of the potential that move past the state, in a box, between two looks.</summary>
+    public double Swept(Stride stride, double gap, Func<IReadOnlyList<Interval>> box) => Timeline is { Sweeps: true }
+        ? stride.Length * Timeline.Swept(box(), new(stride.Start, stride.End), gap)
+        : 0;
 
     /// <summary>
     /// Steppers call this often, with the time reached: it reports progress and throws if the run is cancelled.

@@ -30,17 +30,38 @@ internal sealed class StepRule(double length, bool isPinned)
     // After this many shortenings in a row that did not help, the error has a floor that no step removes.
     private const int MostStalls = 3;
 
+    // Within a pulse the step may go this far below the longest that the pulse allows, whatever the method's shortest is.
+    private const double BelowCap = 1e-3;
+
+    private double _length = length;
+    private double _cap = double.PositiveInfinity;
+    private double _before;
     private double _lastError;
     private double _lastUseful;
     private int _stalls;
     private int _wait;
 
-    public double Length { get; set; } = length;
+    public double Length { get => Math.Min(_length, _cap); set => _length = value; }
 
     public bool IsPinned => isPinned;
 
     /// <summary>The factor by which the step would have to change.</summary>
     public static double Factor(double excess, StepLimits limits) => Math.Pow(limits.Aim / excess, 1 / limits.Order);
+
+    /// <summary>
+    /// Begins a time in which a pulse allows steps up to this length, pinned or not. As it fades the step returns to what it was.
+    /// </summary>
+    public void Enter(double cap)
+    {
+        if (!isPinned && cap != _cap)
+        {
+            _before = Math.Max(_before, cap < _cap ? Length : 0);
+            _length = cap > _cap && _before > Length ? Math.Min(Length * (cap / _cap), _before) : Length;
+            _before = cap > _cap && _length >= _before ? 0 : _before;
+        }
+
+        _cap = cap;
+    }
 
     /// <summary>
     /// Shortens a step that was rejected. Returns false if that is of no more use, and keeps the last that was.
@@ -54,14 +75,14 @@ internal sealed class StepRule(double length, bool isPinned)
     {
         _stalls = _lastError > 0 && error > Noticeable * _lastError ? _stalls + 1 : 0;
         (_lastError, _lastUseful, _wait) = (error, _stalls == 0 ? used : _lastUseful, limits.Patience);
-        if (isPinned || _stalls >= MostStalls || Noticeable * used < limits.Shortest)
+        if (isPinned || _stalls >= MostStalls || Noticeable * used < Shortest(limits))
         {
-            Length = isPinned ? Length : _lastUseful;
+            Length = isPinned ? _length : _lastUseful;
             (_lastError, _stalls) = (0, 0);
             return false;
         }
 
-        Length = Math.Max(limits.Shortest, used * Math.Clamp(Factor(excess, limits), limits.LeastFactor, largestFactor));
+        Length = Math.Max(Shortest(limits), used * Math.Clamp(Factor(excess, limits), limits.LeastFactor, largestFactor));
         return true;
     }
 
@@ -74,12 +95,21 @@ internal sealed class StepRule(double length, bool isPinned)
         {
             // A step that was cut short to land on an output says nothing against the longer one.
             double proposed = factor >= 1 ? Math.Max(used * factor, Length) : used * factor;
-            Length = Math.Min(Math.Max(proposed, limits.Shortest), limits.Longest);
+            Length = Math.Min(Math.Max(proposed, Shortest(limits)), limits.Longest);
         }
     }
 
-    public void Save(Fields fields, string name) => (fields[name], fields[name + ".wait"]) = (Length, _wait);
+    public void Save(Fields fields, string name)
+    {
+        (fields[name], fields[name + ".wait"]) = (_length, _wait);
+        (fields[name + ".cap"], fields[name + ".before"]) = (_cap, _before);
+    }
 
-    public void Restore(Fields fields, string name) =>
-        (Length, _wait) = (isPinned ? Length : fields[name], (int)(fields.Optional(name + ".wait") ?? 0));
+    public void Restore(Fields fields, string name)
+    {
+        (_length, _wait) = (isPinned ? _length : fields[name], (int)(fields.Optional(name + ".wait") ?? 0));
+        (_cap, _before) = (fields.Optional(name + ".cap") ?? double.PositiveInfinity, fields.Optional(name + ".before") ?? 0);
+    }
+
+    private double Shortest(StepLimits limits) => Math.Min(limits.Shortest, BelowCap * _cap);
 }

@@ -57,6 +57,9 @@ internal abstract class Stepper
     /// </summary>
     public virtual double Reserve => Budget.UsualReserve;
 
+    /// <summary>How often a step looks at the potential, as if evenly.</summary>
+    public virtual double LooksPerStep => 1;
+
     /// <summary>Why the tolerance is out of reach, if that is known beforehand.</summary>
     public virtual Message? Obstacle => null;
 
@@ -68,6 +71,9 @@ internal abstract class Stepper
 
     /// <summary>The counts that drive the cost, in words.</summary>
     public abstract Message Workload();
+
+    /// <summary>Begins a time in which the potential must be looked at with gaps no longer than this.</summary>
+    public virtual void Enter(double gap) => Rule.Enter(LooksPerStep * gap);
 
     /// <summary>The equal steps that fill a span.</summary>
     public virtual long StepsIn(double span) => Group * Steps.Count(span, Group * Rule.Length);
@@ -84,6 +90,9 @@ internal abstract class Stepper
 
     /// <summary>Deals with a cause that has spoilt the last attempt. The excess is its error over its share.</summary>
     public abstract Remedy Refine(Cause cause, Stride stride, in Errors errors, double excess);
+
+    /// <summary>Deals with features that the last attempt may have passed unseen.</summary>
+    public virtual Remedy LookMoreOften() => Remedy.ShorterStep;
 
     /// <summary>
     /// Whether a cause is so cheap to cure, or so loosely estimated, that it should be although the stride could stand.

@@ -39,7 +39,7 @@ internal sealed class SteppingLoop
     public Action<bool>? Overseer { get; set; }
 
     /// <summary>The predicted seconds for the rest of the run.</summary>
-    public double SecondsLeft => Stepper.SecondsFor(_run.Times.End - _run.Time);
+    public double SecondsLeft => Stepper.SecondsFor(_run.TimeLeft);
 
     public IMeasurable[] Observe() => _midway is null ? Stepper.Observe(_outputTime) : Stepper.ObserveMidway(_outputTime);
 
@@ -151,11 +151,26 @@ internal sealed class SteppingLoop
     /// Where a step may be as long as the interval between outputs, one stride covers two, and is charged at once.
     /// </summary>
     private bool PassesOutput(double start, double span) =>
-        Stepper.MayPassOutput && span == _run.Times.Every && Stepper.Rule.Length >= span
+        Stepper.MayPassOutput && _run.Timeline is null && span == _run.Times.Every && Stepper.Rule.Length >= span
         && Steps.Count(start + (2 * span), _run.Times.End) == 1 && Try(start, span, 2);
 
-    /// <summary>Fills a span with equal steps, and divides what is left of it anew whenever the rule changes the step.</summary>
     private void Cross(double start, double span)
+    {
+        if (_run.Timeline is null)
+        {
+            Fill(start, span);
+            return;
+        }
+
+        foreach (var piece in _run.Timeline.Pieces(start, span))
+        {
+            Stepper.Enter(piece.Gap);
+            Fill(piece.Start, piece.Span);
+        }
+    }
+
+    /// <summary>Fills a span with equal steps, and divides what is left of it anew whenever the rule changes the step.</summary>
+    private void Fill(double start, double span)
     {
         for (long done = 0, all = Stepper.StepsIn(span); done < all;)
         {

@@ -21,7 +21,9 @@ internal sealed unsafe class Swarm
     // Leapfrog steps are stable up to 2 over the frequency, and a few hundred periods show where a bound state goes.
     private const int FewestSteps = 200;
     private const int MostSteps = 1500;
+    private const int MostDrivenSteps = 6000;
     private const double StepTimesFrequency = 0.4;
+    private const double LooksPerGap = 2;
     private const double FineEnough = 0.02;
 
     // A path has run away once its curvature and its kinetic energy have both grown by this factor, or its speed by the next.
@@ -44,6 +46,8 @@ internal sealed unsafe class Swarm
     private readonly int _d;
     private readonly PhaseSample _sample;
     private readonly ThawedBatch _batch;
+    private readonly Timeline? _timeline;
+    private readonly Swarm[] _all;
     private readonly double[] _widths;
     private readonly Path[] _paths;
     private readonly (double First, double Largest)[] _extents;
@@ -53,8 +57,25 @@ internal sealed unsafe class Swarm
     private double _time;
     private double _sizes;
 
-    public Swarm(Hamiltonian hamiltonian, IReadOnlyList<Patch> state, double[] widths, double duration, double level = 1e-3)
+    /// <summary>
+    /// On each surface that the state lies on, or that a field can lift it to. Without a timeline the surfaces are taken as
+    /// static.
+    /// </summary>
+    public Swarm(
+        Hamiltonian hamiltonian, IReadOnlyList<Patch> state, double[] widths, double duration, double level = 1e-3,
+        Timeline? timeline = null)
+        : this(hamiltonian, Starts(hamiltonian, state), widths, duration, level, timeline)
     {
+    }
+
+    private Swarm(
+        Hamiltonian hamiltonian, (int Surface, Patch[] State)[] starts, double[] widths, double duration, double level,
+        Timeline? timeline)
+    {
+        var (surface, state) = starts[0];
+        _all = [this, .. starts[1..].Select(start => new Swarm(hamiltonian, [start], widths, duration, level, timeline))];
+        hamiltonian = (timeline is null ? hamiltonian.Static : hamiltonian).Surface(surface);
+        _timeline = hamiltonian.IsDriven ? timeline : null;
         (_d, _widths, _sample) = (widths.Length, widths, new(widths.Length));
         _paths = [.. Enumerable.Range(0, Count).Select(_ => new Path(widths.Length))];
         _extents = new (double, double)[2 * _d];
@@ -72,10 +93,10 @@ internal sealed unsafe class Swarm
     public double Cells { get; }
 
     /// <summary>For each coordinate, the typical fourth root of the mean squared curvature along a path.</summary>
-    public double[] Frequencies => [.. Enumerable.Range(0, _d).Select(j => Math.Sqrt(Typical(j)))];
+    public double[] Frequencies => [.. Enumerable.Range(0, _d).Select(j => Math.Sqrt(_all.Max(swarm => swarm.Typical(j))))];
 
     /// <summary>The typical |V − U| at one standard deviation from a centre.</summary>
-    public double Misfit => Typical(_d);
+    public double Misfit => _all.Max(swarm => swarm.Typical(_d));
 
     /// <summary>The mean size of the swarm over its size at the start.</summary>
     public double Stretch => Runaway is null ? _sizes / _time / _startSize : 1;
@@ -111,9 +132,24 @@ internal sealed unsafe class Swarm
             [.. widths.Select((width, j) => Side(j, core.Position[j], whole.Position[j], 1 / Math.Sqrt(width)))],
             [.. widths.Select((width, j) => Side(_d + j, core.Momentum[j], whole.Momentum[j], Math.Sqrt(width)))]);
 
-        Interval Side(int k, Interval core, Interval whole, double unit) => _paths
-            .Where((path, n) => !path.Gone && _sample.Weights[n] >= Faint)
+        Interval Side(int k, Interval core, Interval whole, double unit) => _all
+            .SelectMany(swarm => swarm._paths.Where((path, n) => !path.Gone && swarm._sample.Weights[n] >= Faint))
             .Aggregate(core, (side, path) => side.Union(path.Ranges[k])).Widen(tail * unit).Union(whole.Widen(margin * unit));
+    }
+
+    /// <summary>The heaviest part comes first, and stands in on the surfaces that have none.</summary>
+    private static (int Surface, Patch[] State)[] Starts(Hamiltonian hamiltonian, IReadOnlyList<Patch> state)
+    {
+        if (hamiltonian.Surfaces == 1)
+        {
+            return [(0, [.. state])];
+        }
+
+        (int Surface, Patch[] State)[] parts = [.. Enumerable.Range(0, hamiltonian.Surfaces)
+            .Select(a => (a, State: state.Select(patch => patch.Layer(a)).Where(patch => patch.Norm > 0).ToArray()))
+            .OrderByDescending(part => part.State.Sum(patch => patch.Norm))];
+        return [.. parts.Where(part => part.State.Length > 0 || hamiltonian.Couplings.IsDriven)
+            .Select(part => part.State.Length > 0 ? part : (part.Surface, parts[0].State))];
     }
 
     private double Typical(int quantity)
@@ -137,9 +173,10 @@ internal sealed unsafe class Swarm
         double* misfit = stackalloc double[Count];
         double step = 0;
         _sample.CopyTo(_batch.Rows);
-        for (int k = 0; k < MostSteps && _time < duration; k++)
+        for (int k = 0; k < (_timeline is null ? MostSteps : MostDrivenSteps) && _time < duration; k++)
         {
             // The momenta lag half a step behind the positions until this kick.
+            _batch.Clock = new(_time, Interval.Everything);
             _batch.Launch<T>();
             _batch.Coast<T>(step / 2, 0);
             _batch.Quadratic.Misfit<T>(1, misfit);
@@ -150,6 +187,7 @@ internal sealed unsafe class Swarm
 
             double fine = Math.Max(duration / FewestSteps, FineEnough / Math.Sqrt(_startCurvature));
             step = Math.Min(Math.Min(fine, duration / 2), StepTimesFrequency / Math.Sqrt(Screen()));
+            step = _timeline?.Pieces(_time, step).First() is var (_, span, gap) ? Math.Min(span, gap / LooksPerGap) : step;
             Record(step, misfit);
             _batch.Coast<T>(step / 2, step);
         }
@@ -185,10 +223,11 @@ internal sealed unsafe class Swarm
             Path path = _paths[n];
             var (curvature, kinetic, potential) = Measure(n);
             path.Kinetic = Math.Max(path.Kinetic, kinetic);
-            bool astray = !(Math.Abs(kinetic + potential - path.Energy) < EnergyDrift * (path.Kinetic + _startKinetic))
-                || !double.IsFinite(curvature);
+            bool astray = !double.IsFinite(curvature + kinetic) || (_timeline is null
+                && !(Math.Abs(kinetic + potential - path.Energy) < EnergyDrift * (path.Kinetic + _startKinetic)));
             double fall = (path.Energy - potential) / _startKinetic;
-            bool away = (fall > RunawayGrowth && curvature > RunawayGrowth * _startCurvature)
+            bool away = (fall > RunawayGrowth && curvature > RunawayGrowth * _startCurvature
+                && (_timeline is null || kinetic > RunawayGrowth * _startKinetic))
                 || fall > RunawaySpeed * RunawaySpeed;
             if (away && !path.Gone)
             {

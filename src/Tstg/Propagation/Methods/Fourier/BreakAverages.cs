@@ -18,7 +18,7 @@ internal static class BreakAverages
     private const double MostSamples = 1e8;
 
     /// <summary>Replaces the values near breaks, and returns each such point with the range of V around it.</summary>
-    public static Dictionary<int, double> Apply(RunContext run, Band[] axes, double[] values)
+    public static Dictionary<int, double> Apply(RunContext run, Hamiltonian surface, Band[] axes, double[] values)
     {
         List<int[]> near = [];
         int samples = SamplesPerCell[axes.Length - 1];
@@ -33,7 +33,7 @@ internal static class BreakAverages
         run.Workers.For(jumps.Length, (n, _) =>
         {
             run.Cancellation.ThrowIfCancellationRequested();
-            double[] around = run.Hamiltonian.Tabulate([.. axes.Select((axis, j) => new Band(
+            double[] around = surface.Tabulate([.. axes.Select((axis, j) => new Band(
                 axis[near[n][j] - Reach] + (axis.Spacing / samples / 2), axis.Spacing / samples, kernel.Length, 0))]);
             var (mean, low, high) = (0.0, around[0], around[0]);
             for (int i = 0; i < around.Length; i++)
@@ -49,7 +49,7 @@ internal static class BreakAverages
         void Find(int[] first, int[] count)
         {
             int j = Array.IndexOf(count, count.Max()), half = count[j] / 2;
-            if (!run.Hamiltonian.MayBreak(
+            if (!surface.MayBreak(
                 [.. axes.Select((axis, k) => new Interval(axis[first[k] - Reach], axis[first[k] + count[k] - 1 + Reach]))]))
             {
                 return;

@@ -57,7 +57,7 @@ internal sealed class EdgeWatch(Band[] grid, Mirror mirror, int[] undefined, boo
     [MethodImpl(Lanes.Hot)]
     public void SeePoints(Block values)
     {
-        for (int j = 0, period = values.Rows; j < grid.Length; period /= grid[j++].Points)
+        for (int j = 0, period = Patch.Size(grid); j < grid.Length; period /= grid[j++].Points)
         {
             Block slabs = values.Reshape(values.Rows / period, period);
             int rim = mirror.IsClosed(j) ? 0 : period / grid[j].Points * RimOf(grid[j].Points);
@@ -65,14 +65,17 @@ internal sealed class EdgeWatch(Band[] grid, Mirror mirror, int[] undefined, boo
         }
 
         var (re, im, lost) = (values.Re, values.Im, 0.0);
-        foreach (int i in undefined)
+        for (int layer = 0; layer < values.Rows; layer += Patch.Size(grid))
         {
-            lost += (re[i] * re[i]) + (im[i] * im[i]);
-        }
+            foreach (int i in undefined)
+            {
+                lost += (re[layer + i] * re[layer + i]) + (im[layer + i] * im[layer + i]);
+            }
 
-        for (int i = 0; i < _probabilities.Length; i++)
-        {
-            _probabilities[i] += _cell * ((re[i] * re[i]) + (im[i] * im[i]));
+            for (int i = 0; i < _probabilities.Length; i++)
+            {
+                _probabilities[i] += _cell * ((re[layer + i] * re[layer + i]) + (im[layer + i] * im[layer + i]));
+            }
         }
 
         (Undefined, _looks) = (Math.Max(Undefined, Math.Sqrt(_cell * lost)), _looks + 1);

@@ -7,6 +7,7 @@ namespace Tstg.Propagation.Methods.Fourier;
 /// <summary>
 /// An error e of the norm δ moves the energy by 2δσ at most, and by ⟨e|H − E|e⟩. At a loose tolerance, noise on a steep wall or
 /// at the end of the band makes the second term the larger. It then counts as the error that would move the energy as much.
+/// A driven state's energy has a ceiling that follows the state, and keeps such noise out.
 /// </summary>
 internal sealed class EnergyNoise(RunContext run, FourierState start)
 {
@@ -15,7 +16,7 @@ internal sealed class EnergyNoise(RunContext run, FourierState start)
     /// <summary>From the difference between the result and its companion; 0 where that cannot matter.</summary>
     public double Of(FourierState state)
     {
-        if (state.Runs.Error == 0)
+        if (state.Runs.Error == 0 || run.Hamiltonian.IsDriven)
         {
             return 0;
         }
@@ -49,7 +50,7 @@ internal sealed class EnergyNoise(RunContext run, FourierState start)
             grid.Fft.Frequencies(j), m =>
                 Hamiltonian.Kinetic(Math.Pow(axis.Carrier + (m * axis.Momentum.Length / axis.Points), 2))))];
         grid.Fft.Forward(image, run.Workers);
-        for (int i = 0; i < grid.Size; i++)
+        for (int i = 0; i < image.Rows; i++)
         {
             double sum = 0;
             for (int j = kinetic.Length - 1, rest = i; j >= 0; rest /= kinetic[j--].Length)
@@ -62,7 +63,7 @@ internal sealed class EnergyNoise(RunContext run, FourierState start)
 
         grid.Fft.Inverse(image, run.Workers);
         double[] potential = grid.Potential(staggered: false);
-        for (int i = 0; i < grid.Size; i++)
+        for (int i = 0; i < image.Rows; i++)
         {
             image[i, 0] += (Math.Min(potential[i], ceiling) - shift) * values[i, 0];
         }

@@ -1,6 +1,8 @@
 using Tstg.Grids;
 using Tstg.Numerics;
+using Tstg.Potentials;
 using Tstg.Propagation.Control;
+using Tstg.Propagation.Kicking;
 using Tstg.Propagation.Observables;
 using Tstg.Propagation.Planning;
 
@@ -16,9 +18,9 @@ internal sealed class FourierGrid(RunContext run, Band[] axes, FourierGrid? befo
     // feature looks the same on both grids, whichever way the feature runs.
     private static readonly double[][] Staggers = [[PatchSampling.Stagger], [0.42, 0.26], [0.45, 0.24, 0.115]];
 
-    private readonly Lazy<Tables> _potential = new(() => Tabulate(run, axes));
+    private readonly Lazy<GridTables> _potential = new(() => new(run, axes, Stagger(axes)));
     private GridObserver? _observer;
-    private EvidentDetail? _evident;
+    private EvidentDetail[]? _evident;
 
     public Band[] Axes => axes;
 
@@ -35,17 +37,24 @@ internal sealed class FourierGrid(RunContext run, Band[] axes, FourierGrid? befo
     /// <summary>The points where V is not finite. They get no kick, so the state must vanish there.</summary>
     public int[] Undefined => _potential.Value.Undefined;
 
-    /// <summary>V, cut at its ceiling.</summary>
-    public double[] Potential(bool staggered) => staggered ? _potential.Value.Staggered : _potential.Value.Own;
+    /// <summary>The static surfaces, in layers, cut at their ceiling.</summary>
+    public double[] Potential(bool staggered) => _potential.Value.Surfaces[staggered ? 1 : 0];
+
+    /// <summary>Kicks by all of V, whose static entries come from tables.</summary>
+    public void Kick(Block values, bool staggered, Stage stage, Clock start, Workers workers) =>
+        _potential.Value.Kick(values, staggered, stage, start, workers);
 
     /// <summary>A density under which only such detail of V counts as the grid's own points give no sign of.</summary>
     public IDensity Density(Func<int, double> probability) =>
-        new GridDensity(axes, probability, point => (_evident ??= new(axes, Potential(false), _potential.Value.Jumps))[point]);
+        new GridDensity(axes, probability, point => (_evident ??= [.. _potential.Value.Entries.Select(entry =>
+            new EvidentDetail(axes, entry.Values[0], entry.Jumps))]).Sum(entry => entry[point]));
 
     public IMeasurable[] Observe(Block values, double time)
     {
         bool isAveraged = run.Hamiltonian.MayBreak([.. axes.Select(axis => axis.Position)]) && before is null;
-        _observer ??= new(run.Problem, axes, isAveraged && _potential.Value.Jumps.Count > 0 ? Potential(staggered: false) : null);
+        _observer ??= new(
+            run.Problem, axes, isAveraged && _potential.Value.Entries.Any(entry => entry.Jumps.Count > 0) ? Potential(false)
+                : null);
         return _observer.Observe(values, run.Budget.Used, time);
     }
 
@@ -56,36 +65,15 @@ internal sealed class FourierGrid(RunContext run, Band[] axes, FourierGrid? befo
         new Splitting(run, this, run.Workers).Drift(moved.Values, axes, Staggered, 0);
         double[] here = Potential(false), there = Potential(true);
         double difference = 0, size = 0;
-        for (int i = 0; i < Size; i++)
+        for (int i = 0; i < here.Length; i++)
         {
-            difference += (own.Probability(i) * here[i]) - (moved.Probability(i) * there[i]);
-            size += own.Probability(i) * Math.Abs(here[i]);
+            var (a, point) = Math.DivRem(i, Size);
+            difference += (own.Layer(a).Probability(point) * here[i]) - (moved.Layer(a).Probability(point) * there[i]);
+            size += own.Layer(a).Probability(point) * Math.Abs(here[i]);
         }
 
         return Math.Abs(difference) - (Rounding.PerSweep * size);
     }
 
     public static Band[] Stagger(Band[] axes) => [.. axes.Select((axis, j) => axis.Moved(Staggers[axes.Length - 1][j]))];
-
-    private static Tables Tabulate(RunContext run, Band[] axes)
-    {
-        double[] own = run.Hamiltonian.Tabulate(axes), staggered = run.Hamiltonian.Tabulate(Stagger(axes));
-        Dictionary<int, double> jumps = BreakAverages.Apply(run, axes, own);
-        BreakAverages.Apply(run, Stagger(axes), staggered);
-        double ceiling = run.Problem.Ceiling.On(axes);
-        List<int> undefined = [];
-        for (int i = 0; i < own.Length; i++)
-        {
-            (own[i], staggered[i]) = (Math.Min(own[i], ceiling), Math.Min(staggered[i], ceiling));
-            if (!double.IsFinite(own[i] + staggered[i]))
-            {
-                (own[i], staggered[i]) = (0, 0);
-                undefined.Add(i);
-            }
-        }
-
-        return new(own, staggered, [.. undefined], jumps);
-    }
-
-    private sealed record Tables(double[] Own, double[] Staggered, int[] Undefined, Dictionary<int, double> Jumps);
 }

@@ -3,6 +3,7 @@ using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Propagation.Checkpoints;
 using Tstg.Propagation.Control;
+using Tstg.Propagation.Kicking;
 using Tstg.Propagation.Model;
 using Tstg.Propagation.Observables;
 
@@ -27,7 +28,7 @@ internal sealed record FourierState(FourierGrid Grid, ComparedRuns Runs, Block S
 
     public static FourierState Read(RunContext run, Fields fields)
     {
-        Patch state = fields.Patches("state", run.Problem.Dimension)[0];
+        Patch state = fields.Patches("state", run.Problem.Dimension, run.Hamiltonian.Surfaces)[0];
         return new(new(run, state.Axes), ComparedRuns.Read(fields, state), fields.Block("staggered", state.Values.Rows));
     }
 
@@ -48,7 +49,10 @@ internal sealed record FourierState(FourierGrid Grid, ComparedRuns Runs, Block S
         var (position, momentum) = new Spectrum(state.Axes).Distributions(state.Values);
         return state.Axes.Select((axis, j) =>
             Hamiltonian.Kinetic(Moments.Of(axis, position[j], momentum[j]).SquaredMomentum)).Sum()
-            + potential.Select((v, i) => state.Probability(i) * Grid.Size > Faint ? state.Probability(i) * Math.Abs(v) : 0).Sum();
+            + potential.Select((v, i) =>
+            state.Layer(i / Grid.Size).Probability(i % Grid.Size) is var own && own * Grid.Size > Faint
+                ? own * Math.Abs(v)
+                : 0).Sum();
     }
 
     /// <summary>With the steps charged at least this error.</summary>
@@ -74,19 +78,20 @@ internal sealed record FourierState(FourierGrid Grid, ComparedRuns Runs, Block S
     {
         // On a small grid the threads take a run each, the costly ones first.
         const int Small = 1 << 15, Coprime = 5, UnnoticedSteps = 400, UnnoticedPoints = 1 << 20;
-        var (across, within) = Grid.Size < Small ? (run.Workers, Workers.Serial) : (Workers.Serial, run.Workers);
+        var (across, within) = Values.Rows < Small ? (run.Workers, Workers.Serial) : (Workers.Serial, run.Workers);
         int steps = (int)stride.Steps;
         int finer = (int)Math.Max(
             2 * steps, Steps.Count(stride.Length, EdgeWatch.LongestStep(Grid.Axes, scheme, path is not null)));
-        int unnoticed = (int)(stride.Length / run.Times.End * Math.Min(UnnoticedSteps, UnnoticedPoints / Grid.Size)) | 1;
-        int least = Grid.Size < Small ? Math.Max(Coprime, unnoticed) : 0;
+        int unnoticed = (int)(stride.Length / run.Times.End * Math.Min(UnnoticedSteps, UnnoticedPoints / Values.Rows)) | 1;
+        int least = Values.Rows < Small ? Math.Max(Coprime, unnoticed) : 0;
         finer = mayResonate ? Math.Max(finer, Math.Max((2 * steps) + 1, least)) : finer;
         var fine = path?.Along(Stage.Of(scheme, stride.Length, finer));
         var coarse = path?.Along(Stage.Of(scheme, stride.Length, steps), fine![^1].After);
         Block[] values = [Runs.Companion, Staggered, Values];
         across.For(values.Length, (n, _) =>
         {
-            var (splitting, staggered, seen) = (new Splitting(run, Grid, within), n == 1, n == 0 ? watch : null);
+            var (splitting, staggered, seen) =
+                (new Splitting(run, Grid, within) { Start = run.ClockOf(stride) }, n == 1, n == 0 ? watch : null);
             values[n] = (n < 2 ? fine : coarse) is { } stages
                 ? splitting.Evolve(values[n], stages, staggered, seen, moves: true)
                 : splitting.Evolve(values[n], Stage.Of(scheme, stride.Length, n < 2 ? finer : steps), staggered, seen);

@@ -3,6 +3,7 @@ using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Propagation.Checkpoints;
 using Tstg.Propagation.Control;
+using Tstg.Propagation.Kicking;
 using Tstg.Propagation.Observables;
 using Tstg.Propagation.Planning;
 
@@ -51,7 +52,6 @@ internal sealed class FourierStepper : Stepper
         (_method, _run) = (method, run);
         int d = run.Problem.Dimension;
         Require.That(d <= 3, $"A grid takes up to three coordinates, not {d}. Use the tensor-train method.");
-        Require.That(run.Hamiltonian.IsPlain, $"A grid takes one static surface.");
         Require.Order(method.Order);
         Require.Step("step", method.Step, run.Times);
         Require.Tolerance(run.Tolerance, SmallestTolerance);
@@ -82,6 +82,9 @@ internal sealed class FourierStepper : Stepper
 
     public override Cause StepCause => Cause.Integrator;
 
+    /// <summary>The kicks of the higher orders are unevenly spaced.</summary>
+    public override double LooksPerStep => _order / 2;
+
     public override Errors Shares { get; } =
         Errors.Shares(roughness: 0.05, edge: 0.12, aliasing: 0.18, integrator: 0.6, thawed: 0.01, dropped: 0.01);
 
@@ -100,7 +103,10 @@ internal sealed class FourierStepper : Stepper
 
     private Band[] Axes => _state.Grid.Axes;
 
-    private SplittingScheme Scheme => SplittingScheme.OfOrder(_order);
+    private SplittingScheme Scheme =>
+        _order == SplittingScheme.GeneralSixth.Order && _run.Hamiltonian.IsCoupled
+            ? SplittingScheme.GeneralSixth
+            : SplittingScheme.OfOrder(_order);
 
     private double LongestStep => Math.Min(_run.Times.Every, 2 * EdgeWatch.LongestStep(Axes, Scheme, _follows));
 
@@ -119,11 +125,13 @@ internal sealed class FourierStepper : Stepper
     /// </summary>
     public override Errors Attempt(Stride stride)
     {
-        GridPath? path = _follows ? new(_run.Hamiltonian, _state.Runs.Result, Math.Max(_run.Goal / 10, _run.Budget.Used)) : null;
+        GridPath? path = _follows
+            ? new(_run.Hamiltonian, _state.Runs.Result, _run.ClockOf(stride), Math.Max(_run.Goal / 10, _run.Budget.Used))
+            : null;
         Band[] swept = path is null ? Axes : Swept(path.Along(Stage.Of(Scheme, stride.Length, (int)stride.Steps)));
         _survey = new(_run, stride, Scheme, _state, swept, Spare * Shares.Of(Cause.Skipped) * stride.Allowed);
         _watch = new(Axes, _run.Hamiltonian.Mirror, _follows ? [] : _state.Grid.Undefined, averagesDensity: _survey.IsRough);
-        _next = _state.Advance(_run, stride, Scheme, _watch, path, _survey.MayResonate);
+        _next = _state.Advance(_run, stride, Scheme, _watch, path, _survey.MayResonate || _run.Hamiltonian.IsCoupled);
         _next = _follows ? _next : _next.Charging(_noise.Of(_next));
         if (_survey.IsRough)
         {
@@ -135,6 +143,7 @@ internal sealed class FourierStepper : Stepper
         double rounding = (Rounding.Unit * transforms) + (2 * Rounding.PerRadian * PhaseRate * stride.Length);
         Errors errors = default, spent = _run.Budget.Spent;
         errors.Add(_survey.Rates, stride.Length);
+        errors.Add(Cause.Skipped, Unseen(stride));
         errors.Add(Cause.Integrator, _next.Runs.Charged - _state.Runs.Charged);
         errors.Add(Cause.Aliasing,
             Math.Max(0, _next.Aliasing + Math.Max(_unresolved, _watch.Unresolved) - spent.Of(Cause.Aliasing)));
@@ -163,7 +172,8 @@ internal sealed class FourierStepper : Stepper
         bool spare = !Rule.IsPinned && stride.Step >= _run.Times.Every && Strain(stride, errors) < Spare / Oscillation;
 
         // At order 2 the kicks are evenly spaced, so the companion errs just like the result at a resonance that they share.
-        _order -= spare && _method.Order is null && _order > Math.Max(_leastOrder, _survey!.IsRough ? 4 : 2) ? 2 : 0;
+        _order -= spare && _method.Order is null && _run.Hamiltonian.IsPlain
+            && _order > Math.Max(_leastOrder, _survey!.IsRough ? 4 : 2) ? 2 : 0;
         (_state, _unresolved) = (_next, Math.Max(_unresolved, _watch.Unresolved));
     }
 
@@ -247,10 +257,20 @@ internal sealed class FourierStepper : Stepper
     }
 
     /// <summary>The seconds for the rest of the run.</summary>
-    private double Work => SecondsFor(_run.Times.End - _run.Time);
+    private double Work => SecondsFor(_run.TimeLeft);
 
     /// <summary>The radians per unit time of the phases under the state, and of those that move the grid.</summary>
     private double PhaseRate => _energy + (_follows ? Axes.Sum(axis => axis.Carrier * axis.Carrier) : 0);
+
+    /// <summary>What the kicks of the last attempt may have missed of the couplings and of features that move.</summary>
+    private double Unseen(Stride stride)
+    {
+        var (before, after, gap) = (_state.Runs.Result, _next.Runs.Result, stride.Step / LooksPerStep);
+        double resonance = !_run.Hamiltonian.IsCoupled ? 0 : new KickSurvey(_run)
+            .Resonance(_run.Hamiltonian.Nodes(Axes), i => Math.Max(before.Probability(i), after.Probability(i)), stride, gap / 2);
+        return resonance + _run.Swept(stride, gap, () =>
+            Spectrum.Extent(before, _run.Goal).Union(Spectrum.Extent(after, _run.Goal)).Position);
+    }
 
     /// <summary>Axes that cover the grid all along a path, in position and in momentum.</summary>
     private Band[] Swept((Stage Stage, Band[] After)[] path) => [.. Axes.Select((axis, j) => Band.Covering(

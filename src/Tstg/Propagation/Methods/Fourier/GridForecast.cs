@@ -2,6 +2,7 @@ using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Propagation.Control;
+using Tstg.Propagation.Kicking;
 using Tstg.Propagation.Planning;
 
 namespace Tstg.Propagation.Methods.Fourier;
@@ -42,10 +43,11 @@ internal sealed class GridForecast
         Require.That(state.Any(patch => patch.Norm > 0), $"The initial state is zero. Give it an amplitude.");
         double depth = -Math.Log(Math.Max(run.Goal / 100, Rounding.PerSweep));
         double[] widths = Swarm.WidthsOf(state);
-        var swarm = new Swarm(run.Hamiltonian, state, widths, run.Times.End);
+        var swarm = new Swarm(run.Hamiltonian, state, widths, run.Times.End, timeline: run.Timeline);
         PhaseBox start = run.Problem.Initial.Extent(Math.Exp(-depth)), whole = Box(swarm);
         double[] fixedPoints = Points(run, whole), followingPoints = Points(run, Stretched(double.PositiveInfinity));
-        Follows = !run.Hamiltonian.HasWalls && WorthFollowing * Product(followingPoints) < Product(fixedPoints);
+        Follows = run.Hamiltonian is { HasWalls: false, Surfaces: 1 }
+            && WorthFollowing * Product(followingPoints) < Product(fixedPoints);
         double[] largest = Follows ? followingPoints : fixedPoints;
         PhaseBox first = Follows ? Stretched(FirstStretch)
             : Fits(run, Product(largest)) ? whole
@@ -58,7 +60,8 @@ internal sealed class GridForecast
         SplittingScheme scheme = SplittingScheme.OfOrder(UsualOrder);
         double step = Math.Min(
             Math.Min(2 * EdgeWatch.LongestStep(Axes, scheme, Follows), run.Times.Every),
-            RadiansPerStep * Math.Pow(run.Goal / 1e-6, 1.0 / UsualOrder) / swarm.Frequencies.Max());
+            RadiansPerStep * Math.Pow(run.Goal / 1e-6, 1.0 / UsualOrder) / Math.Max(
+                swarm.Frequencies.Max(), Pace.Of(run) / UsualOrder));
         Seconds = Fits(run, Product(largest))
             ? SecondsFor(run, Product(largest), Follows, scheme.Drifts.Length / step, run.Times.End)
             : double.PositiveInfinity;
@@ -83,15 +86,19 @@ internal sealed class GridForecast
     /// <summary>For the whole run; infinite if its grid will not fit in memory.</summary>
     public double Seconds { get; }
 
-    public static double Bytes(RunContext run, double points) => points * (BytesPerPoint + (16 * run.Problem.Targets.Count));
+    public static double Bytes(RunContext run, double points) =>
+        run.Hamiltonian.Surfaces * points * (BytesPerPoint + (16 * run.Problem.Targets.Count));
 
     public static bool Fits(RunContext run, double points) => points <= MostPoints && Bytes(run, points) <= run.MemoryLimit;
 
     /// <summary>For a time in which the result takes stages at this rate.</summary>
-    public static double SecondsFor(RunContext run, double points, bool follows, double stagesPerTime, double time) =>
-        (FourierState.StepsPerStep * stagesPerTime * time
-            * (SecondsPerStage + (points * (follows ? SecondsPerFollowingPoint : SecondsPerPoint))))
-        + (time / run.Times.Every * points * SecondsPerObservedPoint);
+    public static double SecondsFor(RunContext run, double points, bool follows, double stagesPerTime, double time)
+    {
+        double each = (run.Hamiltonian.Surfaces * (follows ? SecondsPerFollowingPoint : SecondsPerPoint))
+            + (follows ? 0 : Pace.SecondsPerPoint(run.Hamiltonian.Rest));
+        return (FourierState.StepsPerStep * stagesPerTime * time * (SecondsPerStage + (points * each)))
+            + (time / run.Times.Every * run.Hamiltonian.Surfaces * points * SecondsPerObservedPoint);
+    }
 
     public static Band[] Pinned(RunContext run, IReadOnlyList<Axis> grid)
     {

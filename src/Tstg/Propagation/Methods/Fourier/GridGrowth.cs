@@ -45,7 +45,7 @@ internal static class GridGrowth
             state.Grid.Fft.Forward(spectrum, run.Workers);
             Block refined = Spread(axes, spectrum, axis, points, i => (
                 places[frequencies[i] - shift],
-                Complex.FromPolarCoordinates(1.0 / values.Rows, (old.Carrier + (unit * frequencies[i])) * moved)));
+                Complex.FromPolarCoordinates(1.0 / state.Grid.Size, (old.Carrier + (unit * frequencies[i])) * moved)));
             grid.Fft.Inverse(refined, run.Workers);
             return refined;
         });

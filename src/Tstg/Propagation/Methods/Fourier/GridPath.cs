@@ -1,4 +1,6 @@
 using Tstg.Grids;
+using Tstg.Potentials;
+using Tstg.Propagation.Kicking;
 using Tstg.Propagation.Model;
 using Tstg.Propagation.Observables;
 using Tstg.States;
@@ -12,19 +14,21 @@ namespace Tstg.Propagation.Methods.Fourier;
 internal sealed class GridPath
 {
     private readonly Hamiltonian _hamiltonian;
+    private readonly Clock _start;
     private readonly Band[] _centred;
     private readonly double[] _position;
     private readonly double[] _momentum;
 
     /// <param name="hamiltonian">The Hamiltonian.</param>
     /// <param name="state">The state.</param>
+    /// <param name="start">Its time.</param>
     /// <param name="loss">The grid is centred on the box beyond which the state has this norm.</param>
-    public GridPath(Hamiltonian hamiltonian, Patch state, double loss)
+    public GridPath(Hamiltonian hamiltonian, Patch state, Clock start, double loss)
     {
         var tails = new Tails(state);
         Moments[] moments =
             [.. state.Axes.Select((axis, j) => Moments.Of(axis, tails.Weights.Position[j], tails.Weights.Momentum[j]))];
-        (_hamiltonian, PhaseBox box) = (hamiltonian, tails.Box(loss));
+        (_hamiltonian, _start, PhaseBox box) = (hamiltonian, start, tails.Box(loss));
         _position = Array.ConvertAll(moments, along => along.Position / along.SquaredNorm);
         _momentum = Array.ConvertAll(moments, along => along.Momentum / along.SquaredNorm);
         _centred = [.. state.Axes.Select((axis, j) =>
@@ -39,7 +43,7 @@ internal sealed class GridPath
         (Stage Stage, Band[] After)[] path = [.. stages.Select(stage =>
         {
             q = [.. q.Zip(p, (x, speed) => x + (stage.Drift * speed))];
-            _hamiltonian.Potential.Expand(q, force, curvature);
+            _hamiltonian.Potential.AtTime(_start.After(stage.Time).Reading).Expand(q, force, curvature);
             p = [.. p.Zip(force, (speed, slope) => speed - (double.IsFinite(slope) ? stage.Kick * slope : 0))];
             return (stage, _centred.Select((axis, j) =>
                 axis with { Origin = axis.Origin + (q[j] - _position[j]), Carrier = axis.Carrier + (p[j] - _momentum[j]) })

@@ -3,6 +3,7 @@ using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Potentials;
 using Tstg.Propagation.Control;
+using Tstg.Propagation.Kicking;
 
 namespace Tstg.Propagation.Methods.Fourier;
 
@@ -16,6 +17,9 @@ internal sealed class Splitting(RunContext run, FourierGrid grid, Workers worker
     private const int Chunk = 4096;
 
     private readonly Dictionary<(int Axis, double Shift, double Time, double Carrier), double[]> _drifts = [];
+
+    /// <summary>The time at which the stages begin.</summary>
+    public Clock Start { get; init; }
 
     /// <summary>The envelope after some stages on a grid that stands still. The watch sees it at every kick and drift.</summary>
     public Block Evolve(Block start, IEnumerable<Stage> stages, bool staggered, EdgeWatch? watch) =>
@@ -35,11 +39,15 @@ internal sealed class Splitting(RunContext run, FourierGrid grid, Workers worker
             watch?.SeePoints(values);
             if (moves)
             {
-                Kick(values, axes, next, stage.Kick);
+                Kick(values, axes, next, run.Hamiltonian.Potential.AtTime(Start.After(stage.Time).Reading), stage.Kick);
+            }
+            else if (run.Hamiltonian.Rest.Entries.Count == 0)
+            {
+                Kick(values, grid.Potential(staggered), stage.Kick);
             }
             else
             {
-                Kick(values, grid.Potential(staggered), stage.Kick);
+                grid.Kick(values, staggered, stage, Start, workers);
             }
 
             axes = next;
@@ -78,7 +86,7 @@ internal sealed class Splitting(RunContext run, FourierGrid grid, Workers worker
             values.RowRange(task * Chunk, Math.Min(Chunk, values.Rows - (task * Chunk))), potential.AsSpan(task * Chunk), -time));
 
     /// <summary>Kicks at the points of the second grid, and changes from the carriers of the first to its own.</summary>
-    private void Kick(Block values, Band[] from, Band[] to, double time)
+    private void Kick(Block values, Band[] from, Band[] to, Potential potential, double time)
     {
         double[][] nodes = Array.ConvertAll(to, axis => axis.Nodes());
         double[] slopes = [.. to.Zip(from, (after, before) => (after.Carrier - before.Carrier) * after.Spacing)];
@@ -88,7 +96,7 @@ internal sealed class Splitting(RunContext run, FourierGrid grid, Workers worker
         {
             int first = task * share, count = Math.Min(share, values.Rows - first);
             Span<double> angles = count <= Chunk ? stackalloc double[count] : new double[count];
-            GridPotential.Evaluate(run.Hamiltonian.Potential, nodes, first, angles);
+            GridPotential.Evaluate(potential, nodes, first, angles);
             Angles(angles, first, to, slopes, time, ceiling);
             Blas.Turn(values.RowRange(first, count), angles, -1);
         });
