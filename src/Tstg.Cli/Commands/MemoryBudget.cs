@@ -18,6 +18,7 @@ internal sealed class MemoryBudget
 
     // The spectrum has up to eight points for each row, with its transform's tables.
     private const long BytesPerRow = 600;
+    private const long BytesPerMean = 80;
 
     // A file is held as bytes, as text and as numbers.
     private const long BytesPerInputByte = 6;
@@ -40,6 +41,7 @@ internal sealed class MemoryBudget
         long frame = job.Output.Frames > 0 ? new FrameLayout(job).Length : 0, rows = job.Times.Count;
         (_job, _limit) = (job, limit);
         _outputs = (BytesPerPoint * points) + (BytesPerFrameNumber * frame) + (BytesPerRow * rows)
+            + (job.Equation.IsDriven ? BytesPerMean * rows * job.Equation.Observables.Length : 0)
             + (BytesPerInputByte * job.Attachments.Values.Sum(content => (long)content.Length));
         _files = (16 * points) + (8 * frame * Math.Min(job.Output.Frames, rows)) + (20 * rows * new Rows(job).Columns.Count);
     }

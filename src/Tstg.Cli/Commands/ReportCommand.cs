@@ -59,7 +59,7 @@ internal static class ReportCommand
             Results results = new(job, columns, layout, rows, File.Exists(frames) ? FramesFile.Read(frames, layout) : []);
             using MemoryStream page = new();
             summary.Remove("timings");
-            ReportPage.Write(page, folder.Root, results, results.Spectrum(), summary);
+            ReportPage.Write(page, folder.Root, results, Spectra.Of(results), summary);
             return page.ToArray();
         }
         catch (Exception fault) when (fault is not InputException)

@@ -134,12 +134,12 @@ internal sealed class Runner : IProgress<double>
     {
         using Backstage backstage = new(_options.Threads - 1);
         backstage.Do(() => ResultWriter.StageFrames(folder, results));
-        EnergySpectrum? spectrum = results.Spectrum();
-        _warnings.Judge(spectrum);
-        JsonObject summary = ResultWriter.Stage(folder, results, outcome, spectrum);
+        Spectra spectra = Spectra.Of(results);
+        _warnings.Judge(spectra);
+        JsonObject summary = ResultWriter.Stage(folder, results, outcome, spectra);
         if (report)
         {
-            folder.Stage(ResultFolder.Report, stream => ReportPage.Write(stream, folder.Root, results, spectrum, summary));
+            folder.Stage(ResultFolder.Report, stream => ReportPage.Write(stream, folder.Root, results, spectra, summary));
         }
 
         backstage.Finish();

@@ -1,5 +1,7 @@
 using Tstg.Cli.Input;
+using Tstg.Cli.Input.Formulas;
 using Tstg.Cli.Input.Units;
+using Tstg.Cli.Output;
 using Tstg.Grids;
 using Tstg.Propagation;
 
@@ -8,6 +10,9 @@ namespace Tstg.Cli.Commands;
 /// <summary>Gathers the warnings of a run from all their sources, and prints each as soon as it appears.</summary>
 internal sealed class Warnings
 {
+    // The share of its peak amplitude down to which the state counts as being somewhere.
+    private const double Reached = 1e-3;
+
     private readonly Job _job;
     private readonly Terminal _terminal;
     private readonly List<string> _all = [];
@@ -57,7 +62,7 @@ internal sealed class Warnings
             return;
         }
 
-        foreach (var (name, reach) in _job.Formula.TablesExceeded(snapshot.Extent().Position))
+        foreach (var (name, reach) in TablesExceeded(snapshot))
         {
             if (!_job.Tables[name].IsContinued && _tablesExceeded.Add(name))
             {
@@ -66,19 +71,45 @@ internal sealed class Warnings
                 Add($"From t = {_job.Show(snapshot.Time, Kind.Time)} the state reaches beyond the table '{name}', at its {end}: "
                     + $"it spans {_job.Show(reach, _job.Tables[name])}, the table {_job.Show(range, _job.Tables[name])}. "
                     + "Outside, the curve merely levels off. "
-                    + "Extend the table, or set beyond = \"diatomic\" for a wall inside and an asymptote outside.");
+                    + (_job.Tables[name].Abscissa?.Kind == Kind.Time ? "Extend the table."
+                        : "Extend the table, or set beyond = \"diatomic\" for a wall inside and an asymptote outside."));
             }
         }
     }
 
-    public void Judge(EnergySpectrum? spectrum)
+    public void Judge(Spectra spectra)
     {
-        if (spectrum is { IsAliased: true })
+        if (spectra.Energy is { IsAliased: true } spectrum)
         {
             Add($"The spectrum is aliased: output_every = {_job.Show(_job.Every, Kind.Time)} resolves a band of "
                 + $"{_job.Show(spectrum.Band, Kind.Energy)}, too narrow for this state. Shorten it if you need the spectrum; "
                 + "the other results are not affected.");
         }
+
+        if (spectra.MeansAreAliased)
+        {
+            Add($"The spectra of the observables are aliased: output_every = {_job.Show(_job.Every, Kind.Time)} resolves "
+                + $"frequencies up to {_job.Show(spectra.Means[0].Spectrum.Band, Kind.Energy)}, and "
+                + (spectra.MissCarrier ? "a pulse lies beyond that. " : "they have not died away there. ")
+                + "Shorten it if you need them; the other results are not affected.");
+        }
+    }
+
+    /// <summary>A surface counts where its own state is, and a coupling where either of its two is.</summary>
+    private IEnumerable<KeyValuePair<string, Interval>> TablesExceeded(Snapshot snapshot)
+    {
+        Equation equation = _job.Equation;
+        IReadOnlyList<Interval> whole = snapshot.Extent(Reached).Position;
+        IReadOnlyList<Interval>?[] own = [.. snapshot.States.Take(equation.States.Length).Select(part =>
+            part.Norm > Reached * snapshot.Norm ? part.Extent(Reached * snapshot.Norm / part.Norm).Position : null)];
+        IEnumerable<(NamedFormula Term, IReadOnlyList<Interval>? Box)> uses =
+        [
+            .. equation.Observables.Prepend(equation.Potential).Select(term => (term, whole)),
+            .. equation.States.Zip(own),
+            .. equation.Couplings.SelectMany(each => new[] { (each.Term, own[each.First]), (each.Term, own[each.Second]) }),
+        ];
+        return uses.Where(use => use.Box is not null)
+            .SelectMany(use => use.Term.Formula.TablesExceeded(use.Box!, new(0, snapshot.Time)));
     }
 
     // The text without its numbers; names in quotes keep their digits.

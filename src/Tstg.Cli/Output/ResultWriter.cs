@@ -12,7 +12,7 @@ namespace Tstg.Cli.Output;
 internal static class ResultWriter
 {
     /// <summary>Returns the summary, which the caller completes and stages last.</summary>
-    public static JsonObject Stage(ResultFolder folder, Results results, Outcome outcome, EnergySpectrum? spectrum)
+    public static JsonObject Stage(ResultFolder folder, Results results, Outcome outcome, Spectra spectra)
     {
         Job job = results.Job;
         Column[] observables = [.. results.RowLayout.Columns];
@@ -21,9 +21,9 @@ internal static class ResultWriter
             ResultFolder.Errors,
             [observables[Rows.Time], .. Rows.ErrorParts.Select(name => new Column(name))],
             results.Rows.Select(row => (double[])[row[Rows.Time], .. row.AsSpan(observables.Length)]));
-        if (spectrum is not null)
+        Unit energy = observables[Rows.Energy].Unit;
+        if (spectra.Energy is { } spectrum)
         {
-            Unit energy = observables[Rows.Energy].Unit;
             Table(
                 ResultFolder.Spectrum,
                 [new("energy", energy),
@@ -31,9 +31,18 @@ internal static class ResultWriter
                 spectrum.Energies.Zip(spectrum.Intensities, (at, intensity) => (double[])[at, intensity]));
         }
 
+        if (spectra.Means is [var (_, first), ..])
+        {
+            Table(
+                ResultFolder.MeanSpectra,
+                [new("frequency", energy), .. spectra.Means.Select(mean => new Column($"amplitude_{mean.Name}"))],
+                first.Frequencies.Select((at, k) =>
+                    (double[])[at, .. spectra.Means.Select(mean => mean.Spectrum.Amplitudes[k])]));
+        }
+
         JsonObject? psi =
             outcome.Last is { } last && job.Dimension <= Limits.GridCoordinates ? StagePsi(folder, job, last) : null;
-        return Summary.Of(job, outcome, psi, spectrum);
+        return Summary.Of(job, outcome, psi, spectra);
 
         void Table(string name, Column[] columns, IEnumerable<double[]> rows)
         {

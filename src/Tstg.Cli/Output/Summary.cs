@@ -12,11 +12,12 @@ namespace Tstg.Cli.Output;
 internal static class Summary
 {
     public const int FormatVersion = 1;
+    private const string Window = "blackman-harris";
 
     public static string ToolVersion =>
         typeof(Summary).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
 
-    public static JsonObject Of(Job job, Outcome outcome, JsonObject? psi, EnergySpectrum? spectrum) => new()
+    public static JsonObject Of(Job job, Outcome outcome, JsonObject? psi, Spectra spectra) => new()
     {
         ["format_version"] = FormatVersion,
         ["tool_version"] = ToolVersion,
@@ -40,12 +41,18 @@ internal static class Summary
         ["expected_seconds"] = outcome.Plan.ExpectedSeconds,
         ["sizes"] = Sizes(outcome.Plan),
         ["psi"] = psi,
-        ["spectrum"] = spectrum is null ? null : new JsonObject
+        ["spectrum"] = spectra.Energy is not { } spectrum ? null : new JsonObject
         {
-            ["window"] = "blackman-harris",
+            ["window"] = Window,
             ["resolution"] = spectrum.Resolution,
             ["aliased"] = spectrum.IsAliased,
             ["peaks"] = Json.List(spectrum.Peaks, peak => Members(["energy", "weight"], [peak.Energy, peak.Weight])),
+        },
+        ["mean_spectra"] = spectra.Means is not [var (_, first), ..] ? null : new JsonObject
+        {
+            ["window"] = Window,
+            ["resolution"] = first.Resolution,
+            ["aliased"] = spectra.MeansAreAliased,
         },
         ["linear_algebra"] = outcome.Plan.Method is TensorTrainMethod ? LinearAlgebra.Library : null,
         ["threads"] = outcome.Options.Threads,

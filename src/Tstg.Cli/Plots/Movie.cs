@@ -2,26 +2,26 @@ using System.Text.Json.Nodes;
 using Tstg.Cli.Input;
 using Tstg.Cli.Output;
 using Tstg.Grids;
+using Tstg.Potentials;
 using Field = Tstg.Cli.Output.FrameLayout.Field;
 
 namespace Tstg.Cli.Plots;
 
 /// <summary>
-/// The report's moving pictures. A scene is the density over the potential: of all coordinates up to two, and above that of
-/// one coordinate, over a cut of the potential through the initial mean position.
+/// The report's moving pictures. A scene is each state's density over its surface: of all coordinates up to two, and above that
+/// of one coordinate, over a cut of the surface through the initial mean position.
 /// </summary>
 internal static class Movie
 {
-    private const int MostPictures = 4096, MostFrames = 256, CurvePoints = 1024, ImagePoints = 128;
+    private const int MostPictures = 4096, MostFrames = 256, CurvePoints = 1024, MovingCurvePoints = 256, ImagePoints = 128;
 
     public static JsonObject? Of(Results results)
     {
-        FrameLayout layout = results.Layout;
-        int d = results.Job.Dimension;
+        var (job, layout, d) = (results.Job, results.Layout, results.Job.Dimension);
         int[][] scenes = d == 2 ? [[0, 1]] : [.. Enumerable.Range(0, d).Select(j => (int[])[j])];
         List<Interval> reach = [.. layout.Axes.Select(_ => new Interval(double.PositiveInfinity, double.NegativeInfinity))];
         JsonArray frames = [];
-        foreach (double[] frame in Packing.Thinned(results.Frames, Math.Min(MostFrames, MostPictures / d)))
+        foreach (double[] frame in Packing.Thinned(results.Frames, Math.Clamp(MostPictures / (d * job.Surfaces), 1, MostFrames)))
         {
             Axis[] grid = Array.ConvertAll(layout.Axes, field => AxisOf(field, frame));
             for (int j = 0; j < d; j++)
@@ -32,9 +32,9 @@ internal static class Movie
             frames.Add((JsonNode)new JsonObject
             {
                 ["time"] = layout.Time.In(frame)[0],
-                ["scenes"] = d <= 2
-                    ? new JsonArray(Density(grid, layout.Psi!.In(frame)))
-                    : Json.List(scenes, scene => Packing.Field([grid[scene[0]]], layout.Marginals[scene[0]].In(frame).ToArray())),
+                ["scenes"] = Json.List(scenes, scene => d <= 2
+                    ? Json.List(ByState(layout.Psi!), psi => Density(grid, psi))
+                    : Json.List(ByState(layout.Marginals[scene[0]]), density => Packing.Field([grid[scene[0]]], density))),
                 ["husimi"] = Packing.Field(
                     [AxisOf(layout.HusimiPosition, frame), AxisOf(layout.HusimiMomentum, frame)],
                     layout.Husimi.In(frame).ToArray()),
@@ -43,6 +43,8 @@ internal static class Movie
                     pair => Packing.Field([AxisOf(pair.First, frame)], pair.Second.In(frame).ToArray())),
                 ["ranks"] = Json.List(layout.Ranks?.In(frame).ToArray() ?? [], rank => rank),
             });
+
+            IEnumerable<double[]> ByState(Field field) => field.In(frame).ToArray().Chunk(field.Length / job.Surfaces);
         }
 
         if (frames.Count == 0)
@@ -50,9 +52,18 @@ internal static class Movie
             return null;
         }
 
-        double[] first = results.Rows.First();
-        JsonArray potentials = Json.List(scenes, scene => Potential(results.Job, first, scene, reach));
-        return new() { ["frames"] = frames, ["potentials"] = potentials };
+        double[] first = results.Rows.First(), start = [.. job.Coordinates.Select((_, j) => first[Rows.FirstMean + (2 * j)])];
+        foreach (JsonNode? frame in d == 1 && job.Equation.SurfacesMove ? frames : [])
+        {
+            frame!["surfaces"] = Surfaces(job, (double)frame["time"]!, start, [(0, Whole(0, MovingCurvePoints))]);
+        }
+
+        // A map has a margin, so that a packet's path stays clear of its edges.
+        JsonArray potentials = Json.List(scenes, scene => Surfaces(job, 0, start, [.. scene.Select(j =>
+            (j, d == 2 ? Views.Around(reach[j], ImagePoints) : Whole(j, d == 1 ? CurvePoints : ImagePoints)))]));
+        return new() { ["frames"] = frames, ["potentials"] = potentials, ["moving"] = job.Equation.SurfacesMove };
+
+        Axis Whole(int j, int points) => new(reach[j].Min, reach[j].Max, points);
     }
 
     private static Axis AxisOf(Field field, double[] frame) => new(field.In(frame)[0], field.In(frame)[^1], field.Length);
@@ -79,26 +90,31 @@ internal static class Movie
         return Packing.Field(shown, density);
     }
 
-    private static JsonObject Potential(Job job, double[] firstRow, int[] scene, List<Interval> reach)
+    /// <summary>Each state's surface at a time, along one or two coordinates through a point.</summary>
+    private static JsonArray Surfaces(Job job, double time, double[] through, (int Coordinate, Axis Axis)[] cut)
     {
-        int points = job.Dimension == 1 ? CurvePoints : ImagePoints;
-
-        // A map has a margin, so that a packet's path stays clear of its edges.
-        Axis[] grid = Array.ConvertAll(
-            scene, j => scene.Length == 1 ? new Axis(reach[j].Min, reach[j].Max, points) : Views.Around(reach[j], points));
-        double[] x = new double[job.Dimension], values = new double[scene.Length == 1 ? points : points * points];
-        for (int j = 0; j < x.Length; j++)
+        int points = cut[0].Axis.Points;
+        double[] shared = Sample(job.Formula);
+        IEnumerable<double[]> surfaces = job.Equation.States
+            .Select(state => Sample(state.Formula).Zip(shared, (own, common) => own + common).ToArray()).DefaultIfEmpty(shared);
+        return Json.List(surfaces, values => new JsonObject
         {
-            x[j] = firstRow[Rows.FirstMean + (2 * j)];
-        }
+            ["grid"] = GridKeys.Describe([.. cut.Select(each => each.Axis)]),
+            ["values"] = Packing.Doubles(values),
+        });
 
-        for (int i = 0; i < values.Length; i++)
+        double[] Sample(Formula formula)
         {
-            x[scene[0]] = grid[0][i / points];
-            x[scene[^1]] = grid[^1][i % points];
-            values[i] = job.Formula.Value(x);
-        }
+            Formula now = formula.DependsOnTime ? formula.At(time) : formula;
+            double[] x = [.. through], values = new double[cut.Length == 1 ? points : points * points];
+            for (int i = 0; i < values.Length; i++)
+            {
+                x[cut[0].Coordinate] = cut[0].Axis[i / points];
+                x[cut[^1].Coordinate] = cut[^1].Axis[i % points];
+                values[i] = now.Value(x);
+            }
 
-        return new() { ["grid"] = GridKeys.Describe(grid), ["values"] = Packing.Doubles(values) };
+            return values;
+        }
     }
 }

@@ -2,8 +2,10 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Tstg.Cli.Input;
+using Tstg.Cli.Input.Formulas;
 using Tstg.Cli.Input.Units;
 using Tstg.Cli.Output;
+using Tstg.Grids;
 using Tstg.Propagation;
 
 namespace Tstg.Cli.Plots;
@@ -11,9 +13,9 @@ namespace Tstg.Cli.Plots;
 /// <summary>report.html: the page in Page/ with its style, scripts and data inlined. The browser does the drawing.</summary>
 internal static class ReportPage
 {
-    private const int MostRows = 4096, MostNumbers = 400_000, MostSpectrumPoints = 8192;
+    private const int MostRows = 4096, MostNumbers = 400_000, MostSpectrumPoints = 8192, MostSpectra = 32;
 
-    public static void Write(Stream stream, string folder, Results results, EnergySpectrum? spectrum, JsonObject summary)
+    public static void Write(Stream stream, string folder, Results results, Spectra spectra, JsonObject summary)
     {
         // The template alternates between markup and the {{names}} of what to insert.
         string[] parts = Encoding.UTF8.GetString(Resources.Read("page/report.html")).Split(["{{", "}}"], StringSplitOptions.None);
@@ -23,7 +25,7 @@ internal static class ReportPage
             {
                 // The default encoder escapes < > & and quotes, so no user's text can leave the script element.
                 using Utf8JsonWriter json = new(stream);
-                Data(json, folder, results, spectrum, summary);
+                Data(json, folder, results, spectra, summary);
             }
             else
             {
@@ -32,14 +34,18 @@ internal static class ReportPage
         }
     }
 
-    private static void Data(Utf8JsonWriter json, string folder, Results results, EnergySpectrum? spectrum, JsonObject summary)
+    private static void Data(Utf8JsonWriter json, string folder, Results results, Spectra spectra, JsonObject summary)
     {
         Job job = results.Job;
         JsonObject data = new()
         {
             ["title"] = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))),
             ["problem"] = job.Text,
-            ["potential"] = job.Equation.Potential.Text,
+            ["formulas"] = Json.List(Formulas(job.Equation), line => line),
+            ["driven"] = job.Equation.IsDriven,
+            ["states"] = Json.List(job.States, name => name),
+            ["observables"] = Json.List(job.Equation.Observables, observable => observable.Name),
+            ["pulses"] = PulseCurves.Of(job),
             ["coordinates"] = Json.List(job.Coordinates, name => name),
             ["overlaps"] = Json.List(job.Overlaps, name => name),
             ["regions"] = Json.List(job.Regions, region => region.Name),
@@ -50,11 +56,13 @@ internal static class ReportPage
                 ["length"] = Json.List(Enumerable.Range(0, job.Dimension), j => Shown(Kind.Length, j)),
                 ["momentum"] = Json.List(Enumerable.Range(0, job.Dimension), j => Shown(Kind.Momentum, j)),
                 ["energy"] = Shown(Kind.Energy),
+                ["field"] = Shown(Kind.Field),
             },
             ["summary"] = summary.DeepClone(),
             ["columns"] = Json.List(results.RowLayout.Columns.Select(each => each.Name).Concat(Rows.ErrorParts), name => name),
             ["rows"] = Table(results),
-            ["spectrum"] = spectrum is null ? null : Curve(spectrum),
+            ["spectrum"] = spectra.Energy is { } spectrum ? Curve(spectrum) : null,
+            ["meanSpectra"] = Json.List(spectra.Means.Take(MostSpectra), mean => Curve(mean.Spectrum)),
             ["movie"] = Movie.Of(results),
         };
         data.WriteTo(json);
@@ -65,6 +73,9 @@ internal static class ReportPage
             return new() { ["name"] = unit.Name, ["size"] = unit.Size };
         }
     }
+
+    private static IEnumerable<string> Formulas(Equation equation) => equation.Hamiltonian.Where(term => term.Text.Length > 0)
+        .Select(term => ReferenceEquals(term, equation.Potential) ? $"V = {term.Text}" : $"V[{term.Name}] = {term.Text}");
 
     private static string Table(Results results)
     {
@@ -78,9 +89,7 @@ internal static class ReportPage
         return Packing.Doubles([.. numbers]);
     }
 
-    /// <summary>
-    /// The part of the spectrum that can be seen. A long one keeps the greatest value of each bin, so no line is lost.
-    /// </summary>
+    /// <summary>The part of the spectrum that can be seen.</summary>
     private static JsonObject Curve(EnergySpectrum spectrum)
     {
         double[] all = [.. spectrum.Intensities];
@@ -88,7 +97,20 @@ internal static class ReportPage
         int first = Math.Max(0, Array.FindIndex(all, value => value > floor));
         int last = Array.FindLastIndex(all, value => value > floor);
         int margin = 4 + ((last - first) / 16);
-        (first, last) = (Math.Max(0, first - margin), Math.Min(all.Length - 1, last + margin));
+        var (axis, shown) = Binned(spectrum.Energies, all, Math.Max(0, first - margin), Math.Min(all.Length - 1, last + margin));
+        return Packing.Field([axis], shown);
+    }
+
+    /// <summary>All digits are kept, for a logarithmic scale.</summary>
+    private static JsonObject Curve(MeanSpectrum spectrum)
+    {
+        var (axis, shown) = Binned(spectrum.Frequencies, spectrum.Amplitudes, 0, spectrum.Amplitudes.Count - 1);
+        return new() { ["grid"] = GridKeys.Describe([axis]), ["values"] = Packing.Doubles(shown) };
+    }
+
+    /// <summary>A long spectrum keeps the greatest value of each bin, so no line is lost.</summary>
+    private static (Axis Axis, double[] Values) Binned(IReadOnlyList<double> at, IReadOnlyList<double> all, int first, int last)
+    {
         int bin = 1 + ((last - first) / MostSpectrumPoints);
         var shown = new double[(last - first + 1) / bin];
         for (int k = 0; k < shown.Length * bin; k++)
@@ -96,8 +118,8 @@ internal static class ReportPage
             shown[k / bin] = Math.Max(shown[k / bin], all[first + k]);
         }
 
-        return Packing.Field([new(Centre(first), Centre(first + ((shown.Length - 1) * bin)), shown.Length)], shown);
+        return (new(Centre(first), Centre(first + ((shown.Length - 1) * bin)), shown.Length), shown);
 
-        double Centre(int start) => (spectrum.Energies[start] + spectrum.Energies[start + bin - 1]) / 2;
+        double Centre(int start) => (at[start] + at[start + bin - 1]) / 2;
     }
 }

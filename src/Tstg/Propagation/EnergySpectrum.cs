@@ -1,5 +1,6 @@
 using System.Numerics;
 using Tstg.Numerics;
+using Tstg.Propagation.Observables;
 
 namespace Tstg.Propagation;
 
@@ -9,12 +10,6 @@ namespace Tstg.Propagation;
 /// </summary>
 public sealed class EnergySpectrum
 {
-    /// <summary>A line's full width at half height, in units of πε/T.</summary>
-    private const double LineWidth = 2.666;
-
-    /// <summary>The window's mean, by which a line's height gives its area.</summary>
-    private const double WindowMean = 0.35875;
-
     /// <summary>Peaks are listed down to this share of the tallest, well above the window's side lobes of 2.5e-5.</summary>
     private const double FaintestPeak = 1e-3;
 
@@ -37,14 +32,14 @@ public sealed class EnergySpectrum
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(epsilon);
         int last = autocorrelation.Count - 1;
         int points = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(FewestPoints, 4 * last));
-        (Band, Resolution) = (2 * Math.PI * epsilon / interval, LineWidth * Math.PI * epsilon / (last * interval));
+        (Band, Resolution) = (2 * Math.PI * epsilon / interval, BlackmanHarris.LineWidth * Math.PI * epsilon / (last * interval));
         _spacing = Band / points;
 
         // The conjugate signal lets the forward transform supply exp(+iEt/ε). Index 0 is the mean energy.
         var signal = new Block(points, 1);
         for (int n = 0; n <= last; n++)
         {
-            double weight = (n == 0 ? 0.5 : 1) * Taper((double)n / last) * interval / (Math.PI * epsilon);
+            double weight = (n == 0 ? 0.5 : 1) * BlackmanHarris.At((double)n / last) * interval / (Math.PI * epsilon);
             signal[n, 0] =
                 Complex.Conjugate(autocorrelation[n] * Complex.FromPolarCoordinates(weight, meanEnergy * n * interval / epsilon));
         }
@@ -60,7 +55,7 @@ public sealed class EnergySpectrum
         var (cut, misfit) = Cut(circle, Math.Clamp(Resolution / Band, 1.0 / 16, 0.5));
         (_lowest, _intensities) = (meanEnergy + ((cut - points) * _spacing), [.. circle.AsSpan(cut), .. circle.AsSpan(0, cut)]);
         (Energies, IsAliased) = ([.. Enumerable.Range(0, points).Select(k => Energy(k))], misfit > NegligibleWeight);
-        Peaks = FindPeaks(Math.PI * epsilon / (WindowMean * last * interval));
+        Peaks = FindPeaks(Math.PI * epsilon / (BlackmanHarris.Mean * last * interval));
     }
 
     /// <summary>Equally spaced energies, ascending.</summary>
@@ -82,34 +77,23 @@ public sealed class EnergySpectrum
     public IReadOnlyList<(double Energy, double Weight)> Peaks { get; }
 
     /// <summary>From a run's snapshots, which are read once and not kept. A shorter last interval is left out.</summary>
-    /// <exception cref="ArgumentException">They are fewer than two, or are not equally spaced from t = 0.</exception>
+    /// <exception cref="ArgumentException">
+    /// They are fewer than two, or are not equally spaced from t = 0, or their Hamiltonian depends on the time.
+    /// </exception>
     public static EnergySpectrum Of(IEnumerable<Snapshot> snapshots)
     {
-        List<Complex> autocorrelation = [];
-        var (interval, epsilon, energy, uneven) = (0.0, 0.0, 0.0, 0);
-        foreach (var (n, snapshot) in snapshots.Index())
+        (double Epsilon, double Energy)? start = null;
+        var (autocorrelation, interval) = TimeSeries.Of(snapshots, psi =>
         {
-            (epsilon, energy) = n == 0 ? (snapshot.ToWaveFunction().Epsilon, snapshot.Energy) : (epsilon, energy);
-            interval = n == 1 ? snapshot.Time : interval;
-            if (uneven > 0 || Math.Abs(snapshot.Time - (n * interval)) > 1e-12 * snapshot.Time)
-            {
-                uneven++;
-            }
-            else
-            {
-                autocorrelation.Add(snapshot.Autocorrelation);
-            }
-        }
-
-        return autocorrelation.Count >= 2 && uneven <= 1
-            ? new(autocorrelation, interval, epsilon, energy)
-            : throw new ArgumentException(
-            "A spectrum needs two or more snapshots, equally spaced from t = 0.", nameof(snapshots));
+            start ??= !psi.IsDriven
+                ? (psi.ToWaveFunction().Epsilon, psi.Energy)
+                : throw new ArgumentException(
+                    "A Hamiltonian that depends on the time has no levels. Take the MeanSpectrum of an observable instead.",
+                    nameof(snapshots));
+            return psi.Autocorrelation;
+        });
+        return new(autocorrelation, interval, start!.Value.Epsilon, start.Value.Energy);
     }
-
-    private static double Taper(double s) =>
-        WindowMean + (0.48829 * Math.Cos(Math.PI * s)) + (0.14128 * Math.Cos(2 * Math.PI * s))
-        + (0.01168 * Math.Cos(3 * Math.PI * s));
 
     private double Energy(double index) => _lowest + (index * _spacing);
 

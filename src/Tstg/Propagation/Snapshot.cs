@@ -89,6 +89,8 @@ public sealed class Snapshot
     /// <summary>On a tensor train, the rank of the bond between each coordinate and the next. Otherwise empty.</summary>
     public IReadOnlyList<int> Ranks => _states[0].Ranks;
 
+    internal bool IsDriven => _problem.Hamiltonian.IsDriven;
+
     private double Weight => _moments[0].SquaredNorm > 0 ? 1 / _moments[0].SquaredNorm : 0;
 
     /// <summary>

@@ -1,4 +1,4 @@
-// The observables, the error estimate and the spectrum.
+// The observables and the error estimate against the time.
 
 const ERROR_PARTS = {
   initial: "initial state", thawed: "thawed", integrator: "integrator",
@@ -8,8 +8,11 @@ const ERROR_PARTS = {
 // A curve below this share of its peak lies on the axis.
 const FLAT = 1e-3;
 
+// More observables than this share a chart, although their units may differ.
+const OWN_CHARTS = 4;
+
 /**
- * @typedef {{ name: string, values: number[], unit?: Unit, colour?: string, dash?: number[] }} Series
+ * @typedef {{ name: string, values: number[], unit?: Unit, colour?: string, dash?: number[], times?: number[] }} Series
  * @typedef {{ title: string, y: Omit<Scale, "range">, series: Series[], times?: number[], note?: string }} Chart
  */
 
@@ -24,19 +27,30 @@ function timeCharts(coordinate) {
   const frames = data.movie?.frames.filter(frame => frame.ranks.length > 0) ?? [];
   /** @type {Chart[]} */
   const charts = [
+    { title: "Populations", y: { name: "population" }, series: columns("population_", states) },
+    { title: "Adiabatic populations", y: { name: "population" }, note: "by rising energy",
+      series: columns("adiabatic_population_", states.map((_, k) => `${k}`)) },
+    { title: "Field", y: { name: "field", unit: units.field }, series: data.pulses.map(fieldSeries) },
+    ...(data.observables.length > OWN_CHARTS ? [data.observables] : data.observables.map(name => [name])).map(names =>
+      ({ title: `Mean of ${names.length > 1 ? "each observable" : names[0]}`, y: { name: "mean" },
+        series: columns("mean_", names) })),
     { title: "Error estimate", y: { name: "L² error", log: true }, series: [
       { name: "total", values: column("error_estimate"), colour: INK },
       ...Object.entries(ERROR_PARTS).map(([key, name], n) => ({ name, values: column(key), colour: COLOURS[n] })),
       ...(tolerance ? [{ name: "tolerance", values: energy.map(() => tolerance), colour: GREY, dash: [4, 4] }] : []),
     ].filter(line => line.values.some(value => value > 0)) },
     overlapChart(),
-    { title: "Probability in regions", y: { name: "probability" },
-      series: data.regions.map(name => ({ name, values: column(`probability_${name}`) })) },
+    { title: "Probability in regions", y: { name: "probability" }, series: columns("probability_", data.regions) },
     ...meanCharts("position", chosen(positions)),
     ...meanCharts("momentum", chosen(momenta)),
+    ...widthCharts(chosen(positions)),
+    { title: "Energy", y: { name: "energy", unit: units.energy }, series: !data.columns.includes("kinetic_energy") ? [] : [
+      { name: "total", values: energy, colour: INK },
+      ...["kinetic", "potential"].map((name, n) =>
+        ({ name, values: column(`${name}_energy`, units.energy), colour: COLOURS[n] }))] },
     { title: "Conservation", y: { name: "deviation", log: true }, series: [
       { name: "norm from 1", values: drift(column("norm"), 1) },
-      { name: "energy from its start", unit: units.energy, values: drift(energy, energy[0]) }] },
+      ...(data.driven ? [] : [{ name: "energy from its start", unit: units.energy, values: drift(energy, energy[0]) }])] },
     { title: "Growth of the ranks", y: { name: "rank", whole: true }, times: frames.map(({ time }) => time / units.time.size),
       series: frames.length === 0 ? [] : [
         { name: "largest", values: frames.map(({ ranks }) => Math.max(...ranks)) },
@@ -44,6 +58,29 @@ function timeCharts(coordinate) {
   ];
   return charts.filter(chart => chart.series.length > 0);
 }
+
+/**
+ * Those that the run has, and that hold a number.
+ * @type {(prefix: string, names: string[]) => Series[]}
+ */
+const columns = (prefix, names) => names.filter(name => data.columns.includes(prefix + name))
+  .map(name => ({ name, values: column(prefix + name) })).filter(({ values }) => values.some(Number.isFinite));
+
+/**
+ * A pulse has times of its own, and is zero beyond them.
+ * @param {Sampled & { name: string }} pulse
+ * @returns {Series}
+ */
+function fieldSeries(pulse) {
+  const { axes: [times], values } = surfaceOf(pulse, [units.time], units.field), rows = column("t", units.time);
+  const [before, after] = [rows.filter(t => t < times[0]), rows.filter(t => t > times[times.length - 1])];
+  const zeros = (/** @type {number[]} */ outside) => outside.map(() => 0);
+  return { name: pulse.name, times: [...before, ...times, ...after], values: [...zeros(before), ...values, ...zeros(after)] };
+}
+
+/** @type {(variables: Variable[]) => Chart[]} */
+const widthCharts = variables => meanCharts("width", variables.map(each => ({ ...each, mean: `width_${each.name}` }))
+  .filter(({ mean }) => data.columns.includes(mean))).map(chart => ({ ...chart, title: "Width" }));
 
 /**
  * A chart for each unit.
@@ -87,38 +124,23 @@ function overlapChart() {
  */
 function timePicture({ title, y, series, note, times = column("t", units.time) }, now) {
   const lines = series.map((line, n) =>
-    ({ colour: COLOURS[n % COLOURS.length], ...line, heights: y.log ? line.values.map(Math.log10) : line.values }));
+    ({ colour: colourOf(n), times, ...line, heights: y.log ? line.values.map(Math.log10) : line.values }));
   let range = span(lines.flatMap(line => line.heights), 0.05);
   if (y.log) range = [Math.floor(Math.max(range[0], range[1] - 9)), Math.ceil(range[1])];
   return {
     title, x: { name: "t", unit: units.time, range: span(times) }, y: { ...y, range },
     legend: [...lines.map(({ name, unit, colour }) => ({ name: label(name, unit), colour })), ...(note ? [{ name: note }] : [])],
     paint: sheet => {
-      const width = times.length > 500 ? 1 : 1.5;
-      for (const line of lines.toReversed()) sheet.line(times, line.heights, line.colour, width, line.dash);
+      for (const line of lines.toReversed()) {
+        sheet.line(line.times, line.heights, line.colour, line.times.length > 500 ? 1 : 1.5, line.dash);
+      }
       if (now !== undefined) sheet.line([now, now].map(t => t / units.time.size), sheet.yRange, GREY, 1);
     },
     read: t => {
-      const row = nearest(times, t), digits = y.log ? 2 : 6;
-      return { x: times[row], lines: lines.map(line => equation(line.name, line.values[row], line.unit ?? y.unit, digits)) };
-    },
-  };
-}
-
-/**
- * @param {Packed} spectrum
- * @returns {Picture}
- */
-function spectrumPicture(spectrum) {
-  const { axes: [energies], values, peak } = densityOf(spectrum, [units.energy]), heights = values.map(value => value / peak);
-  const aliased = summary.spectrum?.aliased;
-  return {
-    title: "Spectrum", legend: [{ name: aliased ? "aliased: shorten output_every" : "of the autocorrelation" }],
-    x: { name: "energy", unit: units.energy, range: span(energies) }, y: { name: "relative intensity", range: [0, 1.06] },
-    paint: sheet => sheet.area(energies, heights, 0, aliased ? GREY : COLOURS[0]),
-    read: energy => {
-      const node = nearest(energies, energy);
-      return { x: energies[node], lines: [equation("relative intensity", heights[node], undefined, 3)] };
+      const all = series[0].times ? lines.flatMap(line => line.times) : times, x = all[nearest(all, t)];
+      const digits = y.log ? 2 : 6;
+      const valueOf = (/** @type {typeof lines[0]} */ line) => line.values[nearest(line.times, x)];
+      return { x, lines: lines.map(line => equation(line.name, valueOf(line), line.unit ?? y.unit, digits)) };
     },
   };
 }

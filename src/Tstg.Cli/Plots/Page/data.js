@@ -4,8 +4,19 @@
  * @typedef {{ min: number[], max: number[], points: number[] }} Grid
  * @typedef {{ grid: Grid, peak: number, levels: string }} Packed
  * @typedef {{ axes: number[][], values: number[], peak: number, unit: Unit }} Density The first axis is the slow index.
- * @typedef {{ time: number, scenes: Packed[], husimi: Packed, momenta: Packed[], ranks: number[] }} Frame
- * @typedef {{ frames: Frame[], potentials: { grid: Grid, values: string }[] }} Film
+ * @typedef {{ grid: Grid, values: string }} Sampled
+ * @typedef {{ axes: number[][], values: number[] }} Surface
+ * @typedef {{ frames: Frame[], potentials: Sampled[][], moving: boolean }} Film The potentials at t = 0, by scene and state.
+ */
+
+/**
+ * @typedef {object} Frame
+ * @property {number} time
+ * @property {Packed[][]} scenes By scene and state. The states share a grid.
+ * @property {Sampled[]} [surfaces] By state, if they move in one coordinate.
+ * @property {Packed} husimi
+ * @property {Packed[]} momenta
+ * @property {number[]} ranks
  */
 
 /**
@@ -20,27 +31,33 @@
  * @property {string | null} [method_reason]
  * @property {object} sizes
  * @property {{ resolution: number, aliased: boolean, peaks: { energy: number, weight: number }[] } | null} spectrum
+ * @property {{ aliased: boolean } | null} [mean_spectra]
  */
 
 /**
  * @typedef {object} Data
  * @property {string} title
  * @property {string} problem
- * @property {string} potential
+ * @property {string[]} formulas
+ * @property {boolean} driven
+ * @property {string[]} states
+ * @property {string[]} observables
+ * @property {(Sampled & { name: string })[]} pulses
  * @property {string[]} coordinates
  * @property {string[]} overlaps
  * @property {string[]} regions
- * @property {{ atomic: boolean, time: Unit, energy: Unit, length: Unit[], momentum: Unit[] }} units
+ * @property {{ atomic: boolean, time: Unit, energy: Unit, field: Unit, length: Unit[], momentum: Unit[] }} units
  * @property {Summary} summary
  * @property {string[]} columns
  * @property {string} rows
  * @property {Packed | null} spectrum
+ * @property {Sampled[]} meanSpectra
  * @property {Film | null} movie
  */
 
 /** @type {Data} */
 const data = JSON.parse(part("data").textContent);
-const { summary, units, coordinates } = data;
+const { summary, units, coordinates, states } = data;
 
 /** @type {(text: string, Type: new (bytes: ArrayBuffer) => ArrayLike<number>) => number[]} */
 const unpack = (text, Type) => Array.from(new Type(Uint8Array.from(atob(text), c => c.charCodeAt(0)).buffer));
@@ -67,6 +84,10 @@ const momenta = coordinates.map((name, j) => ({ name: `p_${name}`, unit: units.m
 const nodes = ({ min, max, points }, axisUnits) => axisUnits.map((unit, j) =>
   Array.from({ length: points[j] }, (_, i) => along([min[j], max[j]], i / Math.max(1, points[j] - 1)) / unit.size));
 
+/** @type {(sampled: Sampled, axisUnits: Unit[], unit?: Unit) => Surface} */
+const surfaceOf = ({ grid, values }, axisUnits, unit) =>
+  ({ axes: nodes(grid, axisUnits), values: unpack(values, Float64Array).map(value => value / (unit?.size ?? 1)) });
+
 /** @type {(field: Packed, axisUnits: Unit[]) => Density} */
 const densityOf = (field, axisUnits) => {
   const unit = per(axisUnits), peak = field.peak / unit.size, isCurve = axisUnits.length === 1;
@@ -76,7 +97,7 @@ const densityOf = (field, axisUnits) => {
 
 /**
  * The value at the node that is nearest to a point; undefined outside the grid.
- * @type {(field: { axes: number[][], values: number[] }, point: number[]) => number | undefined}
+ * @type {(field: Surface, point: number[]) => number | undefined}
  */
 const valueAt = ({ axes, values }, point) => (axes.every((axis, j) => covers(axis, point[j]))
   ? values[axes.reduce((index, axis, j) => index * axis.length + nearest(axis, point[j]), 0)]

@@ -9,25 +9,34 @@ const ALIKE = 4;
 // The bulk of a density is where it exceeds this share of its peak.
 const BULK = 0.02;
 
-const CONTOUR_LEGEND = [{ name: "potential", colour: GREY }, { name: "mean energy", colour: INK }];
+// In two coordinates so many states get a map: those that reach the highest densities.
+const MOST_MAPS = 6;
+
+const ENERGY_LEGEND = { name: data.driven ? "initial energy" : "mean energy", colour: INK };
 
 /** @typedef {{ frame: Frame, coordinate: number, follow: boolean }} View */
 
 class Movie {
-  /** @type {[number[], number[]][] | undefined} */
-  #contours;
+  /** @type {[number[], number[]][][]} By state. */
+  #contours = [];
+
+  /** @type {StateCurves[]} By coordinate. */
+  #stateCurves = [];
 
   /** @param {Film} film */
-  constructor({ frames, potentials }) {
+  constructor({ frames, potentials, moving }) {
     this.frames = frames;
     this.isPlane = coordinates.length === 2;
-    this.potentials = potentials.map(({ grid, values }, j) => ({
-      axes: nodes(grid, this.isPlane ? units.length : [units.length[j]]),
-      values: unpack(values, Float64Array).map(value => value / units.energy.size),
-    }));
+    this.potentials = potentials.map((surfaces, j) =>
+      surfaces.map(surface => surfaceOf(surface, this.isPlane ? units.length : [units.length[j]], units.energy)));
+    this.potentialName = moving && coordinates.length > 1 ? "potential at t = 0" : "potential";
+    const peaks = potentials[0].map((_, a) => Math.max(...frames.map(({ scenes }) => scenes[0][a].peak)));
+    this.mapped = peaks.map((_, a) => a).sort((a, b) => peaks[b] - peaks[a]).slice(0, MOST_MAPS).sort((a, b) => a - b);
+    this.firstState = frames[0].scenes[0].reduce((best, { peak }, a, all) => (peak > all[best].peak ? a : best), 0);
     this.energy = column("energy", units.energy)[0];
-    this.isSpot = potentials.some((whole, scene) => whole.grid.min.some((min, j) => {
-      const widths = frames.map(({ scenes }) => scenes[scene].grid.max[j] - scenes[scene].grid.min[j]).sort((a, b) => a - b);
+    this.isSpot = potentials.some(([whole], scene) => whole.grid.min.some((min, j) => {
+      const widths = frames.map(({ scenes }) => scenes[scene][0].grid)
+        .map(grid => grid.max[j] - grid.min[j]).sort((a, b) => a - b);
       return widths[widths.length >> 1] < (whole.grid.max[j] - min) / SPOT;
     }));
   }
@@ -40,17 +49,30 @@ class Movie {
     const { frame } = view;
     return [
       ...(this.isSpot ? [this.#overview(view)] : []),
-      this.isPlane ? this.#map(view) : this.#curve(view),
+      ...(this.isPlane ? this.mapped.map(state => this.#map(view, state))
+        : [states.length > 1 ? this.#curves(view) : this.#curve(view)]),
       this.#phaseSpace(view),
       ...(frame.momenta.length > 0 ? [this.#momentum(view)] : []),
       ...(frame.ranks.length > 0 ? [this.#ranks(view)] : []),
     ];
   }
 
+  get #contourLegend() {
+    return [{ name: this.potentialName, colour: GREY }, ENERGY_LEGEND];
+  }
+
+  /**
+   * @param {Frame} frame
+   * @param {number} coordinate
+   */
+  #surfaces({ surfaces }, coordinate) {
+    return surfaces?.map(surface => surfaceOf(surface, units.length, units.energy)) ?? this.potentials[coordinate];
+  }
+
   /** The width over the height of the plane that the state travels, if its coordinates are alike. */
   get #shape() {
     if (!this.isPlane || units.length[0].name !== units.length[1].name) return undefined;
-    const [across, up] = this.potentials[0].axes.map(axis => lengthOf(span(axis)));
+    const [across, up] = this.potentials[0][0].axes.map(axis => lengthOf(span(axis)));
     return Math.max(across / up, up / across) <= ALIKE ? across / up : undefined;
   }
 
@@ -83,13 +105,13 @@ class Movie {
   #overview({ frame, coordinate }) {
     const variables = this.isPlane ? positions : [positions[coordinate], momenta[coordinate]];
     const [xs, ys] = variables.map(({ mean, unit }) => column(mean, unit));
-    const ranges = this.isPlane ? this.potentials[0].axes.map(axis => span(axis)) : [span(xs, 0.08), span(ys, 0.08)];
+    const ranges = this.isPlane ? this.potentials[0][0].axes.map(axis => span(axis)) : [span(xs, 0.08), span(ys, 0.08)];
     const [x, y] = variables.map(({ name, unit }, j) => ({ name, unit, range: ranges[j] })), [across, up] = ranges.map(lengthOf);
     return {
       title: "Path of the packet", x, y, shape: this.#shape,
-      legend: [{ name: "mean", colour: COLOURS[1] }, ...(this.isPlane ? CONTOUR_LEGEND : [])],
+      legend: [{ name: "mean", colour: COLOURS[1] }, ...(this.isPlane ? this.#contourLegend : [])],
       paint: sheet => {
-        if (this.isPlane) this.#drawContours(sheet);
+        if (this.isPlane) this.#drawContours(sheet, this.firstState);
         this.#drawPath(sheet, frame, variables);
       },
       read: (u, v) => {
@@ -106,24 +128,29 @@ class Movie {
    */
   #curve(view) {
     const { coordinate } = view, variable = positions[coordinate], alone = coordinates.length === 1;
-    const pick = (/** @type {Frame} */ frame) => frame.scenes[coordinate];
+    const pick = (/** @type {Frame} */ frame) => frame.scenes[coordinate][0];
     const x = this.#scale(view, variable, pick), density = densityOf(pick(view.frame), [variable.unit]);
-    const potential = this.potentials[coordinate], [xs] = potential.axes;
+    const [potential] = this.#surfaces(view.frame, coordinate), [xs] = potential.axes;
     // Far out, a steep potential would dwarf what a marginal feels of it.
     const [low, high] = alone || view.follow ? x.range : span(this.frames.flatMap(frame => {
       const { axes, values, peak } = densityOf(pick(frame), [variable.unit]);
       return axes[0].filter((_, i) => values[i] > BULK * peak);
     }));
-    const [floor, ceiling] = span(potential.values.filter((_, i) => xs[i + 1] >= low && xs[i - 1] <= high));
-    const base = alone ? this.energy : floor, depth = Math.abs(base - floor);
-    const height = alone ? Math.max(depth, Math.min(ceiling - base, 2 * depth)) || 1 : ceiling - floor;
+    const [floor, ceiling] = span((view.follow || !view.frame.surfaces ? [view.frame] : this.frames).flatMap(frame =>
+      span(this.#surfaces(frame, coordinate)[0].values.filter((_, i) => xs[i + 1] >= low && xs[i - 1] <= high))));
+    // The energy of a driven state changes, and the picture has room for all that it reaches.
+    const energies = data.driven ? column("energy", units.energy) : [this.energy];
+    const base = alone ? energies[data.driven ? nearest(column("t"), view.frame.time) : 0] : floor;
+    const levels = alone && !view.follow ? energies : [base], top = levels.reduce((a, b) => Math.max(a, b));
+    const depth = Math.abs(top - floor);
+    const height = alone ? Math.max(depth, Math.min(ceiling - top, 2 * depth)) || 1 : ceiling - floor;
     const scale = height * this.#height(view, pick) / density.peak;
     return {
       title: alone ? "Density over the potential" : `Marginal density of ${variable.name}`,
-      x, y: { name: "energy", unit: units.energy, range: span([floor, base, base + height], 0.05) },
+      x, y: { name: "energy", unit: units.energy, range: span([floor, ...levels, top + height], 0.05) },
       legend: [
         { name: "|ψ|²", colour: COLOURS[0] },
-        { name: alone ? "potential" : "potential, others at their initial means", colour: INK },
+        { name: this.potentialName + (alone ? "" : ", others at their initial means"), colour: INK },
         ...(alone ? [{ name: "mean energy", colour: GREY }] : []),
       ],
       paint: sheet => {
@@ -142,16 +169,30 @@ class Movie {
    * @param {View} view
    * @returns {Picture}
    */
-  #map(view) {
-    const [x, y] = positions.map((variable, j) => this.#scale(view, variable, frame => frame.scenes[0], j));
-    const [potential] = this.potentials;
-    const density = densityOf(view.frame.scenes[0], units.length), image = imageOf("|ψ|²", density);
+  #curves(view) {
+    const { coordinate } = view;
+    this.#stateCurves[coordinate] ??= new StateCurves(this.frames, coordinate, frame => this.#surfaces(frame, coordinate));
+    const x = this.#scale(view, positions[coordinate], frame => frame.scenes[coordinate][0]);
+    return this.#stateCurves[coordinate].picture(view, x);
+  }
+
+  /**
+   * @param {View} view
+   * @param {number} state
+   * @returns {Picture}
+   */
+  #map(view, state) {
+    const [x, y] = positions.map((variable, j) => this.#scale(view, variable, frame => frame.scenes[0][0], j));
+    // The states share a colour bar, so that a faint one looks faint.
+    const potential = this.potentials[0][state], [scene] = view.frame.scenes, own = densityOf(scene[state], units.length);
+    const density = { ...own, peak: Math.max(...scene.map(({ peak }) => peak)) / own.unit.size };
+    const image = imageOf("|ψ|²", density);
     return {
-      title: "Density over the potential", x, y, bar: image.bar,
-      shape: this.#shape && view.follow ? 1 : this.#shape, legend: CONTOUR_LEGEND,
+      title: states.length > 1 ? `Density on ${states[state]}` : "Density over the potential", x, y, bar: image.bar,
+      shape: this.#shape && view.follow ? 1 : this.#shape, legend: this.#contourLegend,
       paint: sheet => {
         sheet.image(density);
-        this.#drawContours(sheet);
+        this.#drawContours(sheet, state);
         if (this.isSpot && !view.follow) this.#drawPath(sheet, view.frame, positions);
       },
       read: (u, v) => ({ x: u, y: v, lines: [...image.read(u, v).lines, ...readPotential(potential, [u, v])] }),
@@ -247,14 +288,15 @@ class Movie {
   /**
    * Level lines at the mean energy, and at equal steps from the lowest value to well above it.
    * @param {Sheet} sheet
+   * @param {number} state
    */
-  #drawContours(sheet) {
-    if (!this.#contours) {
-      const [{ axes: [xs, ys], values }] = this.potentials, [floor, ceiling] = span(values);
+  #drawContours(sheet, state) {
+    if (!this.#contours[state]) {
+      const { axes: [xs, ys], values } = this.potentials[0][state], [floor, ceiling] = span(values);
       const step = Math.max(Math.abs(this.energy - floor), (ceiling - floor) / 30) / 4;
       const heights = [this.energy, ...Array.from({ length: 12 }, (_, n) => floor + (n + 0.5) * step)];
-      this.#contours = heights.map(level => contour(xs, ys, values, level));
+      this.#contours[state] = heights.map(level => contour(xs, ys, values, level));
     }
-    this.#contours.forEach(([xs, ys], n) => sheet.line(xs, ys, n === 0 ? INK : `${GREY}99`, n === 0 ? 1.5 : 1));
+    this.#contours[state].forEach(([xs, ys], n) => sheet.line(xs, ys, n === 0 ? INK : `${GREY}99`, n === 0 ? 1.5 : 1));
   }
 }

@@ -31,12 +31,12 @@ function describe() {
   document.title = `${data.title} · tstg report`;
   part("title").textContent = data.title;
   Object.assign(part("status"), { textContent: summary.status.replaceAll("_", " "), className: summary.status });
-  part("potential").textContent = `V = ${data.potential}`;
+  data.formulas.forEach(formula => element(part("potential"), "code", formula));
   part("problem").textContent = data.problem;
   part("headline").textContent = summary.time_reached === null ? "The run stopped before its first output time." : [
     `t = ${measure(summary.time_reached, units.time)}`
       + (summary.time_reached < summary.end ? ` of ${measure(summary.end, units.time)}` : ""),
-    `energy ${measure(column("energy")[0], units.energy)}`,
+    `${data.driven ? "initial energy" : "energy"} ${measure(column("energy")[0], units.energy)}`,
     `error estimate ${show(summary.error_estimate, 2)}`,
     `method ${summary.settings.name}`,
   ].join("  ·  ");
@@ -58,7 +58,7 @@ function describe() {
 function animate() {
   const slider = byId("slider", HTMLInputElement), follow = byId("follow", HTMLInputElement);
   const chooser = byId("coordinate", HTMLSelectElement), play = part("play");
-  const movie = data.movie && new Movie(data.movie), spectrum = data.spectrum ? [spectrumPicture(data.spectrum)] : [];
+  const movie = data.movie && new Movie(data.movie), spectra = spectrumPictures();
   coordinates.forEach(name => element(chooser, "option", name));
   part("chooser").hidden = coordinates.length < (!movie ? 4 : movie.frames[0].momenta.length > 0 ? 2 : 3);
   part("hint").hidden = false;
@@ -76,7 +76,7 @@ function animate() {
     if (frame) part("clock").textContent = `t = ${measure(frame.time, units.time)}`;
     return [
       frame ? movie.pictures({ frame, coordinate: chooser.selectedIndex, follow: follow.checked }) : [],
-      [...spectrum, ...charts.map(chart => timePicture(chart, frame?.time))],
+      [...spectra, ...charts.map(chart => timePicture(chart, frame?.time))],
     ];
   };
   // Every card must be in place before the first is measured.

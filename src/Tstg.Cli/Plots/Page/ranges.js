@@ -48,5 +48,11 @@ const digitsFor = range => clamp(Math.ceil(Math.log10(Math.max(...range.map(Math
 const nearest = (values, x) =>
   values.reduce((best, value, i) => (Math.abs(value - x) < Math.abs(values[best] - x) ? i : best), 0);
 
+/** @type {(nodes: number[], values: number[], x: number) => number} Linear between equally spaced nodes. */
+const interpolate = (nodes, values, x) => {
+  const at = clamp(shareOf([nodes[0], nodes[nodes.length - 1]], x) || 0, 0, 1) * (nodes.length - 1), i = Math.floor(at);
+  return at === i ? values[i] : along([values[i], values[i + 1]], at - i);
+};
+
 /** @type {(nodes: number[], x: number) => boolean} Whether x lies between the ends of these ascending nodes. */
 const covers = (nodes, x) => x >= nodes[0] && x <= nodes[nodes.length - 1];

@@ -15,8 +15,8 @@ const imageOf = (name, density) => ({
   },
 });
 
-/** @type {(potential: { axes: number[][], values: number[] }, point: number[]) => string[]} */
-const readPotential = (potential, point) => {
+/** @type {(potential: Surface, point: number[], name?: string) => string[]} */
+const readPotential = (potential, point, name = "V") => {
   const value = valueAt(potential, point) ?? NaN;
-  return Number.isFinite(value) ? [equation("V", value, units.energy, 3)] : [];
+  return Number.isFinite(value) ? [equation(name, value, units.energy, 3)] : [];
 };

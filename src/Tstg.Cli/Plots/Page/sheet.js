@@ -1,6 +1,7 @@
 // One drawing on a canvas: its axes and colour bar, and the curves and images between them.
 
 const COLOURS = ["#0b63b6", "#d55e00", "#009e73", "#a04fa8", "#c99700", "#3aa6d9"];
+const colourOf = (/** @type {number} */ n) => COLOURS[n % COLOURS.length];
 const INK = "#1c2430", GREY = "#7a8494", FAINT = "#eceef2";
 const SHADES = [[255, 255, 255], [158, 202, 235], [33, 113, 190], [60, 30, 130], [200, 50, 90], [255, 190, 60]];
 
@@ -156,11 +157,11 @@ class Sheet {
   /**
    * @param {number[]} xs
    * @param {number[]} ys
-   * @param {number} base
+   * @param {number | number[]} base A level, or a curve at the same places.
    * @param {string} colour
    */
   area(xs, ys, base, colour) {
-    this.trace([xs[0], ...xs, xs[xs.length - 1]], [base, ...ys, base]);
+    this.trace([...xs, ...xs.toReversed()], [...ys, ...(Array.isArray(base) ? base.toReversed() : xs.map(() => base))]);
     Object.assign(this.pen, { fillStyle: `${colour}55` }).fill();
     this.line(xs, ys, colour);
   }

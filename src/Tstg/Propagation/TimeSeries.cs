@@ -1,0 +1,30 @@
+namespace Tstg.Propagation;
+
+/// <summary>One quantity of a run at equally spaced times.</summary>
+internal static class TimeSeries
+{
+    /// <summary>The snapshots are read once and not kept. A shorter last interval is left out.</summary>
+    /// <exception cref="ArgumentException">They are fewer than two, or are not equally spaced from t = 0.</exception>
+    public static (List<T> Values, double Interval) Of<T>(IEnumerable<Snapshot> snapshots, Func<Snapshot, T> read)
+    {
+        List<T> values = [];
+        var (interval, uneven) = (0.0, 0);
+        foreach (var (n, snapshot) in snapshots.Index())
+        {
+            interval = n == 1 ? snapshot.Time : interval;
+            if (uneven > 0 || Math.Abs(snapshot.Time - (n * interval)) > 1e-12 * snapshot.Time)
+            {
+                uneven++;
+            }
+            else
+            {
+                values.Add(read(snapshot));
+            }
+        }
+
+        return values.Count >= 2 && uneven <= 1
+            ? (values, interval)
+            : throw new ArgumentException(
+                "A spectrum needs two or more snapshots, equally spaced from t = 0.", nameof(snapshots));
+    }
+}
