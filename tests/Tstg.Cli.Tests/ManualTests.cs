@@ -138,6 +138,36 @@ public sealed class ManualTests : IDisposable
     }
 
     [Fact]
+    public void AContextSharesDefinitionsAndPulses()
+    {
+        var context = new FormulaContext(["r"])
+        {
+            Definitions = new Dictionary<string, string> { ["well(r0)"] = "(r - r0)^2/2" },
+            Pulses = new Dictionary<string, Pulse>
+            {
+                ["E"] = new(PulseShape.SineSquared, Amplitude: 0.1, Duration: 10) { Centre = 5 },
+            },
+        };
+        Formula driven = context.Parse("well(0) - r*E(t)");
+
+        Assert.Equal(1.8, driven.At(5).Value([2]), 1e-15);
+
+        var molecule = new Problem(context.Parse("well(0)"), new StateVector(null, new GaussianPacket([1], [0])))
+        {
+            States = [context.Parse("0"), context.Parse("0")],
+            Couplings = [new StateCoupling(0, 1, context.Parse("E(t)"))],
+            Observables = [context.Parse("r")],
+        };
+        Snapshot[] run = [.. new Simulation(molecule, new OutputTimes(end: 60, every: 0.5), new AutomaticMethod()).Run()];
+        double population = Math.Pow(run[^1].States[0].Norm, 2); // sin² of the pulse's area, 0.5
+        var response = MeanSpectrum.Of(run, psi => psi.Means[0]);
+
+        Assert.Equal(Math.Pow(Math.Sin(0.5), 2), population, 2e-6);
+        Assert.Equal(1, response.Amplitudes.Max(), 1e-2);
+        Assert.Contains("no levels", Assert.Throws<ArgumentException>(() => EnergySpectrum.Of(run)).Message);
+    }
+
+    [Fact]
     public void ADelegateGetsDerivatives()
     {
         var potential = Potential.FromFunction(2, x => Math.Cos(x[0]) * x[1] * x[1], lengthScale: 1);

@@ -155,6 +155,51 @@ test("a train shows the rank of each bond, and any coordinate", async () => visi
   assert.ok((await titles(page)).includes("Growth of the ranks"));
 }, "#frame=2"));
 
+// Equal wells with a constant coupling: the populations are cos² and sin² of t/2, and the packet is a coherent state.
+const rabi = (name, axes) => run(name, `
+  system = { coordinates = ${JSON.stringify(axes)}, potential = "(${axes.join("^2 + ")}^2)/2" }
+  states = { low = "0", "__proto__" = "0", high = "3" }
+  couplings.low.__proto__ = "0.5"
+  initial.position = 1
+  time = { end = 2, output_every = 0.5 }
+  method = { name = "split-operator", tolerance = 1e-3 }`);
+
+test("each state's density stands on its own surface", async () => visit(await rabi("rabi", ["x"]), async page => {
+  const at = await (await picture(page, "Densities on their surfaces")).read(30, 0), packet = gaussian(at.x, Math.cos(1), 0.5);
+  near(at["|ψ|² on low"], Math.cos(0.5) ** 2 * packet, 3e-3);
+  near(at["|ψ|² on __proto__"], Math.sin(0.5) ** 2 * packet, 3e-3);
+  near(at["V of high"], 3 + at.x ** 2 / 2, 2e-2);
+  const populations = await (await picture(page, "Populations")).read(40, 0);
+  near(populations.low, Math.cos(populations.t / 2) ** 2, 2e-3);
+  near((await (await picture(page, "Width")).read(0, 0)).x, Math.SQRT1_2, 2e-3);
+  assert.deepEqual(await blankPictures(page), []);
+}, "#frame=2"));
+
+test("in a plane each state has a map", async () => visit(await rabi("rabi-plane", ["x", "y"]), async page => {
+  const at = await (await picture(page, "Density on low")).read(10, 30);
+  near(at["|ψ|²"], Math.cos(0.5) ** 2 * gaussian(at.x, Math.cos(1), 0.5) * gaussian(at.y, Math.cos(1), 0.5), 0.03);
+  const empty = await (await picture(page, "Density on high")).read(10, 30);
+  near(empty["|ψ|²"], 0, 1e-9);
+  near(empty.V, 3 + (empty.x ** 2 + empty.y ** 2) / 2, 0.1);
+}, "#frame=2"));
+
+test("a driven run shows its field, its moving potential and no levels", async () => visit(await run("driven", `
+  system = { coordinates = ["x"], potential = "x^2/2 - x*E(t)" }
+  pulses.E = { shape = "sin2", amplitude = 0.4, frequency = 1.5, duration = 8 }
+  observables.dipole = "x"
+  initial.position = 0
+  time = { end = 16, output_every = 0.5 }
+  method = { name = "split-operator", tolerance = 1e-4 }`), async page => {
+  const field = await (await picture(page, "Field")).read(-50, 0);
+  near(field.E, 0.4 * Math.sin(Math.PI * field.t / 8) ** 2 * Math.cos(1.5 * (field.t - 4)), 3e-3);
+  const scene = await (await picture(page, "Density over the potential")).read(60, 0);
+  near(scene.V, scene.x ** 2 / 2 - 0.4 * scene.x, 3e-2);
+  const shown = await titles(page);
+  assert.ok(shown.includes("Spectra of the observables") && shown.includes("Mean of dipole") && !shown.includes("Spectrum"));
+  assert.ok(await page.locator("#peaks").isHidden());
+  assert.deepEqual(await blankPictures(page), []);
+}, "#frame=8"));
+
 for (const fixture of ["kernel", "tensor-train", "literal"]) {
   test(`the results of release 1.0 are drawn: ${fixture}`, async () => {
     cpSync(join(root, "tests/Tstg.Cli.Tests/Fixtures/1.0", fixture), join(scratch, fixture), { recursive: true });

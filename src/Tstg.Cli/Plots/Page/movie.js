@@ -173,7 +173,7 @@ class Movie {
     const { coordinate } = view;
     this.#stateCurves[coordinate] ??= new StateCurves(this.frames, coordinate, frame => this.#surfaces(frame, coordinate));
     const x = this.#scale(view, positions[coordinate], frame => frame.scenes[coordinate][0]);
-    return this.#stateCurves[coordinate].picture(view, x);
+    return this.#stateCurves[coordinate].picture(view.frame, x);
   }
 
   /**
