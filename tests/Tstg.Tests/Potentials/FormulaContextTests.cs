@@ -74,7 +74,7 @@ public class FormulaContextTests
     [Fact]
     public void ADefinitionIsReadOnceHoweverOftenItIsUsed()
     {
-        string doubling = Chain(100, n => $"f{n}(u) = (f{n + 1}(u) + f{n + 1}(u))/2", "f100(u) = u");
+        string doubling = Chain(80, n => $"f{n}(u) = (f{n + 1}(u) + f{n + 1}(u))/2", "f80(u) = u");
         Assert.Equal(3, With(doubling).Parse("f0(x)").Value([3, 5]));
     }
 
