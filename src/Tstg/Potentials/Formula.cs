@@ -30,6 +30,9 @@ public sealed class Formula : Potential
 
     internal int Root => _compiled.Root;
 
+    /// <summary>The time at which it takes its values.</summary>
+    internal double Time => _times.Min;
+
     internal override bool IsDriven => _compiled.IsDriven;
 
     internal override IEnumerable<Formula> Formulas => [this];
@@ -184,6 +187,15 @@ public sealed class Formula : Potential
         }
 
         return new(graph, sum, Dimension, _tables);
+    }
+
+    /// <summary>The sum of some terms that have at most one coordinate, as a formula in that alone.</summary>
+    internal Formula OfOneCoordinate(IEnumerable<(double Factor, int Node)> terms)
+    {
+        var graph = new Graph();
+        int sum = terms.Aggregate(graph.Constant(0), (all, term) =>
+            graph.Add(all, graph.Scale(term.Factor, graph.Import(Graph, term.Node, _ => graph.Coordinate(0)))));
+        return new(graph, sum, 1, _tables);
     }
 
     private Formula With(Compiled compiled) => new(compiled, _tables, _times);

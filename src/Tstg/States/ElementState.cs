@@ -16,6 +16,10 @@ internal sealed class ElementState(Piecewise function, double error) : CutState(
     public (double SquaredNorm, double Position, double SquaredPosition, double Momentum, double SquaredMomentum) Moments =>
         _moments ??= function.Moments();
 
+    public override IReadOnlyList<double> Joints => function.Edges;
+
+    public override IEnumerable<PhaseBox> Cover(double loss) => [Outline(loss) with { Momentum = [default] }];
+
     public override double[] Panels(int axis, double radians) => function.Edges;
 
     public override Complex[] Sample(IReadOnlyList<double[]> nodes) => Array.ConvertAll(nodes[0], function.Value);

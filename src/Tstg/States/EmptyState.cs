@@ -13,6 +13,8 @@ internal sealed class EmptyState(int dimension) : State
 
     public override IEnumerable<PhaseBox> Boxes(double loss) => [Extent(loss)];
 
+    public override IEnumerable<PhaseBox> Cover(double loss) => [];
+
     public override Complex[] Sample(IReadOnlyList<double[]> nodes) =>
         new Complex[Tensor.Size([.. nodes.Select(line => line.Length)])];
 

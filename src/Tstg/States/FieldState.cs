@@ -25,6 +25,8 @@ internal sealed class FieldState(IReadOnlyList<Patch> patches, Coefficients coef
             [.. axes.Select((axis, j) => centres.Momentum[j].Widen(axis.Momentum.Spacing / 2))]);
     }
 
+    public override IEnumerable<PhaseBox> Cover(double loss) => Pieces;
+
     public override Complex[] Sample(IReadOnlyList<double[]> nodes)
     {
         var values = new Complex[Tensor.Size([.. nodes.Select(line => line.Length)])];

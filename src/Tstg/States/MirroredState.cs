@@ -19,6 +19,8 @@ internal sealed class MirroredState(Patch patch, Mirror mirror, double error) : 
             .Nodes();
     }
 
+    public override IEnumerable<PhaseBox> Cover(double loss) => [Outline(loss) with { Momentum = _tails!.Box(loss).Momentum }];
+
     public override Complex[] Sample(IReadOnlyList<double[]> nodes)
     {
         Block[] rest = [.. nodes.Skip(1).Select((line, j) => mirror.Interpolation(j + 1, patch.Axes[j + 1], line))];

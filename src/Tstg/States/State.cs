@@ -9,6 +9,9 @@ internal abstract class State
     /// <summary>The rank of each bond, if it is held as a train.</summary>
     public virtual IReadOnlyList<int> Ranks => [];
 
+    /// <summary>If it is a polynomial on each of some elements, their ends.</summary>
+    public virtual IReadOnlyList<double> Joints => [];
+
     /// <summary>A box that holds the state down to about this share of its peak amplitude.</summary>
     public abstract PhaseBox Extent(double level);
 
@@ -20,6 +23,12 @@ internal abstract class State
 
     /// <summary>The part of phase space that each of those patches fills, without making them.</summary>
     public abstract IEnumerable<PhaseBox> Boxes(double loss);
+
+    /// <summary>
+    /// Boxes that hold the state but for about this norm, each with the wave numbers that it has between its
+    /// <see cref="Joints"/>.
+    /// </summary>
+    public virtual IEnumerable<PhaseBox> Cover(double loss) => Boxes(loss);
 
     /// <summary>ψ on the tensor grid of these ascending nodes, in C order.</summary>
     public abstract Complex[] Sample(IReadOnlyList<double[]> nodes);

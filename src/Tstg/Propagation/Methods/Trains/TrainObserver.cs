@@ -1,5 +1,6 @@
 using System.Numerics;
 using Tstg.Grids;
+using Tstg.Potentials;
 using Tstg.Propagation.Model;
 using Tstg.Propagation.Observables;
 using Tstg.States;
@@ -10,7 +11,7 @@ namespace Tstg.Propagation.Methods.Trains;
 /// <summary>
 /// The integrals of a state that is held as a train. Those of one coordinate come from its reduced density matrix.
 /// </summary>
-internal sealed class TrainObserver : IMeasurable
+internal sealed class TrainObserver : IMeasurable, IHasOwnMeans
 {
     // Truncation leaves noise everywhere, so the state is present only where it has this much probability.
     private const double Present = 1e-12;
@@ -42,6 +43,8 @@ internal sealed class TrainObserver : IMeasurable
     public double PotentialEnergy() => _run.Coupling.Energy(_state) + Enumerable.Range(0, _run.Lines.Length).Sum(CutEnergy);
 
     public Complex Overlap(int target) => _targets[target].On(_run.Axes).Train.Dot(_state.Train);
+
+    public Integral Mean(Potential function, double accuracy) => new TrainMeans(_run.Axes, _state, accuracy).Of(function);
 
     /// <summary>Of the terms of V in this coordinate alone.</summary>
     private double CutEnergy(int axis)

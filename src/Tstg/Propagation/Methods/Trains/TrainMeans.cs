@@ -1,0 +1,106 @@
+using Tstg.Grids;
+using Tstg.Numerics;
+using Tstg.Potentials;
+using Tstg.Potentials.Expressions;
+using Tstg.Propagation.Control;
+using Tstg.Propagation.Observables;
+using Tstg.States;
+using Tstg.TensorTrains;
+
+namespace Tstg.Propagation.Methods.Trains;
+
+/// <summary>
+/// ⟨ψ|f|ψ⟩ on a train. The terms of f in one coordinate are integrated over that coordinate's orbitals. The others are made a
+/// train, as a potential is, on two grids whose results differ by about their error.
+/// </summary>
+/// <param name="axes">The state's grids.</param>
+/// <param name="state">The state.</param>
+/// <param name="accuracy">Its L² error.</param>
+internal sealed class TrainMeans(Band[] axes, SchmidtTrain state, double accuracy)
+{
+    private const int MostRank = 128;
+    private const int DrawnPoints = 64;
+
+    // An axis along which f has detail is refined up to this many points.
+    private const int FinePoints = 1 << 12;
+
+    // The share of the state's error at which each approximation aims.
+    private const double Share = 0.1;
+
+    public Integral Of(Potential function)
+    {
+        if (function is not Formula whole)
+        {
+            return axes.Length == 1 ? Along(0, function) : Coupled(function);
+        }
+
+        Formula formula = whole.IsDriven ? whole.At(whole.Time) : whole;
+        return Terms.Of(formula.Graph, formula.Root)
+            .GroupBy(term => Terms.Support(formula.Graph, term.Node) is { Length: < 2 } support ? support.FirstOrDefault() : -1)
+            .Select(terms => terms.Key < 0 ? Coupled(formula.CoupledTerms()) : Along(terms.Key, formula.OfOneCoordinate(terms)))
+            .Aggregate(default(Integral), (a, b) => a.Plus(b));
+    }
+
+    private Integral Along(int axis, Potential function)
+    {
+        double[] norms = state.Modes[axis];
+        Block orbitals = state.Train.Bases[axis].ScaleRows([.. norms.Select(norm => norm / Math.Sqrt(axes[axis].Spacing))]);
+        return SampledIntegrals.Of(
+            [.. norms.Select((_, i) => new GridState(new([axes[axis]], orbitals.RowRange(i, 1).Transposed())))],
+            [.. norms.Select(norm => norm * norm)], [function], null, accuracy, 0).Aggregate((a, b) => a.Plus(b));
+    }
+
+    private Integral Coupled(Potential function)
+    {
+        var random = new Random(1);
+        (double Value, double Weight)[] draws = [.. Enumerable.Range(0, DrawnPoints).Select(_ => Draws.FromState(state, random))
+            .Select(draw => (Value: function.Value([.. draw.Point.Select((index, j) => axes[j][index])]), draw.Weight))];
+        double total = draws.Sum(draw => draw.Weight);
+        double undefined = draws.Where(draw => !double.IsFinite(draw.Value)).Sum(draw => draw.Weight) / total;
+        draws = Array.FindAll(draws, draw => double.IsFinite(draw.Value));
+        double scale = Math.Sqrt(draws.Sum(draw => draw.Weight * draw.Value * draw.Value) / total);
+
+        Interval[] box = [.. new TrainState(axes, state).Boxes(accuracy).Single().Position];
+        double range = (function as Formula)?.RangeOn(box).Length ?? 0;
+        scale = Math.Max(scale, double.IsFinite(range) ? Math.Min(accuracy * range, scale > 0 ? scale / accuracy : range) : 0);
+        Band[] fine = [.. axes.Select((axis, j) => Resolving(function, box, j, Share * accuracy * scale))];
+        double first = On(fine, function, scale);
+        double second = On([.. fine.Select(axis => axis.Moved(PatchSampling.Stagger))], function, scale);
+
+        // Both grids may miss a feature that is narrower than their cells.
+        double unseen = fine.Select((axis, j) => function.Formulas.Select(formula => Detail(formula, box, j, axis))
+            .Where(double.IsFinite).Sum() * state.Distribution(j).Max() * axis.Spacing / axes[j].Spacing).Sum();
+        return new((first + second) / 2, Math.Abs(first - second) + unseen, Math.Max(scale, Math.Abs(first)), undefined);
+    }
+
+    private static double Detail(Formula formula, Interval[] box, int j, Band axis) =>
+        formula.DetailBeyond(box, j, Math.PI / axis.Spacing);
+
+    private Band Resolving(Potential function, Interval[] box, int j, double allowed)
+    {
+        Band axis = axes[j];
+        while (2 * axis.Points <= FinePoints && function.Formulas.Any(formula => Detail(formula, box, j, axis) > allowed))
+        {
+            axis = axis with { Spacing = axis.Spacing / 2, Points = 2 * axis.Points };
+        }
+
+        return axis;
+    }
+
+    private double On(Band[] grid, Potential function, double scale)
+    {
+        SchmidtTrain psi = new WaveTrain(axes, state.Train, 0).On(grid).Train.Round(0);
+        try
+        {
+            var builder =
+                new CouplingBuilder(grid, psi.Distributions(), Share * accuracy * scale, MostRank, CancellationToken.None);
+            return LazyProduct.Expectation(builder.Build(function), psi.Train).Real;
+        }
+        catch (RankLimitException)
+        {
+            throw new CannotContinueException(
+                $"An observable needs a tensor train of a rank above {MostRank}. Write it as a sum of products of functions of "
+                + $"single coordinates, or loosen the tolerance.");
+        }
+    }
+}

@@ -1,0 +1,10 @@
+using Tstg.Potentials;
+
+namespace Tstg.Propagation.Observables;
+
+/// <summary>A form of the state that may have too many coordinates to be sampled, and so integrates functions itself.</summary>
+internal interface IHasOwnMeans
+{
+    /// <summary>⟨ψ|f|ψ⟩ for a state with this L² error.</summary>
+    Integral Mean(Potential function, double accuracy);
+}
