@@ -21,7 +21,8 @@ internal sealed record Spectra(EnergySpectrum? Energy, (string Name, MeanSpectru
     {
         Job job = results.Job;
         string[] names = job.Equation.IsDriven ? [.. job.Equation.Observables.Select(observable => observable.Name)] : [];
-        var means = Array.ConvertAll(names, name => (Column: results.RowLayout.IndexOf($"mean_{name}"), Values: new List<double>()));
+        var means =
+            Array.ConvertAll(names, name => (Column: results.RowLayout.IndexOf($"mean_{name}"), Values: new List<double>()));
         List<Complex> autocorrelation = [];
         double[]? first = null, last = null;
         foreach (double[] row in results.Rows.Where(row => job.IndexOf(row[Rows.Time]) is not null))
@@ -38,8 +39,8 @@ internal sealed record Spectra(EnergySpectrum? Energy, (string Name, MeanSpectru
 
         double error = last![results.RowLayout.IndexOf(Rows.Estimate)];
         MeanSpectrum[] spectra = Array.ConvertAll(means, mean => new MeanSpectrum(mean.Values, job.Every, error));
-        return new(
-            job.Equation.IsDriven ? null : new(autocorrelation, job.Every, job.Epsilon, first![Rows.Energy]), [.. names.Zip(spectra)])
+        EnergySpectrum? energy = job.Equation.IsDriven ? null : new(autocorrelation, job.Every, job.Epsilon, first![Rows.Energy]);
+        return new(energy, [.. names.Zip(spectra)])
         {
             MissCarrier = spectra.Length > 0 && job.Pulses.Values.Any(pulse => Math.Abs(pulse.Frequency) > spectra[0].Band),
         };

@@ -13,7 +13,8 @@ internal static class PulseCurves
     // In durations from the centre. The Gaussian has then fallen below 2e-4.
     private const double GaussianReach = 2.5;
 
-    public static JsonArray Of(Job job) => Json.List(job.Pulses.Take(MostPulses), each => Curve(each.Key, each.Value, job.Times.End));
+    public static JsonArray Of(Job job) =>
+        Json.List(job.Pulses.Take(MostPulses), each => Curve(each.Key, each.Value, job.Times.End));
 
     /// <summary>A pulse with more cycles than a chart can show is given by its envelope.</summary>
     private static JsonObject Curve(string name, Pulse pulse, double end)

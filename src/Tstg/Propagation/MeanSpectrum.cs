@@ -5,8 +5,8 @@ using Tstg.Propagation.Observables;
 namespace Tstg.Propagation;
 
 /// <summary>
-/// A(ω) = 2 |∫₀ᵀ w(t) (f(t) − f̄) exp(iωt) dt| / ∫₀ᵀ w(t) dt for the mean f of an observable, the four-term Blackman–Harris window
-/// w and the windowed average f̄. A steady oscillation is a line whose height is its amplitude.
+/// A(ω) = 2 |∫₀ᵀ w(t) (f(t) − f̄) exp(iωt) dt| / ∫₀ᵀ w(t) dt for the mean f of an observable, the Blackman–Harris window w
+/// and the windowed average f̄. A steady oscillation is a line whose height is its amplitude.
 /// </summary>
 public sealed class MeanSpectrum
 {
@@ -60,7 +60,7 @@ public sealed class MeanSpectrum
     /// <summary>The full width of a line at half its height.</summary>
     public double Resolution { get; }
 
-    /// <summary>Whether the spectrum is still strong at the end of the band. A lone line beyond it cannot be seen to be so.</summary>
+    /// <summary>Whether the spectrum is still strong at the end of the band. A lone line beyond it goes unnoticed.</summary>
     public bool IsAliased { get; }
 
     /// <summary>From a run's snapshots, which are read once and not kept. A shorter last interval is left out.</summary>

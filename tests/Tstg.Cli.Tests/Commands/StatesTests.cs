@@ -4,7 +4,7 @@ using Tstg.Cli.Output;
 
 namespace Tstg.Cli.Tests.Commands;
 
-/// <summary>Equal wells with a constant coupling: a coherent state, with the amplitudes cos(t/2) on a and −i sin(t/2) on b.</summary>
+/// <summary>Equal wells with a constant coupling: a coherent state, times cos(t/2) on a and −i sin(t/2) on b.</summary>
 public class StatesTests : Workspace
 {
     private const double Allowed = 4e-6;
@@ -148,7 +148,8 @@ public class StatesTests : Workspace
         }
 
         Run(problem.Replace("a = \"0\", b = \"0\"", "b = \"0\", a = \"0\""), "--resume").Exits(2, "'states' differs");
-        Run(problem.Replace("one = \"1\", two = \"2\"", "two = \"2\", one = \"1\""), "--resume").Exits(2, "'observables' differs");
+        Run(problem.Replace("one = \"1\", two = \"2\"", "two = \"2\", one = \"1\""), "--resume")
+            .Exits(2, "'observables' differs");
         Run(problem, "--resume", "--set", "time.end=3").Exits(0, "Resuming");
         Follows("population_b", OnB);
     }

@@ -132,7 +132,8 @@ public class EquationTests : Workspace
     [Fact]
     public void PacketsOnSeveralStatesAreNormalisedTogether()
     {
-        Job job = Read(Coupled, "initial=[{position=0, amplitude=3}, {position=0, state='b'}, {position=0, state='b', amplitude=3}]");
+        Job job = Read(
+            Coupled, "initial=[{position=0, amplitude=3}, {position=0, state='b'}, {position=0, state='b', amplitude=3}]");
         double[] norms = [.. Assert.IsType<StateVector>(job.Problem.Initial).Components.Select(part => part!.Norm)];
         Assert.Equal([0.6, 0.8], norms, (a, b) => Math.Abs(a - b) < 1e-14);
         Assert.Contains("cancel", Assert.Throws<InputException>(
