@@ -52,7 +52,10 @@ class StateCurves {
     return {
       title: coordinates.length === 1 ? "Densities on their surfaces" : `Marginal densities of ${x.name}`,
       x, y: { name: "energy", unit: units.energy, range: span([floor, top + height], 0.05) },
-      legend: layers.map(({ gain }, a) => ({ name: states[a] + (gain > 1 ? ` (|ψ|² × ${gain})` : ""), colour: colourOf(a) })),
+      legend: [
+        ...layers.map(({ gain }, a) => ({ name: states[a] + (gain > 1 ? ` (|ψ|² × ${gain})` : ""), colour: colourOf(a) })),
+        ...(coordinates.length > 1 ? [{ name: "surfaces at t = 0, others at their initial means" }] : []),
+      ],
       paint: sheet => layers.forEach(({ surface, density: { axes: [xs] }, shares, ground }, a) => {
         const isSeen = (/** @type {number} */ share) => share > VISIBLE;
         const seen = (/** @type {number[]} */ all) => all.slice(shares.findIndex(isSeen), shares.findLastIndex(isSeen) + 1);
