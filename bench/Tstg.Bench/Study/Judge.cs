@@ -26,11 +26,16 @@ internal readonly record struct Check(string Name, int Row, double Miss, double 
 /// The energy also holds a quadrature of V on the method's grid, whose error is no error of ψ and so no part of δ. It is held to
 /// the tolerance times the larger of σ and 1/T.
 /// </item>
+/// <item>
+/// Likewise the quadrature of a formula's mean may add a share of the tolerance times σ, and that of an adiabatic population a
+/// share of the tolerance.
+/// </item>
 /// </list>
 /// </remarks>
 internal static class Judge
 {
     private const double Generosity = 10;
+    private const double QuadratureShare = 0.2;
     private const int Closer = 8;
 
     /// <summary>The rounding of a mean, relative to its size and range.</summary>
@@ -56,13 +61,21 @@ internal static class Judge
             Add($"region {i + 1}", reading.Probabilities[i] - probability, (2 * delta) + (delta * delta));
         }
 
-        var (energy, epsilon) = (reference.Energy, frame.Epsilon);
+        var (energy, epsilon) = (reference.EnergyAt(row), frame.Epsilon);
         Add("energy", reading.Energy - (epsilon * energy.Mean),
             epsilon * (MeanBound(energy.Mean, energy.Sigma, energy.Range) + energy.Error
                 + (tolerance * Math.Max(energy.Sigma, 1 / setup.Times.End))));
         AddMeans("mean", reading.Position, reference.Positions(row), reference.PositionRanges,
             j => (frame.Origin[j], frame.Length(j)));
         AddMeans("mean p", reading.Momentum, reference.Momenta(row), reference.MomentumRanges, j => (0, frame.Momentum(j, 1)));
+        foreach (Expectation known in reference.Further(setup, row))
+        {
+            double bound = known.Spread is var (sigma, range) ? MeanBound(known.Mean, sigma, range) : ProjectorBound(known.Mean);
+            double quadrature = known.IsQuadrature ? QuadratureShare * Math.Max(tolerance, delta) : 0;
+            double scale = known.Spread is var (spread, reach) ? Math.Max(spread, tolerance * reach) : 1;
+            Add(known.Name, known.Read(reading) - known.Mean, bound + known.Error + (quadrature * scale));
+        }
+
         PsiError? error = reading.Psi is null ? null : PsiError.Measure(reading, row, frame, reference);
 
         // The sum is inexact for an error that is not smooth, such as a tail that is cut off, so a close call gets a finer one.
@@ -77,6 +90,8 @@ internal static class Judge
         return (checks, error);
 
         void Add(string name, Complex miss, double bound) => checks.Add(new(name, row, miss.Magnitude, bound));
+
+        double ProjectorBound(double probability) => (2 * delta * Math.Sqrt(Math.Abs(probability))) + (delta * delta) + Rounding;
 
         double MeanBound(double mean, double sigma, double range) => delta >= 1
             ? double.PositiveInfinity

@@ -8,6 +8,9 @@ internal sealed record Packet(double Q, double P, Complex C)
     /// <summary>|g| is below exp(−Reach² / 4) = 7e-17 of its peak beyond this many standard deviations.</summary>
     public const double Reach = 12.2;
 
+    /// <summary>The electronic state that it lies on.</summary>
+    public int Surface { get; init; }
+
     public double SigmaQ => Math.Sqrt(0.5 / C.Imaginary);
 
     public double SigmaP => C.Magnitude * SigmaQ;
@@ -22,6 +25,8 @@ internal sealed record Packet(double Q, double P, Complex C)
         double s = Q - other.Q;
         Complex a = i * (Complex.Conjugate(C) - other.C) / 2, b = i * ((other.C * s) + other.P - P);
         Complex c = i * s * ((other.C * s / 2) + other.P);
-        return Math.Pow(C.Imaginary * other.C.Imaginary, 0.25) / Complex.Sqrt(a) * Complex.Exp((b * b / (4 * a)) + c);
+        return Surface != other.Surface
+            ? 0
+            : Math.Pow(C.Imaginary * other.C.Imaginary, 0.25) / Complex.Sqrt(a) * Complex.Exp((b * b / (4 * a)) + c);
     }
 }

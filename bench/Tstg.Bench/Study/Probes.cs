@@ -9,9 +9,13 @@ internal static class Probes
 
     public static Setup Add(Setup setup, Truth reference, Dice dice) => setup with
     {
-        Overlaps = [.. Enumerable.Range(0, dice.Below(3)).Select(_ => Overlap(setup, reference, dice))],
+        Overlaps = [.. Enumerable.Range(0, dice.Below(3)).Select(_ =>
+            OnAnySurface(Overlap(setup, reference, dice), setup, dice))],
         Regions = [.. Enumerable.Range(0, dice.Below(3)).Select(_ => Region(setup, reference, dice))],
     };
+
+    private static Packet[] OnAnySurface(Packet[] packets, Setup setup, Dice dice) =>
+        setup.Surfaces > 1 && dice.Below(setup.Surfaces) is var a ? [.. packets.Select(g => g with { Surface = a })] : packets;
 
     /// <summary>An ordinary, narrow or fast Gaussian. The last two reach beyond the state's own momenta.</summary>
     private static Packet[] Overlap(Setup setup, Truth reference, Dice dice)

@@ -29,9 +29,12 @@ internal static class ProblemFile
             lines.AddRange("", $"[tables.{Term.TableName}]", $"file = \"{Term.TableName}.csv\" # Not written.");
         }
 
+        AddTable("states", setup.States.Select((text, a) => (State(a), text)));
+        AddTable("couplings", setup.Couplings.Select(at => ($"{State(at.Row)}.{State(at.Column)}", at.Text)));
+        AddTable("observables", setup.Observables.Select((term, i) => ($"f{i + 1}", setup.Text(term))));
         foreach (var (amplitude, packets) in setup.Start)
         {
-            lines.AddRange(["", "[[initial]]", .. Keys(frame.Gaussian(packets))]);
+            lines.AddRange(["", "[[initial]]", .. Surface(packets), .. Keys(frame.Gaussian(packets))]);
             lines.Add($"amplitude = {List([amplitude.Real, amplitude.Imaginary])}");
         }
 
@@ -39,7 +42,7 @@ internal static class ProblemFile
         lines.AddRange("", "[method]", contender.Toml, $"tolerance = {Number(tolerance)}");
         foreach (var (i, packets) in setup.Overlaps.Index())
         {
-            lines.AddRange(["", $"[overlaps.o{i + 1}]", .. Keys(frame.Gaussian(packets))]);
+            lines.AddRange(["", $"[overlaps.o{i + 1}]", .. Surface(packets), .. Keys(frame.Gaussian(packets))]);
         }
 
         foreach (var (i, box) in setup.Regions.Select(setup.Box).Index())
@@ -49,7 +52,14 @@ internal static class ProblemFile
         }
 
         return string.Join('\n', lines);
+
+        string[] Surface(Packet[] packets) => setup.Surfaces > 1 ? [$"state = \"{State(packets[0].Surface)}\""] : [];
+
+        void AddTable(string name, IEnumerable<(string Key, string Text)> formulas) =>
+            lines.AddRange(formulas.Any() ? ["", $"[{name}]", .. formulas.Select(at => $"{at.Key} = \"{at.Text}\"")] : []);
     }
+
+    private static string State(int index) => $"s{index + 1}";
 
     private static string[] Keys(GaussianPacket packet) =>
     [

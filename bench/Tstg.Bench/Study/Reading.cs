@@ -19,10 +19,29 @@ internal sealed record Reading(
     /// <summary>ψ itself. Only some rows keep it.</summary>
     public (Func<Axis[], Complex[]> Sample, Func<double, PhaseBox> Extent)? Psi { get; init; }
 
+    public double[] Widths { get; init; } = [];
+
+    public double KineticEnergy { get; init; }
+
+    public double[] Means { get; init; } = [];
+
+    public double[] Populations { get; init; } = [];
+
+    public double[] AdiabaticPopulations { get; init; } = [];
+
+    /// <summary>For each surface, its part of the <see cref="Probabilities"/>.</summary>
+    public double[][] ProbabilitiesByState { get; init; } = [];
+
     public static Reading Of(Snapshot s) => new(
         s.Time, s.Error.Total, s.Norm, s.Energy, [.. s.MeanPosition], [.. s.MeanMomentum], s.Autocorrelation, [.. s.Overlaps],
         [.. s.Probabilities])
     {
         Psi = (grid => s.Sample(grid), s.Extent),
+        Widths = [.. s.Widths],
+        KineticEnergy = s.KineticEnergy,
+        Means = [.. s.Means],
+        Populations = [.. s.States.Select(part => part.Norm * part.Norm)],
+        AdiabaticPopulations = [.. s.AdiabaticPopulations],
+        ProbabilitiesByState = [.. s.States.Select(part => part.Probabilities.ToArray())],
     };
 }

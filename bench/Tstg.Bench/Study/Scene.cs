@@ -26,6 +26,9 @@ internal sealed record Scene(Term[] Terms, (double Q, double P)[] Start, double 
     /// <summary>The range of the first coordinate, at whose finite ends ψ vanishes.</summary>
     public (double Min, double Max) Walls { get; init; } = Factor.Open;
 
+    /// <inheritdoc cref="Setup.Entries"/>
+    public Entry[] Entries { get; init; } = [];
+
     /// <summary>Now and then with a constant added, which only the phase and the energy show.</summary>
     public Scene PerhapsRaised(Dice dice) =>
         dice.Chance(0.1) ? this with { Terms = [.. Terms, Term.Constant(dice.Sign() * dice.Scale(1, 1e3))] } : this;

@@ -18,6 +18,21 @@ internal sealed record Setup(Frame Frame, Factor[] Factors, OutputTimes Times)
     /// <summary>Boxes in y.</summary>
     public (double Min, double Max)[][] Regions { get; init; } = [];
 
+    /// <summary>What a single factor has besides its terms: the surfaces, their couplings, and the fields.</summary>
+    public Entry[] Entries { get; init; } = [];
+
+    /// <summary>The functions to take means of.</summary>
+    public DrivenTerm[] Observables { get; init; } = [];
+
+    public int Surfaces => 1 + Entries.Select(entry => entry.Column).DefaultIfEmpty().Max();
+
+    /// <summary>The formula of each surface, if there are several.</summary>
+    public string[] States => Surfaces == 1 ? [] : [.. Enumerable.Range(0, Surfaces).Select(a => Energy(Texts(a, a)))];
+
+    public (int Row, int Column, string Text)[] Couplings => [.. Entries.Where(entry => entry.Row < entry.Column)
+        .Select(entry => (entry.Row, entry.Column)).Distinct().Select(at =>
+        (at.Row, at.Column, Energy(Texts(at.Row, at.Column))))];
+
     /// <summary>ψ(0) with the product of the factors' sums multiplied out.</summary>
     public IEnumerable<(Complex Amplitude, Packet[] Packets)> Start => Factors.Skip(1).Aggregate(
         Factors[0].Start.AsEnumerable(),
@@ -37,7 +52,7 @@ internal sealed record Setup(Frame Frame, Factor[] Factors, OutputTimes Times)
                 axis += factor.Dimension;
             }
 
-            return Frame.Epsilon == 1 ? string.Join(" + ", terms) : Term.Write($"{Frame.Epsilon}*({string.Join(" + ", terms)})");
+            return Energy(Surfaces == 1 ? terms.Concat(Texts(0, 0)) : terms);
         }
     }
 
@@ -51,17 +66,40 @@ internal sealed record Setup(Frame Frame, Factor[] Factors, OutputTimes Times)
     public Interval[] Box((double Min, double Max)[] region) =>
         [.. region.Select((range, j) => new Interval(Frame.Position(j, range.Min), Frame.Position(j, range.Max)))];
 
+    public string Text(DrivenTerm term) => term.Text.Replace("#u", Frame.Text(0)).Replace("#v", Frame.Text(Frame.Dimension - 1));
+
     public Problem ToProblem()
     {
-        (Complex Amplitude, GaussianPacket Packet)[] terms = [.. Start.Select(t => (t.Amplitude, Frame.Gaussian(t.Packets)))];
-        WaveFunction initial = terms.Length == 1 ? terms[0].Packet : new Superposition(terms);
         Dictionary<string, Spline>? tables = Table is { } table ? new() { [Term.TableName] = table } : null;
-        return new(Formula.Parse(Potential, Frame.Names, tables: tables), initial)
+        return new(Parse(Potential), Function(Start))
         {
             Masses = Frame.Masses,
             Walls = Walls,
-            Overlaps = [.. Overlaps.Select(Frame.Gaussian)],
+            States = Array.ConvertAll(States, Parse),
+            Couplings = [.. Couplings.Select(at => new StateCoupling(at.Row, at.Column, Parse(at.Text)))],
+            Observables = [.. Observables.Select(Text).Select(Parse)],
+            Overlaps = [.. Overlaps.Select(packets => Function([(1, packets)]))],
             Regions = [.. Regions.Select(Box)],
         };
+
+        Formula Parse(string text) => Formula.Parse(text, Frame.Names, tables: tables);
     }
+
+    private WaveFunction Function(IEnumerable<(Complex Amplitude, Packet[] Packets)> terms)
+    {
+        var bySurface = terms.ToLookup(term => term.Packets[0].Surface, term => (term.Amplitude, Frame.Gaussian(term.Packets)));
+        WaveFunction?[] parts = [.. Enumerable.Range(0, Surfaces).Select(WaveFunction? (a) => bySurface[a].ToArray() switch
+        {
+            [] => null,
+            [var (_, packet)] when terms.Count() == 1 => packet,
+            var all => new Superposition(all),
+        })];
+        return Surfaces == 1 ? parts[0]! : new StateVector(parts);
+    }
+
+    private IEnumerable<string> Texts(int row, int column) =>
+        Entries.Where(entry => entry.Row == row && entry.Column == column).Select(entry => Text(entry.Term)).DefaultIfEmpty("0");
+
+    private string Energy(IEnumerable<string> terms) =>
+        Frame.Epsilon == 1 ? string.Join(" + ", terms) : Term.Write($"{Frame.Epsilon}*({string.Join(" + ", terms)})");
 }

@@ -50,7 +50,7 @@ internal sealed record Solution(
         return null;
     }
 
-    private static double Separation(Wave fine, Wave coarse)
+    public static double Separation(Wave fine, Wave coarse)
     {
         double[][] nodes = [.. fine.Windows.Select(w => Enumerable.Range(0, w.Points).Select(j => w.Node(j)).ToArray())];
         return Math.Sqrt(fine.Cell * fine.Values.Zip(coarse.Sample(nodes), (a, b) => Wave.Squared(a - b)).Sum());

@@ -25,6 +25,12 @@ internal abstract class Truth(Setup setup)
 
     protected Setup Setup => setup;
 
+    /// <summary>The <see cref="Energy"/> on a row, which a field changes.</summary>
+    public virtual (double Mean, double Sigma, double Range, double Error) EnergyAt(int row) => Energy;
+
+    /// <summary>What it knows beyond what every reference does. The setup has the probes.</summary>
+    public virtual IEnumerable<Expectation> Further(Setup probed, int row) => [];
+
     public abstract IDistribution[] Positions(int row);
 
     public abstract IDistribution[] Momenta(int row);
@@ -38,7 +44,7 @@ internal abstract class Truth(Setup setup)
     /// <summary>The probability in each of these boxes in y. In a rotated frame a box may bound only one coordinate.</summary>
     public abstract double[] Probabilities(int row, (double Min, double Max)[][] boxes);
 
-    /// <summary>ψ on the product of these nodes in y, in C order.</summary>
+    /// <summary>ψ on the product of these nodes in y, in C order, one surface after the other.</summary>
     public abstract Func<double[][], Complex[]> Sampler(int row);
 
     /// <summary>The energy of independent factors, whose spreads add in squares.</summary>
