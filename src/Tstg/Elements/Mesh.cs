@@ -65,11 +65,11 @@ internal sealed unsafe class Mesh
     [MethodImpl(Lanes.Inline)]
     public static double Dot(Complex a, Complex b) => (a.Real * b.Real) + (a.Imaginary * b.Imaginary);
 
-    /// <summary>Where the function jumps, the edge gets the mean of both sides.</summary>
+    /// <summary>Where the function jumps, the edge gets the mean of both sides, weighted by their lengths.</summary>
     [MethodImpl(Lanes.Hot)]
     public Modal Analyse(Piecewise function)
     {
-        var modal = new Modal(new(1, Padded * Modes), new(1, Padded + 1));
+        Modal modal = Spare.TryPop(out Modal spare) ? spare : new(new(1, Padded * Modes), new(1, Padded + 1));
         var loop = new BasisLoop(this, function.Coefficients, modal, toModes: true);
         Lanes.Run(ref loop);
         Block ends = modal.Ends, c = function.Coefficients;
@@ -79,11 +79,12 @@ internal sealed unsafe class Mesh
             Complex same = 0, other = 0;
             for (int n = 0; n < Size; n++)
             {
-                (same, other) = (other + (Roots[n] * c[n, k]), same);
+                (same, other) = (other + Scalars.Times(Roots[n], c[n, k]), same);
             }
 
-            double scale = 0.5 / Math.Sqrt(Edges[k + 1] - Edges[k]);
-            (ends[0, k], before) = (k > 0 ? before + (scale * (same - other)) : 0, scale * (same + other));
+            double root = Math.Sqrt(Edges[k + 1] - Edges[k]);
+            ends[0, k] = k > 0 ? Scalars.Times(1 / (Edges[k + 1] - Edges[k - 1]), before + Scalars.Times(root, same - other)) : 0;
+            before = Scalars.Times(root, same + other);
         }
 
         return modal;

@@ -22,7 +22,7 @@ internal sealed class Field(int dimension)
     }
 
     /// <summary>Adds a patch on this grid, whose values are yet to be written.</summary>
-    public Patch Add(ReadOnlySpan<Band> axes)
+    public Patch Add(ReadOnlySpan<Band> axes, int layers = 1)
     {
         if (_axes.Count == Count)
         {
@@ -30,7 +30,7 @@ internal sealed class Field(int dimension)
         }
 
         axes.CopyTo(_axes[Count]);
-        _patches.Add(new(_axes[Count], _arena.Take(Patch.Size(axes), 1)));
+        _patches.Add(new(_axes[Count], _arena.Take(checked(layers * Patch.Size(axes)), 1)));
         return _patches[^1];
     }
 
@@ -39,7 +39,7 @@ internal sealed class Field(int dimension)
     {
         for (int i = 0; i < patches.Count; i++)
         {
-            Block values = Add(patches[i].Axes).Values;
+            Block values = Add(patches[i].Axes, patches[i].Layers).Values;
             values.Clear();
             Blas.Add(factor, patches[i].Values, values);
         }

@@ -41,6 +41,11 @@ internal readonly record struct Patch(Band[] Axes, Block Values)
         return stack;
     }
 
+    /// <summary>One layer of those of these patches that have anything in it.</summary>
+    public static IReadOnlyList<Patch> LayerOf(IReadOnlyList<Patch> patches, int layer) => patches is [{ Layers: 1 }, ..]
+        ? patches
+        : [.. patches.Select(patch => patch.Layer(layer)).Where(patch => patch.Norm > 0)];
+
     /// <summary>The box that holds all these patches; null if there are none.</summary>
     public static PhaseBox? BoxOf(IReadOnlyList<Patch> patches) =>
         patches.Count > 0 ? patches.Select(patch => patch.Box).Aggregate((a, b) => a.Union(b)) : null;

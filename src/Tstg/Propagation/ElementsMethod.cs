@@ -12,7 +12,7 @@ public sealed record ElementsMethod : Method
     internal override double? Goal => Tolerance ?? 1e-6;
 
     internal override double? Predict(RunContext run) => ElementForecast.Whole(run, Energies.Of(run)) is var (seconds, elements)
-        && ElementForecast.Bytes(elements) <= run.MemoryLimit ? seconds : double.PositiveInfinity;
+        && ElementForecast.Bytes(run, elements) <= run.MemoryLimit ? seconds : double.PositiveInfinity;
 
     internal override Stepper Start(RunContext run) => new ElementStepper(run);
 }

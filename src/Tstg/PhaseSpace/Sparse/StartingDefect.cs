@@ -34,10 +34,10 @@ internal sealed unsafe class StartingDefect(ThawedMotion motion, GaborLattice la
     /// Returns the squared norms of the part that this suppresses, and of weight·D(0)f.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
-    public SquaredNorms Apply(Patch patch, double weight, double depth, Block? target = null)
+    public SquaredNorms Apply(Patch patch, double weight, double depth, Block? target = null, Clock clock = default)
     {
         Block values = patch.Values, result = target ?? values;
-        double[] own = RatesOn(patch.Axes, depth), other = _next?.RatesOn(patch.Axes, depth) ?? own;
+        double[] own = RatesOn(patch.Axes, depth, clock), other = _next?.RatesOn(patch.Axes, depth, clock) ?? own;
         double suppressed = 0, defect = 0;
         for (int i = 0; i < values.Rows; i++)
         {
@@ -56,8 +56,9 @@ internal sealed unsafe class StartingDefect(ThawedMotion motion, GaborLattice la
     /// <summary>Whether <see cref="Apply"/> suppresses a value that it multiplies by this.</summary>
     public static bool Suppresses(Complex factor) => !(factor.Real * (1 + (SuppressingAngle * SuppressingAngle)) > 1);
 
-    private double[] RatesOn(Band[] grid, double depth)
+    private double[] RatesOn(Band[] grid, double depth, Clock clock)
     {
+        _batch.Clock = clock;
         Growth.Reserve(ref _rates, Patch.Size(grid));
         var rates = new RatesLoop(this, grid, depth);
         Lanes.Run(ref rates);
@@ -80,7 +81,7 @@ internal sealed unsafe class StartingDefect(ThawedMotion motion, GaborLattice la
         FitQuadratics<T>(stride);
         _stages[0].Reserve(largest);
         _stages[1].Reserve(largest);
-        GridPotential.Fill(motion.Potential, grid, _rates.AsSpan(0, size));
+        GridPotential.Fill(motion.Potential.AtTime(_batch.Clock.Reading), grid, _rates.AsSpan(0, size));
         for (int j = 0, inner = size; j < d; j++)
         {
             inner /= grid[j].Points;

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Tstg.Gaussians;
 using Tstg.Numerics;
+using Tstg.Potentials;
 
 namespace Tstg.PhaseSpace.Sparse;
 
@@ -28,6 +29,9 @@ internal sealed unsafe class ThawedFlow
     }
 
     public CancellationToken Cancellation { get; set; }
+
+    /// <summary>The time at which the Gaussians start.</summary>
+    public Clock Start { get; set; }
 
     /// <summary>
     /// A sum of more Gaussians than this keeps no records, so that the memory follows the patches. They are moved
@@ -117,6 +121,7 @@ internal sealed unsafe class ThawedFlow
         {
             double* misfit = stackalloc double[BatchSize], coefficients = stackalloc double[2 * BatchSize];
             Load<T>(coefficients);
+            batch.Clock = owner.Start;
             batch.Launch<T>();
             for (int i = 0; i <= (only?.Part ?? (owner._partCount - 1)); i++)
             {

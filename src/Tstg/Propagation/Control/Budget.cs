@@ -91,13 +91,7 @@ internal sealed class Budget(double end, double goal, bool isFixed, Timeline? ti
     /// <summary>Charges an error that is made between strides.</summary>
     public void Spend(Cause cause, double error) => _spent.Add(cause, error);
 
-    public void Spend(in Errors errors)
-    {
-        foreach (Cause cause in Errors.Causes)
-        {
-            _spent.Add(cause, errors.Of(cause));
-        }
-    }
+    public void Spend(in Errors errors) => _spent.Add(errors);
 
     public void Save(Fields fields)
     {

@@ -47,6 +47,14 @@ internal struct Errors
     /// <summary>Whatever is not a number counts as an error as large as the state.</summary>
     public void Add(Cause cause, double amount) => this[(int)cause] += double.IsFinite(amount) ? amount : 1;
 
+    public void Add(in Errors other)
+    {
+        foreach (Cause cause in Causes)
+        {
+            Add(cause, other.Of(cause));
+        }
+    }
+
     /// <summary>Adds what <see cref="PotentialSurvey.Rates"/> amount to over a time.</summary>
     public void Add((double Unresolved, double Skipped) rates, double time)
     {

@@ -53,6 +53,9 @@ internal sealed class RunContext
     /// <summary>The time last reached.</summary>
     public double Time { get; private set; }
 
+    /// <summary>For one coordinate.</summary>
+    public Landscape Landscape => field ??= new(Problem);
+
     /// <summary>Null unless the problem is driven.</summary>
     public Timeline? Timeline { get; }
 

@@ -35,7 +35,7 @@ internal sealed class EngineChoice(RunContext run, Forecast forecast) : IEngineC
         TstgEngine engine = Settings.Pins.Method.Engine ?? (PrefersKernel(box, 1) ? TstgEngine.Kernel : TstgEngine.Adaptive);
         double bytes = engine switch
         {
-            TstgEngine.Kernel => box.Bytes,
+            TstgEngine.Kernel => run.Hamiltonian.Surfaces * box.Bytes,
             TstgEngine.Adaptive => LiveSlices.BytesFor(forecast.Gaussians(atStart: true), run.Problem.Dimension),
             _ => LiteralStepper.BytesFor(Settings.Lattice),
         };
@@ -69,7 +69,7 @@ internal sealed class EngineChoice(RunContext run, Forecast forecast) : IEngineC
     private bool PrefersKernel(KernelBox box, double leaning)
     {
         int d = run.Problem.Dimension;
-        if (d > 2 || box.Bytes > run.MemoryLimit)
+        if (d > 2 || run.Hamiltonian.Surfaces * box.Bytes > run.MemoryLimit || !(Settings.Correction || run.Hamiltonian.IsPlain))
         {
             return false;
         }
@@ -78,6 +78,7 @@ internal sealed class EngineChoice(RunContext run, Forecast forecast) : IEngineC
         double strides = Math.Min(
             slices, left * run.Times.End / Math.Min(run.Times.Every, KernelBox.LongestStride(box.Box, Settings.Lattice)));
         double kernel = (ExpectedBuilds * box.SecondsToBuild(slices / strides)) + (strides * box.SecondsPerStride());
-        return kernel < leaning * Math.Max(AdaptiveStepper.Seconds(Settings, slices, forecast.Gaussians()), Unnoticed);
+        kernel = (run.Hamiltonian.Surfaces * kernel) + KernelKicks.Seconds(run, Settings, box, run.TimeLeft);
+        return kernel < leaning * Math.Max(AdaptiveStepper.Seconds(run, Settings, slices, forecast.Gaussians()), Unnoticed);
     }
 }

@@ -4,7 +4,9 @@ using Tstg.Propagation.Model;
 namespace Tstg.Propagation.Planning;
 
 /// <summary>The classical energies of the initial state in one coordinate, on ellipses of phase space around it.</summary>
-internal sealed class EnergyRange(ScaledProblem problem)
+/// <param name="problem">The problem.</param>
+/// <param name="potential">For some points, the potential that each layer of the state feels.</param>
+internal sealed class EnergyRange(ScaledProblem problem, Func<double[], double[][]> potential)
 {
     /// <summary>The share of its peak down to which a state counts as its body.</summary>
     public const double Body = 0.03;
@@ -12,11 +14,13 @@ internal sealed class EnergyRange(ScaledProblem problem)
     private readonly (double Potential, double Probability)[] _points =
     [
         .. from patch in problem.PatchesOf(0)
-           from point in problem.Hamiltonian.Tabulate(patch.Axes).Index()
+           from layer in potential(problem.Hamiltonian.Nodes(patch.Axes)[0]).Index()
+           from point in layer.Item.Index()
            let x = patch.Axes[0][point.Index]
-           where double.IsFinite(point.Item) && patch.Probability(point.Index) > 0 && problem.Hamiltonian.Mirror.Fold(0, x) == x
+           let probability = patch.Layer(layer.Index).Probability(point.Index)
+           where double.IsFinite(point.Item) && probability > 0 && problem.Hamiltonian.Mirror.Fold(0, x) == x
            orderby point.Item
-           select (point.Item, patch.Probability(point.Index)),
+           select (point.Item, probability),
     ];
 
     /// <summary>Whether any of the state lies within the walls, where V is finite.</summary>

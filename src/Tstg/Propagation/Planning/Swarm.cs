@@ -146,7 +146,7 @@ internal sealed unsafe class Swarm
         }
 
         (int Surface, Patch[] State)[] parts = [.. Enumerable.Range(0, hamiltonian.Surfaces)
-            .Select(a => (a, State: state.Select(patch => patch.Layer(a)).Where(patch => patch.Norm > 0).ToArray()))
+            .Select(a => (a, State: Patch.LayerOf(state, a).ToArray()))
             .OrderByDescending(part => part.State.Sum(patch => patch.Norm))];
         return [.. parts.Where(part => part.State.Length > 0 || hamiltonian.Couplings.IsDriven)
             .Select(part => part.State.Length > 0 ? part : (part.Surface, parts[0].State))];

@@ -59,7 +59,7 @@ internal sealed class Diagnosis(RunContext run, Band[] firstAxes, double firstWo
 
         FourierGrid grid = state.Grid;
         Patch[] patches = [state.Runs.Result];
-        if (Advice.Runaway(
+        if (run.Timeline is null && Advice.Runaway(
             run, new(run.Hamiltonian, patches, Swarm.WidthsOf(patches), run.Times.End - run.Time, run.Goal)) is { } fall)
         {
             return fall;

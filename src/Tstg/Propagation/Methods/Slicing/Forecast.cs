@@ -2,6 +2,7 @@ using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.PhaseSpace.Sparse;
 using Tstg.Propagation.Control;
+using Tstg.Propagation.Kicking;
 using Tstg.Propagation.Model;
 using Tstg.Propagation.Planning;
 
@@ -35,14 +36,13 @@ internal sealed class Forecast
     public Forecast(RunContext run, Pins pins)
     {
         Require.NoWalls(run, "Gaussians");
-        Require.That(run.Hamiltonian.IsPlain, $"TSTG takes one static surface.");
 
         // Cutting the initial state costs one coordinate nothing, and more of them only at a fraction of the tolerance.
         (_run, Level) = (run, run.Problem.Dimension == 1 ? 1e-17 : Math.Max(1e-5 * run.Goal, 1e-17));
         RefuseLargeState(run.Problem);
         Initial = run.Problem.Initial.Patches(Level);
         _initialWidths = Swarm.WidthsOf(Initial);
-        Swarm = new(run.Hamiltonian, Initial, _initialWidths, run.Times.End);
+        Swarm = new(run.Hamiltonian, Initial, _initialWidths, run.Times.End, timeline: run.Timeline);
         Refuse();
 
         double[] widths = [.. Swarm.Frequencies.Select(SmoothWidth)];
@@ -51,6 +51,7 @@ internal sealed class Forecast
         widths = [.. widths.Zip(refinements, (width, factor) => width * factor * factor)];
         Settings = new(pins, run.Hamiltonian, widths, GaborLattice.RedundancyFor(run.Goal, run.Problem.Dimension));
         double slice = AffordableSlice();
+        slice = Math.Min(slice, Settings.Kicks.Length = Pace.Gap(run));
         Settings.Slice.Length = pins.Method.Slice
             ?? Math.Min(Math.Min(slice, LongestFirstSlice / Settings.Frequency), run.Times.Every);
         Settings.Substep.Length = pins.Method.Substep ?? FirstSubstep / Settings.Frequency;

@@ -15,7 +15,7 @@ internal sealed class Settings
     private const int DefaultOrder = 6;
 
     private readonly Hamiltonian _hamiltonian;
-    private ThawedMotion[] _motions = [];
+    private ThawedMotion[][] _motions = [];
 
     public Settings(Pins pins, Hamiltonian hamiltonian, IReadOnlyList<double> widths, double redundancy)
     {
@@ -43,6 +43,9 @@ internal sealed class Settings
 
     public StepRule Substep { get; }
 
+    /// <summary>The time between two kicks of the kernel engine.</summary>
+    public StepRule Kicks { get; } = new(double.PositiveInfinity, isPinned: false);
+
     public double Redundancy { get; private set; }
 
     /// <summary>The factor by which the resolution has been raised for the potential's detail.</summary>
@@ -54,7 +57,8 @@ internal sealed class Settings
     /// <summary>Replaced, never changed, so a stepper can tell by its identity whether its tables still hold.</summary>
     public GaborLattice Lattice { get; private set; }
 
-    public ThawedMotion Motion => _motions[(Order / 2) - 1];
+    /// <summary>On the first surface.</summary>
+    public ThawedMotion Motion => MotionOn(0);
 
     /// <summary>The largest width, which is the frequency at which the Gaussians spread.</summary>
     public double Frequency { get; private set; }
@@ -66,6 +70,8 @@ internal sealed class Settings
         return stretch / Steps.Count(stretch, Substep.Length);
     }
 
+    public ThawedMotion MotionOn(int surface) => _motions[surface][(Order / 2) - 1];
+
     public double[] Widths() => [.. Lattice.Axes.Select(axis => axis.Width)];
 
     [MemberNotNull(nameof(Lattice))]
@@ -73,7 +79,8 @@ internal sealed class Settings
     {
         (Lattice, Redundancy) = (Pins.Lattice(widths, redundancy), redundancy);
         Cubature averages = Correction ? Cubature.DegreeFive(widths.Count) : Cubature.Accurate(widths.Count);
-        _motions = [.. SplittingScheme.All.Select(scheme => _hamiltonian.Motion(Kind, averages, Lattice.Shape, scheme))];
+        _motions = [.. Enumerable.Range(0, _hamiltonian.Surfaces).Select(_hamiltonian.Surface).Select(surface =>
+            SplittingScheme.All.Select(scheme => surface.Motion(Kind, averages, Lattice.Shape, scheme)).ToArray())];
         Frequency = Widths().Max();
     }
 
@@ -83,6 +90,7 @@ internal sealed class Settings
         (fields["lattice.refinement"], fields["lattice.guessed"]) = (Refinement, HasGuessed ? 1 : 0);
         fields.Put("lattice.widths", Widths());
         Substep.Save(fields, "substep");
+        Kicks.Save(fields, "kicks");
     }
 
     public void Restore(Fields fields)
@@ -90,5 +98,9 @@ internal sealed class Settings
         (Order, Refinement, HasGuessed) = ((int)fields["order"], fields["lattice.refinement"], fields["lattice.guessed"] > 0);
         SetLattice(fields.Numbers("lattice.widths").AsSpan(0, Lattice.Dimension).ToArray(), fields["lattice.redundancy"]);
         Substep.Restore(fields, "substep");
+        if (fields.Has("kicks"))
+        {
+            Kicks.Restore(fields, "kicks");
+        }
     }
 }

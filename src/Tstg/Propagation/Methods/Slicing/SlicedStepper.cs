@@ -61,7 +61,7 @@ internal abstract class SlicedStepper(RunContext run, Forecast forecast, IEngine
         get
         {
             Interval range = forecast.Swarm.Box(run.Problem.Initial, 1, 0, Settings.Widths(), 0).Position[0];
-            if (run.Problem.Dimension > 1 || run.Hamiltonian.Potential.FirstBreak(range.Min, range.Max) is not { } place)
+            if (run.Problem.Dimension > 1 || run.Hamiltonian.Matrix.FirstBreak(range.Min, range.Max) is not { } place)
             {
                 return null;
             }
@@ -88,6 +88,12 @@ internal abstract class SlicedStepper(RunContext run, Forecast forecast, IEngine
 
     public override Message Workload() =>
         $"{Sizes["gaussians"]} Gaussians, for {StepsIn(run.Times.Every) * (run.Times.Count - 1)} slices";
+
+    public override void Enter(double gap)
+    {
+        base.Enter(gap);
+        Settings.Kicks.Enter(gap);
+    }
 
     /// <summary>The state, in patches that never change.</summary>
     public abstract IReadOnlyList<Patch> Freeze();
@@ -167,7 +173,7 @@ internal abstract class SlicedStepper(RunContext run, Forecast forecast, IEngine
         Settings.Restore(fields);
         SlicedStepper saved = choice.Saved(fields);
         saved._work = fields["work"];
-        saved.Restore(fields, fields.Patches("state", run.Problem.Dimension));
+        saved.Restore(fields, fields.Patches("state", run.Problem.Dimension, run.Hamiltonian.Surfaces));
         return saved;
     }
 
@@ -257,7 +263,8 @@ internal abstract class SlicedStepper(RunContext run, Forecast forecast, IEngine
 
     private void StopIfRunaway()
     {
-        if (run.Tolerance is { } tolerance
+        // In a pulse the work grows too, and the static surfaces tell nothing of where the state goes.
+        if (run is { Tolerance: { } tolerance, Timeline: null }
             && Advice.Runaway(
                 run, new(run.Hamiltonian, Freeze(), Settings.Widths(), run.Times.End - run.Time, tolerance)) is { } cause)
         {

@@ -12,19 +12,26 @@ internal static class ElementForecast
     private const double SecondsPerFactor = 8e-8;
     private const double SecondsPerStride = 1.2e-6;
 
+    // A kick costs as much as this many factors.
+    private const double FactorsPerKick = 12;
+
     // The three states at the last output, at both ends of a stride and in the basis of the mesh, and garbage.
     private const int StateBytes = 8 * 4 * 16 * Legendre.Size;
 
-    public static double Bytes(double elements) =>
-        elements * ((3 * Mesh.BytesPerElement) + (4 * PadeStep.BytesPerElement) + StateBytes);
+    public static double Bytes(RunContext run, double elements) =>
+        run.Hamiltonian.Surfaces * elements * ((3 * Mesh.BytesPerElement) + (4 * PadeStep.BytesPerElement) + StateBytes);
 
-    /// <summary>For a time on this many elements.</summary>
-    public static double Seconds(RunContext run, Energies energies, double elements, double time)
+    /// <summary>For a time on this many elements, with the step that kicks have led to if there is one.</summary>
+    public static double Seconds(
+        RunContext run, Energies energies, ElementKicks? kicks, double elements, double time, double? step = null)
     {
-        double every = run.Times.Every, steps = Math.Ceiling(every / energies.LongestStep(run));
+        double every = run.Times.Every;
+        double steps = Math.Ceiling(every / (step ?? kicks?.FirstStep(energies) ?? energies.LongestStep(run)));
+        double factors = (kicks?.Scheme.Drifts.Length * (kicks?.Poles(energies, every / steps) + FactorsPerKick))
+            ?? energies.PolesFor(run, every / steps);
         double strides = Math.Ceiling(steps / ElementStepper.StepsPerStride);
-        return elements * time / every
-            * ((SecondsPerFactor * steps * energies.PolesFor(run, every / steps)) + (SecondsPerStride * strides));
+        return run.Hamiltonian.Surfaces * elements * time / every
+            * ((SecondsPerFactor * steps * factors) + (SecondsPerStride * strides));
     }
 
     /// <summary>For the rest of a run, from a range with some elements, if waves of the highest energy leave it.</summary>
@@ -32,7 +39,7 @@ internal static class ElementForecast
     {
         var (mesher, time) = (new Mesher(run, energies), run.Times.End - run.Time);
         double mean = Count(time / 2), last = Count(time);
-        return (Seconds(run, energies, mean, time) + (SecondsToMake * (last - elements)), last);
+        return (Seconds(run, energies, ElementKicks.Of(run), mean, time) + (SecondsToMake * (last - elements)), last);
 
         double Count(double after) => elements + mesher.CountFrom(range.Min, -1, after) + mesher.CountFrom(range.Max, 1, after);
     }

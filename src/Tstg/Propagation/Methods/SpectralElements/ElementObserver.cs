@@ -10,10 +10,12 @@ namespace Tstg.Propagation.Methods.SpectralElements;
 /// <summary>The integrals of a state on a mesh, all of which are exact.</summary>
 /// <param name="mesh">The mesh.</param>
 /// <param name="offset">The constant that its matrices lack.</param>
+/// <param name="rest">The energy of the terms that they lack.</param>
 /// <param name="targets">The states to overlap with, projected on it.</param>
 /// <param name="function">The state.</param>
 /// <param name="error">Its error estimate.</param>
-internal sealed class ElementObserver(Mesh mesh, double offset, Piecewise[] targets, MeshFunction function, double error)
+internal sealed class ElementObserver(
+    Mesh mesh, double offset, double rest, Piecewise[] targets, MeshFunction function, double error)
     : IMeasurable
 {
     private readonly ElementState _state = new(function.Piecewise, error);
@@ -26,7 +28,7 @@ internal sealed class ElementObserver(Mesh mesh, double offset, Piecewise[] targ
         return new(squaredNorm, position, squaredPosition, momentum, squaredMomentum);
     }
 
-    public double PotentialEnergy() => mesh.Energy(function.On(mesh)) + (offset * _state.Moments.SquaredNorm)
+    public double PotentialEnergy() => mesh.Energy(function.On(mesh)) + (offset * _state.Moments.SquaredNorm) + rest
         - Hamiltonian.Kinetic(_state.Moments.SquaredMomentum);
 
     public Complex Overlap(int target) => Blas.Dot(targets[target].Coefficients, function.Piecewise.Coefficients);

@@ -4,6 +4,7 @@ using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Propagation.Checkpoints;
 using Tstg.Propagation.Control;
+using Tstg.Propagation.Kicking;
 using Tstg.Propagation.Observables;
 
 namespace Tstg.Propagation.Methods.SpectralElements;
@@ -29,14 +30,20 @@ internal sealed class ElementStepper : Stepper
     private const double MostOverFirst = 30;
     private const double MostSeconds = 3600;
 
+    // A run with more steps between kicks than this would take too long. The errors of such steps mostly oscillate, so one
+    // stride may move them by the second figure times its even share.
+    private const double MostSteps = 1e6;
+    private const double Oscillation = 10;
+
     // Waves that have gone wrong stay wrong however fine the rest is. So after a refinement the runs start again from t = 0, if
     // that takes only these seconds or this share of what is left.
     private const double Moment = 0.02;
     private const double Redoing = 0.3;
 
     private readonly RunContext _run;
-    private readonly Projector[] _targets;
-    private readonly MeshAssembly _assembly;
+    private readonly Projector?[][] _targets;
+    private readonly MeshAssembly[] _assemblies;
+    private readonly ElementKicks? _kicks;
     private readonly double _firstSeconds;
     private Energies _energies;
     private Mesher _mesher;
@@ -50,8 +57,12 @@ internal sealed class ElementStepper : Stepper
         int d = run.Problem.Dimension;
         Require.That(d == 1, $"Spectral elements serve one coordinate, not {d}. Leave the method open.");
         Require.Tolerance(run.Tolerance, SmallestTolerance);
-        (_run, _energies, _targets) = (run, Energies.Of(run), [.. run.Problem.Targets.Select(target => new Projector(target))]);
-        (_mesher, _assembly, Rule) = (new(run, _energies), new(run, _energies.Centre), new(_energies.LongestStep(run), false));
+        (_run, _energies, _kicks) = (run, Energies.Of(run), ElementKicks.Of(run));
+        _targets = [.. run.Problem.Targets.Select(target =>
+            target.Parts.Select(part => part is null ? null : new Projector(part)).ToArray())];
+        _assemblies = [.. run.Landscape.Lifts.Select((lift, a) =>
+            new MeshAssembly(run, run.Hamiltonian.Static.Surface(a), _energies.Centre + lift))];
+        (_mesher, Rule) = (new(run, _energies), new(_kicks?.FirstStep(_energies) ?? _energies.LongestStep(run), false));
         _firstSeconds = ElementForecast.Whole(run, _energies).Seconds;
         try
         {
@@ -66,8 +77,13 @@ internal sealed class ElementStepper : Stepper
 
     public override StepRule Rule { get; }
 
-    /// <summary>The step follows from the energies, which only ever grow.</summary>
-    public override StepLimits Limits => new(2 * Pade.MostPoles, Aim: 1, LeastFactor: 1);
+    /// <summary>Without kicks the step follows from the energies, which only ever grow.</summary>
+    public override StepLimits Limits => _kicks is null
+        ? new(2 * Pade.MostPoles, Aim: 1, LeastFactor: 1)
+        : new(_kicks.Scheme.Order, Aim: 0.5, LeastFactor: 0.25, _run.Times.End / MostSteps, LongestStep) { Following =
+        new(1, 1.5) };
+
+    public override double LooksPerStep => _kicks?.LooksPerStep ?? 1;
 
     public override Cause StepCause => Cause.Integrator;
 
@@ -76,7 +92,7 @@ internal sealed class ElementStepper : Stepper
 
     public override Plan Plan => new(
         new ElementsMethod { Tolerance = _run.Tolerance },
-        (long)ElementForecast.Bytes(Layout.Edges.Length),
+        (long)ElementForecast.Bytes(_run, Layout.Edges.Length),
         new Dictionary<string, long>
         {
             ["elements"] = _runs.State.Count,
@@ -88,14 +104,17 @@ internal sealed class ElementStepper : Stepper
 
     private Layout Layout => _runs.Layout;
 
-    private double LongestStride => Math.Min(StepsPerStride * Rule.Length, _run.Times.Every);
+    private double LongestStep => _kicks?.LongestStep(_energies) ?? _energies.LongestStep(_run);
 
-    private int MostElements => (int)Math.Min(_run.MemoryLimit / ElementForecast.Bytes(1), 1 << 22);
+    private double LongestStride => Math.Min(StepsPerStride * LongestStep, _run.Times.Every);
+
+    private int MostElements => (int)Math.Min(_run.MemoryLimit / ElementForecast.Bytes(_run, 1), 1 << 22);
 
     private Tables Current => _tables ??= Tabulate(Layout);
 
     public override double SecondsFor(double time) => Math.Max(
-        ElementForecast.Seconds(_run, _energies, Layout.Edges.Length, time), _firstSeconds * time / _run.Times.End);
+        ElementForecast.Seconds(_run, _energies, _kicks, Layout.Edges.Length, time, Rule.Length),
+            _firstSeconds * time / _run.Times.End);
 
     public override Message Workload() =>
         $"{_runs.State.Count} elements, for {StepsIn(_run.Times.Every) * (_run.Times.Count - 1)} steps";
@@ -108,10 +127,11 @@ internal sealed class ElementStepper : Stepper
     public override Errors Attempt(Stride stride)
     {
         GrowAhead();
-        _next = Advance(_runs, stride.Step, stride.Steps);
+        _next = Advance(_runs, stride);
 
         Errors errors = default, spent = _run.Budget.Spent;
         double growth = Math.Pow(_next.MeshError, 2) - Math.Pow(_runs.MeshError, 2);
+        errors.Add(Cause.Skipped, _kicks is null ? 0 : Unseen(stride));
         errors.Add(Cause.Integrator, Math.Max(0, _next.StepError - spent.Of(Cause.Integrator)));
         errors.Add(
             Math.Pow(_next.Margins.Max(), 2) > Marked * growth ? Cause.Edge : Cause.Aliasing,
@@ -120,6 +140,10 @@ internal sealed class ElementStepper : Stepper
             + (Rounding.PerRadian * stride.Length * (Math.Abs(_energies.Lowest) + Math.Abs(_energies.Body))));
         return errors;
     }
+
+    public override double Strain(Stride stride, in Errors errors) => Math.Max(
+        errors.Of(Cause.Integrator) / stride.Acceptable,
+        Math.Abs(_next.StepError - _runs.StepError) / (Oscillation * stride.Allowed)) / Shares.Of(Cause.Integrator);
 
     public override void Accept(Stride stride, in Errors errors)
     {
@@ -143,16 +167,22 @@ internal sealed class ElementStepper : Stepper
             return Remedy.None;
         }
 
+        if (_kicks is not null && cause == Cause.Integrator)
+        {
+            return Remedy.ShorterStep;
+        }
+
         // Waves that are too fast for the step are too short for the mesh as well, and more energies cure both.
         bool cured = cause == Cause.Edge ? Grow(_next.Margins[0] > _next.Margins[1] / 2, _next.Margins[1] > _next.Margins[0] / 2)
             : cause == Cause.Integrator ? Resolve(_energies.Raised(excess > 100 ? 2 : 1.4), Layout)
-            : (other > own && !_run.Budget.HasGivenUp(Cause.Integrator) && Resolve(_energies.Raised(1.4), Layout))
+            : (other > own && _kicks is null && !_run.Budget.HasGivenUp(Cause.Integrator)
+            && Resolve(_energies.Raised(1.4), Layout))
             || SplitWorst();
-        if (cured && stride.Start > 0
+        if (cured && stride.Start > 0 && _kicks is null
             && SecondsFor(stride.Start) < Math.Max(Moment, Redoing * SecondsFor(_run.Times.End - stride.Start)))
         {
             long steps = Steps.Count(stride.Start, Rule.Length);
-            _runs = Advance(ElementRuns.Starting(Layout, Start(Current)), stride.Start / steps, steps);
+            _runs = Advance(ElementRuns.Starting(Layout, Start(Current)), new(0, stride.Start / steps, steps, 0, 0));
         }
 
         return cured ? Remedy.Refined : Remedy.Exhausted;
@@ -176,7 +206,14 @@ internal sealed class ElementStepper : Stepper
     }
 
     public override IMeasurable[] Observe(double time) =>
-        [new ElementObserver(Current.Meshes[^1], _assembly.Offset, Current.Targets, _runs.Result, _run.Budget.Used)];
+    [
+        .. Current.Own.RestEnergies(_runs.Result, time).Select(IMeasurable (rest, a) =>
+            _runs.Result.Length > 1 && _runs.Result[a].Piecewise.Norm(0, _runs.State.Count) < Vacant.Below ? new Vacant(1)
+                : new ElementObserver(
+                Current.Own.Meshes[a], _assemblies[a].Offset, rest, [.. Current.Targets.Select(target => target[a])],
+                    _runs.Result[a],
+                _run.Budget.Used)),
+    ];
 
     public override void Save(Fields fields)
     {
@@ -194,74 +231,74 @@ internal sealed class ElementStepper : Stepper
     public override Stepper Restore(Fields fields)
     {
         (_energies, _tables) = (Energies.Read(fields), null);
-        (_mesher, _runs) = (new(_run, _energies), _next = ElementRuns.Read(fields));
+        (_mesher, _runs) = (new(_run, _energies), _next = ElementRuns.Read(fields, _assemblies.Length));
         return this;
     }
 
-    private static Piecewise Start(Tables tables) =>
-        tables.Meshes[^1].Synthesise(tables.Meshes[^1].Analyse(tables.Targets[0]), new(tables.Meshes[^1].Edges));
+    private static Piecewise[] Start(Tables tables) =>
+        [.. tables.Own.Meshes.Zip(tables.Targets[0], (mesh, given) => mesh.Synthesise(mesh.Analyse(given), new(mesh.Edges)))];
 
     private ElementRuns Begin()
     {
-        Projector start = _targets[0];
         Interval domain = _run.Hamiltonian.Domain[0];
         double inherited = _run.SamplingError(asPatches: false);
         double allowed = Math.Max(InitialShare * _run.Goal, Math.Max(inherited / 10, _run.BeyondWalls() / 3));
         Interval range = _run.Problem.Initial.Extent(InitialShare * _run.Goal).Position[0];
         Layout layout = Layout.Covering(_mesher, _mesher.Start(), range, LongestStride, MostElements);
         Require.That(layout.End > layout.First, $"The potential is not finite where the state starts. Move it, or add a wall.");
-        layout = layout.Split(_mesher, element => start.Residual(element) + AtWall(element) > allowed);
+        layout = layout.Split(_mesher, element => Residual(element) + AtWall(element) > allowed);
         _tables = Tabulate(layout);
-        Piecewise given = _tables.Targets[0], state = Start(_tables);
+        Piecewise[] given = _tables.Targets[0], state = Start(_tables);
 
         // The misfit is measured exactly, but not everything that is compared with it is.
         const double Margin = 1.5;
         double beyond = _run.Problem.Initial.NormBeyond([layout.Range]);
-        double jumps = Blas.Distance(given.Coefficients, state.Coefficients);
-        double misfit = Enumerable.Range(0, given.Count).Select(k => start.Residual(given[k])).Aggregate(beyond, double.Hypot);
+        double jumps = given.Zip(state, (a, b) => Blas.Distance(a.Coefficients, b.Coefficients)).Aggregate(double.Hypot);
+        double misfit = Enumerable.Range(0, given[0].Count).Select(k => Residual(given[0][k])).Aggregate(beyond, double.Hypot);
         _run.Budget.Initial = inherited + (Margin * double.Hypot(misfit, jumps)) + Rounding.PerSweep;
         return ElementRuns.Starting(layout, state);
+
+        double Residual(Interval element) => _targets[0].Select(part => part?.Residual(element) ?? 0).Aggregate(double.Hypot);
 
         // What it costs to make the state vanish there.
         double AtWall(Interval element) => Math.Sqrt(Element.OwnMass * element.Length)
             * ((double[])[element.Min, element.Max]).Where(x => x == domain.Min || x == domain.Max)
-                .Sum(x => _run.Problem.Initial.Value([x]).Magnitude);
+                .Sum(x => _run.Problem.Initial.Parts.Sum(part => part?.Value([x]).Magnitude ?? 0));
     }
 
     private Tables Tabulate(Layout layout)
     {
-        Mesh[] meshes = _assembly.Build(Piecewise.Halved(layout.Edges), layout.Inner);
+        Mesh[][] meshes = Array.ConvertAll(_assemblies, assembly => assembly.Build(Piecewise.Halved(layout.Edges), layout.Inner));
+        double[] offsets = Array.ConvertAll(_assemblies, assembly => assembly.Offset), edges = meshes[0][1].Edges;
         return new(
-            [meshes[0], meshes[1], meshes[1]],
-            Array.ConvertAll(_targets, target => target.On(meshes[1].Edges)),
+            [.. ((int[])[0, 1, 1]).Select(n => new ElementFlow(_run, [.. meshes.Select(own => own[n])], offsets, _kicks))],
+            Array.ConvertAll(_targets, target => Array.ConvertAll(target, part => part?.On(edges) ?? new(edges))),
             [layout.Rim(_mesher, -1, LongestStride), layout.Rim(_mesher, 1, LongestStride)]);
     }
 
     /// <summary>The threads take the runs in the order of their cost.</summary>
-    private ElementRuns Advance(ElementRuns runs, double step, long steps)
+    private ElementRuns Advance(ElementRuns runs, Stride stride)
     {
-        var (tables, key) = (Current, (step, _energies.Centre, Poles: _energies.PolesFor(_run, step)));
-        MeshFunction[] states = [runs.Finer, runs.Shorter, runs.Result];
-        _run.Workers.For(states.Length, (n, _) =>
-        {
-            int parts = n == 1 ? 2 : 1;
-            if (tables.Steps[n].Key != key)
-            {
-                tables.Steps[n] = (key, new(tables.Meshes[n], step / parts, key.Centre - _assembly.Offset, key.Poles));
-            }
-
-            PadeStep own = tables.Steps[n].Step;
-            states[n] = own.Advance(states[n], parts * steps, -_assembly.Offset * step * steps, _run.Cancellation);
-        });
+        ElementFlow[] flows = Current.Flows;
+        MeshFunction[][] states = [runs.Finer, runs.Shorter, runs.Result];
+        _run.Workers.For(states.Length, (n, _) => states[n] = flows[n].Advance(states[n], stride, n == 1 ? 2 : 1, _energies));
         return new(runs.Layout, states[2], states[1], states[0]);
+    }
+
+    /// <summary>What the kicks of the last attempt may have missed.</summary>
+    private double Unseen(Stride stride)
+    {
+        var (nodes, weighted) = Current.Own.Sample(_next.Result);
+        return new KickSurvey(_run).Resonance([nodes], weighted.Probability, stride, stride.Step / LooksPerStep)
+            + _run.Swept(stride, stride.Step / LooksPerStep, () => [Layout.Range]);
     }
 
     /// <summary>New tables are costly, so a side that is about to need room gets it together with the other.</summary>
     private void GrowAhead()
     {
         const double Soon = 0.1;
-        var (state, allowed) = (_runs.State, RimShare * Math.Max(_run.Goal, _run.Budget.Used));
-        double below = state.Norm(0, Current.Rims[0]), above = state.Norm(state.Count - Current.Rims[1], Current.Rims[1]);
+        double allowed = RimShare * Math.Max(_run.Goal, _run.Budget.Used);
+        double below = _runs.Norm(0, Current.Rims[0]), above = _runs.Norm(_runs.State.Count - Current.Rims[1], Current.Rims[1]);
         if (Math.Max(below, above) > allowed && !_run.Budget.HasGivenUp(Cause.Edge))
         {
             Grow(below > Soon * allowed, above > Soon * allowed);
@@ -291,7 +328,8 @@ internal sealed class ElementStepper : Stepper
             [.. Enumerable.Range(0, tails.Length).Where(k => tails[k] >= least).Select(k => _next.State[k])];
         Layout split = Layout.Split(_mesher, marked.Contains);
         double body = _energies.Body + (marked.Count < Many ? 0 : (_energies.Highest - _energies.Body) / 4);
-        return split != Layout && Resolve(_energies with { Body = body }, split);
+        Energies energies = _run.Hamiltonian.IsDriven && marked.Count >= Many ? _energies.Raised(1.4) : _energies;
+        return split != Layout && Resolve(energies with { Body = body }, split);
     }
 
     /// <summary>Fits the step and the elements to these energies, if that is affordable.</summary>
@@ -306,7 +344,8 @@ internal sealed class ElementStepper : Stepper
             return false;
         }
 
-        (_energies, _mesher, Rule.Length, _tables) = (energies, mesher, energies.LongestStep(_run), null);
+        (_energies, _mesher, _tables) = (energies, mesher, null);
+        Rule.Length = _kicks is null ? LongestStep : Math.Min(Rule.Length, LongestStep);
         Use(Grown(mesher, layout, layout.Range, LongestStride));
         return true;
     }
@@ -327,12 +366,13 @@ internal sealed class ElementStepper : Stepper
         Interval range = _run.Problem.Initial.Extent(_run.Goal).Position[0], domain = _run.Hamiltonian.Domain[0];
         return range.Min < domain.Min ? [domain.Min]
             : range.Max > domain.Max ? [domain.Max]
-            : _run.Hamiltonian.Potential.FirstBreak(range.Min, range.Max) is { } place ? [place] : null;
+            : _run.Hamiltonian.Matrix.FirstBreak(range.Min, range.Max) is { } place ? [place] : null;
     }
 
-    /// <summary>What belongs to one layout: each run's mesh and latest step, the targets, and the rim below and above.</summary>
-    private sealed record Tables(Mesh[] Meshes, Piecewise[] Targets, int[] Rims)
+    /// <summary>What belongs to one layout: each run's flow, the targets on each surface, and the rim below and above.</summary>
+    private sealed record Tables(ElementFlow[] Flows, Piecewise[][] Targets, int[] Rims)
     {
-        public ((double, double, int) Key, PadeStep Step)[] Steps { get; } = new ((double, double, int), PadeStep)[3];
+        /// <summary>The result's.</summary>
+        public ElementFlow Own => Flows[^1];
     }
 }

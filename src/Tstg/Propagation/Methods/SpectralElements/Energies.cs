@@ -3,7 +3,6 @@ using Tstg.Grids;
 using Tstg.Propagation.Checkpoints;
 using Tstg.Propagation.Control;
 using Tstg.Propagation.Planning;
-using Tstg.States;
 
 namespace Tstg.Propagation.Methods.SpectralElements;
 
@@ -26,14 +25,15 @@ internal readonly record struct Energies(double Lowest, double Body, double High
 
     public static Energies Of(RunContext run)
     {
-        Require.That(run.Hamiltonian.IsPlain, $"Elements take one static surface.");
-        var range = new EnergyRange(run.Problem);
+        Landscape range = run.Landscape;
         Require.That(
             range.Exists,
             $"The initial state lies beyond the walls, or where the potential is not finite. Move it, or mend the potential.");
 
         // An earlier run's state has high momenta at each break that are no high energies. The strides show if more are needed.
-        double level = run.Problem.Initial is ComputedWaveFunction ? EnergyRange.Body / 10 : Math.Min(run.Goal, EnergyRange.Body);
+        double level = run.Problem.Initial.InheritedError is not null
+            ? EnergyRange.Body / 10
+            : Math.Min(run.Goal, EnergyRange.Body);
         Interval body = range.Within(EnergyRange.Body), all = range.Within(level).Union(body);
         return new(all.Min, body.Max, all.Max);
     }

@@ -2,6 +2,7 @@ using Tstg.Elements;
 using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Propagation.Control;
+using Tstg.Propagation.Model;
 
 namespace Tstg.Propagation.Methods.SpectralElements;
 
@@ -10,8 +11,9 @@ namespace Tstg.Propagation.Methods.SpectralElements;
 /// detail is negligible, so no feature is missed however narrow it is.
 /// </summary>
 /// <param name="run">The run.</param>
+/// <param name="surface">The static surface.</param>
 /// <param name="offset">A constant that is taken out of V, which keeps the digits of total energies.</param>
-internal sealed class MeshAssembly(RunContext run, double offset)
+internal sealed class MeshAssembly(RunContext run, Hamiltonian surface, double offset)
 {
     // The share of the tolerance for each panel's error.
     private const double Share = 1e-4;
@@ -47,7 +49,7 @@ internal sealed class MeshAssembly(RunContext run, double offset)
 
         // A node can fall on a lone point where V is not defined, which counts for nothing.
         return new(range, rule, Array.ConvertAll(
-            run.Hamiltonian.At(rule.Nodes), v => v > double.NegativeInfinity ? Math.Min(v - offset, ceiling) : 0));
+            surface.At(rule.Nodes), v => v > double.NegativeInfinity ? Math.Min(v - offset, ceiling) : 0));
 
         void Cover(Interval panel, int halvings)
         {
@@ -64,11 +66,11 @@ internal sealed class MeshAssembly(RunContext run, double offset)
 
         bool IsResolved(Interval panel)
         {
-            double[] values = run.Hamiltonian.At([panel.Min + (panel.Length / 8), panel.Centre, panel.Max - (panel.Length / 8)]);
+            double[] values = surface.At([panel.Min + (panel.Length / 8), panel.Centre, panel.Max - (panel.Length / 8)]);
             double size = values.Select(Math.Abs).Aggregate(double.MinNumber);
             double allowed = Share * run.Goal / run.Times.End * Math.Sqrt(range.Length / panel.Length);
             return !(size < ceiling)
-                || run.Hamiltonian.DetailBeyond([Mesher.Inside(panel)], 0, Legendre.PanelRadians / panel.Length)
+                || surface.DetailBeyond([Mesher.Inside(panel)], 0, Legendre.PanelRadians / panel.Length)
                 <= allowed + (Rounding.PerSweep * size);
         }
     }

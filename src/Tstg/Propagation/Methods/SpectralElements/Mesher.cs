@@ -44,13 +44,13 @@ internal sealed class Mesher(RunContext run, Energies energies)
     {
         Patch heaviest = run.Problem.Initial.Patches(run.Goal / 10).MaxBy(patch => patch.Norm);
         Band axis = heaviest.Axes[0];
-        double[] potential = Hamiltonian.Tabulate([axis]);
+        double[] potential = run.Landscape.Floor(Hamiltonian.Nodes([axis])[0]);
         double peak = axis[Enumerable.Range(0, axis.Points).MaxBy(i =>
             double.IsFinite(potential[i]) && axis[i] > Domain.Min && axis[i] < Domain.Max ? heaviest.Probability(i) : -1)];
         double reach = Math.Min(axis.Spacing, Domain.Length), inset = Inset * reach;
         Interval near = Interval.Around(peak, reach).Intersect(Domain);
-        Interval below = new(Hamiltonian.Potential.FirstBreak(peak - inset, near.Min) ?? near.Min, peak);
-        Interval above = new(peak, Hamiltonian.Potential.FirstBreak(peak + inset, near.Max) ?? near.Max);
+        Interval below = new(Hamiltonian.Matrix.FirstBreak(peak - inset, near.Min) ?? near.Min, peak);
+        Interval above = new(peak, Hamiltonian.Matrix.FirstBreak(peak + inset, near.Max) ?? near.Max);
         return (below.Length > above.Length ? below : above).Centre;
     }
 
@@ -69,7 +69,7 @@ internal sealed class Mesher(RunContext run, Energies energies)
 
         double far = from + (side * Math.Min(Sliver * Math.Abs(length), Math.Abs(wall - from)));
         double least = Math.Max(Shortest * Scale, 1e-13 * Math.Abs(from));
-        double stop = (Math.Abs(far - from) > least ? Hamiltonian.Potential.FirstBreak(from + (side * least), far) : null)
+        double stop = (Math.Abs(far - from) > least ? Hamiltonian.Matrix.FirstBreak(from + (side * least), far) : null)
             ?? wall;
         stop = Math.Abs(wall - stop) < least ? wall : stop;
         for (; ; length *= Shrinking)
@@ -79,7 +79,7 @@ internal sealed class Mesher(RunContext run, Energies energies)
             var element = new Interval(Math.Min(from, to), Math.Max(from, to));
             if (Fits(element) || element.Length < least)
             {
-                return Array.Exists(Sample(element), IsUndefined) ? null : to;
+                return Sample(element).Any(surface => Array.Exists(surface, IsUndefined)) ? null : to;
             }
 
             length = to - from;
@@ -87,39 +87,44 @@ internal sealed class Mesher(RunContext run, Energies energies)
     }
 
     /// <summary>Whether ψ truly vanishes at a point beyond which no element follows: it is a wall, or a repulsive pole.</summary>
-    public bool IsWall(double end, int side) => end == (side > 0 ? Domain.Max : Domain.Min) || Pole(end, -side) > 0;
+    public bool IsWall(double end, int side) =>
+        end == (side > 0 ? Domain.Max : Domain.Min) || Poles(end, -side).All(sign => sign > 0);
 
     public bool MaySplit(Interval element) => element.Length > Math.Max(Shortest * Scale, 1e-12 * element.Magnitude);
 
     public bool Fits(Interval element)
     {
-        double[] potential = Sample(element);
-        double h = element.Length, lowest = potential.Min();
-        if (Array.Exists(potential, IsUndefined))
+        double h = element.Length;
+        double[][] surfaces = Sample(element);
+        if (surfaces.Any(surface => Array.Exists(surface, IsUndefined)))
         {
             return false;
         }
 
-        if (lowest > energies.Highest && Depth(Sample(element.Widen(h / 2).Intersect(Domain)).Min()) * h / 2 > Shielded)
+        surfaces = [.. surfaces.Where((surface, a) => !(surface.Min() > energies.Highest
+            && Depth(Sample(element.Widen(h / 2).Intersect(Domain))[a].Min()) * h / 2 > Shielded))];
+        if (surfaces.Length == 0)
         {
             return true;
         }
 
         // A wave that cannot enter still has to decay rightly, or it is reflected with a wrong phase.
-        if (h * Mean(potential, v => Math.Sqrt(2 * Math.Abs(energies.Body - v))) > _bodyRadians
-            || h * Mean(potential, v => Speed(energies.Highest, v)) > TailRadians)
+        if (Array.Exists(surfaces, surface => h * Mean(surface, v => Math.Sqrt(2 * Math.Abs(energies.Body - v))) > _bodyRadians
+            || h * Mean(surface, v => Speed(energies.Highest, v)) > TailRadians))
         {
             return false;
         }
 
         // Detail of the amplitude δ that is integrated but not resolved changes ψ by δ, and its energy by δ², over the detuning.
-        double waveNumber = 2 * Legendre.Degree / h, detail = Hamiltonian.DetailBeyond([Inside(element)], 0, waveNumber);
+        // Kicks are only sampled, so what the finer run misses of them may count in full.
+        double waveNumber = 2 * Legendre.Degree / h, detail = Hamiltonian.Static.DetailBeyond([Inside(element)], 0, waveNumber);
         double detuning = Hamiltonian.Kinetic(waveNumber * waveNumber);
-        return detail * Math.Max(1, detail * run.Times.End) <= DetailShare * run.Goal * detuning;
+        return detail * Math.Max(1, detail * run.Times.End) <= DetailShare * run.Goal * detuning
+            && Hamiltonian.Rest.DetailBeyond([Inside(element)], 0, 2 * waveNumber) * run.Times.End <= DetailShare * run.Goal;
     }
 
     /// <summary>An element's share of a margin that no wave crosses within this time.</summary>
-    public double ShareOfMargin(Interval element, double time) => element.Length * Mean(Sample(element), v =>
+    public double ShareOfMargin(Interval element, double time) => element.Length * Mean(Floor(Sample(element)), v =>
         v < energies.Fastest ? 1 / (time * Math.Max(Speed(energies.Fastest, v), 1 / Scale)) : Depth(v) / MarginDepth);
 
     /// <summary>About the elements that the fastest waves pass on one side of a point during a time.</summary>
@@ -130,7 +135,7 @@ internal sealed class Mesher(RunContext run, Energies energies)
         double count = 0, depth = 0, length = Scale / 8;
         for (int n = 0; n < MostSteps && time > 0 && depth < MarginDepth && x > Domain.Min && x < Domain.Max; n++)
         {
-            double v = Hamiltonian.Potential.Value([x + (side * length / 2)]), speed = Speed(energies.Highest, v);
+            double v = Floor(run.Landscape.At([x + (side * length / 2)]))[0], speed = Speed(energies.Highest, v);
             if (!double.IsFinite(v))
             {
                 break;
@@ -147,6 +152,8 @@ internal sealed class Mesher(RunContext run, Energies energies)
 
     private static bool IsUndefined(double potential) => !(potential > double.NegativeInfinity);
 
+    private static double[] Floor(double[][] surfaces) => surfaces.Aggregate((a, b) => [.. a.Zip(b, Math.Min)]);
+
     private static double Speed(double energy, double potential) => Math.Sqrt(2 * Math.Max(0, energy - potential));
 
     private static double Mean(double[] potential, Func<double, double> function)
@@ -162,18 +169,18 @@ internal sealed class Mesher(RunContext run, Energies energies)
 
     private double Depth(double potential) => Speed(potential, energies.Highest);
 
-    private double[] Sample(Interval element) => Hamiltonian.At(Legendre.Gauss.OnPanels([element.Min, element.Max]).Nodes);
+    private double[][] Sample(Interval element) => run.Landscape.At(Legendre.Gauss.OnPanels([element.Min, element.Max]).Nodes);
 
-    private bool FallsWithoutEnd(double x, int side) => Pole(x, side) < 0;
+    private bool FallsWithoutEnd(double x, int side) => Poles(x, side).Any(sign => sign < 0);
 
-    /// <summary>The sign of a pole on one side of a point whose integral diverges; 0 if there is none.</summary>
-    private int Pole(double x, int side)
+    /// <summary>On each surface, the sign of a pole on one side of a point whose integral diverges; 0 if there is none.</summary>
+    private IEnumerable<int> Poles(double x, int side)
     {
         const double Ratio = 1000;
         double near = side * Math.Max(1e-10 * Scale, 1e-13 * Math.Abs(x));
-        double[] values = Hamiltonian.At([x + near, x + (Ratio * near)]);
-        return Math.Abs(values[0]) > Ratio / 2 * Math.Max(Math.Abs(values[1]), energies.Highest - energies.Lowest)
-            ? Math.Sign(values[0])
-            : 0;
+        return run.Landscape.At([x + near, x + (Ratio * near)]).Select(values =>
+            Math.Abs(values[0]) > Ratio / 2 * Math.Max(Math.Abs(values[1]), energies.Highest - energies.Lowest)
+                ? Math.Sign(values[0])
+                : 0);
     }
 }

@@ -14,9 +14,6 @@ namespace Tstg.Propagation.Methods.Slicing.Adaptive;
 /// </summary>
 internal sealed class AdaptiveStepper : SlicedStepper
 {
-    // Below this, dropping saves nothing beside rounding.
-    private const double SmallestLoss = 2e-15;
-
     // The widths of momentum by which patches may reach beyond their Gaussians. On a pinned lattice the loss is soon the
     // lattice's.
     private const double WidestMargin = 16;
@@ -35,6 +32,7 @@ internal sealed class AdaptiveStepper : SlicedStepper
 
     private readonly LiveSlices _slices;
     private readonly LiveMeter _meter;
+    private readonly SurfaceSlices? _surfaces;
     private readonly FieldObserver _observer;
     private readonly ObservedOrder _order = new();
     private readonly DefectShare _share = new();
@@ -55,6 +53,7 @@ internal sealed class AdaptiveStepper : SlicedStepper
         (_slices, _observer, _between, _other, _state, _next) = (new(run, Settings), new(run), new(d), new(d), new(d), new(d));
         (_meter, _gaussians, _isOutputLimited) =
             (new(run, Settings, _slices.Live), (long)forecast.Gaussians(), forecast.IsOutputLimited);
+        _surfaces = run.Hamiltonian.Surfaces > 1 ? new(run, _slices, _meter) : null;
     }
 
     public override TstgEngine Engine => TstgEngine.Adaptive;
@@ -75,10 +74,10 @@ internal sealed class AdaptiveStepper : SlicedStepper
             Following = new(0.6, 2.01),
         };
 
-    /// <summary>Corrected slices go in pairs, which are compared with one of twice the length.</summary>
-    public override int Group => Settings.Correction && !Rule.IsPinned ? 2 : 1;
+    /// <summary>Corrected slices, or steps of several, go in pairs, which are compared with one of twice the length.</summary>
+    public override int Group => PerStep * (Settings.Correction && !Rule.IsPinned ? 2 : 1);
 
-    public override bool MayPassOutput => Group == 2;
+    public override bool MayPassOutput => Group == 2 && _surfaces is null;
 
     public override PhaseBox Box => Patch.BoxOf(_state.Patches) ?? Run.Problem.Initial.Extent(0.1);
 
@@ -87,32 +86,48 @@ internal sealed class AdaptiveStepper : SlicedStepper
     protected override Dictionary<string, long> Sizes =>
         new() { ["gaussians"] = Math.Max(_gaussians, _mostGaussians), ["patches"] = _state.Count };
 
-    protected override (IDensity Density, Sampling[] Sampling) LastLook => _meter.Look;
+    protected override (IDensity Density, Sampling[] Sampling) LastLook
+    {
+        get
+        {
+            if (_surfaces is not null)
+            {
+                _slices.Analyse(Patch.LayerOf(_next.Patches, _surfaces.Roughest), _loss);
+            }
+
+            return _meter.Look;
+        }
+    }
+
+    private int PerStep => _surfaces?.PerStep ?? 1;
 
     /// <summary>For this many slices of this many live Gaussians, with their share of the estimate.</summary>
-    public static double Seconds(Settings settings, double slices, double gaussians)
+    public static double Seconds(RunContext run, Settings settings, double slices, double gaussians)
     {
-        return slices * SecondsPerGaussian[settings.Lattice.Dimension - 1] * (gaussians + TablesAsGaussians)
+        // Each surface analyses the patches of all.
+        return run.Hamiltonian.Surfaces * slices * SecondsPerGaussian[settings.Lattice.Dimension - 1]
+            * (gaussians + TablesAsGaussians)
             * (settings.Correction ? 1 : 2);
     }
 
     public override double SecondsFor(double time) =>
-        Seconds(Settings, time / Math.Min(Rule.Length, Run.Times.Every), _gaussians);
+        Seconds(Run, Settings, time / Math.Min(Rule.Length, Run.Times.Every), _gaussians);
 
     public override IReadOnlyList<Patch> Freeze() => _frozen ??= _state.Freeze(Run.Workers);
 
     public override void Load(IReadOnlyList<Patch> state)
     {
         // Nothing is lost here, but the first observation may drop this much.
-        _loss = Math.Max(ShareOfLoading * Run.Goal, SmallestLoss);
+        _loss = Math.Max(ShareOfLoading * Run.Goal, LiveSlices.SmallestLoss);
         Oversample(state);
     }
 
     /// <summary>An interval that is left over takes a single slice if that will need no comparison.</summary>
-    public override long StepsIn(double span) => Group == 2 && Rule.Length >= span && Run.Tally.Steps > 0
+    public override long StepsIn(double span) =>
+        MayPassOutput && Run.Timeline is null && Rule.Length >= span && Run.Tally.Steps > 0
         && _share.For(span) * _share.Rate < AffordableInFull * Run.Goal / Run.Times.End ? 1 : base.StepsIn(span);
 
-    public override long StrideOf(double step, long left) => Settings.Correction ? Math.Min(left, 2) : 1;
+    public override long StrideOf(double step, long left) => Settings.Correction ? Math.Min(left, 2 * PerStep) : 1;
 
     public override void Accept(Stride stride, in Errors errors)
     {
@@ -128,9 +143,9 @@ internal sealed class AdaptiveStepper : SlicedStepper
     public override double Strain(Stride stride, in Errors errors) =>
         errors.Of(Cause.Thawed) / Math.Max(stride.Allowed - errors.Total() + errors.Of(Cause.Thawed), 0.3 * stride.Allowed);
 
-    public override IMeasurable[] Observe(double time) => [Observe(Freeze())];
+    public override IMeasurable[] Observe(double time) => Observe(Freeze(), time);
 
-    public override IMeasurable[] ObserveMidway(double time) => [Observe(_between.Freeze(Run.Workers))];
+    public override IMeasurable[] ObserveMidway(double time) => Observe(_between.Freeze(Run.Workers), time);
 
     public override void Save(Fields fields)
     {
@@ -153,36 +168,10 @@ internal sealed class AdaptiveStepper : SlicedStepper
 
     protected override Errors Apply(Stride stride)
     {
-        (_loss, _slices.Losses) = (Math.Max(Shares.Of(Cause.Dropped) * stride.Allowed / stride.Steps, SmallestLoss), default);
-        _slices.Defect = 0;
-        _slices.Begin(_state, stride.Step, _loss);
-        _gaussians = _slices.Live.Count;
-        _meter.Measure(stride, ref _slices.Losses);
-        if (Fails(Cause.Roughness, stride) || Fails(Cause.Skipped, stride))
-        {
-            return _slices.Losses;
-        }
-
-        for (int j = 0; j < _slices.MiddleBands.Length; j++)
-        {
-            _slices.MiddleBands[j] = _meter.HasDetail(stride, j) ? WidestBand(j) : 0;
-        }
-
-        double integrator =
-            Math.Max(Shares.Of(Cause.Integrator) * stride.Allowed, _slices.Losses.Of(Cause.Roughness)) / stride.Steps;
-        _slices.Losses.Add(Cause.Integrator, stride.Steps * _meter.ChooseIntegrator(stride.Step, integrator));
-        double defect = Settings.Correction ? 0 : _slices.DefectIntegral(stride.Step, _loss);
-        Complete(_next, _between, stride.Step, stride.Steps, _loss);
-        Errors errors = _slices.Losses;
-        if (Settings.Lattice.IsBounded)
-        {
-            // What the stride has carried beyond the lattice is already missing from the result.
-            _slices.Losses = default;
-            _slices.Analyse(_next, _loss);
-            errors.Set(Cause.Edge, Math.Max(errors.Of(Cause.Edge), stride.Steps * _slices.Losses.Of(Cause.Edge)));
-        }
-
-        errors.Add(Cause.Thawed, Settings.Correction ? SliceError(stride, integrator) : defect);
+        (_loss, _slices.Losses) =
+            (Math.Max(Shares.Of(Cause.Dropped) * stride.Allowed / stride.Steps, LiveSlices.SmallestLoss), default);
+        Errors errors = _surfaces is null ? OnOneSurface(stride) : OnSeveral(_surfaces, stride);
+        errors.Add(Cause.Skipped, Run.Timeline is null ? 0 : Swept(stride));
         _isOutputLimited = stride.Length >= Run.Times.Every && errors.Of(Cause.Thawed) < OutputLimitedBelow * stride.Allowed;
         return errors;
     }
@@ -221,6 +210,52 @@ internal sealed class AdaptiveStepper : SlicedStepper
         return widthsFollowed;
     }
 
+    private double Swept(Stride stride) =>
+        Run.Swept(stride, stride.Step, () => Box.Union(Patch.BoxOf(_next.Patches) ?? Box).Position);
+
+    private Errors OnSeveral(SurfaceSlices surfaces, Stride stride)
+    {
+        Errors errors = surfaces.Advance(_state, _next, stride, stride.Steps / PerStep, Shares);
+        _gaussians = surfaces.Gaussians;
+        errors.Add(Cause.Skipped, surfaces.Unseen(_next, stride));
+        errors.Add(Cause.Thawed, Compared(stride, 0, 0));
+        return errors;
+    }
+
+    private Errors OnOneSurface(Stride stride)
+    {
+        (_slices.Defect, _slices.Clock) = (0, Run.ClockOf(stride));
+        _slices.Begin(_state.Patches, stride.Step, _loss);
+        _gaussians = _slices.Live.Count;
+        _meter.Measure(stride, ref _slices.Losses);
+        if (Fails(Cause.Roughness, stride) || Fails(Cause.Skipped, stride))
+        {
+            return _slices.Losses;
+        }
+
+        for (int j = 0; j < _slices.MiddleBands.Length; j++)
+        {
+            _slices.KeepBand(j, _state.Patches, _meter.HasDetail(stride, j));
+        }
+
+        double integrator =
+            Math.Max(Shares.Of(Cause.Integrator) * stride.Allowed, _slices.Losses.Of(Cause.Roughness)) / stride.Steps;
+        _slices.Losses.Add(Cause.Integrator, stride.Steps * _meter.ChooseIntegrator(stride.Step, integrator));
+        double defect = Settings.Correction ? 0 : _slices.DefectIntegral(stride.Step, _loss);
+        Complete(_next, _between, stride.Step, stride.Steps, _loss);
+        Errors errors = _slices.Losses;
+        if (Settings.Lattice.IsBounded)
+        {
+            // What the stride has carried beyond the lattice is already missing from the result.
+            _slices.Losses = default;
+            _slices.Analyse(_next.Patches, _loss);
+            errors.Set(Cause.Edge, Math.Max(errors.Of(Cause.Edge), stride.Steps * _slices.Losses.Of(Cause.Edge)));
+        }
+
+        errors.Add(Cause.Thawed, Settings.Correction ? SliceError(stride, integrator) : defect);
+        return errors;
+    }
+
     /// <summary>
     /// Whether a cause that is known beforehand is sure to have the stride rejected, so that the rest can be spared.
     /// </summary>
@@ -228,35 +263,25 @@ internal sealed class AdaptiveStepper : SlicedStepper
         && _slices.Losses.Of(cause) > Run.Budget.Revise(stride, _slices.Losses).Acceptable;
 
     /// <summary>The initial state has no error yet behind which that of the lattice could hide, and mostly fits a grid.</summary>
-    private IMeasurable Observe(IReadOnlyList<Patch> state) =>
-        Settings.Lattice.IsBounded ? _observer.OfExpansion(state, Settings, _loss)
-        : Run.Tally.Steps == 0 || state.Count == 1 ? _observer.OnGridIfSmall(state, _slices.Lattice, _loss)
-        : OnLattice(state);
+    private IMeasurable[] Observe(IReadOnlyList<Patch> state, double time) =>
+        Settings.Lattice.IsBounded ? _observer.OfExpansion(state, Settings, _loss, time)
+        : Run.Tally.Steps == 0 || state.Count == 1 ? _observer.OnGridIfSmall(state, _slices.Lattice, _loss, time)
+        : OnLattice(state, time);
 
     /// <summary>A slice that may alias much has a lattice whose means would miss the tolerance. They get a denser one.</summary>
-    private IMeasurable OnLattice(IReadOnlyList<Patch> state)
+    private IMeasurable[] OnLattice(IReadOnlyList<Patch> state, double time)
     {
         const double Aim = 0.25;
-        IMeasurable psi = _observer.Of(state, _slices.Lattice, _loss);
-        if (!(psi.Error > Run.Tolerance && Run.Budget.Used < Run.Tolerance) || Settings.Pins.HasSpacing)
+        IMeasurable[] psi = _observer.Of(state, _slices.Lattice, _loss, time);
+        double error = psi.Sum(part => part.Error);
+        if (!(error > Run.Tolerance && Run.Budget.Used < Run.Tolerance) || Settings.Pins.HasSpacing)
         {
             return psi;
         }
 
         double redundancy =
-            GaborLattice.RedundancyFor(_slices.Lattice.Aliasing * Aim * Run.Goal / psi.Error, Run.Problem.Dimension);
-        return _observer.Of(state, GaborLattice.Balanced(Settings.Widths(), redundancy).Sparsest, _loss);
-    }
-
-    private double WidestBand(int axis)
-    {
-        double widest = 0;
-        for (int n = 0; n < _state.Count; n++)
-        {
-            widest = Math.Max(widest, _state[n].Axes[axis].Momentum.Length);
-        }
-
-        return widest;
+            GaborLattice.RedundancyFor(_slices.Lattice.Aliasing * Aim * Run.Goal / error, Run.Problem.Dimension);
+        return _observer.Of(state, GaborLattice.Balanced(Settings.Widths(), redundancy).Sparsest, _loss, time);
     }
 
     private void Oversample(IReadOnlyList<Patch> state) => Set(Settings.Lattice.Oversample(state, -Math.Log(_loss)));
@@ -270,7 +295,11 @@ internal sealed class AdaptiveStepper : SlicedStepper
     /// <summary>The error of the stride just taken, from its distance to the same stride in other numbers of slices.</summary>
     private double SliceError(Stride stride, double integrator)
     {
-        double defect = _slices.Defect, known = (_slices.IsSmooth ? _share.For(stride.Step) : 1) * defect;
+        // In a field one stride tells nothing of the next, and the defect may rise steeply after it was last seen.
+        const double InField = 3;
+        bool isSteady = _slices.IsSmooth && Run.Timeline is null;
+        double defect = _slices.Defect;
+        double known = (isSteady ? _share.For(stride.Step) : Run.Timeline is null ? 1 : InField) * defect;
         _share.Rate = defect / stride.Length;
         if (known <= Affordable(stride))
         {
@@ -278,15 +307,21 @@ internal sealed class AdaptiveStepper : SlicedStepper
             return known;
         }
 
-        if (stride.Steps == 1)
-        {
-            return ComparedRuns.OverFiner * DistanceTo(2, stride, integrator);
-        }
-
-        if (_slices.IsSmooth && _share.Distance(defect, stride.Step) is { } predicted && _order.Covers(predicted, stride.Step))
+        if (stride.Steps > 1 && isSteady && _share.Distance(defect, stride.Step) is { } predicted
+            && _order.Covers(predicted, stride.Step))
         {
             _share.Use();
             return _order.Error(predicted);
+        }
+
+        return Compared(stride, defect, integrator);
+    }
+
+    private double Compared(Stride stride, double defect, double integrator)
+    {
+        if (stride.Steps == PerStep)
+        {
+            return ComparedRuns.OverFiner * DistanceTo(2, stride, integrator);
         }
 
         // A distance that is affordable in full needs no credit for an order.
@@ -313,16 +348,25 @@ internal sealed class AdaptiveStepper : SlicedStepper
     {
         double factor = (double)stride.Steps / slices, slice = factor * stride.Step;
         var own = (Settings.Order, Settings.Substep.Length);
-        _slices.Begin(_state, slice, factor * _loss);
-        if (Settings.ChoosesIntegrator)
+        if (_surfaces is not null)
         {
-            _meter.ChooseIntegrator(slice, factor * integrator);
+            _surfaces.Advance(_state, _other, stride, slices, Shares);
+        }
+        else
+        {
+            _slices.Clock = Run.ClockOf(stride);
+            _slices.Begin(_state.Patches, slice, factor * _loss);
+            if (Settings.ChoosesIntegrator)
+            {
+                _meter.ChooseIntegrator(slice, factor * integrator);
+            }
+
+            Complete(_other, _other, slice, slices, factor * _loss);
         }
 
-        Complete(_other, _other, slice, slices, factor * _loss);
         (Settings.Order, Settings.Substep.Length) = own;
         _other.Add(_next.Patches, -1);
-        return _slices.Norm(_other, _loss);
+        return _surfaces?.Norm(_other, _loss) ?? _slices.Norm(_other.Patches, _loss);
     }
 
     /// <summary>
@@ -333,7 +377,7 @@ internal sealed class AdaptiveStepper : SlicedStepper
         for (long n = 1; n < slices; n++)
         {
             _slices.Finish(between, slice, loss);
-            _slices.Begin(between, slice, loss);
+            _slices.Begin(between.Patches, slice, loss);
         }
 
         _slices.Finish(target, slice, loss);

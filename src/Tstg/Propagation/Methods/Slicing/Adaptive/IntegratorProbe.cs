@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using Tstg.Gaussians;
 using Tstg.Numerics;
+using Tstg.Potentials;
 using Tstg.Propagation.Planning;
 
 namespace Tstg.Propagation.Methods.Slicing.Adaptive;
@@ -17,9 +18,9 @@ internal sealed unsafe class IntegratorProbe(PhaseSample sample)
     private readonly BatchPool _fine = new(Count);
 
     /// <summary>The integrator's error in one slice of this many steps, by comparison with twice as many.</summary>
-    public double Error(ThawedMotion motion, double slice, long steps)
+    public double Error(ThawedMotion motion, Clock start, double slice, long steps)
     {
-        var probe = new IntegratorLoop(_coarse.For(motion), _fine.For(motion), sample, slice, steps);
+        var probe = new IntegratorLoop(_coarse.For(motion), _fine.For(motion), sample, start, slice, steps);
         Lanes.Run(ref probe);
         return Safety * probe.Result;
     }
@@ -67,7 +68,7 @@ internal sealed unsafe class IntegratorProbe(PhaseSample sample)
     private static double Square(Complex z) => (z.Real * z.Real) + (z.Imaginary * z.Imaginary);
 
     private struct IntegratorLoop(
-        ThawedBatch coarse, ThawedBatch fine, PhaseSample sample, double slice, long steps) : IVectorLoop
+        ThawedBatch coarse, ThawedBatch fine, PhaseSample sample, Clock start, double slice, long steps) : IVectorLoop
     {
         public double Result;
 
@@ -89,6 +90,7 @@ internal sealed unsafe class IntegratorProbe(PhaseSample sample)
             where T : unmanaged, ILanes<T>
         {
             sample.CopyTo(batch.Rows);
+            batch.Clock = start;
             batch.Launch<T>();
             batch.Advance<T>(slice, count);
         }

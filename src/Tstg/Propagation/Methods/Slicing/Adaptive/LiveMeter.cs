@@ -1,3 +1,4 @@
+using Tstg.Gaussians;
 using Tstg.Numerics;
 using Tstg.PhaseSpace.Sparse;
 using Tstg.Potentials;
@@ -22,6 +23,7 @@ internal sealed class LiveMeter
     private readonly PhaseSample _sample;
     private readonly IntegratorProbe _probe;
     private readonly double[] _expansions;
+    private (int Surface, Clock Start, double Length) _measured;
 
     public LiveMeter(RunContext run, Settings settings, Coefficients live)
     {
@@ -34,10 +36,16 @@ internal sealed class LiveMeter
     public (IDensity Density, Sampling[] Sampling) Look { get; }
 
     /// <summary>Draws the sample, and adds the errors from the potential's detail, the lattice and rounding.</summary>
-    public void Measure(Stride stride, ref Errors errors)
+    /// <param name="stride">The stride.</param>
+    /// <param name="errors">The errors so far.</param>
+    /// <param name="surface">The surface of the coefficients.</param>
+    /// <param name="norm">About their norm.</param>
+    public void Measure(Stride stride, ref Errors errors, int surface = 0, double norm = 1)
     {
+        _measured = (surface, _run.ClockOf(stride), stride.Length);
         _sample.Draw(_live, PhaseSample.Shuffle(stride.Start));
-        _run.Hamiltonian.Potential.Expansions(_sample.Positions, PhaseSample.Count, _expansions);
+        _settings.MotionOn(surface).Potential.AtTime(_measured.Start.Reading)
+            .Expansions(_sample.Positions, PhaseSample.Count, _expansions);
         for (int j = 0; j < Look.Sampling.Length; j++)
         {
             LatticeAxis axis = _live.Lattice.Axes[j];
@@ -47,8 +55,9 @@ internal sealed class LiveMeter
         }
 
         errors.Add(_run.Survey.Rates(Look.Density, Look.Sampling), stride.Length);
-        errors.Add(Cause.Rounding, stride.Steps * (Rounding.PerSlice + (Rounding.Unit * _sample.LargestPhase(stride.Step))));
-        errors.Add(Cause.Aliasing, stride.Steps * _settings.Lattice.Aliasing);
+        errors.Add(
+            Cause.Rounding, norm * stride.Steps * (Rounding.PerSlice + (Rounding.Unit * _sample.LargestPhase(stride.Step))));
+        errors.Add(Cause.Aliasing, norm * stride.Steps * _settings.Lattice.Aliasing);
     }
 
     /// <summary>Whether the potential has detail along an axis that only the state's own grids are sure to hold.</summary>
@@ -62,9 +71,20 @@ internal sealed class LiveMeter
         return _run.Survey.Unresolved(Look.Density, coarse, axis).Rate * stride.Length > Negligible * stride.Allowed;
     }
 
-    /// <summary>The integrator's error in one slice, as it is set.</summary>
-    public double Integrator(double slice) =>
-        _probe.Error(_settings.Motion, slice, Steps.Count(slice, _settings.SubstepIn(slice)));
+    /// <summary>The integrator's error in one slice, as it is set. In a field it is that of the stride's worst.</summary>
+    public double Integrator(double slice)
+    {
+        ThawedMotion motion = _settings.MotionOn(_measured.Surface);
+        double error = 0;
+        for (long n = 0; n < (motion.Potential.IsDriven ? Steps.Count(_measured.Length, slice) : 1); n++)
+        {
+            error = Math.Max(
+                error, _probe.Error(
+                    motion, _measured.Start.After(n * slice), slice, Steps.Count(slice, _settings.SubstepIn(slice))));
+        }
+
+        return error;
+    }
 
     /// <summary>
     /// If neither order nor substep is pinned, sets the cheapest integrator that errs this little in one slice: the sample costs

@@ -1,6 +1,8 @@
+using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.PhaseSpace.Sparse;
+using Tstg.Potentials;
 using Tstg.Propagation.Control;
 
 namespace Tstg.Propagation.Methods.Slicing.Adaptive;
@@ -11,6 +13,9 @@ namespace Tstg.Propagation.Methods.Slicing.Adaptive;
 /// </summary>
 internal sealed class LiveSlices
 {
+    /// <summary>Below this, dropping saves nothing beside rounding.</summary>
+    public const double SmallestLoss = 2e-15;
+
     // How a slice's allowance for dropping is divided: in proportion to the work that each share saves.
     private const double ShareOfAnalysis = 0.4;
     private const double ShareOfInnerAnalysis = 0.1;
@@ -39,9 +44,9 @@ internal sealed class LiveSlices
     private readonly ThawedSum _middle;
     private readonly ThawedSum _end;
     private readonly Field _scratch;
-    private readonly StartingDefect?[] _starts;
+    private readonly StartingDefect?[,] _starts;
     private readonly OrderedSum<SquaredNorms> _weigh;
-    private (Field Source, double Weight, double Depth) _weighing;
+    private (IReadOnlyList<Patch> Source, double Weight, double Depth) _weighing;
 
     public LiveSlices(RunContext run, Settings settings)
     {
@@ -50,7 +55,7 @@ internal sealed class LiveSlices
         (_outer, _inner) = (New(), New());
         Synthesis = new(d, run.Workers) { MostPoints = Math.Min(run.MemoryLimit / 40, Array.MaxLength / 4) };
         (_middle, _end, _scratch) = (new(d), new(d), new(d));
-        (_starts, _weigh) = (new StartingDefect[run.Workers.Count], new(run.Workers, Weigh));
+        (_starts, _weigh) = (new StartingDefect[run.Workers.Count, run.Hamiltonian.Surfaces], new(run.Workers, Weigh));
 
         Expansion New() => new(new(settings.Lattice), new(d, run.Workers),
             new(run.Workers, settings.Slice.IsPinned ? Lenient : Strict) { MostRecorded = MostRecorded(d) });
@@ -62,6 +67,12 @@ internal sealed class LiveSlices
     /// About ∫‖D(s)‖ ds over the corrected slices since it was last cleared, from the defects at their starts and middles.
     /// </summary>
     public double Defect { get; set; }
+
+    /// <summary>The surface on which the Gaussians move.</summary>
+    public int Surface { get; set; }
+
+    /// <summary>The time, which each slice moves on.</summary>
+    public Clock Clock { get; set; }
 
     /// <summary>The coefficients from which the latest slice has started.</summary>
     public Coefficients Live => _outer.Coefficients;
@@ -79,34 +90,42 @@ internal sealed class LiveSlices
     /// <summary>Whether the potential has no detail under the state.</summary>
     public bool IsSmooth => !MiddleBands.AsSpan().ContainsAnyExcept(0);
 
+    private ThawedMotion Motion => _settings.MotionOn(Surface);
+
+    private Potential Potential => Motion.Potential.AtTime(Clock.Reading);
+
     public static long BytesFor(double gaussians, int dimension) =>
         (long)((gaussians * (BytesPerCoefficient + (2 * ThawedSum.SupportBytes(dimension))))
             + (2 * Math.Min(gaussians, MostRecorded(dimension)) * ThawedSum.BytesPerGaussian(dimension)));
 
-    /// <summary>Fills <see cref="Live"/> with the coefficients from which a slice of this length starts.</summary>
-    public void Begin(Field source, double slice, double loss)
+    /// <summary>
+    /// Fills <see cref="Live"/> with the coefficients from which a slice of this length starts, and returns their norm.
+    /// </summary>
+    public double Begin(IReadOnlyList<Patch> source, double slice, double loss)
     {
         if (_settings.Correction)
         {
-            _scratch.Shape(source.Patches);
+            _scratch.Shape(source);
             Defect += DefectRules.IntegralPerStart * Divide(source, DefectRules.Ends * slice, ShareOfAnalysis * loss);
         }
 
-        Analyse(_settings.Correction ? _scratch : source, ShareOfAnalysis * loss);
+        return Analyse(_settings.Correction ? _scratch.Patches : source, ShareOfAnalysis * loss);
     }
 
     /// <summary>Completes the slice that <see cref="Begin"/> started.</summary>
     public void Finish(Field target, double slice, double loss)
     {
+        Clock start = Clock;
         _middle.Clear();
         _end.Clear();
         if (_settings.Correction)
         {
             Move(_outer, Term(_outer, slice / 2, _middle, DefectRules.Middle * slice, true, ShareOfMiddleSum * loss),
                 Term(_outer, slice / 2, _end, DefectRules.Ends * slice, false, ShareOfEndSum * loss));
-            Synthesis.Run(_middle, Lattice, _run.Hamiltonian.Potential, defectOnly: true, _scratch, MiddleBands);
-            Divide(_scratch, DefectRules.InnerEnds * slice, ShareOfInnerAnalysis * loss);
-            Defect += DefectRules.IntegralPerMiddle * Analyse(_scratch, ShareOfInnerAnalysis * loss, _inner.Coefficients);
+            Clock = start.After(slice / 2);
+            Synthesis.Run(_middle, Lattice, Potential, defectOnly: true, _scratch, MiddleBands);
+            Divide(_scratch.Patches, DefectRules.InnerEnds * slice, ShareOfInnerAnalysis * loss);
+            Defect += DefectRules.IntegralPerMiddle * Analyse(_scratch.Patches, ShareOfInnerAnalysis * loss, _inner.Coefficients);
             Move(_inner, Term(_inner, slice / 2, _end, DefectRules.InnerEnds * slice, false, ShareOfInnerSum * loss));
         }
         else
@@ -114,7 +133,8 @@ internal sealed class LiveSlices
             Move(_outer, Term(_outer, slice, _end, 0, false, ShareOfEndSum * loss));
         }
 
-        Synthesis.Run(_end, Lattice, _settings.Correction ? _run.Hamiltonian.Potential : null, defectOnly: false, target);
+        Clock = start.After(slice);
+        Synthesis.Run(_end, Lattice, _settings.Correction ? Potential : null, defectOnly: false, target);
     }
 
     /// <summary>∫‖D(s)‖ ds over an uncorrected slice that starts from <see cref="Live"/>.</summary>
@@ -128,25 +148,35 @@ internal sealed class LiveSlices
             _outer,
             Term(_outer, first, _middle, weight, true, ShareOfMiddleSum * loss),
             Term(_outer, slice - (2 * first), _end, weight, true, ShareOfMiddleSum * loss));
-        foreach (ThawedSum moved in (ReadOnlySpan<ThawedSum>)[_middle, _end])
+        foreach (var (moved, time) in (ReadOnlySpan<(ThawedSum, double)>)[(_middle, first), (_end, slice - first)])
         {
-            Synthesis.Run(moved, Lattice, _run.Hamiltonian.Potential, defectOnly: true, _scratch);
-            sum += Norm(_scratch, loss);
+            Synthesis.Run(moved, Lattice, Motion.Potential.AtTime(Clock.After(time).Reading), defectOnly: true, _scratch);
+            sum += Norm(_scratch.Patches, loss);
         }
 
         Losses.Set(Cause.Dropped, before.Of(Cause.Dropped));
         return sum;
     }
 
+    /// <summary>Sets <see cref="MiddleBands"/> along one axis to the widest of a state's, or to none.</summary>
+    public void KeepBand(int axis, IReadOnlyList<Patch> state, bool hasDetail)
+    {
+        MiddleBands[axis] = 0;
+        for (int n = 0; n < state.Count && hasDetail; n++)
+        {
+            MiddleBands[axis] = Math.Max(MiddleBands[axis], state[n].Axes[axis].Momentum.Length);
+        }
+    }
+
     /// <summary>The norm of a field, to within the loss.</summary>
-    public double Norm(Field field, double loss) =>
-        _analysis.Run(field.Patches, Lattice, loss / 2, _inner.Coefficients).Whole;
+    public double Norm(IReadOnlyList<Patch> field, double loss) =>
+        _analysis.Run(field, Lattice, loss / 2, _inner.Coefficients).Whole;
 
     /// <summary>Fills <see cref="Live"/>, or other coefficients, and returns the field's norm.</summary>
-    public double Analyse(Field field, double loss, Coefficients? into = null)
+    public double Analyse(IReadOnlyList<Patch> field, double loss, Coefficients? into = null)
     {
         _run.Cancellation.ThrowIfCancellationRequested();
-        Tally tally = _analysis.Run(field.Patches, Lattice, loss, into ??= Live);
+        Tally tally = _analysis.Run(field, Lattice, loss, into ??= Live);
         Losses.Add(Cause.Dropped, tally.Dropped);
 
         // What is aliased is missing in one place and wrong in another.
@@ -161,7 +191,7 @@ internal sealed class LiveSlices
     /// <summary>
     /// Divides a field by 1 − weight·D(0), into the scratch field. Returns about the norm of weight·D(0) on it.
     /// </summary>
-    private double Divide(Field source, double weight, double loss)
+    private double Divide(IReadOnlyList<Patch> source, double weight, double loss)
     {
         _weighing = (source, weight, SparseAnalysis.WindowDepth(loss));
         var (suppressed, defect) = _weigh.Over(_scratch.Count);
@@ -171,12 +201,13 @@ internal sealed class LiveSlices
 
     private SquaredNorms Weigh(int patch, int worker)
     {
-        if (!ReferenceEquals(_starts[worker]?.Lattice, Lattice))
+        if (!ReferenceEquals(_starts[worker, Surface]?.Lattice, Lattice))
         {
-            _starts[worker] = new(_settings.Motion, Lattice);
+            _starts[worker, Surface] = new(Motion, Lattice);
         }
 
-        return _starts[worker]!.Apply(_weighing.Source[patch], _weighing.Weight, _weighing.Depth, _scratch[patch].Values);
+        return _starts[worker, Surface]!
+            .Apply(_weighing.Source[patch], _weighing.Weight, _weighing.Depth, _scratch[patch].Values, Clock);
     }
 
     private SumTerm Term(Expansion expansion, double duration, ThawedSum moved, double weight, bool defectOnly, double loss)
@@ -194,8 +225,8 @@ internal sealed class LiveSlices
     {
         double time = parts[0].Duration + (parts.Length > 1 ? parts[1].Duration : 0);
         expansion.Groups.Arrange(expansion.Coefficients, GroupedAt * time, parts[^1].Cut);
-        expansion.Flow.Cancellation = _run.Cancellation;
-        Losses.Add(Cause.Divergence, 2 * expansion.Flow.Run(expansion.Coefficients, expansion.Groups, _settings.Motion, parts));
+        (expansion.Flow.Cancellation, expansion.Flow.Start) = (_run.Cancellation, Clock);
+        Losses.Add(Cause.Divergence, 2 * expansion.Flow.Run(expansion.Coefficients, expansion.Groups, Motion, parts));
     }
 
     /// <summary>Coefficients, with what moves their Gaussians.</summary>

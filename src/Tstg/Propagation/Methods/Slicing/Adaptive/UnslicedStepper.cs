@@ -101,7 +101,7 @@ internal sealed class UnslicedStepper(RunContext run, Forecast forecast, IEngine
         IReadOnlyList<Patch> patches = _state.Terms.Count == 1
             ? Freeze()
             : Settings.Lattice.Oversample(Freeze(), -Math.Log(loss));
-        return [_observer.OnGridIfSmall(patches, Settings.Lattice.Sparsest, loss)];
+        return _observer.OnGridIfSmall(patches, Settings.Lattice.Sparsest, loss, time);
     }
 
     public override void Save(Fields fields)

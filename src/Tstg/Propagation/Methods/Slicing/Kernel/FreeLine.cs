@@ -1,6 +1,7 @@
 using Tstg.Grids;
 using Tstg.Propagation.Control;
 using Tstg.Propagation.Methods.Fourier;
+using Tstg.Propagation.Model;
 using Tstg.Propagation.Planning;
 
 namespace Tstg.Propagation.Methods.Slicing.Kernel;
@@ -24,7 +25,7 @@ internal sealed class FreeLine(RunContext run, double body, double tails)
 
     public static FreeLine? Of(RunContext run, Settings settings) => run.Problem.Dimension == 1
         && settings is { Correction: true, Slice.IsPinned: false, Pins.FixesWidths: false, Lattice.IsBounded: false }
-        && new EnergyRange(run.Problem) is { Exists: true } energies
+        && run.Landscape is { Exists: true } energies
             ? new(run, energies.Within(EnergyRange.Body).Max, energies.Within(Math.Min(run.Goal, EnergyRange.Body)).Max)
             : null;
 
@@ -46,27 +47,47 @@ internal sealed class FreeLine(RunContext run, double body, double tails)
         };
     }
 
-    /// <summary>The highest speed that the energy allows on a grid. The momenta reach farther, but only near a feature.</summary>
-    public double Fastest(Band[] grid) => (_fastest = _fastest.Grid == grid
-        ? _fastest
-        : (grid, Math.Sqrt(2 * Math.Max(0, tails - run.Hamiltonian.Tabulate(grid).Aggregate(double.MinNumber))))).Speed;
+    /// <summary>
+    /// The highest speed that the energy allows on a grid. The momenta reach farther, but only near a feature. A field may give
+    /// the state any speed.
+    /// </summary>
+    public double Fastest(Band[] grid) => (_fastest = _fastest.Grid == grid ? _fastest
+        : run.Hamiltonian.IsDriven ? (grid, grid[0].Momentum.Magnitude)
+        : (grid, Math.Sqrt(2 * Math.Max(0, tails - run.Landscape.Floor(grid[0].Nodes()).Aggregate(double.MinNumber))))).Speed;
 
     /// <summary>Near a pole the state is looked at so often that no detail has to count beyond where it is.</summary>
     public double LongestStride(KernelBox box, double width) => run.Hamiltonian.MayBreak([box.Box.Position[0]])
         ? Math.Clamp(UnseenTime(Fastest(box.Grid)), box.Stride / MostStretch, box.Stride)
         : box.Stride * Math.Clamp(box.Box.Momentum[0].Magnitude / (Fastest(box.Grid) + (2 * Math.Sqrt(width))), 1, MostStretch);
 
-    public Softening? Soften(Band grid, double width) => Softening.IfNeeded(run.Hamiltonian.Potential, grid, width, body);
+    /// <summary>A surface that lies wholly above the state is cut at its own bottom.</summary>
+    public Softening? Soften(Band grid, double width, int surface)
+    {
+        const double MostTilt = 1e12;
+        Hamiltonian own = run.Hamiltonian.Static.Surface(surface);
+        double energy = double.MaxNumber(
+            body + run.Landscape.Lifts[surface], run.Hamiltonian.IsPlain
+                ? double.NaN
+                : own.Tabulate([grid]).Aggregate(double.MinNumber));
+        double tilt = run.Hamiltonian.IsPlain ? 0 : double.MinNumber(run.Hamiltonian.Rest.BoundOn([grid.Position]), MostTilt);
+        return Softening.IfNeeded(own.Potential, grid, width, energy, tilt);
+    }
 
     /// <summary>
     /// Where the state cannot go, detail that the grid's own points show acts only by the fast waves, which are watched.
     /// </summary>
-    public Func<int, double> EvidentOnWalls(Band[] grid)
+    public Func<int, double>? EvidentOnWalls(Band[] grid)
     {
+        if (run.Hamiltonian.IsDriven)
+        {
+            return null;
+        }
+
         double ceiling = run.Problem.Ceiling.On(grid);
-        double[] potential = Array.ConvertAll(run.Hamiltonian.Tabulate(grid), v => v < ceiling ? v : ceiling);
-        var evident = new EvidentDetail(grid, potential, []);
-        return point => potential[point] > tails ? evident[point] : 0;
+        double[] floor = run.Landscape.Floor(grid[0].Nodes());
+        EvidentDetail[] evident = [.. run.Hamiltonian.Static.Tabulate(grid).Select(v => v < ceiling ? v : ceiling)
+            .Chunk(floor.Length).Select(surface => new EvidentDetail(grid, surface, []))];
+        return point => floor[point] <= tails ? 0 : evident.Sum(surface => surface[point]);
     }
 
     /// <summary>
@@ -109,5 +130,5 @@ internal sealed class FreeLine(RunContext run, double body, double tails)
     /// <summary>The time in which a state of this speed moves by a few times its least size.</summary>
     private static double UnseenTime(double speed) => 4 / (speed * speed);
 
-    private bool IsWall(double x) => !(run.Hamiltonian.Potential.Value([x]) < tails);
+    private bool IsWall(double x) => !(run.Landscape.Floor([x])[0] < tails);
 }

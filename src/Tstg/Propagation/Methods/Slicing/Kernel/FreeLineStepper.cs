@@ -61,10 +61,10 @@ internal sealed class FreeLineStepper(RunContext run, Forecast forecast, IEngine
         base.Restore(fields, state);
     }
 
-    protected override Softening? Soften()
+    protected override Softening? Soften(int surface)
     {
-        Softening? softening = line.Soften(Grid[0], Settings.Frequency);
-        _evident = softening is null ? null : line.EvidentOnWalls(Grid);
+        Softening? softening = line.Soften(Grid[0], Settings.Frequency, surface);
+        _evident = softening is not null ? line.EvidentOnWalls(Grid) : surface > 0 ? _evident : null;
         return softening;
     }
 
@@ -75,7 +75,7 @@ internal sealed class FreeLineStepper(RunContext run, Forecast forecast, IEngine
     protected override ComparedRuns Renewed(ComparedRuns runs, KernelStride matrices, Stride stride)
     {
         double slices = Math.Round(stride.Start / stride.Step);
-        if (!_isNewlyRefined || slices == 0 || Math.Abs(stride.Start - (slices * stride.Step)) > 1e-14 * stride.Start
+        if (!_isNewlyRefined || Group > 1 || slices == 0 || Math.Abs(stride.Start - (slices * stride.Step)) > 1e-14 * stride.Start
             || slices / stride.Steps * Room.SecondsPerStride() > Room.SecondsToBuild(stride.Steps)
             || _initial.Sum(LossOf) > Run.Budget.Initial + (ShareOfLoading * Run.Budget.Used))
         {

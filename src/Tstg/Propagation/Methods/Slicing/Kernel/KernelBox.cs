@@ -125,8 +125,11 @@ internal sealed class KernelBox
     {
         GaborLattice probe = GaborLattice.Balanced(_lattice.Axes.Select(axis => axis.Width), redundancy: 4);
         var coefficients = new Coefficients(probe);
-        new SparseAnalysis(probe, Workers.Serial).Run([function], probe, level, coefficients);
-        PhaseBox filled = coefficients.Extent(level);
+        PhaseBox filled = Enumerable.Range(0, function.Layers).Select(a =>
+        {
+            new SparseAnalysis(probe, Workers.Serial).Run([function.Layer(a)], probe, level, coefficients);
+            return coefficients.Extent(level);
+        }).Aggregate((a, b) => a.Union(b));
         var grown = new KernelBox(
             Map(Box, _lattice, (range, side) => Push(range, side, filled, timeLeft)),
             _lattice,

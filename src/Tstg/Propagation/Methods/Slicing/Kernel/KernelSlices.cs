@@ -26,8 +26,6 @@ internal sealed class KernelSlices(
     private readonly ThawedMotion _moving = softening is null ? motion : motion with { Potential = softening.Potential };
     private readonly ThawedSum?[] _sums = new ThawedSum[workers.Count];
 
-    public ThawedMotion Motion => motion;
-
     public bool IsSoftened => softening is not null;
 
     public long Gaussians => _builder.Gaussians;

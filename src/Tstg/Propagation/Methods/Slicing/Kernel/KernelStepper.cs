@@ -1,3 +1,4 @@
+using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Propagation.Checkpoints;
@@ -23,26 +24,36 @@ internal class KernelStepper : SlicedStepper
     protected const double TailWidths = 4;
     private const double RoomWidths = 7;
 
+    // The steps go up and down with each pulse. The matrices of earlier ones are kept, up to this much of the memory and these
+    // bytes.
+    private const double SpareShare = 0.3;
+    private const double SpareBytes = 3e8;
+
     private readonly double _energy;
     private readonly double _pinnedStride;
+    private readonly KernelKicks? _kicks;
+    private readonly List<KernelStride> _spare = [];
     private KernelBox _box;
     private ComparedRuns _runs = null!;
     private ComparedRuns _next = null!;
-    private KernelSlices? _kernels;
+    private KernelSlices[]? _kernels;
+    private ThawedMotion? _motion;
     private KernelStride? _stride;
     private GridObserver? _observer;
     private Reading? _atStart;
     private Reading? _atEnd;
+    private Reading? _worst;
     private Sampling[] _sampling = [];
     private Block? _sum;
     private long _strides;
+    private bool _kicksMissMore;
 
     public KernelStepper(RunContext run, Forecast forecast, IEngineChoice choice)
         : base(run, forecast, choice)
     {
         var (expected, lattice) = forecast.Outset;
         (_box, _energy) = (KernelBox.Around(expected, lattice, PinnedSlice), forecast.Swarm.Energy);
-        _pinnedStride = KernelBox.LongestStride(expected, lattice);
+        (_pinnedStride, _kicks) = (KernelBox.LongestStride(expected, lattice), KernelKicks.Of(run, Settings));
     }
 
     public override TstgEngine Engine => TstgEngine.Kernel;
@@ -59,13 +70,15 @@ internal class KernelStepper : SlicedStepper
 
     public override bool TabulatesStep => true;
 
+    public override int Group => _kicks?.Group ?? 1;
+
     public override PhaseBox Box => _box.Box;
 
-    public override long Bytes => (long)_box.Bytes;
+    public override long Bytes => (long)(Run.Hamiltonian.Surfaces * _box.Bytes);
 
     protected override Dictionary<string, long> Sizes => new()
     {
-        ["gaussians"] = _kernels?.Gaussians ?? (long)(Box.Cells / Settings.Lattice.Weight),
+        ["gaussians"] = _kernels?[0].Gaussians ?? (long)(Box.Cells / Settings.Lattice.Weight),
         ["grid_points"] = (long)_box.Points,
     };
 
@@ -96,19 +109,23 @@ internal class KernelStepper : SlicedStepper
 
     protected KernelBox Room => _box;
 
-    protected bool IsSoftened => _kernels!.IsSoftened;
+    protected bool IsSoftened => Array.Exists(_kernels!, kernels => kernels.IsSoftened);
 
     public override double SecondsFor(double time)
     {
         double stride = Math.Min(Run.Times.Every, LongestStride);
         bool isBuilt =
-            _stride?.Slice == Run.Times.Every / StepsIn(Run.Times.Every) && ReferenceEquals(_kernels?.Motion, Settings.Motion);
+            _stride?.Slice == Run.Times.Every / StepsIn(Run.Times.Every) && ReferenceEquals(_motion, Settings.Motion);
 
         // A kernel that has had to be built again will have to be so about as often once more.
         const int MostAgain = 3;
         double builds = isBuilt ? 0 : 1 + (Math.Min(Run.Tally.Retries, MostAgain) * time / Run.Times.End);
-        return (builds * _box.SecondsToBuild(stride / Rule.Length)) + (time / stride * _box.SecondsPerStride());
+        return KernelKicks.Seconds(Run, Settings, _box, time) + (Run.Hamiltonian.Surfaces
+            * ((builds * _box.SecondsToBuild(stride / Rule.Length)) + (time / stride * _box.SecondsPerStride())));
     }
+
+    public override long StepsIn(double span) =>
+        _kicks is null || Rule.IsPinned ? base.StepsIn(span) : _kicks.RoundUp(base.StepsIn(span));
 
     public override IReadOnlyList<Patch> Freeze() => [State];
 
@@ -121,6 +138,11 @@ internal class KernelStepper : SlicedStepper
 
     public override long StrideOf(double step, long left)
     {
+        if (_kicks is not null)
+        {
+            return _kicks.RoundDown(Math.Min(left, LongestStride / step));
+        }
+
         // Equal strides share one power of the kernel, so a divisor is worth looking for among a few more of them.
         const int MostTried = 64;
         long most = (long)Math.Clamp(LongestStride / step, 1, 1e17), least = (left + most - 1) / most;
@@ -137,6 +159,18 @@ internal class KernelStepper : SlicedStepper
 
     public override void Accept(Stride stride, in Errors errors) =>
         (_runs, _atStart, _sum, _strides) = (_next, _atEnd, WatchesCompanion ? null : _atEnd!.Sum, _strides + 1);
+
+    /// <summary>The kicks are to blame for the runs' distance unless the slices alone make a good part of it.</summary>
+    public override Remedy Refine(Cause cause, Stride stride, in Errors errors, double excess)
+    {
+        const double GoodPart = 0.3, Aim = 0.25;
+        return cause == Cause.Thawed && _kicks is { Gap: > 0 } && _stride is not null
+            && _stride.Advance(new(_next.Result, _next.Result.Values), stride.Steps).Error < GoodPart * errors.Of(cause)
+                ? _kicks.Shorten(errors.Of(cause) / (Aim * stride.Acceptable), Controller.RateOf(errors.Of(cause), stride))
+                : base.Refine(cause, stride, errors, excess);
+    }
+
+    public override Remedy LookMoreOften() => _kicksMissMore ? _kicks!.Shorten(0, 0) : Remedy.ShorterStep;
 
     /// <summary>
     /// A leak is estimated far less sharply than the slices' error. So in a run that is over in a moment anyway, the kernel grows
@@ -204,29 +238,34 @@ internal class KernelStepper : SlicedStepper
             KernelStride? before = _stride;
             Prepare(stride.Step);
             _runs = _stride != before ? Renewed(_runs, _stride!, stride) : _runs;
-            _next = _stride!.Advance(_runs, stride.Steps);
+            _worst = null;
+            _next = _kicks?.Advance(_stride!, _runs, stride, Limits.Longest, Watch) ?? _stride!.Advance(_runs, stride.Steps);
         }
         while (watch && (_box.Grow(_next.Result, PinnedLevel, TimeLeft) ?? _box.Grow(State, PinnedLevel, TimeLeft)) is { } grown
             && Move(grown));
 
         // The leak is read only at the ends of a stride. Adding up its norm slice by slice overrates it by more than that misses.
         Reading start = _atStart ??= Read(Watched(_runs)), end = _atEnd = Read(Watched(_next));
-        long expansions = stride.Steps * (IsSoftened ? 2 : 1) * (WatchesCompanion ? 2 : 1);
-        double leak = Math.Max(start.Leak, end.Leak), rounding = Math.Min(leak, Rounding.PerSlice);
+        _worst = ((Reading[])[end, start, _worst ?? end]).MaxBy(reading => reading.Leak)!;
+        double expansions = stride.Steps * (IsSoftened ? 2 : 1) * (WatchesCompanion ? 2 : 1) * (_kicks?.Detour ?? 1);
+        double leak = _worst.Leak, rounding = Math.Min(leak, Rounding.PerSlice);
         double aliasing = Math.Min(leak - rounding, Settings.Lattice.Aliasing), phases =
             Rounding.PerRadian * _energy * stride.Step;
         double integrator = Math.Max(0, Math.Max(start.Integrator, end.Integrator) - phases - Rounding.PerSlice);
         double shown =
             DefectRules.ScatteredOverShown(Hamiltonian.Kinetic(TailWidths * TailWidths * Settings.Frequency), stride.End);
-        double compared = _next.Charged - _runs.Charged;
+        double compared = _next.Charged - _runs.Charged, leaked = expansions * (leak - rounding - aliasing);
         _sampling = [.. Grid.Select((_, j) => SamplingAlong(j, stride))];
 
         Errors errors = default;
         errors.Add(Run.Survey.Rates(LastLook.Density, _sampling), stride.Length);
-        errors.Add(Cause.Thawed, compared + Reflected(compared, expansions * (leak - rounding - aliasing)));
+        _kicksMissMore = _kicks?.Unseen > errors.Of(Cause.Skipped);
+        errors.Add(Cause.Skipped, _kicks?.Unseen ?? 0);
+        errors.Add(Cause.Dropped, _kicks?.Dropped ?? 0);
+        errors.Add(Cause.Thawed, compared + Reflected(compared, leaked));
         errors.Add(Cause.Thawed, stride.Steps * Math.Max(start.Defect, end.Defect));
         errors.Add(Cause.Integrator, expansions * integrator);
-        errors.Add(Cause.Edge, Leaked(stride, shown * expansions * (leak - rounding - aliasing)));
+        errors.Add(Cause.Edge, Leaked(stride, shown * leaked));
         errors.Add(Cause.Aliasing, expansions * aliasing);
         errors.Add(Cause.Rounding, (expansions * rounding) + (stride.Steps * phases));
         return errors;
@@ -257,10 +296,9 @@ internal class KernelStepper : SlicedStepper
 
     protected (Patch State, Patch Leak, double Norm) WorstLeak()
     {
-        var (state, reading) = _atStart!.Leak > _atEnd!.Leak ? (Watched(_runs), _atStart) : (Watched(_next), _atEnd);
-        var leak = new Patch(Grid, state.Values.Copy());
-        Blas.Add(-1, reading.Sum, leak.Values);
-        return (state, leak, reading.Leak);
+        Patch leak = _worst!.State with { Values = _worst.State.Values.Copy() };
+        Blas.Add(-1, _worst.Sum, leak.Values);
+        return (_worst.State, leak, _worst.Leak);
     }
 
     /// <summary>The error of a stride from the sum of what its slices leak.</summary>
@@ -273,7 +311,7 @@ internal class KernelStepper : SlicedStepper
     protected virtual ComparedRuns Renewed(ComparedRuns runs, KernelStride matrices, Stride stride) => runs;
 
     /// <summary>Is asked for each new grid and lattice.</summary>
-    protected virtual Softening? Soften() => null;
+    protected virtual Softening? Soften(int surface) => null;
 
     protected virtual Sampling SamplingAlong(int axis, Stride stride)
     {
@@ -296,13 +334,13 @@ internal class KernelStepper : SlicedStepper
     /// <summary>Where the engine is not pinned, the adaptive one takes over from a box that has become too large.</summary>
     private bool Move(KernelBox box)
     {
-        if (box.Bytes > Run.MemoryLimit && Settings.Pins.Method.Engine is not null)
+        if (Run.Hamiltonian.Surfaces * box.Bytes > Run.MemoryLimit && Settings.Pins.Method.Engine is not null)
         {
             return false;
         }
 
         DropMatrices();
-        (_box, _kernels, _observer, _sum) = (box, null, null, null);
+        (_box, _kernels, _motion, _observer, _sum) = (box, null, null, null, null);
         ShortenSliceTo(Limits.Longest);
         Band[] old = State.Axes;
         Run.Budget.Spend(Cause.Edge, LossOf(State));
@@ -323,12 +361,14 @@ internal class KernelStepper : SlicedStepper
     private void DropMatrices()
     {
         _stride?.Release();
+        _spare.ForEach(matrices => matrices.Release());
+        _spare.Clear();
         (_stride, _atStart) = (null, null);
     }
 
     private void Prepare(double slice)
     {
-        if (!ReferenceEquals(_kernels?.Motion, Settings.Motion))
+        if (!ReferenceEquals(_motion, Settings.Motion))
         {
             if (Bytes > Run.MemoryLimit)
             {
@@ -338,15 +378,41 @@ internal class KernelStepper : SlicedStepper
             }
 
             DropMatrices();
-            _kernels = new(Grid, Box, Settings.Lattice, Settings.Motion, Settings.Correction, Run.Workers, Soften());
+            _motion = Settings.Motion;
+            _kernels = [.. Run.Hamiltonian.Static.Matrix.Entries.Select(surface => new KernelSlices(
+                Grid, Box, Settings.Lattice, _motion with { Potential = surface.Potential }, Settings.Correction, Run.Workers,
+                Soften(surface.Row)))];
         }
 
-        if (_stride is null || _stride.Slice != slice || _stride.Substep != Settings.SubstepIn(slice))
+        if (_stride is not null && Serves(_stride))
+        {
+            return;
+        }
+
+        KernelStride? kept = _spare.Find(Serves);
+        _spare.RemoveAll(Serves);
+        if (Run.Timeline is not null && _stride is not null
+            && (_spare.Count + 2) * Bytes < Math.Min(SpareBytes, SpareShare * Run.MemoryLimit))
+        {
+            _spare.Add(_stride);
+        }
+        else
         {
             // The old matrices go first, so that both sets are never held at once.
-            DropMatrices();
-            _stride = new(Run, _kernels!, Settings, slice);
+            _stride?.Release();
         }
+
+        (_stride, _atStart) = (null, null);
+        _stride = kept ?? new(Run, _kernels!, Settings, slice);
+
+        bool Serves(KernelStride matrices) => matrices.Slice == slice && matrices.Substep == Settings.SubstepIn(slice);
+    }
+
+    private void Watch(Block state, Workers workers)
+    {
+        Block sum = _stride!.Expansion(state, workers);
+        double leak = Math.Sqrt(State.Cell) * Blas.Distance(sum, state);
+        _worst = leak <= _worst?.Leak ? _worst : new(new(Grid, state.Copy()), sum, leak, 0, 0);
     }
 
     /// <summary>What the grid cannot hold of a patch. The way back restores up to half of it.</summary>
@@ -359,9 +425,9 @@ internal class KernelStepper : SlicedStepper
     {
         double scale = Math.Sqrt(state.Cell);
         var (sum, defect, integrator) = _stride!.Probe(state.Values);
-        return new(sum, scale * Blas.Distance(sum, state.Values), scale * defect, scale * integrator);
+        return new(state, sum, scale * Blas.Distance(sum, state.Values), scale * defect, scale * integrator);
     }
 
-    /// <summary>SAφ, and the errors that φ meets in one slice.</summary>
-    private sealed record Reading(Block Sum, double Leak, double Defect, double Integrator);
+    /// <summary>φ, SAφ, and the errors that φ meets in one slice.</summary>
+    private sealed record Reading(Patch State, Block Sum, double Leak, double Defect, double Integrator);
 }

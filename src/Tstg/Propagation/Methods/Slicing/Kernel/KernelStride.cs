@@ -1,3 +1,4 @@
+using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Propagation.Control;
 
@@ -5,7 +6,7 @@ namespace Tstg.Propagation.Methods.Slicing.Kernel;
 
 /// <summary>
 /// The matrices for slices of one length: the slice, that of its companion, their powers, and those whose action on the state is
-/// a part of the error. Rⁿ A = A (TA)ⁿ, so n slices on the lattice are n products with the kernel TA.
+/// a part of the error, for each surface. Rⁿ A = A (TA)ⁿ, so n slices on the lattice are n products with the kernel TA.
 /// </summary>
 internal sealed class KernelStride
 {
@@ -21,39 +22,16 @@ internal sealed class KernelStride
     private const double IdleBelow = 0.1;
 
     private readonly RunContext _run;
-    private readonly BandMatrix[] _slices;
-    private readonly BandMatrix[] _probes;
+    private readonly BandMatrix[][] _slices;
+    private readonly BandMatrix[][] _probes;
     private readonly Dictionary<(BandMatrix, long), BandMatrix> _powers = [];
 
-    public KernelStride(RunContext run, KernelSlices kernels, Settings settings, double slice)
+    public KernelStride(RunContext run, KernelSlices[] surfaces, Settings settings, double slice)
     {
         (_run, Slice, Substep) = (run, slice, settings.SubstepIn(slice));
-        double[] lengths = settings.Correction ? [slice, slice / 2] : [slice];
-
-        // An idle integrator needs no kernel of its own: its step shrinks with the companion's slice, which then shows its error
-        // too.
-        bool isIdle = settings is { Correction: true, Order: >= 6, Slice.IsPinned: false, Substep.IsPinned: false }
-            && Substep == slice / 2 && slice * settings.Frequency < IdleBelow;
-        KernelTerm[][] terms = Array.ConvertAll(lengths, length => kernels.Terms(length, Substep));
-        KernelTerm end = terms[0][0];
-        KernelTerm[] probes =
-        [
-            end with { Unmoved = true },
-            .. isIdle ? (KernelTerm[])[] : [end with { Steps = 2 * end.Steps }],
-            .. settings.Correction ? (KernelTerm[])[] : [Defect(DefectRules.GaussNode), Defect(1 - DefectRules.GaussNode)],
-        ];
-        BandMatrix[] built = kernels.Build([.. probes, .. terms.SelectMany(group => group)], run.Cancellation);
-        (Diverges, _probes) = (kernels.Diverged, built[..probes.Length]);
-        if (!isIdle)
-        {
-            _probes[1] = _probes[1].Then(finer => finer.Combine(-1, built[probes.Length]));
-        }
-
-        _slices = [.. lengths.Select((length, n) =>
-            kernels.Compose(length, built.AsSpan(probes.Length + (n * terms[0].Length))))];
-
-        KernelTerm Defect(double node) =>
-            new(node * slice, Steps.Count(node * slice, Substep), DefectRules.GaussWeight * slice, DefectOnly: true);
+        var built = Array.ConvertAll(surfaces, kernels => Build(kernels, settings, slice));
+        (_slices, _probes) = ([.. built.Select(own => own.Slices)], [.. built.Select(own => own.Probes)]);
+        Diverges = Array.Exists(surfaces, kernels => kernels.Diverged);
     }
 
     public double Slice { get; }
@@ -63,15 +41,28 @@ internal sealed class KernelStride
     public bool Diverges { get; }
 
     /// <summary>Gives up the matrices.</summary>
-    public void Release() => Array.ForEach([.. _slices, .. _probes, .. _powers.Values], matrix => matrix.Release());
+    public void Release() =>
+        Array.ForEach([.. _slices.Concat(_probes).SelectMany(own => own), .. _powers.Values], matrix => matrix.Release());
 
     /// <summary>The runs this many slices later. Uncorrected slices have a bound on their error, and need no companion.</summary>
     public ComparedRuns Advance(ComparedRuns runs, long slices)
     {
-        Func<Block, Workers, Block>[] flows = [.. _slices.Select((matrix, n) => Repeat(matrix, slices << n, Slice / (1 << n)))];
+        Func<Block, Workers, Block>[] flows = [.. _slices[0].Select((_, n) => Flow(n, slices << n))];
         Block[] images = Products(flows.Length, (n, workers) => flows[n](n == 0 ? runs.Result.Values : runs.Companion, workers));
         return runs.After(images[0], images[^1]);
     }
+
+    /// <summary>Some slices of the result (0) or of the companion (1), on every surface. The adjoint goes backwards.</summary>
+    public Func<Block, Workers, Block> Flow(int run, long slices)
+    {
+        Func<Block, Workers, Block>[] flows = [.. _slices.Select(own => Repeat(
+            slices > 0 ? own[run] : _powers.GetValueOrDefault((own[run], -1)) ?? (_powers[(own[run], -1)] = own[run].Adjoint()),
+            Math.Abs(slices), Slice / (1 << run)))];
+        return (state, workers) => OnEach(state, (a, layer) => flows[a](layer, workers));
+    }
+
+    /// <summary>SAφ, without the Gaussians that diverge.</summary>
+    public Block Expansion(Block state, Workers workers) => OnEach(state, (a, layer) => _probes[a][0].Apply(layer, workers));
 
     /// <summary>The runs many slices later, in strides of this many and then one by one.</summary>
     public ComparedRuns Repeat(ComparedRuns runs, long slices, long each)
@@ -92,7 +83,8 @@ internal sealed class KernelStride
     /// </summary>
     public (Block Sum, double Defect, double Integrator) Probe(Block state)
     {
-        Block[] images = Products(_probes.Length, (i, workers) => _probes[i].Apply(state, workers));
+        Block[] images =
+            Products(_probes[0].Length, (i, workers) => OnEach(state, (a, layer) => _probes[a][i].Apply(layer, workers)));
         return (images[0], images.Skip(2).Sum(Norm), images.Length > 1 ? IntegratorSafety * Norm(images[1]) : 0);
 
         static double Norm(Block image) => Math.Sqrt(Blas.SquaredNorm(image));
@@ -101,20 +93,53 @@ internal sealed class KernelStride
     /// <summary>
     /// The threads share the rows of each product if the matrices are large, and otherwise take a product each.
     /// </summary>
-    private Block[] Products(int count, Func<int, Workers, Block> product)
+    public Block[] Products(int count, Func<int, Workers, Block> product)
     {
         var images = new Block[count];
-        var (across, within) = _slices[0].IsLarge ? (Workers.Serial, _run.Workers) : (_run.Workers, Workers.Serial);
+        var (across, within) = _slices[0][0].IsLarge ? (Workers.Serial, _run.Workers) : (_run.Workers, Workers.Serial);
         across.For(count, (i, _) => images[i] = product(i, within));
         return images;
     }
+
+    private (BandMatrix[] Slices, BandMatrix[] Probes) Build(KernelSlices kernels, Settings settings, double slice)
+    {
+        double[] lengths = settings.Correction ? [slice, slice / 2] : [slice];
+
+        // An idle integrator needs no kernel of its own: its step shrinks with the companion's slice, which then shows its error
+        // too.
+        bool isIdle = settings is { Correction: true, Order: >= 6, Slice.IsPinned: false, Substep.IsPinned: false }
+            && Substep == slice / 2 && slice * settings.Frequency < IdleBelow;
+        KernelTerm[][] terms = Array.ConvertAll(lengths, length => kernels.Terms(length, Substep));
+        KernelTerm end = terms[0][0];
+        KernelTerm[] probes =
+        [
+            end with { Unmoved = true },
+            .. isIdle ? (KernelTerm[])[] : [end with { Steps = 2 * end.Steps }],
+            .. settings.Correction ? (KernelTerm[])[] : [Defect(DefectRules.GaussNode), Defect(1 - DefectRules.GaussNode)],
+        ];
+        BandMatrix[] built = kernels.Build([.. probes, .. terms.SelectMany(group => group)], _run.Cancellation);
+        if (!isIdle)
+        {
+            built[1] = built[1].Then(finer => finer.Combine(-1, built[probes.Length]));
+        }
+
+        return (
+            [.. lengths.Select((length, n) => kernels.Compose(length, built.AsSpan(probes.Length + (n * terms[0].Length))))],
+            built[..probes.Length]);
+
+        KernelTerm Defect(double node) =>
+            new(node * slice, Steps.Count(node * slice, Substep), DefectRules.GaussWeight * slice, DefectOnly: true);
+    }
+
+    private Block OnEach(Block state, Func<int, Block, Block> flow) => Patch.Stack(
+        _slices.Length, a => flow(a, state.RowRange(a * state.Rows / _slices.Length, state.Rows / _slices.Length)));
 
     /// <summary>Applies a matrix many times, through its power if the run is long enough to repay the squaring.</summary>
     private Func<Block, Workers, Block> Repeat(BandMatrix matrix, long times, double length)
     {
         double products =
             ProductsPerBit * Math.Log2(times) * Math.Min(matrix.Size, 2.0 * matrix.Stored / matrix.Size) / SpeedOfProducts;
-        if (products < _run.Times.End / length * (1 - (1.0 / times)))
+        if (times > 1 && products < _run.Times.End / length * (1 - (1.0 / times)))
         {
             if (!_powers.TryGetValue((matrix, times), out BandMatrix? power))
             {

@@ -73,10 +73,12 @@ internal readonly record struct LineLeak(double Left = 0, double Dressing = 0)
 
     private static Patch Part(Patch whole, Interval range)
     {
-        var (axis, part) = (whole.Axes[0], new Patch(whole.Axes));
+        var (axis, part) = (whole.Axes[0], new Patch(whole.Axes, whole.Layers));
         int first = (int)Math.Clamp(Math.Ceiling((range.Min - axis.Origin) / axis.Spacing), 0, axis.Points);
         int count = (int)Math.Clamp(Math.Ceiling((range.Max - axis.Origin) / axis.Spacing), first, axis.Points) - first;
-        Blas.Add(1, whole.Values.RowRange(first, count), part.Values.RowRange(first, count));
+        Blas.Add(1, Within(whole), Within(part));
         return part;
+
+        Block Within(Patch patch) => patch.Values.Reshape(patch.Layers, axis.Points).Slice(0, patch.Layers, first, count);
     }
 }

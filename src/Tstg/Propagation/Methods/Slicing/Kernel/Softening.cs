@@ -27,11 +27,11 @@ internal sealed class Softening
     private readonly double[] _rest;
     private readonly double[] _slope;
 
-    private Softening(Potential potential, Band grid, Band knots, double[] values, double energy)
+    private Softening(Potential potential, Band grid, Band knots, double[] values, double energy, double tilt)
     {
         // The grid cannot tell a higher wall from this one.
         const double Headroom = 100;
-        double kinetic = Math.Pow(grid.Momentum.Magnitude, 2) / 2, ceiling = energy + (Headroom * kinetic);
+        double kinetic = Math.Pow(grid.Momentum.Magnitude, 2) / 2, room = (Headroom * kinetic) + tilt, ceiling = energy + room;
         double[] once = Smoothed(Array.ConvertAll(values, v => v < energy ? Math.Max(v, energy - kinetic) : energy));
         var spline = new Spline(knots.Nodes(), [.. once.Zip(Smoothed(once), (a, b) => (2 * a) - b)]);
         Potential = Formula.Parse("v(x)", ["x"], null, new Dictionary<string, Spline> { ["v"] = spline });
@@ -40,7 +40,7 @@ internal sealed class Softening
         for (int i = 0; i < grid.Points; i++)
         {
             double v = potential.Expand([grid[i]], slope, curvature);
-            (_rest[i], _slope[i]) = Math.Abs(v) < Math.Abs(energy) + (Headroom * kinetic) && double.IsFinite(slope[0])
+            (_rest[i], _slope[i]) = Math.Abs(v) < Math.Abs(energy) + room && double.IsFinite(slope[0])
                 ? (v - spline.Value(grid[i]), slope[0] - spline.Derivative(1, grid[i]))
                 : (ceiling - spline.Value(grid[i]), 0);
         }
@@ -54,7 +54,8 @@ internal sealed class Softening
     /// <param name="grid">The grid.</param>
     /// <param name="width">Im C.</param>
     /// <param name="energy">The highest energy of the state's body.</param>
-    public static Softening? IfNeeded(Potential potential, Band grid, double width, double energy)
+    /// <param name="tilt">The most by which other terms can lower V.</param>
+    public static Softening? IfNeeded(Potential potential, Band grid, double width, double energy, double tilt = 0)
     {
         double unit = 1 / Math.Sqrt(width);
         Interval range = grid.Position.Widen(Reach * unit);
@@ -63,7 +64,7 @@ internal sealed class Softening
         double highest = Math.Abs(energy) + (Towering * Math.Pow(grid.Momentum.Magnitude, 2) / 2);
         return Array.TrueForAll(values, v => Math.Abs(v) < highest) && !HasDetail(grid.Position)
             ? null
-            : new(potential, grid, knots, values, energy);
+            : new(potential, grid, knots, values, energy, tilt);
 
         bool HasDetail(Interval part) => potential.DetailBeyond([part], 0, DetailWidths / unit) > Noticeable * width
             && (part.Length < unit || HasDetail(part with { Max = part.Centre }) || HasDetail(part with { Min = part.Centre }));

@@ -87,7 +87,7 @@ internal sealed class LiteralStepper : SlicedStepper
 
     public override void Accept(Stride stride, in Errors errors) => (_state, _frozen) = (_next, null);
 
-    public override IMeasurable[] Observe(double time) => [_observer.OnGridIfSmall(Freeze(), Settings.Lattice, Loss)];
+    public override IMeasurable[] Observe(double time) => _observer.OnGridIfSmall(Freeze(), Settings.Lattice, Loss, time);
 
     public override void Save(Fields fields)
     {
@@ -154,7 +154,7 @@ internal sealed class LiteralStepper : SlicedStepper
         errors.Add(Cause.Integrator, stride.Steps * _meter.Integrator(stride.Step));
         errors.Add(Cause.Thawed, stride.Steps * _slices.DefectIntegral(stride.Step, loss));
         _slices.Finish(field, stride.Step, loss);
-        _slices.Analyse(field, loss);
+        _slices.Analyse(field.Patches, loss);
         errors.Add(Cause.Edge, stride.Steps * _slices.Losses.Of(Cause.Edge));
         errors.Add(Cause.Divergence, stride.Steps * _slices.Losses.Of(Cause.Divergence));
         return errors;

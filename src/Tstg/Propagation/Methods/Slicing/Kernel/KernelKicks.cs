@@ -1,0 +1,143 @@
+using System.Numerics;
+using Tstg.Gaussians;
+using Tstg.Grids;
+using Tstg.Numerics;
+using Tstg.Propagation.Control;
+using Tstg.Propagation.Kicking;
+
+namespace Tstg.Propagation.Methods.Slicing.Kernel;
+
+/// <summary>
+/// Couplings and fields between the kernels, which are those of the static surfaces. All kicks are a whole number of slices
+/// apart, a power of two, so that one power of each kernel serves. The companion halves both the slices and the time between
+/// kicks.
+/// </summary>
+internal sealed class KernelKicks
+{
+    // Kicks that add up to less than this share of a stride's allowance are left out, and charged.
+    private const double Negligible = 1e-3;
+
+    // A run with more kicks than this would take too long.
+    private const double MostKicks = 4e6;
+
+    // The widths of momentum by which one kick may move the state.
+    private const double Room = 3;
+
+    private readonly RunContext _run;
+    private readonly Settings _settings;
+    private readonly SplittingScheme _scheme;
+    private readonly Kicker _kicker;
+    private readonly KickSurvey _survey;
+
+    private KernelKicks(RunContext run, Settings settings)
+    {
+        bool commutes = run.Hamiltonian.Rest.Commutes();
+        (_run, _settings, _scheme) = (run, settings, commutes ? SplittingScheme.Simpson : SplittingScheme.Commensurate);
+        (_kicker, _survey, Group) =
+            (new(run.Hamiltonian.Rest, run.Hamiltonian.Static, commutes), new(run), (int)Math.Round(1 / _scheme.Drifts[0]));
+    }
+
+    /// <summary>The gaps between kicks that make one step.</summary>
+    public int Group { get; }
+
+    /// <summary>The slices that are taken for each that the run advances.</summary>
+    public double Detour => _scheme.Drifts.Sum(Math.Abs);
+
+    /// <summary>The time between the kicks of the last stride; 0 if it had none.</summary>
+    public double Gap { get; private set; }
+
+    /// <summary>What the last stride has left out.</summary>
+    public double Dropped { get; private set; }
+
+    /// <summary>What its kicks may have missed.</summary>
+    public double Unseen { get; private set; }
+
+    public static KernelKicks? Of(RunContext run, Settings settings) =>
+        run.Hamiltonian.Rest.Entries.Count > 0 ? new(run, settings) : null;
+
+    /// <summary>What kicks add to the cost of a time.</summary>
+    public static double Seconds(RunContext run, Settings settings, KernelBox box, double time)
+    {
+        const double KicksPerGap = 3;
+        double gap = Math.Min(Math.Min(settings.Kicks.Length, box.Stride / 3), run.Times.Every / 2);
+        return run.Hamiltonian.Rest.Entries.Count == 0 ? 0 : time / gap * ((run.Hamiltonian.Surfaces * box.SecondsPerStride())
+            + (KicksPerGap * box.Points * Pace.SecondsPerPoint(run.Hamiltonian.Rest)));
+    }
+
+    /// <summary>The group times the least power of two that gives as many slices.</summary>
+    public long RoundUp(long slices) => Group * (long)BitOperations.RoundUpToPowerOf2((ulong)((slices + Group - 1) / Group));
+
+    /// <summary>Likewise at most as many, but never less than a group.</summary>
+    public long RoundDown(double slices) => (long)Group << BitOperations.Log2((ulong)Math.Clamp(slices / Group, 1, 1e17));
+
+    /// <summary>The runs a stride later.</summary>
+    /// <param name="matrices">The matrices.</param>
+    /// <param name="runs">The runs.</param>
+    /// <param name="stride">The stride.</param>
+    /// <param name="longest">The longest time between kicks.</param>
+    /// <param name="watch">Sees the companion after each step of the result, since a kick can take it to an edge at once.</param>
+    public ComparedRuns Advance(
+        KernelStride matrices, ComparedRuns runs, Stride stride, double longest, Action<Block, Workers> watch)
+    {
+        var (grid, clock) = (runs.Result.Axes, _run.ClockOf(stride));
+        Dropped = stride.Length * _run.Hamiltonian.Rest.During(new Interval(stride.Start, stride.End).Intersect(clock.Smooth))
+            .BoundOn([.. grid.Select(axis => axis.Position)]);
+        if (Dropped <= Negligible * stride.Allowed)
+        {
+            (Gap, Unseen) = (0, 0);
+            return matrices.Advance(runs, stride.Steps);
+        }
+
+        double most = _settings.Slice.IsPinned ? 0 : Math.Min(_settings.Kicks.Length, longest) * (1 + 1e-9);
+        long between = Math.Min(stride.Steps, RoundDown(Group * most / stride.Step)) / Group;
+        long steps = stride.Steps / Group / between;
+        (Gap, Dropped) = (between * stride.Step, 0);
+        double[][] nodes = _run.Hamiltonian.Nodes(grid);
+        var flows = ((int[])[0, 1]).Select(n =>
+            (Ahead: matrices.Flow(n, between), Back: Detour > 1 ? matrices.Flow(n, -between) : null)).ToArray();
+        Block[] images = matrices.Products(2, (task, workers) =>
+        {
+            int n = 1 - task, stages = 0;
+            Block state = (n == 0 ? runs.Result.Values : runs.Companion).Copy();
+            foreach (Stage stage in Stage.Of(_scheme, stride.Length, steps << n))
+            {
+                _run.Cancellation.ThrowIfCancellationRequested();
+                for (int k = (int)Math.Round(Math.Abs(stage.Drift) * (1 << n) / Gap); k > 0; k--)
+                {
+                    state = (stage.Drift > 0 ? flows[n].Ahead : flows[n].Back!)(state, workers);
+                }
+
+                _kicker.Apply(nodes, state, stage, clock, workers);
+                if (n == 1 && stages++ % (2 * _scheme.Drifts.Length) == _scheme.Drifts.Length)
+                {
+                    watch(state, workers);
+                }
+            }
+
+            return state;
+        });
+        ComparedRuns next = runs.After(images[1], images[0]);
+        Unseen = _survey.Resonance(nodes, i => Math.Max(runs.Result.Probability(i), next.Result.Probability(i)), stride, Gap)
+            + _survey.Thrown(
+            _run.Hamiltonian.Rest, runs.Result, stride, Gap, [.. _settings.Widths().Select(a => Room * Math.Sqrt(a))])
+            + _run.Swept(stride, Gap, () =>
+            Spectrum.Extent(runs.Result, _run.Goal).Union(Spectrum.Extent(next.Result, _run.Goal)).Position);
+        return next;
+    }
+
+    /// <summary>Brings the kicks closer together, and with them the slices if they must.</summary>
+    /// <param name="excess">Their error over what it may be.</param>
+    /// <param name="rate">See <see cref="Controller.RateOf"/>.</param>
+    public Remedy Shorten(double excess, double rate)
+    {
+        const double Halving = 0.5;
+        StepLimits limits = new(_scheme.Order, Aim: 1, LeastFactor: 0.1, Shortest: _run.Times.End / MostKicks);
+        if (!_settings.Kicks.Shorten(Gap, excess, rate, limits, Halving))
+        {
+            return Remedy.Exhausted;
+        }
+
+        _settings.Slice.Length = Math.Min(_settings.Slice.Length, _settings.Kicks.Length);
+        return Remedy.Refined;
+    }
+}
