@@ -175,6 +175,16 @@ test("each state's density stands on its own surface", async () => visit(await r
   assert.deepEqual(await blankPictures(page), []);
 }, "#frame=2"));
 
+test("a flat surface does not dwarf its neighbour", async () => visit(await example("tully"), async page => {
+  const { canvas } = await picture(page, "Densities on their surfaces");
+  const rows = await canvas.evaluate(sheet => {
+    const { data } = sheet.getContext("2d").getImageData(0, 0, sheet.width, sheet.height), orange = new Set();
+    for (let i = 0; i < data.length; i += 4) if (data[i] - data[i + 2] > 150) orange.add(Math.floor(i / 4 / sheet.width));
+    return orange.size;
+  });
+  assert.ok(rows > 150, `The dip of the upper surface spans only ${rows} pixels.`);
+}));
+
 test("in a plane each state has a map", async () => visit(await rabi("rabi-plane", ["x", "y"]), async page => {
   const at = await (await picture(page, "Density on low")).read(10, 30);
   near(at["|ψ|²"], Math.cos(0.5) ** 2 * gaussian(at.x, Math.cos(1), 0.5) * gaussian(at.y, Math.cos(1), 0.5), 0.03);

@@ -19,7 +19,8 @@ public class RunTests : Workspace
         Assert.Equal([0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.1], t);
         Assert.Equal(
             "t,norm,energy,autocorrelation_re,autocorrelation_im,mean_x,mean_p_x,"
-            + "overlap_ground_re,overlap_ground_im,error_estimate",
+            + "overlap_ground_re,overlap_ground_im,error_estimate,"
+            + "kinetic_energy,potential_energy,width_x",
             File.ReadLines(PathOf("out/observables.csv")).First());
         Assert.All(t.Zip(Column("mean_x")), row => Assert.Equal(Math.Cos(row.First), row.Second, 1e-5));
         Assert.All(t.Zip(Column("mean_p_x")), row => Assert.Equal(-Math.Sin(row.First), row.Second, 1e-5));

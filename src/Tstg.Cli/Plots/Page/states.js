@@ -20,11 +20,9 @@ class StateCurves {
     this.surfacesIn = surfacesIn;
 
     // The energies in view are the floor of every surface, and those on which the bulk of a state stands at some time.
-    const floors = surfacesIn(frames[0]).map(({ values }) => span(values)[0]);
-    this.energies = span([...floors, ...frames.flatMap(frame => this.#layers(frame).flatMap(({ shares, ground }) => {
-      const bulk = ground.filter((_, i) => shares[i] > BULK);
-      return bulk.length > 0 ? span(bulk) : [];
-    }))]);
+    const floors = surfacesIn(frames[0]).map(({ values }) => Math.min(...values.filter(Number.isFinite)));
+    this.energies = span([...floors, ...frames.flatMap(frame =>
+      this.#layers(frame).flatMap(({ shares, ground }) => ground.filter((_, i) => shares[i] > BULK)))]);
   }
 
   /**
