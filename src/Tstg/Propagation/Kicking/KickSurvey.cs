@@ -16,6 +16,14 @@ internal sealed class KickSurvey(RunContext run)
     private const double Noise = 0.05;
     private const int MostTimes = 16;
 
+    // Kicks that add up to less than this share of a stride's allowance may be left out.
+    private const double Negligible = 1e-3;
+
+    /// <summary>The error of leaving out all kicks of a stride, on a box, if that is negligible.</summary>
+    public double? Quiet(Stride stride, Interval[] box) =>
+        stride.Length * run.Hamiltonian.Rest.During(new Interval(stride.Start, stride.End).Intersect(run.ClockOf(stride).Smooth)).BoundOn(box)
+            is var error && error <= Negligible * stride.Allowed ? error : null;
+
     /// <summary>
     /// Kicks that are a whole turn of the gap between two surfaces apart add up, and make transitions that do not exist. This is
     /// the error of a stride in which all that can happen does.

@@ -10,13 +10,16 @@ internal static class Pace
     // A kick that is this many radians from the next errs by about one, and by the fourth power of that below.
     private const double RadiansForOne = 8;
 
+    // The gap of a timeline is for the faintest detail, and the main frequency turns by about this much in it.
+    private const double RadiansPerGap = 1.5;
+
     /// <summary>
     /// The frequency that kicks must follow: that of the fields, or the gaps and couplings under the initial state.
     /// </summary>
     public static double Of(RunContext run)
     {
         const double Core = 0.5;
-        double frequency = Math.PI * (run.Timeline?.Looks ?? 0) / run.Times.End;
+        double frequency = RadiansPerGap / run.Timeline?.UsualGap ?? 0;
         if (run.Hamiltonian.IsCoupled)
         {
             double[][] corners =
@@ -24,11 +27,14 @@ internal static class Pace
             double[][] entries =
                 [.. run.Hamiltonian.Matrix.Entries.Select(entry => GridPotential.Tabulate(entry.Potential, corners))];
             frequency = run.Hamiltonian.Couplings.Entries.SelectMany((entry, e) => entries[run.Hamiltonian.Surfaces + e]
-                    .Select((coupling, i) => double.Hypot(entries[entry.Row][i] - entries[entry.Column][i], 2 * coupling)))
+                    .Select((coupling, i) => Felt(double.Hypot(entries[entry.Row][i] - entries[entry.Column][i], 2 * coupling), coupling)))
                 .Where(double.IsFinite).Append(frequency).Max();
         }
 
         return frequency;
+
+        // The error goes with the share of the state that the coupling moves.
+        static double Felt(double splitting, double coupling) => splitting * Math.Pow(2 * Math.Abs(coupling) / splitting, 0.25);
     }
 
     /// <summary>The time between two kicks to start with.</summary>

@@ -21,7 +21,7 @@ internal sealed unsafe class Swarm
     // Leapfrog steps are stable up to 2 over the frequency, and a few hundred periods show where a bound state goes.
     private const int FewestSteps = 200;
     private const int MostSteps = 1500;
-    private const int MostDrivenSteps = 6000;
+    private const int MostDrivenSteps = 3000;
     private const double StepTimesFrequency = 0.4;
     private const double LooksPerGap = 2;
     private const double FineEnough = 0.02;
@@ -35,6 +35,7 @@ internal sealed unsafe class Swarm
 
     // The probabilities from which a path counts for the box, and from which its start must be finite.
     private const double Faint = 1e-6;
+    private const double FaintInField = 1e-3;
     private const double Substantial = 1e-2;
 
     // The sample reaches about this many widths from the state's centre.
@@ -104,6 +105,10 @@ internal sealed unsafe class Swarm
     /// <summary>The mean of |V| + p²/2 at the start.</summary>
     public double Energy { get; private set; }
 
+    /// <summary>The highest kinetic energy along any path that counts.</summary>
+    public double Kinetic => _all.Max(swarm =>
+        swarm._paths.Select((path, n) => path.Gone || !swarm.Counts(n) ? 0 : path.Kinetic).Max());
+
     /// <summary>A point that carries much of the state, where the potential is not finite.</summary>
     public double[]? Undefined { get; private set; }
 
@@ -117,7 +122,7 @@ internal sealed unsafe class Swarm
     /// <summary>The swarm's largest extent over that at the start, for each position and then each momentum.</summary>
     public double LargestStretch(int index) => _extents[index].First > 0 ? _extents[index].Largest / _extents[index].First : 1;
 
-    /// <summary>The box that a state is expected to fill.</summary>
+    /// <summary>The box that a state is expected to fill. Room costs more in a field, and is made there only for the body.</summary>
     /// <param name="start">The state.</param>
     /// <param name="depth">It is held at the start down to the amplitude exp(−depth).</param>
     /// <param name="radius">The widths by which its tails reach out from its centre.</param>
@@ -133,7 +138,7 @@ internal sealed unsafe class Swarm
             [.. widths.Select((width, j) => Side(_d + j, core.Momentum[j], whole.Momentum[j], Math.Sqrt(width)))]);
 
         Interval Side(int k, Interval core, Interval whole, double unit) => _all
-            .SelectMany(swarm => swarm._paths.Where((path, n) => !path.Gone && swarm._sample.Weights[n] >= Faint))
+            .SelectMany(swarm => swarm._paths.Where((path, n) => !path.Gone && swarm.Counts(n)))
             .Aggregate(core, (side, path) => side.Union(path.Ranges[k])).Widen(tail * unit).Union(whole.Widen(margin * unit));
     }
 
@@ -151,6 +156,8 @@ internal sealed unsafe class Swarm
         return [.. parts.Where(part => part.State.Length > 0 || hamiltonian.Couplings.IsDriven)
             .Select(part => part.State.Length > 0 ? part : (part.Surface, parts[0].State))];
     }
+
+    private bool Counts(int path) => _sample.Weights[path] >= (_timeline is null ? Faint : FaintInField);
 
     private double Typical(int quantity)
     {
@@ -176,8 +183,7 @@ internal sealed unsafe class Swarm
         for (int k = 0; k < (_timeline is null ? MostSteps : MostDrivenSteps) && _time < duration; k++)
         {
             // The momenta lag half a step behind the positions until this kick.
-            _batch.Clock = new(_time, Interval.Everything);
-            _batch.Launch<T>();
+            Launch<T>(_time - (step / 2));
             _batch.Coast<T>(step / 2, 0);
             _batch.Quadratic.Misfit<T>(1, misfit);
             if (k == 0)
@@ -189,8 +195,21 @@ internal sealed unsafe class Swarm
             step = Math.Min(Math.Min(fine, duration / 2), StepTimesFrequency / Math.Sqrt(Screen()));
             step = _timeline?.Pieces(_time, step).First() is var (_, span, gap) ? Math.Min(span, gap / LooksPerGap) : step;
             Record(step, misfit);
+            if (_timeline is not null)
+            {
+                Launch<T>(_time - (step / 2), _time - step);
+            }
+
             _batch.Coast<T>(step / 2, step);
         }
+    }
+
+    /// <summary>At a break in time, the force is that on the side of a time nearby.</summary>
+    private void Launch<T>(double side, double? time = null)
+        where T : unmanaged, ILanes<T>
+    {
+        _batch.Clock = new(time ?? _time, _timeline?.Smooth(side) ?? Interval.Everything);
+        _batch.Launch<T>();
     }
 
     private void Begin()

@@ -45,11 +45,20 @@ internal sealed class Timeline
         }
     }
 
-    /// <summary>The looks that the whole run needs.</summary>
-    public double Looks => _looks[^1];
+    /// <summary>The gap that a quarter of the run needs, or a shorter one.</summary>
+    public double UsualGap
+    {
+        get
+        {
+            double left = _end / 4;
+            return _gaps.Index().OrderBy(gap => gap.Item).First(gap => (left -= _edges[gap.Index + 1] - _edges[gap.Index]) <= 0).Item;
+        }
+    }
 
     /// <summary>Whether a feature of the potential moves; see <see cref="Swept"/>.</summary>
     public bool Sweeps => _sweeping.Length > 0;
+
+    private double Looks => _looks[^1];
 
     /// <summary>The least time that can be told from none, around some time of a run.</summary>
     public static double Grain(double time, double end) => (1e-14 * time) + (4e-16 * end);

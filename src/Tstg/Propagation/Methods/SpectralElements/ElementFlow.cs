@@ -15,24 +15,25 @@ namespace Tstg.Propagation.Methods.SpectralElements;
 internal sealed class ElementFlow(RunContext run, Mesh[] meshes, double[] offsets, ElementKicks? kicks)
 {
     private readonly Dictionary<double, PadeStep[]> _steps = [];
-    private (double Step, Energies Energies) _tabulated;
+    private (double Step, Energies Energies, bool IsQuiet) _tabulated;
 
     public Mesh[] Meshes => meshes;
 
     private Collocation Points => field ??= new(meshes[0].Edges, meshes.Length);
 
-    /// <summary>The state after a stride, whose steps are each taken in some parts.</summary>
-    public MeshFunction[] Advance(MeshFunction[] state, Stride stride, int parts, Energies energies)
+    /// <summary>The state after a stride, whose steps are each taken in some parts. A quiet one has no kicks.</summary>
+    public MeshFunction[] Advance(MeshFunction[] state, Stride stride, int parts, Energies energies, bool isQuiet)
     {
-        if (_tabulated != (stride.Step, energies))
+        if (_tabulated != (stride.Step, energies, isQuiet))
         {
             _steps.Clear();
-            _tabulated = (stride.Step, energies);
+            _tabulated = (stride.Step, energies, isQuiet);
         }
 
-        if (kicks is null)
+        if (kicks is null || isQuiet)
         {
-            return Drift(state, stride.Step / parts, parts * stride.Steps, energies.PolesFor(run, stride.Step));
+            long each = Steps.Count(stride.Step, energies.LongestStep(run));
+            return Drift(state, stride.Step / (each * parts), each * parts * stride.Steps, energies.PolesFor(run, stride.Step / each));
         }
 
         int poles = kicks.Poles(energies, stride.Step);

@@ -127,11 +127,12 @@ internal sealed class ElementStepper : Stepper
     public override Errors Attempt(Stride stride)
     {
         GrowAhead();
-        _next = Advance(_runs, stride);
+        double? dropped = _kicks is null ? 0 : new KickSurvey(_run).Quiet(stride, [new(Layout.Edges[0], Layout.Edges[^1])]);
+        _next = Advance(_runs, stride, isQuiet: dropped is not null);
 
         Errors errors = default, spent = _run.Budget.Spent;
         double growth = Math.Pow(_next.MeshError, 2) - Math.Pow(_runs.MeshError, 2);
-        errors.Add(Cause.Skipped, _kicks is null ? 0 : Unseen(stride));
+        errors.Add(dropped is null ? Cause.Skipped : Cause.Dropped, dropped ?? Unseen(stride));
         errors.Add(Cause.Integrator, Math.Max(0, _next.StepError - spent.Of(Cause.Integrator)));
         errors.Add(
             Math.Pow(_next.Margins.Max(), 2) > Marked * growth ? Cause.Edge : Cause.Aliasing,
@@ -144,6 +145,16 @@ internal sealed class ElementStepper : Stepper
     public override double Strain(Stride stride, in Errors errors) => Math.Max(
         errors.Of(Cause.Integrator) / stride.Acceptable,
         Math.Abs(_next.StepError - _runs.StepError) / (Oscillation * stride.Allowed)) / Shares.Of(Cause.Integrator);
+
+    /// <summary>
+    /// What the mesh gets wrong stays as fast waves, and between kicks each run treats those in its own way. That would count
+    /// again as an error of the step, so the mesh is refined early while that is cheap.
+    /// </summary>
+    public override bool WouldRatherCure(Cause cause, Stride stride, in Errors errors)
+    {
+        const double Share = 0.02, Cheap = 5;
+        return _kicks is not null && cause == Cause.Aliasing && errors.Of(cause) > Share * _run.Goal && SecondsFor(_run.TimeLeft) < Cheap;
+    }
 
     public override void Accept(Stride stride, in Errors errors)
     {
@@ -182,7 +193,7 @@ internal sealed class ElementStepper : Stepper
             && SecondsFor(stride.Start) < Math.Max(Moment, Redoing * SecondsFor(_run.Times.End - stride.Start)))
         {
             long steps = Steps.Count(stride.Start, Rule.Length);
-            _runs = Advance(ElementRuns.Starting(Layout, Start(Current)), new(0, stride.Start / steps, steps, 0, 0));
+            _runs = Advance(ElementRuns.Starting(Layout, Start(Current)), new(0, stride.Start / steps, steps, 0, 0), isQuiet: true);
         }
 
         return cured ? Remedy.Refined : Remedy.Exhausted;
@@ -277,11 +288,11 @@ internal sealed class ElementStepper : Stepper
     }
 
     /// <summary>The threads take the runs in the order of their cost.</summary>
-    private ElementRuns Advance(ElementRuns runs, Stride stride)
+    private ElementRuns Advance(ElementRuns runs, Stride stride, bool isQuiet)
     {
         ElementFlow[] flows = Current.Flows;
         MeshFunction[][] states = [runs.Finer, runs.Shorter, runs.Result];
-        _run.Workers.For(states.Length, (n, _) => states[n] = flows[n].Advance(states[n], stride, n == 1 ? 2 : 1, _energies));
+        _run.Workers.For(states.Length, (n, _) => states[n] = flows[n].Advance(states[n], stride, n == 1 ? 2 : 1, _energies, isQuiet));
         return new(runs.Layout, states[2], states[1], states[0]);
     }
 

@@ -35,7 +35,18 @@ internal readonly record struct Energies(double Lowest, double Body, double High
             ? EnergyRange.Body / 10
             : Math.Min(run.Goal, EnergyRange.Body);
         Interval body = range.Within(EnergyRange.Body), all = range.Within(level).Union(body);
-        return new(all.Min, body.Max, all.Max);
+        if (run.Timeline is null)
+        {
+            return new(all.Min, body.Max, all.Max);
+        }
+
+        // The tails gain as much speed from a field as the body does.
+        IReadOnlyList<Patch> state = run.Problem.PatchesOf(0);
+        double kinetic = new Swarm(run.Hamiltonian, state, Swarm.WidthsOf(state), run.Times.End, timeline: run.Timeline).Kinetic;
+        double gain = Math.Max(0, Math.Sqrt(kinetic) - Math.Sqrt(body.Max - all.Min));
+        return new(all.Min, Faster(body.Max), Faster(all.Max));
+
+        double Faster(double energy) => all.Min + Math.Pow(Math.Sqrt(energy - all.Min) + gain, 2);
     }
 
     public static Energies Read(Fields fields) => new(fields["energy.lowest"], fields["energy.body"], fields["energy.highest"]);

@@ -69,7 +69,7 @@ internal sealed class AdaptiveStepper : SlicedStepper
     /// A change of the slice costs nothing, so it follows the error. Beyond the longest the Gaussians spread too far.
     /// </summary>
     public override StepLimits Limits =>
-        new(SliceOrder, Aim: 0.85, LeastFactor: 0.2, Shortest: 1e-3 / Settings.Frequency, Longest: 1.5 / Settings.Frequency)
+        new(SliceOrder, Aim: 0.85, LeastFactor: 0.2, Shortest: (Run.Timeline is { Sweeps: true } ? 1e-6 : 1e-3) / Settings.Frequency, Longest: 1.5 / Settings.Frequency)
         {
             Following = new(0.6, 2.01),
         };

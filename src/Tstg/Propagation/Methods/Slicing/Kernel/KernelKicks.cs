@@ -14,9 +14,6 @@ namespace Tstg.Propagation.Methods.Slicing.Kernel;
 /// </summary>
 internal sealed class KernelKicks
 {
-    // Kicks that add up to less than this share of a stride's allowance are left out, and charged.
-    private const double Negligible = 1e-3;
-
     // A run with more kicks than this would take too long.
     private const double MostKicks = 4e6;
 
@@ -52,6 +49,9 @@ internal sealed class KernelKicks
     /// <summary>What its kicks may have missed.</summary>
     public double Unseen { get; private set; }
 
+    private StepLimits Limits =>
+        new(_scheme.Order, Aim: 1, LeastFactor: 0.1, Shortest: _run.Times.End / MostKicks) { Following = new(1, 2), Patience = 12 };
+
     public static KernelKicks? Of(RunContext run, Settings settings) =>
         run.Hamiltonian.Rest.Entries.Count > 0 ? new(run, settings) : null;
 
@@ -80,11 +80,9 @@ internal sealed class KernelKicks
         KernelStride matrices, ComparedRuns runs, Stride stride, double longest, Action<Block, Workers> watch)
     {
         var (grid, clock) = (runs.Result.Axes, _run.ClockOf(stride));
-        Dropped = stride.Length * _run.Hamiltonian.Rest.During(new Interval(stride.Start, stride.End).Intersect(clock.Smooth))
-            .BoundOn([.. grid.Select(axis => axis.Position)]);
-        if (Dropped <= Negligible * stride.Allowed)
+        if (_survey.Quiet(stride, [.. grid.Select(axis => axis.Position)]) is { } dropped)
         {
-            (Gap, Unseen) = (0, 0);
+            (Gap, Unseen, Dropped) = (0, 0, dropped);
             return matrices.Advance(runs, stride.Steps);
         }
 
@@ -125,14 +123,22 @@ internal sealed class KernelKicks
         return next;
     }
 
+    /// <summary>Doubles the time between kicks if the last stride has stood with this little of its allowance.</summary>
+    public void Follow(double excess)
+    {
+        if (Gap > 0)
+        {
+            _settings.Kicks.Follow(Gap, excess, Limits);
+        }
+    }
+
     /// <summary>Brings the kicks closer together, and with them the slices if they must.</summary>
     /// <param name="excess">Their error over what it may be.</param>
     /// <param name="rate">See <see cref="Controller.RateOf"/>.</param>
     public Remedy Shorten(double excess, double rate)
     {
         const double Halving = 0.5;
-        StepLimits limits = new(_scheme.Order, Aim: 1, LeastFactor: 0.1, Shortest: _run.Times.End / MostKicks);
-        if (!_settings.Kicks.Shorten(Gap, excess, rate, limits, Halving))
+        if (!_settings.Kicks.Shorten(Gap, excess, rate, Limits, Halving))
         {
             return Remedy.Exhausted;
         }

@@ -157,8 +157,11 @@ internal class KernelStepper : SlicedStepper
         return Math.Min(left, most);
     }
 
-    public override void Accept(Stride stride, in Errors errors) =>
+    public override void Accept(Stride stride, in Errors errors)
+    {
+        _kicks?.Follow(_kicks.Unseen > 0 ? 1 : Math.Abs(_next.Error - _runs.Error) / stride.Allowed);
         (_runs, _atStart, _sum, _strides) = (_next, _atEnd, WatchesCompanion ? null : _atEnd!.Sum, _strides + 1);
+    }
 
     /// <summary>The kicks are to blame for the runs' distance unless the slices alone make a good part of it.</summary>
     public override Remedy Refine(Cause cause, Stride stride, in Errors errors, double excess)
