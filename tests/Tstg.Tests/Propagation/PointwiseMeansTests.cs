@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Numerics;
 using MathNet.Numerics;
 using MathNet.Numerics.LinearAlgebra;
@@ -227,7 +228,7 @@ public class PointwiseMeansTests
 
     [Theory]
     [InlineData("1/x^2", "only good to about")]
-    [InlineData("cos(1e9*x)", "only good to about")]
+    [InlineData("cos(1e9*x^2)", "only good to about")]
     [InlineData("sqrt(x)", "not finite")]
     public void AMeanThatCannotBeFoundGetsAWarning(string formula, string text)
     {
@@ -237,6 +238,33 @@ public class PointwiseMeansTests
         _ = run.Run().First();
 
         Assert.Contains(text, Assert.Single(run.Warnings));
+    }
+
+    [Fact]
+    public void ABallInSpaceIsAsAccurateAsItsWarningSays()
+    {
+        var problem = new Problem(Runs.Potential("0", 3), new GaussianPacket([0, 0, 0], [1, 0, 0], 1, 1))
+        {
+            Observables = [Runs.Potential("step(1 - x^2 - y^2 - z^2)", 3)],
+        };
+        var run = new Simulation(problem, new(0.1, 0.1), new SplitOperatorMethod { Tolerance = 1e-6 });
+        double mean = run.Run().First().Means[0];
+        double stated = double.Parse(Assert.Single(run.Warnings).Split("about ")[1].Split(' ')[0], CultureInfo.InvariantCulture);
+
+        Assert.InRange(stated, 1e-6, 3e-3);
+        Near(SpecialFunctions.Erf(1) - (2 / Math.E / RootPi), mean, stated);
+    }
+
+    [Fact]
+    public void PacketsFarApartAreBothCounted()
+    {
+        const double Epsilon = 1e-4, Tolerance = 1e-6;
+        var start = new Superposition([(0.6, new([-1, 0], [0, 1], 1, Epsilon)), (0.8, new([1, 1], [1, 0], 1, Epsilon))]);
+        var problem = new Problem(Runs.Potential("0", 2), start) { Observables = [Runs.Potential("step(x + y - 2.1)", 2)] };
+        var run = new Simulation(problem, new(0.1, 0.1), Methods["adaptive"] with { Tolerance = Tolerance });
+
+        Near(0.32, run.Run().Last().Means[0], Tolerance);
+        Assert.Empty(run.Warnings);
     }
 
     private static void Near(double expected, double actual, double allowed) => Assert.Equal(expected, actual, allowed);

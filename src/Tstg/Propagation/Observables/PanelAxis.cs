@@ -42,8 +42,12 @@ internal sealed class PanelAxis
             (Unseen, _bounds) = (Unseen + Harm(panel, panel.Length), 0);
             _places.Clear();
             Seek(panel, 0);
-            added.AddRange(_places.Where(place => place.Range.Length < panel.Length / Parts)
-                .SelectMany(place => (double[])[place.Range.Min, place.Range.Max]));
+            foreach (var (range, _) in _places.Where(place => place.Range.Length < panel.Length / Parts))
+            {
+                added.AddRange(range.Min, range.Max);
+                Narrow += Harm(range, panel.Length);
+            }
+
             rough.AddRange(_places.Where(place => place.IsFilled).Select(place => place.Range));
         }
 
@@ -58,6 +62,11 @@ internal sealed class PanelAxis
 
     /// <summary>The most that evenly spread points could miss, relative to the integrals' scales.</summary>
     public double Unseen { get; }
+
+    /// <summary>
+    /// The same for the narrow places alone. Very many points meet a wide one at random, and their scatter shows their error.
+    /// </summary>
+    public double Narrow { get; }
 
     public int Count => Edges.Length - 1;
 

@@ -5,7 +5,8 @@ namespace Tstg.Propagation.Observables;
 
 /// <summary>
 /// The integrals of an <see cref="Integrand"/> over a state of up to three coordinates: by plain sums if those agree and can have
-/// missed nothing, and otherwise on panels, as accurately as a fixed effort allows.
+/// missed nothing, and otherwise on panels. If a fixed effort is not enough for those, the better is taken of plain sums with
+/// very many points and of panels that aim lower.
 /// </summary>
 internal static class SampledIntegrals
 {
@@ -15,7 +16,10 @@ internal static class SampledIntegrals
     // The nanoseconds for each try, as predicted and never as measured, so that results repeat. The next aims this much lower.
     private const double Effort = 6e8;
     private const double Retreat = 30;
-    private const double MostSamples = 1 << 22;
+    private const double MostSamples = 1 << 21;
+
+    // The mean of plain sums is taken to be wrong by this many times their range.
+    private const double Safety = 2;
 
     /// <param name="states">ψ on each surface.</param>
     /// <param name="squaredNorms">‖ψ‖² on each.</param>
@@ -34,41 +38,58 @@ internal static class SampledIntegrals
         }
 
         double perPoint = Integrand.Cost(states.Count, observables.Count, matrix);
-        double excess = cells.Sum(EvenSample.Points) / Math.Min(MostSamples / states.Count, Effort / perPoint);
-        double thinning = Math.Pow(Math.Max(1, excess), 1.0 / cells[0].Dimension);
-        EvenSample[] samples = Moved(0);
+        double affordable = Math.Min(MostSamples / states.Count, Effort / perPoint / EvenSample.Moves);
+        double finest = Math.Pow(cells.Sum(EvenSample.Points) / affordable, 1.0 / cells[0].Dimension);
+        double usual = Math.Max(1, finest);
+        EvenSample[] samples = Moved(0, usual);
         var integrand = new Integrand(observables, matrix, samples, accuracy, kinetic);
-        PanelAxis[][] panels = Panels(Share * accuracy);
+        double aim = Share * accuracy;
+        PanelAxis[][] panels = Panels(aim);
         double unseen = panels.Sum(axes => axes.Sum(axis => axis.Unseen));
 
         // Plain sums are of first order on elements.
-        Integral[]? plain = unseen <= Share * accuracy && cells[0].Joints.Length == 0 ? Plain() : null;
-        for (double allowed = Share * accuracy; allowed < (plain?.Max(integral => integral.Accuracy) ?? 1); allowed *= Retreat)
+        if (unseen <= aim && cells[0].Joints.Length == 0 && Plain(usual, unseen) is var plain && Accuracy(plain) <= aim)
         {
-            if (OnPanels(allowed == Share * accuracy ? panels : Panels(allowed), allowed) is { } integrals)
+            return plain;
+        }
+
+        if (OnPanels(panels, aim) is { } accurate)
+        {
+            return accurate;
+        }
+
+        Integral[] best = Plain(finest, panels.Sum(axes => axes.Sum(axis => axis.Narrow)));
+        for (aim *= Retreat; Accuracy(best) > accuracy && aim < Share * Math.Min(Accuracy(best), 1); aim *= Retreat)
+        {
+            if (OnPanels(Panels(aim), aim) is { } integrals)
             {
-                return integrals;
+                return Accuracy(integrals) < Accuracy(best) ? integrals : best;
             }
         }
 
-        return plain ?? Plain();
+        return best;
 
-        EvenSample[] Moved(int move) => Array.ConvertAll(cells, cell => new EvenSample(states, cell, move, thinning));
+        static double Accuracy(Integral[] integrals) => integrals.Max(integral => integral.Accuracy);
+
+        EvenSample[] Moved(int move, double thinning) =>
+            Array.ConvertAll(cells, cell => new EvenSample(states, cell, move, thinning));
 
         PanelAxis[][] Panels(double allowed) => Array.ConvertAll(samples, sample =>
             sample.Nodes.Select((_, j) => new PanelAxis(integrand, sample, j, allowed / cells.Length)).ToArray());
 
-        Integral[] Plain()
+        Integral[] Plain(double thinning, double hidden)
         {
             double[][] sums = [.. Enumerable.Range(0, EvenSample.Moves).Select(move =>
             {
                 var own = new double[integrand.Scales.Length];
-                Array.ForEach(move == 0 ? samples : Moved(move), sample => sample.Add(integrand, own));
+                Array.ForEach(move == 0 && thinning == usual ? samples : Moved(move, thinning), sample =>
+                    sample.Add(integrand, own));
                 return own;
             })];
             return integrand.Complete(
                 [.. integrand.Scales.Select((_, c) => sums.Average(own => own[c]))],
-                [.. integrand.Scales.Select((scale, c) => sums.Max(own => own[c]) - sums.Min(own => own[c]) + (unseen * scale))],
+                [.. integrand.Scales.Select((scale, c) =>
+                    (Safety * (sums.Max(own => own[c]) - sums.Min(own => own[c]))) + (hidden * scale))],
                 squaredNorms);
         }
 
