@@ -95,7 +95,10 @@ public class CoupledStudyTests
 
     [Theory]
     [InlineData(6)]
+    [InlineData(8)]
+    [InlineData(12)]
     [InlineData(26)]
+    [InlineData(28)]
     [InlineData(32)]
     [InlineData(39)]
     [InlineData(62)]
