@@ -160,16 +160,35 @@ internal sealed class BandMatrix
     public Block Apply(Block vector, Workers workers)
     {
         var result = new Block(Size, 1);
-        if (!IsLarge)
+        Accumulate(vector, result, workers);
+        return result;
+    }
+
+    /// <summary>Adds the product with a vector. Rows that meet only zeros at its ends cost nothing.</summary>
+    public void Accumulate(Block vector, Block result, Workers workers)
+    {
+        ReadOnlySpan<double> re = vector.Lines().RealRow(0), im = vector.Lines().ImaginaryRow(0);
+        int low = (int)Math.Min((uint)re.IndexOfAnyExcept(0), (uint)im.IndexOfAnyExcept(0));
+        int high = Math.Max(re.LastIndexOfAnyExcept(0), im.LastIndexOfAnyExcept(0));
+        var (first, end) = (0, high < 0 ? 0 : _columns.Length);
+        while (first < end && _columns[first].End <= low)
         {
-            Apply(0, _columns.Length, vector, result);
+            first++;
+        }
+
+        while (first < end && _columns[end - 1].First > high)
+        {
+            end--;
+        }
+
+        if (IsLarge)
+        {
+            ApplyInParallel(first, end, vector, result, workers);
         }
         else
         {
-            ApplyInParallel(vector, result, workers);
+            Apply(first, end, vector, result);
         }
-
-        return result;
     }
 
     public BandMatrix Times(BandMatrix other, Workers workers)
@@ -228,12 +247,12 @@ internal sealed class BandMatrix
         }
     }
 
-    private void ApplyInParallel(Block vector, Block result, Workers workers)
+    private void ApplyInParallel(int first, int end, Block vector, Block result, Workers workers)
     {
         const int GroupsPerTask = 8;
         workers.For(
-            (_columns.Length + GroupsPerTask - 1) / GroupsPerTask,
-            (task, _) => Apply(task * GroupsPerTask, Math.Min((task + 1) * GroupsPerTask, _columns.Length), vector, result));
+            (end - first + GroupsPerTask - 1) / GroupsPerTask,
+            (task, _) => Apply(first + (task * GroupsPerTask), Math.Min(first + ((task + 1) * GroupsPerTask), end), vector, result));
     }
 
     [MethodImpl(Lanes.Hot)]

@@ -31,11 +31,12 @@ internal static class ProblemPrint
     /// <summary>The first part of a problem that is not as it was; null if there is none, or no print to go by.</summary>
     public static string? Difference(Problem problem, IReadOnlyDictionary<string, double[]> arrays) =>
         !arrays.TryGetValue(Points, out double[]? points) ? null
-            : Parts(problem, points).FirstOrDefault(part => !AreAlike(arrays[part.Field], part.Numbers())).Name;
+            : Parts(problem, points).FirstOrDefault(part => !AreAlike(arrays.GetValueOrDefault(part.Field) ?? [], part.Numbers())).Name;
 
     private static (string Field, string Name, Func<double[]> Numbers)[] Parts(Problem problem, double[] points)
     {
         int d = problem.Potential.Dimension;
+        IEnumerable<double[]> near = points.Chunk(d).Take(NearCount);
         return
         [
             ("problem.dimension", "number of coordinates", () => [d]),
@@ -44,10 +45,25 @@ internal static class ProblemPrint
             ("problem.walls", "wall", () => [.. (problem.Walls ?? Enumerable.Repeat(Interval.Everything, d))
                 .SelectMany(range => (double[])[range.Min, range.Max])]),
             ("problem.potential", "potential", () => [.. points.Chunk(d).Select(x => problem.Potential.Value(x))]),
-            ("problem.initial", "initial state", () => [.. points.Chunk(d).Take(NearCount).Select(x => problem.Initial.Value(x))
+            ("problem.initial", "initial state", () => [.. near.Select(x => problem.Initial.Value(x))
                 .SelectMany((Complex value) => (double[])[value.Real, value.Imaginary])]),
+            ("problem.states", "set of states or couplings", () => [.. problem.States.Concat(Couplings(problem))
+                .SelectMany(entry => near.Select(x => entry.Value(x))).Concat(problem.Couplings
+                    .Select(pair => (double)(Math.Min(pair.First, pair.Second) + (Count * Count * Math.Max(pair.First, pair.Second)))).Order())]),
+            ("problem.parts", "initial state", () => [.. problem.Initial.Parts.Index().Skip(1).Where(part => part.Item is not null)
+                .SelectMany(part => near.Select(x => part.Item!.Value(x)).Append(part.Index))
+                .SelectMany((Complex value) => (double[])[value.Real, value.Imaginary])]),
+            ("problem.fields", "dependence on the time", () => [.. problem.States.Concat(Couplings(problem)).Prepend(problem.Potential)
+                .OfType<Formula>().Where(entry => entry.IsDriven).SelectMany(Constants)]),
         ];
     }
+
+    private static IEnumerable<Potential> Couplings(Problem problem) => problem.Couplings
+        .OrderBy(pair => (Math.Min(pair.First, pair.Second), Math.Max(pair.First, pair.Second))).Select(pair => pair.Potential);
+
+    /// <summary>No samples would meet a short pulse, so a formula in time is known by its numbers, the smallest first.</summary>
+    private static IEnumerable<double> Constants(Formula formula) => formula.Graph.Needed(formula.Root)
+        .Where(formula.Graph.IsConstant).Select(node => formula.Graph[node].Number).Order().OrderBy(Math.Abs);
 
     /// <summary>A number that happens to vanish may differ by rounding, so each is judged beside those up to the next.</summary>
     private static bool AreAlike(double[] a, double[] b) => a.Length == b.Length && a.Index().All(entry =>

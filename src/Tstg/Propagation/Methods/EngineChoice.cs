@@ -20,6 +20,9 @@ internal sealed class EngineChoice(RunContext run, Forecast forecast) : IEngineC
     // Once a kernel has had to grow, the forecast has proved too small, and by about this factor for the live Gaussians too.
     private const double ProvenUnderestimate = 3;
 
+    // The adaptive engine adds up the errors of kicks that cancel in a kernel, and needs this many times the slices.
+    private const double SlicesWhenCoupled = 2.5;
+
     private Settings Settings => forecast.Settings;
 
     /// <summary>The pinned engine, or the cheapest, with the initial state.</summary>
@@ -79,6 +82,14 @@ internal sealed class EngineChoice(RunContext run, Forecast forecast) : IEngineC
             slices, left * run.Times.End / Math.Min(run.Times.Every, KernelBox.LongestStride(box.Box, Settings.Lattice)));
         double kernel = (ExpectedBuilds * box.SecondsToBuild(slices / strides)) + (strides * box.SecondsPerStride());
         kernel = (run.Hamiltonian.Surfaces * kernel) + KernelKicks.Seconds(run, Settings, box, run.TimeLeft);
-        return kernel < leaning * Math.Max(AdaptiveStepper.Seconds(run, Settings, slices, forecast.Gaussians()), Unnoticed);
+        double gaussians = forecast.Gaussians();
+        if (!run.Hamiltonian.IsPlain)
+        {
+            // Kicks make a kernel's room costly enough that it matters what the other engine would have to follow there.
+            gaussians *= run.Hamiltonian.Surfaces * Math.Max(1, box.Box.Cells / forecast.Outset.Box.Cells);
+            slices *= run.Hamiltonian.IsCoupled ? SlicesWhenCoupled : 1;
+        }
+
+        return kernel < leaning * Math.Max(AdaptiveStepper.Seconds(Settings, slices, gaussians), Unnoticed);
     }
 }

@@ -34,6 +34,9 @@ internal static class SliceAdvice
             case Cause.Thawed when !settings.Correction:
                 return $"Without the correction no affordable slice meets the tolerance. "
                     + $"Turn {correct}, or loosen the tolerance.";
+            case Cause.Thawed when !run.Hamiltonian.IsPlain:
+                return $"No affordable slice follows the potential, its fields or the gaps between its states. Leave out states "
+                    + $"that lie far away, leave the method open, or loosen the tolerance.";
             case Cause.Thawed or Cause.Divergence or Cause.Edge:
                 return $"Even the shortest slice cannot follow the potential, "
                     + $"which is too steep where the state goes. Leave the method open, or loosen the tolerance.";

@@ -69,7 +69,7 @@ internal sealed class AdaptiveStepper : SlicedStepper
     /// A change of the slice costs nothing, so it follows the error. Beyond the longest the Gaussians spread too far.
     /// </summary>
     public override StepLimits Limits =>
-        new(SliceOrder, Aim: 0.85, LeastFactor: 0.2, Shortest: (Run.Timeline is { Sweeps: true } ? 1e-6 : 1e-3) / Settings.Frequency, Longest: 1.5 / Settings.Frequency)
+        new(SliceOrder, Aim: 0.85, LeastFactor: 0.2, Shortest: (Run.Timeline is { Sweeps: true } || Run.Hamiltonian.IsCoupled ? 1e-6 : 1e-3) / Settings.Frequency, Longest: 1.5 / Settings.Frequency)
         {
             Following = new(0.6, 2.01),
         };
@@ -102,16 +102,15 @@ internal sealed class AdaptiveStepper : SlicedStepper
     private int PerStep => _surfaces?.PerStep ?? 1;
 
     /// <summary>For this many slices of this many live Gaussians, with their share of the estimate.</summary>
-    public static double Seconds(RunContext run, Settings settings, double slices, double gaussians)
+    public static double Seconds(Settings settings, double slices, double gaussians)
     {
-        // Each surface analyses the patches of all.
-        return run.Hamiltonian.Surfaces * slices * SecondsPerGaussian[settings.Lattice.Dimension - 1]
+        return slices * SecondsPerGaussian[settings.Lattice.Dimension - 1]
             * (gaussians + TablesAsGaussians)
             * (settings.Correction ? 1 : 2);
     }
 
     public override double SecondsFor(double time) =>
-        Seconds(Run, Settings, time / Math.Min(Rule.Length, Run.Times.Every), _gaussians);
+        Seconds(Settings, time / Math.Min(Rule.Length, Run.Times.Every), _gaussians);
 
     public override IReadOnlyList<Patch> Freeze() => _frozen ??= _state.Freeze(Run.Workers);
 

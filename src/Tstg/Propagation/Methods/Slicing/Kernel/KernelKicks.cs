@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
@@ -16,6 +17,9 @@ internal sealed class KernelKicks
 {
     // A run with more kicks than this would take too long.
     private const double MostKicks = 4e6;
+
+    // The share of the allowance for cutting off the state's ends, beyond which a product with a kernel then costs nothing.
+    private const double Cut = 0.005;
 
     // The widths of momentum by which one kick may move the state.
     private const double Room = 3;
@@ -58,9 +62,9 @@ internal sealed class KernelKicks
     /// <summary>What kicks add to the cost of a time.</summary>
     public static double Seconds(RunContext run, Settings settings, KernelBox box, double time)
     {
-        const double KicksPerGap = 3;
-        double gap = Math.Min(Math.Min(settings.Kicks.Length, box.Stride / 3), run.Times.Every / 2);
-        return run.Hamiltonian.Rest.Entries.Count == 0 ? 0 : time / gap * ((run.Hamiltonian.Surfaces * box.SecondsPerStride())
+        const double KicksPerGap = 3, StridesPerGap = 0.6;
+        double gap = Math.Min(Math.Min(settings.Kicks.Length, box.Stride / 2), run.Times.Every / 2);
+        return run.Hamiltonian.Rest.Entries.Count == 0 ? 0 : time / gap * ((StridesPerGap * run.Hamiltonian.Surfaces * box.SecondsPerStride())
             + (KicksPerGap * box.Points * Pace.SecondsPerPoint(run.Hamiltonian.Rest)));
     }
 
@@ -75,45 +79,51 @@ internal sealed class KernelKicks
     /// <param name="runs">The runs.</param>
     /// <param name="stride">The stride.</param>
     /// <param name="longest">The longest time between kicks.</param>
-    /// <param name="watch">Sees the companion after each step of the result, since a kick can take it to an edge at once.</param>
+    /// <param name="watch">Sees the companion, with a spare column, in each step. A kick can take it to an edge at once.</param>
     public ComparedRuns Advance(
-        KernelStride matrices, ComparedRuns runs, Stride stride, double longest, Action<Block, Workers> watch)
+        KernelStride matrices, ComparedRuns runs, Stride stride, double longest, Action<Block, Block, Workers> watch)
     {
         var (grid, clock) = (runs.Result.Axes, _run.ClockOf(stride));
-        if (_survey.Quiet(stride, [.. grid.Select(axis => axis.Position)]) is { } dropped)
+        if (_survey.Quiet(stride, [.. grid.Select(axis => axis.Position)]) is { } quiet)
         {
-            (Gap, Unseen, Dropped) = (0, 0, dropped);
+            (Gap, Unseen, Dropped) = (0, 0, quiet);
             return matrices.Advance(runs, stride.Steps);
         }
 
         double most = _settings.Slice.IsPinned ? 0 : Math.Min(_settings.Kicks.Length, longest) * (1 + 1e-9);
         long between = Math.Min(stride.Steps, RoundDown(Group * most / stride.Step)) / Group;
         long steps = stride.Steps / Group / between;
-        (Gap, Dropped) = (between * stride.Step, 0);
+        Gap = between * stride.Step;
         double[][] nodes = _run.Hamiltonian.Nodes(grid);
         var flows = ((int[])[0, 1]).Select(n =>
             (Ahead: matrices.Flow(n, between), Back: Detour > 1 ? matrices.Flow(n, -between) : null)).ToArray();
+        var dropped = new double[2];
+        double faint = Cut * stride.Allowed / ((steps * _scheme.Drifts.Length) + 1);
         Block[] images = matrices.Products(2, (task, workers) =>
         {
             int n = 1 - task, stages = 0;
-            Block state = (n == 0 ? runs.Result.Values : runs.Companion).Copy();
+            Block state = (n == 0 ? runs.Result.Values : runs.Companion).Copy(), spare = new(state.Rows, 1);
             foreach (Stage stage in Stage.Of(_scheme, stride.Length, steps << n))
             {
                 _run.Cancellation.ThrowIfCancellationRequested();
                 for (int k = (int)Math.Round(Math.Abs(stage.Drift) * (1 << n) / Gap); k > 0; k--)
                 {
-                    state = (stage.Drift > 0 ? flows[n].Ahead : flows[n].Back!)(state, workers);
+                    (stage.Drift > 0 ? flows[n].Ahead : flows[n].Back!).Apply(state, spare, workers);
+                    (state, spare) = (spare, state);
                 }
 
                 _kicker.Apply(nodes, state, stage, clock, workers);
+                double cut = CutEnds(runs.Result with { Values = state }, faint);
+                dropped[n] += cut;
                 if (n == 1 && stages++ % (2 * _scheme.Drifts.Length) == _scheme.Drifts.Length)
                 {
-                    watch(state, workers);
+                    watch(state, spare, workers);
                 }
             }
 
             return state;
         });
+        Dropped = dropped[0];
         ComparedRuns next = runs.After(images[1], images[0]);
         Unseen = _survey.Resonance(nodes, i => Math.Max(runs.Result.Probability(i), next.Result.Probability(i)), stride, Gap)
             + _survey.Thrown(
@@ -121,6 +131,16 @@ internal sealed class KernelKicks
             + _run.Swept(stride, Gap, () =>
             Spectrum.Extent(runs.Result, _run.Goal).Union(Spectrum.Extent(next.Result, _run.Goal)).Position);
         return next;
+    }
+
+    /// <summary>The error of the last stride's slices alone, on a state. It needs no other powers than the stride did.</summary>
+    public double ErrorWithout(KernelStride matrices, Patch state, Stride stride)
+    {
+        long between = (long)Math.Round(Gap / stride.Step);
+        var flows = ((int[])[0, 1]).Select(n => matrices.Flow(n, between)).ToArray();
+        Block[] images = matrices.Products(2, (n, workers) =>
+            Enumerable.Range(0, (int)(stride.Steps / between) << n).Aggregate(state.Values, (values, _) => flows[n].Apply(values, workers)));
+        return new ComparedRuns(state with { Values = images[0] }, images[1]).Error;
     }
 
     /// <summary>Doubles the time between kicks if the last stride has stood with this little of its allowance.</summary>
@@ -145,5 +165,30 @@ internal sealed class KernelKicks
 
         _settings.Slice.Length = Math.Min(_settings.Slice.Length, _settings.Kicks.Length);
         return Remedy.Refined;
+    }
+
+    /// <summary>Clears the ends of each layer, up to this norm in all, and returns the norm cleared.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private static double CutEnds(Patch state, double most)
+    {
+        double[] re = state.Values.Re, im = state.Values.Im;
+        double allowed = most * most / (2 * state.Layers * state.Cell), all = 0;
+        for (int end = 0, size = Patch.Size(state.Axes); end < 2 * state.Layers; end++)
+        {
+            double sum = 0;
+            for (int n = 0, step = end % 2 == 0 ? 1 : -1, i = (end / 2 * size) + (end % 2 * (size - 1)); n < size; n++, i += step)
+            {
+                if (sum + (re[i] * re[i]) + (im[i] * im[i]) is var more && !(more <= allowed))
+                {
+                    break;
+                }
+
+                (sum, re[i], im[i]) = (more, 0, 0);
+            }
+
+            all += sum;
+        }
+
+        return Math.Sqrt(state.Cell * all);
     }
 }

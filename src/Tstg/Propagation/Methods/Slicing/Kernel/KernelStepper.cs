@@ -24,6 +24,9 @@ internal class KernelStepper : SlicedStepper
     protected const double TailWidths = 4;
     private const double RoomWidths = 7;
 
+    // A stride with kicks is watched on the way, and may be this many times as long.
+    private const double WatchedStrides = 4;
+
     // The steps go up and down with each pulse. The matrices of earlier ones are kept, up to this much of the memory and these
     // bytes.
     private const double SpareShare = 0.3;
@@ -131,6 +134,9 @@ internal class KernelStepper : SlicedStepper
 
     public override void Load(IReadOnlyList<Patch> state)
     {
+        // Slices well below the time between kicks cost a few squarings, and let that time change without new kernels.
+        const double SlicesPerKick = 8;
+        ShortenSliceTo(_kicks is null ? Rule.Length : Settings.Kicks.Length / SlicesPerKick);
         Run.Budget.Initial += state.Sum(LossOf);
         Patch sum = Patch.Sum(state, Grid);
         _runs = _next = new(sum, sum.Values);
@@ -140,7 +146,7 @@ internal class KernelStepper : SlicedStepper
     {
         if (_kicks is not null)
         {
-            return _kicks.RoundDown(Math.Min(left, LongestStride / step));
+            return _kicks.RoundDown(Math.Min(left, (_kicks.Gap > 0 ? Math.Max(LongestStride, WatchedStrides * BoxStride) : LongestStride) / step));
         }
 
         // Equal strides share one power of the kernel, so a divisor is worth looking for among a few more of them.
@@ -168,7 +174,7 @@ internal class KernelStepper : SlicedStepper
     {
         const double GoodPart = 0.3, Aim = 0.25;
         return cause == Cause.Thawed && _kicks is { Gap: > 0 } && _stride is not null
-            && _stride.Advance(new(_next.Result, _next.Result.Values), stride.Steps).Error < GoodPart * errors.Of(cause)
+            && _kicks.ErrorWithout(_stride, _next.Result, stride) < GoodPart * errors.Of(cause)
                 ? _kicks.Shorten(errors.Of(cause) / (Aim * stride.Acceptable), Controller.RateOf(errors.Of(cause), stride))
                 : base.Refine(cause, stride, errors, excess);
     }
@@ -184,7 +190,7 @@ internal class KernelStepper : SlicedStepper
         const double SmallBytes = 3e7, FewStrides = 300, Slight = 1e-5;
         double sharp = _next.Charged + Run.Budget.Spent.Of(Cause.Rounding) + errors.Of(Cause.Rounding);
         double leaked = errors.Of(cause) + LeakedApart;
-        return cause == Cause.Edge && !Settings.Lattice.IsBounded && !Run.Budget.HasGivenUp(Cause.Roughness) && !Rule.IsPinned
+        return cause == Cause.Edge && _kicks is null && !Settings.Lattice.IsBounded && !Run.Budget.HasGivenUp(Cause.Roughness) && !Rule.IsPinned
             && leaked > Math.Max(sharp * stride.Length / TimeLeft, Slight * stride.Allowed)
             && Bytes < SmallBytes && Run.Times.End < FewStrides * stride.Length;
     }
@@ -242,7 +248,7 @@ internal class KernelStepper : SlicedStepper
             Prepare(stride.Step);
             _runs = _stride != before ? Renewed(_runs, _stride!, stride) : _runs;
             _worst = null;
-            _next = _kicks?.Advance(_stride!, _runs, stride, Limits.Longest, Watch) ?? _stride!.Advance(_runs, stride.Steps);
+            _next = _kicks?.Advance(_stride!, _runs, stride, BoxStride / 2, Watch) ?? _stride!.Advance(_runs, stride.Steps);
         }
         while (watch && (_box.Grow(_next.Result, PinnedLevel, TimeLeft) ?? _box.Grow(State, PinnedLevel, TimeLeft)) is { } grown
             && Move(grown));
@@ -411,11 +417,11 @@ internal class KernelStepper : SlicedStepper
         bool Serves(KernelStride matrices) => matrices.Slice == slice && matrices.Substep == Settings.SubstepIn(slice);
     }
 
-    private void Watch(Block state, Workers workers)
+    private void Watch(Block state, Block sum, Workers workers)
     {
-        Block sum = _stride!.Expansion(state, workers);
+        _stride!.ProbeFlow(0).Apply(state, sum, workers);
         double leak = Math.Sqrt(State.Cell) * Blas.Distance(sum, state);
-        _worst = leak <= _worst?.Leak ? _worst : new(new(Grid, state.Copy()), sum, leak, 0, 0);
+        _worst = leak <= _worst?.Leak ? _worst : new(new(Grid, state.Copy()), sum.Copy(), leak, 0, 0);
     }
 
     /// <summary>What the grid cannot hold of a patch. The way back restores up to half of it.</summary>

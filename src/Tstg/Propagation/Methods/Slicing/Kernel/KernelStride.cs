@@ -1,4 +1,3 @@
-using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Propagation.Control;
 
@@ -17,6 +16,8 @@ internal sealed class KernelStride
     // times more arithmetic per second than one with a vector.
     private const double ProductsPerBit = 1.3;
     private const double SpeedOfProducts = 3;
+
+    private const int MostKept = 16;
 
     // Up to this slice, times the Gaussians' frequency, one step of order six errs far less than the slice does.
     private const double IdleBelow = 0.1;
@@ -47,22 +48,18 @@ internal sealed class KernelStride
     /// <summary>The runs this many slices later. Uncorrected slices have a bound on their error, and need no companion.</summary>
     public ComparedRuns Advance(ComparedRuns runs, long slices)
     {
-        Func<Block, Workers, Block>[] flows = [.. _slices[0].Select((_, n) => Flow(n, slices << n))];
-        Block[] images = Products(flows.Length, (n, workers) => flows[n](n == 0 ? runs.Result.Values : runs.Companion, workers));
+        KernelFlow[] flows = [.. _slices[0].Select((_, n) => Flow(n, slices << n))];
+        Block[] images = Products(flows.Length, (n, workers) => flows[n].Apply(n == 0 ? runs.Result.Values : runs.Companion, workers));
         return runs.After(images[0], images[^1]);
     }
 
-    /// <summary>Some slices of the result (0) or of the companion (1), on every surface. The adjoint goes backwards.</summary>
-    public Func<Block, Workers, Block> Flow(int run, long slices)
-    {
-        Func<Block, Workers, Block>[] flows = [.. _slices.Select(own => Repeat(
-            slices > 0 ? own[run] : _powers.GetValueOrDefault((own[run], -1)) ?? (_powers[(own[run], -1)] = own[run].Adjoint()),
-            Math.Abs(slices), Slice / (1 << run)))];
-        return (state, workers) => OnEach(state, (a, layer) => flows[a](layer, workers));
-    }
+    /// <summary>Some slices of the result (0) or of the companion (1). The adjoint goes backwards.</summary>
+    public KernelFlow Flow(int run, long slices) => new(
+        [.. _slices.Select(own => Repeat(slices > 0 ? own[run] : Adjoint(own[run]), Math.Abs(slices), Slice / (1 << run)))],
+        _run.Cancellation);
 
-    /// <summary>SAφ, without the Gaussians that diverge.</summary>
-    public Block Expansion(Block state, Workers workers) => OnEach(state, (a, layer) => _probes[a][0].Apply(layer, workers));
+    /// <summary>One of the matrices of <see cref="Probe"/>. The first is SA.</summary>
+    public KernelFlow ProbeFlow(int probe) => new([.. _probes.Select(own => (own[probe], 1L))], _run.Cancellation);
 
     /// <summary>The runs many slices later, in strides of this many and then one by one.</summary>
     public ComparedRuns Repeat(ComparedRuns runs, long slices, long each)
@@ -84,7 +81,7 @@ internal sealed class KernelStride
     public (Block Sum, double Defect, double Integrator) Probe(Block state)
     {
         Block[] images =
-            Products(_probes[0].Length, (i, workers) => OnEach(state, (a, layer) => _probes[a][i].Apply(layer, workers)));
+            Products(_probes[0].Length, (i, workers) => ProbeFlow(i).Apply(state, workers));
         return (images[0], images.Skip(2).Sum(Norm), images.Length > 1 ? IntegratorSafety * Norm(images[1]) : 0);
 
         static double Norm(Block image) => Math.Sqrt(Blas.SquaredNorm(image));
@@ -131,33 +128,28 @@ internal sealed class KernelStride
             new(node * slice, Steps.Count(node * slice, Substep), DefectRules.GaussWeight * slice, DefectOnly: true);
     }
 
-    private Block OnEach(Block state, Func<int, Block, Block> flow) => Patch.Stack(
-        _slices.Length, a => flow(a, state.RowRange(a * state.Rows / _slices.Length, state.Rows / _slices.Length)));
+    private BandMatrix Adjoint(BandMatrix matrix) =>
+        _powers.GetValueOrDefault((matrix, -1)) ?? (_powers[(matrix, -1)] = matrix.Adjoint());
 
-    /// <summary>Applies a matrix many times, through its power if the run is long enough to repay the squaring.</summary>
-    private Func<Block, Workers, Block> Repeat(BandMatrix matrix, long times, double length)
+    /// <summary>A matrix many times, through its power if the run is long enough to repay the squaring.</summary>
+    private (BandMatrix Matrix, long Times) Repeat(BandMatrix matrix, long times, double length)
     {
         double products =
             ProductsPerBit * Math.Log2(times) * Math.Min(matrix.Size, 2.0 * matrix.Stored / matrix.Size) / SpeedOfProducts;
-        if (times > 1 && products < _run.Times.End / length * (1 - (1.0 / times)))
+        if (!(products < _run.Times.End / length * (1 - (1.0 / times))))
         {
-            if (!_powers.TryGetValue((matrix, times), out BandMatrix? power))
-            {
-                _powers[(matrix, times)] = power = matrix.Power(times, _run.Workers, _run.Cancellation);
-            }
-
-            return power.Apply;
+            return (matrix, times);
         }
 
-        return (state, workers) =>
+        if (!_powers.TryGetValue((matrix, times), out BandMatrix? power))
         {
-            for (long slice = 0; slice < times; slice++)
-            {
-                _run.Cancellation.ThrowIfCancellationRequested();
-                state = matrix.Apply(state, workers);
-            }
+            // The time between kicks is halved and doubled, so the powers on the way are worth keeping.
+            _powers[(matrix, times)] = power = _run.Hamiltonian.Rest.Entries.Count > 0 && long.IsPow2(times) && times <= MostKept
+                && Repeat(matrix, times / 2, length) is (var half, 1)
+                    ? half.Times(half, _run.Workers)
+                    : matrix.Power(times, _run.Workers, _run.Cancellation);
+        }
 
-            return state;
-        };
+        return (power, 1);
     }
 }
