@@ -92,7 +92,7 @@ internal sealed record Piecewise(double[] Edges, Block Coefficients)
         return Math.Sqrt(square);
     }
 
-    /// <summary>⟨ψ|·|ψ⟩ of 1, x, x², p and p².</summary>
+    /// <summary>⟨ψ|·|ψ⟩ of 1, x, (x − c)² for the centre c of its range, p and p².</summary>
     [MethodImpl(Lanes.Hot)]
     public (double SquaredNorm, double Position, double SquaredPosition, double Momentum, double SquaredMomentum) Moments()
     {
@@ -126,7 +126,8 @@ internal sealed record Piecewise(double[] Edges, Block Coefficients)
                 spread += Mesh.Dot(moved, moved);
             }
 
-            squaredPosition += (this[k].Centre * ((own * this[k].Centre) + (2 * h * offCentre))) + (h * h * spread / 4);
+            double away = this[k].Centre - Range.Centre;
+            squaredPosition += (away * ((own * away) + (2 * h * offCentre))) + (h * h * spread / 4);
             (squaredNorm, position) = (squaredNorm + own, position + (own * this[k].Centre) + (h * offCentre));
             (momentum, squaredMomentum) = (momentum + (flow / h), squaredMomentum + (steepness / (h * h)));
         }

@@ -52,7 +52,7 @@ internal sealed class GridObserver(ScaledProblem problem, Band[] axes, double[]?
 
             var (position, square, momentum) = tables.Integrals.Means(
                 patch.Values, [.. tables._mirror.Domain.Select((range, j) => j == axis ? range : Interval.Everything)], axis);
-            return moments with { Position = 2 * position, SquaredPosition = 2 * square, Momentum = 2 * momentum };
+            return moments with { Position = 2 * position, SquaredPosition = 2 * square, Momentum = 2 * momentum, Centre = 0 };
         }
 
         public double[] Probabilities(IReadOnlyList<Interval[]> regions) => Array.ConvertAll(

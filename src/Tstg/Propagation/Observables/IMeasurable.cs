@@ -5,13 +5,14 @@ using Tstg.States;
 
 namespace Tstg.Propagation.Observables;
 
-/// <summary>⟨ψ|·|ψ⟩ of 1, x, x², p and p² along one coordinate, not divided by the norm.</summary>
+/// <summary>⟨ψ|·|ψ⟩ of 1, x, (x − centre)², p and p² along one coordinate, not divided by the norm.</summary>
+/// <remarks>A centre near the state keeps the digits of its width.</remarks>
 internal readonly record struct Moments(
-    double SquaredNorm, double Position, double SquaredPosition, double Momentum, double SquaredMomentum)
+    double SquaredNorm, double Position, double SquaredPosition, double Momentum, double SquaredMomentum, double Centre = 0)
 {
     /// <summary>The standard deviation of x.</summary>
     public double PositionSpread =>
-        SquaredNorm > 0 ? Math.Sqrt(Math.Max(0, (SquaredPosition - (Position * Position / SquaredNorm)) / SquaredNorm)) : 0;
+        SquaredNorm > 0 ? Math.Sqrt(Math.Max(0, About(Position / SquaredNorm) / SquaredNorm)) : 0;
 
     /// <summary>The standard deviation of p; infinite if rounding has swallowed it.</summary>
     public double MomentumSpread => (SquaredMomentum - (Momentum * Momentum / SquaredNorm)) / SquaredNorm is > 0 and var variance
@@ -21,14 +22,20 @@ internal readonly record struct Moments(
     /// <summary>From the parts of ‖ψ‖² at an axis's points and at its wave numbers.</summary>
     public static Moments Of(Band axis, double[] atPoints, double[] atWaveNumbers)
     {
-        var (squaredNorm, position, squaredPosition) = axis.Moments(atPoints);
+        var (squaredNorm, position, _) = axis.Moments(atPoints);
+        double centre = squaredNorm > 0 ? position / squaredNorm : 0;
+        double squaredPosition = (axis with { Origin = axis.Origin - centre }).Moments(atPoints).Second;
         var (_, momentum, square) = Spectrum.WaveNumbers(axis).Moments(atWaveNumbers);
-        return new(squaredNorm, position, squaredPosition, momentum, square);
+        return new(squaredNorm, position, squaredPosition, momentum, square, centre);
     }
 
-    public Moments Plus(Moments other) => new(
-        SquaredNorm + other.SquaredNorm, Position + other.Position, SquaredPosition + other.SquaredPosition,
-        Momentum + other.Momentum, SquaredMomentum + other.SquaredMomentum);
+    public Moments Plus(Moments other) => other.SquaredNorm > SquaredNorm ? other.Plus(this) : new(
+        SquaredNorm + other.SquaredNorm, Position + other.Position, SquaredPosition + other.About(Centre),
+        Momentum + other.Momentum, SquaredMomentum + other.SquaredMomentum, Centre);
+
+    /// <summary>⟨ψ|(x − point)²|ψ⟩.</summary>
+    private double About(double point) =>
+        SquaredPosition + ((Centre - point) * ((2 * (Position - (Centre * SquaredNorm))) + ((Centre - point) * SquaredNorm)));
 }
 
 /// <summary>

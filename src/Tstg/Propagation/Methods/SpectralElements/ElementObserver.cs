@@ -25,7 +25,7 @@ internal sealed class ElementObserver(
     public Moments Along(int axis)
     {
         var (squaredNorm, position, squaredPosition, momentum, squaredMomentum) = _state.Moments;
-        return new(squaredNorm, position, squaredPosition, momentum, squaredMomentum);
+        return new(squaredNorm, position, squaredPosition, momentum, squaredMomentum, function.Piecewise.Range.Centre);
     }
 
     public double PotentialEnergy() => mesh.Energy(function.On(mesh)) + (offset * _state.Moments.SquaredNorm) + rest
