@@ -252,7 +252,8 @@ internal sealed class BandMatrix
         const int GroupsPerTask = 8;
         workers.For(
             (end - first + GroupsPerTask - 1) / GroupsPerTask,
-            (task, _) => Apply(first + (task * GroupsPerTask), Math.Min(first + ((task + 1) * GroupsPerTask), end), vector, result));
+            (task, _) => Apply(
+                first + (task * GroupsPerTask), Math.Min(first + ((task + 1) * GroupsPerTask), end), vector, result));
     }
 
     [MethodImpl(Lanes.Hot)]

@@ -31,7 +31,8 @@ internal static class ProblemPrint
     /// <summary>The first part of a problem that is not as it was; null if there is none, or no print to go by.</summary>
     public static string? Difference(Problem problem, IReadOnlyDictionary<string, double[]> arrays) =>
         !arrays.TryGetValue(Points, out double[]? points) ? null
-            : Parts(problem, points).FirstOrDefault(part => !AreAlike(arrays.GetValueOrDefault(part.Field) ?? [], part.Numbers())).Name;
+            : Parts(problem, points).FirstOrDefault(part =>
+            !AreAlike(arrays.GetValueOrDefault(part.Field) ?? [], part.Numbers())).Name;
 
     private static (string Field, string Name, Func<double[]> Numbers)[] Parts(Problem problem, double[] points)
     {
@@ -49,11 +50,14 @@ internal static class ProblemPrint
                 .SelectMany((Complex value) => (double[])[value.Real, value.Imaginary])]),
             ("problem.states", "set of states or couplings", () => [.. problem.States.Concat(Couplings(problem))
                 .SelectMany(entry => near.Select(x => entry.Value(x))).Concat(problem.Couplings
-                    .Select(pair => (double)(Math.Min(pair.First, pair.Second) + (Count * Count * Math.Max(pair.First, pair.Second)))).Order())]),
-            ("problem.parts", "initial state", () => [.. problem.Initial.Parts.Index().Skip(1).Where(part => part.Item is not null)
+                    .Select(pair =>
+                    (double)(Math.Min(pair.First, pair.Second) + (Count * Count * Math.Max(pair.First, pair.Second)))).Order())]),
+            ("problem.parts", "initial state", () =>
+                [.. problem.Initial.Parts.Index().Skip(1).Where(part => part.Item is not null)
                 .SelectMany(part => near.Select(x => part.Item!.Value(x)).Append(part.Index))
                 .SelectMany((Complex value) => (double[])[value.Real, value.Imaginary])]),
-            ("problem.fields", "dependence on the time", () => [.. problem.States.Concat(Couplings(problem)).Prepend(problem.Potential)
+            ("problem.fields", "dependence on the time", () =>
+                [.. problem.States.Concat(Couplings(problem)).Prepend(problem.Potential)
                 .OfType<Formula>().Where(entry => entry.IsDriven).SelectMany(Constants)]),
         ];
     }

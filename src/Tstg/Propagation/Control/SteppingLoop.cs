@@ -162,7 +162,7 @@ internal sealed class SteppingLoop
             return;
         }
 
-        foreach (var piece in _run.Timeline.Pieces(start, span))
+        foreach (var piece in _run.Timeline.Pieces(start, span, Stepper.TabulatesStep))
         {
             Stepper.Enter(piece.Gap);
             Fill(piece.Start, piece.Span);

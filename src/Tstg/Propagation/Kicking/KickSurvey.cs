@@ -21,7 +21,8 @@ internal sealed class KickSurvey(RunContext run)
 
     /// <summary>The error of leaving out all kicks of a stride, on a box, if that is negligible.</summary>
     public double? Quiet(Stride stride, Interval[] box) =>
-        stride.Length * run.Hamiltonian.Rest.During(new Interval(stride.Start, stride.End).Intersect(run.ClockOf(stride).Smooth)).BoundOn(box)
+        stride.Length * run.Hamiltonian.Rest.During(new Interval(stride.Start, stride.End).Intersect(run.ClockOf(stride).Smooth))
+            .BoundOn(box)
             is var error && error <= Negligible * stride.Allowed ? error : null;
 
     /// <summary>

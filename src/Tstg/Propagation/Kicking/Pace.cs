@@ -27,7 +27,8 @@ internal static class Pace
             double[][] entries =
                 [.. run.Hamiltonian.Matrix.Entries.Select(entry => GridPotential.Tabulate(entry.Potential, corners))];
             frequency = run.Hamiltonian.Couplings.Entries.SelectMany((entry, e) => entries[run.Hamiltonian.Surfaces + e]
-                    .Select((coupling, i) => Felt(double.Hypot(entries[entry.Row][i] - entries[entry.Column][i], 2 * coupling), coupling)))
+                    .Select((coupling, i) =>
+                    Felt(double.Hypot(entries[entry.Row][i] - entries[entry.Column][i], 2 * coupling), coupling)))
                 .Where(double.IsFinite).Append(frequency).Max();
         }
 

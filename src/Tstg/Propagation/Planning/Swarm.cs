@@ -122,7 +122,9 @@ internal sealed unsafe class Swarm
     /// <summary>The swarm's largest extent over that at the start, for each position and then each momentum.</summary>
     public double LargestStretch(int index) => _extents[index].First > 0 ? _extents[index].Largest / _extents[index].First : 1;
 
-    /// <summary>The box that a state is expected to fill. Room costs more in a field, and is made there only for the body.</summary>
+    /// <summary>
+    /// The box that a state is expected to fill. Room costs more in a field, and is made there only for the body.
+    /// </summary>
     /// <param name="start">The state.</param>
     /// <param name="depth">It is held at the start down to the amplitude exp(−depth).</param>
     /// <param name="radius">The widths by which its tails reach out from its centre.</param>
@@ -193,7 +195,9 @@ internal sealed unsafe class Swarm
 
             double fine = Math.Max(duration / FewestSteps, FineEnough / Math.Sqrt(_startCurvature));
             step = Math.Min(Math.Min(fine, duration / 2), StepTimesFrequency / Math.Sqrt(Screen()));
-            step = _timeline?.Pieces(_time, step).First() is var (_, span, gap) ? Math.Min(span, gap / LooksPerGap) : step;
+            step = _timeline?.Pieces(_time, step, keepsHalves: false).First() is var (_, span, gap)
+                ? Math.Min(span, gap / LooksPerGap)
+                : step;
             Record(step, misfit);
             if (_timeline is not null)
             {

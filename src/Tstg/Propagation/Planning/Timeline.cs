@@ -51,7 +51,8 @@ internal sealed class Timeline
         get
         {
             double left = _end / 4;
-            return _gaps.Index().OrderBy(gap => gap.Item).First(gap => (left -= _edges[gap.Index + 1] - _edges[gap.Index]) <= 0).Item;
+            return _gaps.Index().OrderBy(gap => gap.Item).First(gap =>
+                (left -= _edges[gap.Index + 1] - _edges[gap.Index]) <= 0).Item;
         }
     }
 
@@ -99,14 +100,15 @@ internal sealed class Timeline
     public double GapAt(double time) => _gaps[RangeAt(time)];
 
     /// <summary>
-    /// A span cut at its breaks, and halved until each piece has about one gap. Halving lets tables for a step serve again.
+    /// A span cut at its breaks, and halved until each piece has about one gap. Halving lets tables for a step serve again. Where
+    /// there are none, pieces with the same gap are joined.
     /// </summary>
-    public IEnumerable<(double Start, double Span, double Gap)> Pieces(double start, double span)
+    public IEnumerable<(double Start, double Span, double Gap)> Pieces(double start, double span, bool keepsHalves)
     {
         double end = start + span, from = start;
         for (int k = Below(_breaks, start * (1 + Coinciding)) + 1; k < _breaks.Count && _breaks[k] < end * (1 - Coinciding); k++)
         {
-            foreach (var piece in Halves(from, _breaks[k] - from))
+            foreach (var piece in Between(from, _breaks[k] - from, keepsHalves))
             {
                 yield return piece;
             }
@@ -114,7 +116,7 @@ internal sealed class Timeline
             from = _breaks[k];
         }
 
-        foreach (var piece in Halves(from, from == start ? span : end - from))
+        foreach (var piece in Between(from, from == start ? span : end - from, keepsHalves))
         {
             yield return piece;
         }
@@ -136,6 +138,24 @@ internal sealed class Timeline
     private static int Below(List<double> ascending, double x) => ascending.BinarySearch(x) is var at && at < 0 ? ~at - 1 : at;
 
     private int RangeAt(double time) => Math.Clamp(Below(_edges, time), 0, _gaps.Count - 1);
+
+    private List<(double Start, double Span, double Gap)> Between(double start, double span, bool keepsHalves)
+    {
+        List<(double Start, double Span, double Gap)> pieces = [];
+        foreach (var next in Halves(start, span))
+        {
+            if (!keepsHalves && pieces is [.., var last] && last.Gap == next.Gap)
+            {
+                pieces[^1] = last with { Span = last.Span + next.Span };
+            }
+            else
+            {
+                pieces.Add(next);
+            }
+        }
+
+        return pieces;
+    }
 
     private IEnumerable<(double Start, double Span, double Gap)> Halves(double start, double span)
     {

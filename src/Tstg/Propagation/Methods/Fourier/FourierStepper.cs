@@ -45,6 +45,7 @@ internal sealed class FourierStepper : Stepper
     private int _leastOrder = 2;
     private double _unresolved;
     private bool _follows;
+    private (double Time, double Error) _widened = (double.NaN, 0);
     private double _affordable = double.PositiveInfinity;
 
     public FourierStepper(SplitOperatorMethod method, RunContext run)
@@ -308,9 +309,14 @@ internal sealed class FourierStepper : Stepper
             return GridGrowth.Refine(_run, _state, _survey!.RoughestAxis, new double[2 * Axes.Length]);
         }
 
-        // Each of the two causes the other, so the larger is cured first.
-        if (errors.Of(Cause.Edge) >= errors.Of(Cause.Aliasing))
+        // Each of the two causes the other, so the larger is cured first, unless that has just been tried in vain.
+        const double Helped = 0.8;
+        bool inVain = _widened.Time == _run.Time && errors.Of(Cause.Edge) > Helped * _widened.Error
+            && errors.Of(Cause.Aliasing) > errors.Of(Cause.Edge) / EdgeWatch.Rims;
+        _widened = (double.NaN, 0);
+        if (errors.Of(Cause.Edge) >= errors.Of(Cause.Aliasing) && !inVain)
         {
+            _widened = (_run.Time, errors.Of(Cause.Edge));
             return GridGrowth.Widen(_run, _state, Largest(_watch.Position) / 2, _watch.Position);
         }
 

@@ -33,7 +33,8 @@ internal sealed class ElementFlow(RunContext run, Mesh[] meshes, double[] offset
         if (kicks is null || isQuiet)
         {
             long each = Steps.Count(stride.Step, energies.LongestStep(run));
-            return Drift(state, stride.Step / (each * parts), each * parts * stride.Steps, energies.PolesFor(run, stride.Step / each));
+            return Drift(
+                state, stride.Step / (each * parts), each * parts * stride.Steps, energies.PolesFor(run, stride.Step / each));
         }
 
         int poles = kicks.Poles(energies, stride.Step);

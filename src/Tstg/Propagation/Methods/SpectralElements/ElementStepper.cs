@@ -153,7 +153,8 @@ internal sealed class ElementStepper : Stepper
     public override bool WouldRatherCure(Cause cause, Stride stride, in Errors errors)
     {
         const double Share = 0.02, Cheap = 5;
-        return _kicks is not null && cause == Cause.Aliasing && errors.Of(cause) > Share * _run.Goal && SecondsFor(_run.TimeLeft) < Cheap;
+        return _kicks is not null && cause == Cause.Aliasing && errors.Of(cause) > Share * _run.Goal
+            && SecondsFor(_run.TimeLeft) < Cheap;
     }
 
     public override void Accept(Stride stride, in Errors errors)
@@ -193,7 +194,8 @@ internal sealed class ElementStepper : Stepper
             && SecondsFor(stride.Start) < Math.Max(Moment, Redoing * SecondsFor(_run.Times.End - stride.Start)))
         {
             long steps = Steps.Count(stride.Start, Rule.Length);
-            _runs = Advance(ElementRuns.Starting(Layout, Start(Current)), new(0, stride.Start / steps, steps, 0, 0), isQuiet: true);
+            _runs = Advance(
+                ElementRuns.Starting(Layout, Start(Current)), new(0, stride.Start / steps, steps, 0, 0), isQuiet: true);
         }
 
         return cured ? Remedy.Refined : Remedy.Exhausted;
@@ -292,7 +294,8 @@ internal sealed class ElementStepper : Stepper
     {
         ElementFlow[] flows = Current.Flows;
         MeshFunction[][] states = [runs.Finer, runs.Shorter, runs.Result];
-        _run.Workers.For(states.Length, (n, _) => states[n] = flows[n].Advance(states[n], stride, n == 1 ? 2 : 1, _energies, isQuiet));
+        _run.Workers.For(states.Length, (n, _) =>
+            states[n] = flows[n].Advance(states[n], stride, n == 1 ? 2 : 1, _energies, isQuiet));
         return new(runs.Layout, states[2], states[1], states[0]);
     }
 

@@ -2,6 +2,7 @@ using Tstg.Grids;
 using Tstg.PhaseSpace.Sparse;
 using Tstg.Propagation.Checkpoints;
 using Tstg.Propagation.Control;
+using Tstg.Propagation.Kicking;
 using Tstg.Propagation.Observables;
 using Tstg.Propagation.Planning;
 
@@ -26,10 +27,14 @@ internal sealed class AdaptiveStepper : SlicedStepper
     private const double AffordableInFull = OutputLimitedBelow;
     private const double AffordableAtOutputs = 0.25;
 
+    // Couplings may ask for slices this many times shorter than expected, however wide the Gaussians are.
+    private const double BelowPace = 30;
+
     // One slice of a Gaussian in one, two and three coordinates; and the Gaussians whose cost equals the tables of a slice.
     private const double TablesAsGaussians = 300;
     private static readonly double[] SecondsPerGaussian = [7e-7, 7e-7, 1.3e-6];
 
+    private readonly double _shortest;
     private readonly LiveSlices _slices;
     private readonly LiveMeter _meter;
     private readonly SurfaceSlices? _surfaces;
@@ -53,6 +58,7 @@ internal sealed class AdaptiveStepper : SlicedStepper
         (_slices, _observer, _between, _other, _state, _next) = (new(run, Settings), new(run), new(d), new(d), new(d), new(d));
         (_meter, _gaussians, _isOutputLimited) =
             (new(run, Settings, _slices.Live), (long)forecast.Gaussians(), forecast.IsOutputLimited);
+        _shortest = run.Hamiltonian.IsCoupled ? Pace.Gap(run) / BelowPace : double.PositiveInfinity;
         _surfaces = run.Hamiltonian.Surfaces > 1 ? new(run, _slices, _meter) : null;
     }
 
@@ -69,7 +75,8 @@ internal sealed class AdaptiveStepper : SlicedStepper
     /// A change of the slice costs nothing, so it follows the error. Beyond the longest the Gaussians spread too far.
     /// </summary>
     public override StepLimits Limits =>
-        new(SliceOrder, Aim: 0.85, LeastFactor: 0.2, Shortest: (Run.Timeline is { Sweeps: true } || Run.Hamiltonian.IsCoupled ? 1e-6 : 1e-3) / Settings.Frequency, Longest: 1.5 / Settings.Frequency)
+        new(SliceOrder, Aim: 0.85, LeastFactor: 0.2, Shortest: Math.Min(_shortest,
+            (Run.Timeline is { Sweeps: true } ? 1e-6 : 1e-3) / Settings.Frequency), Longest: 1.5 / Settings.Frequency)
         {
             Following = new(0.6, 2.01),
         };

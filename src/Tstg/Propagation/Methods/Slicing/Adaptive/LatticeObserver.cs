@@ -67,7 +67,8 @@ internal sealed class LatticeObserver(RunContext run, int surface)
                 sums[j] = new(
                     sums[j].SquaredNorm + whole,
                     sums[j].Position + (whole * live.Position(run, j)),
-                    sums[j].SquaredPosition + (whole * (Math.Pow(live.Position(run, j) - live.Position(0, j), 2) - (0.5 / axis.Width))),
+                    sums[j].SquaredPosition
+                        + (whole * (Math.Pow(live.Position(run, j) - live.Position(0, j), 2) - (0.5 / axis.Width))),
                     sums[j].Momentum + (whole * p) + (step * first),
                     sums[j].SquaredMomentum + (whole * ((p * p) - (axis.Width / 2)))
                         + (step * ((2 * p * first) + (step * second))),

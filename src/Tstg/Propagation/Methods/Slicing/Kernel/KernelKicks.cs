@@ -54,7 +54,8 @@ internal sealed class KernelKicks
     public double Unseen { get; private set; }
 
     private StepLimits Limits =>
-        new(_scheme.Order, Aim: 1, LeastFactor: 0.1, Shortest: _run.Times.End / MostKicks) { Following = new(1, 2), Patience = 12 };
+        new(_scheme.Order, Aim: 1, LeastFactor: 0.1, Shortest: _run.Times.End / MostKicks) { Following = new(1, 2), Patience =
+            12 };
 
     public static KernelKicks? Of(RunContext run, Settings settings) =>
         run.Hamiltonian.Rest.Entries.Count > 0 ? new(run, settings) : null;
@@ -64,7 +65,8 @@ internal sealed class KernelKicks
     {
         const double KicksPerGap = 3, StridesPerGap = 0.6;
         double gap = Math.Min(Math.Min(settings.Kicks.Length, box.Stride / 2), run.Times.Every / 2);
-        return run.Hamiltonian.Rest.Entries.Count == 0 ? 0 : time / gap * ((StridesPerGap * run.Hamiltonian.Surfaces * box.SecondsPerStride())
+        return run.Hamiltonian.Rest.Entries.Count == 0 ? 0
+            : time / gap * ((StridesPerGap * run.Hamiltonian.Surfaces * box.SecondsPerStride())
             + (KicksPerGap * box.Points * Pace.SecondsPerPoint(run.Hamiltonian.Rest)));
     }
 
@@ -133,14 +135,16 @@ internal sealed class KernelKicks
         return next;
     }
 
-    /// <summary>The error of the last stride's slices alone, on a state. It needs no other powers than the stride did.</summary>
-    public double ErrorWithout(KernelStride matrices, Patch state, Stride stride)
+    /// <summary>The kicks are to blame for an error unless the last stride's slices alone make a good part of it.</summary>
+    public bool AreToBlame(KernelStride matrices, Patch state, Stride stride, double error)
     {
+        const double GoodPart = 0.3;
         long between = (long)Math.Round(Gap / stride.Step);
         var flows = ((int[])[0, 1]).Select(n => matrices.Flow(n, between)).ToArray();
         Block[] images = matrices.Products(2, (n, workers) =>
-            Enumerable.Range(0, (int)(stride.Steps / between) << n).Aggregate(state.Values, (values, _) => flows[n].Apply(values, workers)));
-        return new ComparedRuns(state with { Values = images[0] }, images[1]).Error;
+            Enumerable.Range(0, (int)(stride.Steps / between) << n).Aggregate(state.Values, (values, _) =>
+                flows[n].Apply(values, workers)));
+        return new ComparedRuns(state with { Values = images[0] }, images[1]).Error < GoodPart * error;
     }
 
     /// <summary>Doubles the time between kicks if the last stride has stood with this little of its allowance.</summary>

@@ -50,6 +50,7 @@ internal class KernelStepper : SlicedStepper
     private Block? _sum;
     private long _strides;
     private bool _kicksMissMore;
+    private bool _kicksErrMore;
 
     public KernelStepper(RunContext run, Forecast forecast, IEngineChoice choice)
         : base(run, forecast, choice)
@@ -146,7 +147,8 @@ internal class KernelStepper : SlicedStepper
     {
         if (_kicks is not null)
         {
-            return _kicks.RoundDown(Math.Min(left, (_kicks.Gap > 0 ? Math.Max(LongestStride, WatchedStrides * BoxStride) : LongestStride) / step));
+            return _kicks.RoundDown(
+                Math.Min(left, (_kicks.Gap > 0 ? Math.Max(LongestStride, WatchedStrides * BoxStride) : LongestStride) / step));
         }
 
         // Equal strides share one power of the kernel, so a divisor is worth looking for among a few more of them.
@@ -169,14 +171,15 @@ internal class KernelStepper : SlicedStepper
         (_runs, _atStart, _sum, _strides) = (_next, _atEnd, WatchesCompanion ? null : _atEnd!.Sum, _strides + 1);
     }
 
-    /// <summary>The kicks are to blame for the runs' distance unless the slices alone make a good part of it.</summary>
+    /// <summary>Kicks that are too far apart throw noise at the faces, for which the box need not grow.</summary>
     public override Remedy Refine(Cause cause, Stride stride, in Errors errors, double excess)
     {
-        const double GoodPart = 0.3, Aim = 0.25;
-        return cause == Cause.Thawed && _kicks is { Gap: > 0 } && _stride is not null
-            && _kicks.ErrorWithout(_stride, _next.Result, stride) < GoodPart * errors.Of(cause)
-                ? _kicks.Shorten(errors.Of(cause) / (Aim * stride.Acceptable), Controller.RateOf(errors.Of(cause), stride))
-                : base.Refine(cause, stride, errors, excess);
+        const double Aim = 0.25;
+        double error = errors.Of(Cause.Thawed);
+        return cause == Cause.Thawed && _kicksErrMore
+            ? _kicks!.Shorten(error / (Aim * stride.Acceptable), Controller.RateOf(error, stride))
+            : cause == Cause.Edge && _kicksErrMore && errors.Of(cause) < error ? Remedy.None
+            : base.Refine(cause, stride, errors, excess);
     }
 
     public override Remedy LookMoreOften() => _kicksMissMore ? _kicks!.Shorten(0, 0) : Remedy.ShorterStep;
@@ -190,7 +193,8 @@ internal class KernelStepper : SlicedStepper
         const double SmallBytes = 3e7, FewStrides = 300, Slight = 1e-5;
         double sharp = _next.Charged + Run.Budget.Spent.Of(Cause.Rounding) + errors.Of(Cause.Rounding);
         double leaked = errors.Of(cause) + LeakedApart;
-        return cause == Cause.Edge && _kicks is null && !Settings.Lattice.IsBounded && !Run.Budget.HasGivenUp(Cause.Roughness) && !Rule.IsPinned
+        return cause == Cause.Edge && _kicks is null && !Settings.Lattice.IsBounded && !Run.Budget.HasGivenUp(Cause.Roughness)
+            && !Rule.IsPinned
             && leaked > Math.Max(sharp * stride.Length / TimeLeft, Slight * stride.Allowed)
             && Bytes < SmallBytes && Run.Times.End < FewStrides * stride.Length;
     }
@@ -268,6 +272,8 @@ internal class KernelStepper : SlicedStepper
 
         Errors errors = default;
         errors.Add(Run.Survey.Rates(LastLook.Density, _sampling), stride.Length);
+        _kicksErrMore = _kicks is { Gap: > 0 } && !Run.Budget.HasGivenUp(Cause.Thawed) && compared > stride.Acceptable / 2
+            && _kicks.AreToBlame(_stride!, _next.Result, stride, compared);
         _kicksMissMore = _kicks?.Unseen > errors.Of(Cause.Skipped);
         errors.Add(Cause.Skipped, _kicks?.Unseen ?? 0);
         errors.Add(Cause.Dropped, _kicks?.Dropped ?? 0);

@@ -49,7 +49,8 @@ internal sealed class KernelStride
     public ComparedRuns Advance(ComparedRuns runs, long slices)
     {
         KernelFlow[] flows = [.. _slices[0].Select((_, n) => Flow(n, slices << n))];
-        Block[] images = Products(flows.Length, (n, workers) => flows[n].Apply(n == 0 ? runs.Result.Values : runs.Companion, workers));
+        Block[] images =
+            Products(flows.Length, (n, workers) => flows[n].Apply(n == 0 ? runs.Result.Values : runs.Companion, workers));
         return runs.After(images[0], images[^1]);
     }
 
