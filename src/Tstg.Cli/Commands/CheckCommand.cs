@@ -67,6 +67,8 @@ internal static class CheckCommand
         ("walls", List(
             [.. (job.Walls ?? []).Index().Where(wall => double.IsFinite(wall.Item.Min) || double.IsFinite(wall.Item.Max))
             .Select(wall => $"{job.Coordinates[wall.Index]} from {job.Show(wall.Item, Kind.Length, wall.Index)}")])),
+        ("periodic", List([.. (job.Periods ?? []).Index().Where(at => at.Item is not null)
+            .Select(at => $"{job.Coordinates[at.Index]} from {job.Show(at.Item!.Value, Kind.Length, at.Index)}")])),
         ("time", $"0 to {job.Show(job.Times.End, Kind.Time)}, every {job.Show(job.Times.Every, Kind.Time)}"),
         ("rows", $"{job.Times.Count}"),
         ("overlaps", List(job.Overlaps)),

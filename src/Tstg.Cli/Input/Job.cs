@@ -39,6 +39,8 @@ internal sealed record Job
 
     public required IReadOnlyList<Interval>? Walls { get; init; }
 
+    public required IReadOnlyList<Interval?>? Periods { get; init; }
+
     [AllowNull]
     public required Problem Problem
     {

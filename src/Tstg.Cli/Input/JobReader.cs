@@ -26,7 +26,8 @@ internal sealed class JobReader
         _root = root.Only(
             "system", "parameters", "definitions", "tables", "pulses", "states", "couplings", "initial", "time", "method",
             "overlaps", "regions", "observables", "output");
-        _system = root.Required("system", "[system]").Only("coordinates", "potential", "epsilon", "mass", "frequencies", "walls");
+        _system = root.Required("system", "[system]")
+            .Only("coordinates", "potential", "epsilon", "mass", "frequencies", "walls", "periodic");
         _epsilon = _system["epsilon"]?.Number ?? 1;
         _units = _epsilon > 0
             ? new(_epsilon, areNormal: _system["frequencies"] is not null)
@@ -90,6 +91,7 @@ internal sealed class JobReader
         WaveFunction[] targets = [.. overlaps.Select(overlap => states.Read(overlap.Entry)).OfType<WaveFunction>()];
         Interval[][] boxes = [.. regions.Select(region => GridKeys.Region(region.Entry, d, _units))];
         Interval[]? walls = _system["walls"] is { } table ? GridKeys.Walls(table, coordinates, _units) : null;
+        Interval?[]? periods = PeriodKeys.Read(_system, coordinates, _units);
         OutputSettings output = OutputSettings.Read(_root["output"], d, Math.Max(1, names.All.Length), _units);
         Method chosen = method.Read();
 
@@ -100,7 +102,7 @@ internal sealed class JobReader
         }
 
         ForgottenScales.Check(_system, states.Packets, masses, times.End, _units, _warnings.Add);
-        return new()
+        Job job = new()
         {
             Text = typed is not null && _files.Copies.Count == 0 ? typed : TomlWriter.Document(_root),
             Source = _path,
@@ -114,6 +116,7 @@ internal sealed class JobReader
             Epsilon = _epsilon,
             Masses = masses,
             Walls = walls,
+            Periods = periods,
             Problem = chain is null ? null : new(equation.Potential.Formula, initial!)
             {
                 States = [.. equation.States.Select(state => state.Formula)],
@@ -123,6 +126,7 @@ internal sealed class JobReader
                 Overlaps = targets,
                 Regions = boxes,
                 Walls = walls,
+                Periods = periods,
             },
             EarlierRuns = [.. _files.Runs],
             Overlaps = [.. overlaps.Select(overlap => overlap.Name)],
@@ -135,6 +139,12 @@ internal sealed class JobReader
             Units = _units,
             Warnings = _warnings,
         };
+        if (chain is not null)
+        {
+            PeriodKeys.Check(job.Problem!, _root, equation, coordinates, times.End);
+        }
+
+        return job;
     }
 
     private Dictionary<string, T> Members<T>(string section, Func<Entry, T> read) =>

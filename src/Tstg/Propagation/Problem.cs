@@ -39,4 +39,10 @@ public sealed record Problem(Potential Potential, WaveFunction Initial)
     /// <see cref="ElementsMethod"/> or the <see cref="SplitOperatorMethod"/>.
     /// </summary>
     public IReadOnlyList<Interval>? Walls { get; init; }
+
+    /// <summary>
+    /// One period for each coordinate, or null for one that is open; null for none. The potential must repeat with them. A
+    /// Gaussian state is summed over its images and scaled to the norm it had. Means and regions are over these ranges.
+    /// </summary>
+    public IReadOnlyList<Interval?>? Periods { get; init; }
 }

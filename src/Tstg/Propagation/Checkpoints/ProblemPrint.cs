@@ -45,6 +45,8 @@ internal static class ProblemPrint
             ("problem.masses", "mass", () => [.. problem.Masses ?? Enumerable.Repeat(1.0, d)]),
             ("problem.walls", "wall", () => [.. (problem.Walls ?? Enumerable.Repeat(Interval.Everything, d))
                 .SelectMany(range => (double[])[range.Min, range.Max])]),
+            ("problem.periods", "period", () => [.. (problem.Periods ?? []).SelectMany((period, j) =>
+                period is { } range ? (double[])[j, range.Min, range.Max] : [])]),
             ("problem.potential", "potential", () => [.. points.Chunk(d).Select(x => problem.Potential.Value(x))]),
             ("problem.initial", "initial state", () => [.. near.Select(x => problem.Initial.Value(x))
                 .SelectMany((Complex value) => (double[])[value.Real, value.Imaginary])]),

@@ -16,16 +16,18 @@ internal sealed class Hamiltonian
     private readonly Hamiltonian?[] _alone;
     private (Hamiltonian Static, PotentialMatrix Remainder)? _split;
 
-    public Hamiltonian(Potential potential, Interval[]? walls = null)
-        : this([potential], [], walls)
+    public Hamiltonian(Potential potential, Interval[]? walls = null, Interval?[]? periods = null)
+        : this([potential], [], walls, periods)
     {
     }
 
-    public Hamiltonian(Potential[] surfaces, (int Row, int Column, Potential Potential)[] couplings, Interval[]? walls)
+    public Hamiltonian(
+        Potential[] surfaces, (int Row, int Column, Potential Potential)[] couplings, Interval[]? walls, Interval?[]? periods)
     {
         (_surfaces, _alone, Couplings) = (surfaces, new Hamiltonian[surfaces.Length], new(surfaces.Length, couplings));
         Matrix = new(surfaces.Length, [.. surfaces.Select((surface, a) => (a, a, surface)), .. couplings]);
         Mirror = new(walls ?? [.. Enumerable.Repeat(Interval.Everything, Dimension)]);
+        Periods = periods ?? new Interval?[Dimension];
     }
 
     public int Dimension => _surfaces[0].Dimension;
@@ -63,6 +65,11 @@ internal sealed class Hamiltonian
 
     public bool HasWalls => Mirror.Copies > 1;
 
+    /// <summary>One period of each coordinate; null for one that has none. V repeats beyond it.</summary>
+    public Interval?[] Periods { get; }
+
+    public bool IsPeriodic => Array.Exists(Periods, period => period is not null);
+
     /// <summary>Whether the surfaces are known to have a least value.</summary>
     public bool IsBoundedBelow =>
         Array.TrueForAll(_surfaces, surface => surface is Formula formula && double.IsFinite(formula.RangeOn(Domain).Min));
@@ -90,7 +97,7 @@ internal sealed class Hamiltonian
     public static double Kinetic(double squaredWaveNumber) => squaredWaveNumber / 2;
 
     /// <summary>One surface by itself.</summary>
-    public Hamiltonian Surface(int index) => Surfaces == 1 ? this : _alone[index] ??= new(_surfaces[index], Domain);
+    public Hamiltonian Surface(int index) => Surfaces == 1 ? this : _alone[index] ??= new(_surfaces[index], Domain, Periods);
 
     /// <summary>The points at which a grid needs V. Beyond a wall it is its own mirror image.</summary>
     public double[][] Nodes(Band[] grid) =>
@@ -143,7 +150,7 @@ internal sealed class Hamiltonian
     {
         var parts = Array.ConvertAll(_surfaces, surface => surface.Split());
         return (
-            IsDriven || IsCoupled ? new([.. parts.Select(part => part.Static)], [], Domain) : this,
+            IsDriven || IsCoupled ? new([.. parts.Select(part => part.Static)], [], Domain, Periods) : this,
             new(Surfaces, [
                 .. parts.Index().Where(at => at.Item.Remainder is not null).Select(at =>
                 (at.Index, at.Index, at.Item.Remainder!)),

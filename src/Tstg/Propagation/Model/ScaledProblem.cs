@@ -48,6 +48,7 @@ internal sealed class ScaledProblem
 
         int surfaces = Math.Max(problem.States.Count, 1);
         CheckStates(problem, surfaces);
+        Periodicity.Check(problem, end);
         Lengths = NaturalUnits.Lengths(problem.Masses, Dimension, Epsilon);
         Origin = [.. problem.Initial.Rescale(Lengths).Extent(0.5).Position.Select(
             (body, j) => Math.Abs(body.Centre) > Far * body.Length ? body.Centre * Lengths[j] : 0)];
@@ -56,7 +57,8 @@ internal sealed class ScaledProblem
             problem.States.Count == 0 ? [shared] : [.. problem.States.Select(own => Potential.Sum(shared, Scaled(own)))],
             [.. problem.Couplings.Where(coupling => !(coupling.Potential is Formula formula && formula.Graph.Is(formula.Root, 0)))
                 .Select(coupling => (coupling.First, coupling.Second, Scaled(coupling.Potential)))],
-            problem.Walls?.Select(Scale).ToArray());
+            problem.Walls?.Select(Scale).ToArray(),
+            problem.Periods?.Select((period, j) => period is { } range ? Scale(range, j) : period).ToArray());
         Observables = [.. problem.Observables.Select(function => function.Rescale(Lengths, 1, Origin))];
         Targets = [.. problem.Overlaps.Prepend(problem.Initial)
             .Select(state => StateVector.Of(state, surfaces).From(Origin).Rescale(Lengths))];

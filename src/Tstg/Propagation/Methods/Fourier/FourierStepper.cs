@@ -53,6 +53,7 @@ internal sealed class FourierStepper : Stepper
         (_method, _run) = (method, run);
         int d = run.Problem.Dimension;
         Require.That(d <= 3, $"A grid takes up to three coordinates, not {d}. Use the tensor-train method.");
+        Require.NoPeriods(run, "A grid");
         Require.Order(method.Order);
         Require.Step("step", method.Step, run.Times);
         Require.Tolerance(run.Tolerance, SmallestTolerance);

@@ -35,6 +35,7 @@ internal sealed class Forecast
 
     public Forecast(RunContext run, Pins pins)
     {
+        Require.NoPeriods(run, "TSTG");
         Require.NoWalls(run, "Gaussians");
 
         // Cutting the initial state costs one coordinate nothing, and more of them only at a fraction of the tolerance.

@@ -56,6 +56,7 @@ internal sealed class ElementStepper : Stepper
     {
         int d = run.Problem.Dimension;
         Require.That(d == 1, $"Spectral elements serve one coordinate, not {d}. Leave the method open.");
+        Require.NoPeriods(run, "The element method");
         Require.Tolerance(run.Tolerance, SmallestTolerance);
         (_run, _energies, _kicks) = (run, Energies.Of(run), ElementKicks.Of(run));
         _targets = [.. run.Problem.Targets.Select(target =>

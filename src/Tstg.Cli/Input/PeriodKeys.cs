@@ -1,0 +1,40 @@
+using Tstg.Cli.Input.Formulas;
+using Tstg.Cli.Input.Toml;
+using Tstg.Cli.Input.Units;
+using Tstg.Grids;
+using Tstg.Propagation;
+
+namespace Tstg.Cli.Input;
+
+/// <summary>The key 'periodic' of [system]: one period for some of the coordinates, by name.</summary>
+internal static class PeriodKeys
+{
+    public static Interval?[]? Read(Entry system, string[] coordinates, Quantities units) =>
+        system["periodic"]?.Only(coordinates) is not { } table ? null : [.. coordinates.Select(Interval? (name, j) =>
+            table[name] is not { } pair ? null
+            : system["walls"]?[name] is not null ? throw pair.Error($"and 'system.walls.{name}' exclude each other. Keep one.")
+            : pair.Items is [var first, var last] && units.Read(first, Kind.Length, j) is var min
+                && units.Read(last, Kind.Length, j) is var max && min < max && double.IsFinite(max - min) ? new(min, max)
+            : throw pair.Error("must be one period, [min, max] with min below max, as in [\"-180 deg\", \"180 deg\"]."))];
+
+    /// <summary>Refuses a term of the Hamiltonian that does not repeat.</summary>
+    public static void Check(Problem problem, Entry root, Equation equation, string[] coordinates, double end)
+    {
+        IEnumerable<(NamedFormula Term, Entry? Entry)> terms =
+        [
+            (equation.Potential, root["system"]!["potential"]),
+            .. equation.States.Select(state => (state, root["states"]![state.Name])),
+            .. equation.Couplings.Select(coupling =>
+                (coupling.Term, coupling.Term.Name.Split('.').Aggregate(root["couplings"], (table, name) => table?[name]))),
+        ];
+        foreach (var (term, entry) in terms)
+        {
+            if (Periodicity.BrokenAlong(problem, term.Formula, end) is { } j)
+            {
+                throw entry!.Error(
+                    $"does not repeat with the period of '{coordinates[j]}'. Write it with sines and cosines of that period, "
+                    + "and give the period's ends exactly, as in \"180 deg\".");
+            }
+        }
+    }
+}
