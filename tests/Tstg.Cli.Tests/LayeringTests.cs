@@ -12,7 +12,7 @@ public class LayeringTests
 {
     [Theory]
     [InlineData("src/Tstg", "Numerics Grids Potentials Gaussians Elements PhaseSpace TensorTrains States Propagation")]
-    [InlineData("src/Tstg/Propagation", "Model Checkpoints Observables Planning Control Kicking Methods")]
+    [InlineData("src/Tstg/Propagation", "Model Checkpoints Observables Planning Exits Control Kicking Methods")]
     [InlineData("src/Tstg/Propagation/Methods", "Fourier SpectralElements Slicing Trains")]
     [InlineData("src/Tstg/Propagation/Methods/Slicing", "Adaptive Kernel Literal")]
     [InlineData("src/Tstg.Cli", "Input Output Plots Paper Commands")]

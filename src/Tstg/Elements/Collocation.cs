@@ -1,3 +1,4 @@
+using System.Numerics;
 using Tstg.Numerics;
 using static Tstg.Elements.Legendre;
 
@@ -41,6 +42,17 @@ internal sealed class Collocation
         _function.Coefficients.Clear();
         Gemm.Accumulate(ToCoefficients, Layer(layer), _function.Coefficients);
         return new(mesh, mesh.Analyse(_function));
+    }
+
+    /// <summary>Subtracts a function with these values at the <see cref="Nodes"/>.</summary>
+    public void Subtract(int layer, Complex[] values)
+    {
+        Block own = Values.RowRange(layer * Nodes.Length, Nodes.Length);
+        for (int i = 0, columns = Nodes.Length / Size; i < Nodes.Length; i++)
+        {
+            double length = i % columns < _function.Count ? _function[i % columns].Length : 0;
+            own[i, 0] -= Math.Sqrt(Rule.Weights[i / columns] * length) * values[i];
+        }
     }
 
     public Block Layer(int layer) => Values.RowRange(layer * Nodes.Length, Nodes.Length).Reshape(Size, Nodes.Length / Size);

@@ -155,6 +155,13 @@ public sealed class Formula : Potential
     /// <summary>A range that holds its values on a box.</summary>
     internal Interval RangeOn(IReadOnlyList<Interval> box) => Bounds.Of(Graph, Root, WithTimes(box))[Root];
 
+    /// <summary>The derivative along one coordinate, away from steps.</summary>
+    internal Formula Slope(int axis)
+    {
+        var graph = new Graph();
+        return With(new(graph, Derivatives.Along(graph, axis, [graph.Import(Graph, Root, graph.Coordinate)])[0], Dimension));
+    }
+
     internal Formula Plus(Formula other)
     {
         var graph = new Graph();

@@ -6,20 +6,28 @@ namespace Tstg.Potentials;
 /// <summary>A real symmetric matrix of potentials, with a row for each electronic state.</summary>
 /// <param name="size">The number of rows.</param>
 /// <param name="entries">Those that are not zero, each pair once.</param>
-internal sealed class PotentialMatrix(int size, (int Row, int Column, Potential Potential)[] entries)
+/// <param name="absorber">W, if −iW is to be added to the diagonal.</param>
+internal sealed class PotentialMatrix(int size, (int Row, int Column, Potential Potential)[] entries, Potential? absorber = null)
 {
     public int Size => size;
 
     public IReadOnlyList<(int Row, int Column, Potential Potential)> Entries => entries;
 
-    public bool IsDriven { get; } = Array.Exists(entries, entry => entry.Potential.IsDriven);
+    public Potential? Absorber => absorber;
 
-    /// <summary>Whether its values at all places and times are known to commute.</summary>
+    /// <summary>The entries and the absorber.</summary>
+    public Potential[] All { get; } = [.. entries.Select(entry => entry.Potential).Append(absorber).OfType<Potential>()];
+
+    public bool IsEmpty => All.Length == 0;
+
+    public bool IsDriven { get; } = absorber?.IsDriven == true || Array.Exists(entries, entry => entry.Potential.IsDriven);
+
+    /// <summary>Whether its values at all places and times are known to commute, and are either real or imaginary.</summary>
     public bool Commutes()
     {
-        if (Array.TrueForAll(entries, entry => entry.Row == entry.Column))
+        if (absorber is not null || Array.TrueForAll(entries, entry => entry.Row == entry.Column))
         {
-            return true;
+            return absorber is null || entries.Length == 0;
         }
 
         // The matrix is a sum of functions times constant matrices.
@@ -37,25 +45,26 @@ internal sealed class PotentialMatrix(int size, (int Row, int Column, Potential 
 
     /// <inheritdoc cref="Potential.During"/>
     public PotentialMatrix During(Interval times) => IsDriven
-        ? new(size, Array.ConvertAll(entries, entry => entry with { Potential = entry.Potential.During(times) }))
+        ? new(size, Array.ConvertAll(entries, entry => entry with { Potential = entry.Potential.During(times) }),
+        absorber?.During(times))
         : this;
 
     public PotentialMatrix AtTime(double time) => During(new(time, time));
 
     /// <summary>A bound on its norm over a box; infinite if none is known.</summary>
     public double BoundOn(IReadOnlyList<Interval> box) =>
-        entries.Sum(entry => entry.Potential is Formula formula ? formula.RangeOn(box).Magnitude : double.PositiveInfinity);
+        All.Sum(entry => entry is Formula formula ? formula.RangeOn(box).Magnitude : double.PositiveInfinity);
 
     /// <inheritdoc cref="Potential.DetailBeyond"/>
     public double DetailBeyond(IReadOnlyList<Interval> box, int axis, double waveNumber) =>
-        entries.Sum(entry => entry.Potential.DetailBeyond(box, axis, waveNumber));
+        All.Sum(entry => entry.DetailBeyond(box, axis, waveNumber));
 
     /// <inheritdoc cref="Potential.FirstBreak"/>
     public double? FirstBreak(double from, double to) =>
-        entries.Aggregate((double?)null, (first, entry) => entry.Potential.FirstBreak(from, first ?? to) ?? first);
+        All.Aggregate((double?)null, (first, entry) => entry.FirstBreak(from, first ?? to) ?? first);
 
     /// <inheritdoc cref="Potential.MayBreak"/>
-    public bool MayBreak(Interval[] box) => Array.Exists(entries, entry => entry.Potential.MayBreak(box));
+    public bool MayBreak(Interval[] box) => Array.Exists(All, entry => entry.MayBreak(box));
 
     /// <summary>Two symmetric matrices commute if their product is symmetric.</summary>
     private static bool AreCommuting(List<(int Row, int Column, double Factor)> a, List<(int Row, int Column, double Factor)> b)

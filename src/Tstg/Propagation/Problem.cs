@@ -23,6 +23,14 @@ public sealed record Problem(Potential Potential, WaveFunction Initial)
     /// <summary>The couplings between the <see cref="States"/>, each pair at most once.</summary>
     public IReadOnlyList<StateCoupling> Couplings { get; init; } = [];
 
+    /// <summary>
+    /// W ≥ 0, for a term −iW in the Hamiltonian of every state. It is solved as given; see <see cref="Exits"/>.
+    /// </summary>
+    public Potential? Absorber { get; init; }
+
+    /// <summary>The regions through which the wave packet may leave. Outside them ψ is that of the unbounded space.</summary>
+    public IReadOnlyList<ExitRegion> Exits { get; init; } = [];
+
     /// <summary>The functions of position and time whose means every snapshot gives, in this order.</summary>
     public IReadOnlyList<Potential> Observables { get; init; } = [];
 

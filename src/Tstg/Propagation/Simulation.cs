@@ -148,7 +148,7 @@ public sealed class Simulation
             ErrorEstimate error = Context.Budget.Estimate;
             error = error with { Initial = error.Initial + Math.Max(0, psi.Sum(part => part.Error) - error.Total) };
             var means = new PointwiseMeans(Context.Problem, psi, _time, Math.Max(Context.Tolerance ?? Context.Goal, error.Total));
-            var snapshot = new Snapshot(Context.Problem, _time, psi, means, error);
+            var snapshot = new Snapshot(Context.Problem, _time, psi, means, error, _choice.Loop.Departures);
             foreach (var (topic, doubt) in means.Doubts)
             {
                 Context.Warn(topic, $"{doubt}");

@@ -1,6 +1,7 @@
 using System.Numerics;
 using Tstg.Gaussians;
 using Tstg.Grids;
+using Tstg.Propagation.Exits;
 using Tstg.Propagation.Model;
 using Tstg.Propagation.Observables;
 using Tstg.States;
@@ -16,25 +17,32 @@ public sealed class Snapshot
     private readonly Moments[] _moments;
     private readonly double _potentialEnergy;
     private readonly double[] _means;
+    private readonly OutgoingWaves[] _waves = [];
 
-    internal Snapshot(ScaledProblem problem, double time, IMeasurable[] psi, PointwiseMeans means, ErrorEstimate error)
+    internal Snapshot(
+        ScaledProblem problem, double time, IMeasurable[] psi, PointwiseMeans means, ErrorEstimate error, Departures? left = null)
     {
-        Snapshot[] parts = [.. psi.Select((part, a) => new Snapshot(problem, time, part, means.Observables[a], error))];
+        Snapshot[] parts = [.. psi.Select((part, a) => new Snapshot(problem, time, part, means.Observables[a], error, a, left))];
         (_problem, _states, Time, Error, States) = (problem, [.. psi.Select(part => part.State)], time, error, parts);
         _moments = Total(parts, part => part._moments, (a, b) => a.Plus(b));
         _potentialEnergy = means.CouplingEnergy + parts.Sum(part => part._potentialEnergy);
-        (_means, AdiabaticPopulations) = (Total(parts, part => part._means, Add), means.AdiabaticPopulations);
+        (_means, Population) = (Total(parts, part => part._means, Add), parts.Sum(part => part.Population));
+        AdiabaticPopulations = [.. means.AdiabaticPopulations.Select((own, k) => own + (left?.Adiabatic[k] ?? 0))];
         Autocorrelation = parts.Select(part => part.Autocorrelation).Aggregate(Complex.Add);
         (Overlaps, Probabilities) =
             (Total(parts, part => part.Overlaps, Complex.Add), Total(parts, part => part.Probabilities, Add));
     }
 
-    private Snapshot(ScaledProblem problem, double time, IMeasurable psi, double[] means, ErrorEstimate error)
+    private Snapshot(
+        ScaledProblem problem, double time, IMeasurable psi, double[] means, ErrorEstimate error, int surface, Departures? left)
     {
         (_problem, _states, _means, Time, Error, States) = (problem, [psi.State], means, time, error, [this]);
         (_moments, _potentialEnergy) = ([.. Enumerable.Range(0, problem.Dimension).Select(psi.Along)], psi.PotentialEnergy());
         (Autocorrelation, Overlaps) = (psi.Overlap(0), [.. Enumerable.Range(1, problem.Targets.Count - 1).Select(psi.Overlap)]);
-        Probabilities = problem.Regions.Count > 0 ? psi.Probabilities(problem.Regions) : [];
+        Probabilities = [.. (problem.Regions.Count > 0 ? psi.Probabilities(problem.Regions) : [])
+            .Select((own, r) => own + (left?.Regions[(surface * problem.Regions.Count) + r] ?? 0))];
+        Population = _moments[0].SquaredNorm + (left?.Populations[surface] ?? 0);
+        _waves = [.. left?.Waves.Where(waves => waves.Basis.Outlet.Surface == surface) ?? []];
     }
 
     /// <summary>The time.</summary>
@@ -45,6 +53,9 @@ public sealed class Snapshot
 
     /// <summary>‖ψ‖.</summary>
     public double Norm => Math.Sqrt(_moments[0].SquaredNorm);
+
+    /// <summary>‖ψ‖², with what has been let go through the exits.</summary>
+    public double Population { get; }
 
     /// <summary>⟨ψ|H|ψ⟩ / ‖ψ‖².</summary>
     public double Energy => KineticEnergy + PotentialEnergy;
@@ -69,8 +80,8 @@ public sealed class Snapshot
     public IReadOnlyList<double> Means => Array.ConvertAll(_means, integral => Weight * integral);
 
     /// <summary>
-    /// The part of ψ on each electronic state, with its own observables, samples and densities. Its squared norm is the state's
-    /// population. Its energies lack the couplings, and its error is that of the whole.
+    /// The part of ψ on each electronic state, with its own observables, samples and densities. Its
+    /// energies lack the couplings, and its error is that of the whole.
     /// </summary>
     public IReadOnlyList<Snapshot> States { get; }
 
@@ -83,7 +94,7 @@ public sealed class Snapshot
     /// <summary>⟨φ|ψ⟩ for each of <see cref="Problem.Overlaps"/>.</summary>
     public IReadOnlyList<Complex> Overlaps { get; }
 
-    /// <summary>∫|ψ|² over each of <see cref="Problem.Regions"/>.</summary>
+    /// <summary>∫|ψ|² over each of <see cref="Problem.Regions"/>, with what has been let go there.</summary>
     public IReadOnlyList<double> Probabilities { get; }
 
     /// <summary>On a tensor train, the rank of the bond between each coordinate and the next. Otherwise empty.</summary>
@@ -112,6 +123,15 @@ public sealed class Snapshot
             [.. States.Select(part => part.Norm < least ? null : part.ToWaveFunction())],
             Error.Total + States.Where(part => part.Norm < least).Sum(part => part.Norm));
     }
+
+    /// <summary>
+    /// In one coordinate, for each exit that has no far end and each of its electronic states. Otherwise empty.
+    /// </summary>
+    public IReadOnlyList<ExitSpectrum> ExitSpectra() =>
+    [
+        .. States.SelectMany(part => part._waves.Select(waves => new ExitSpectrum(_problem, waves.Plus(part._states[0], Time))))
+            .OrderBy(spectrum => spectrum.Exit),
+    ];
 
     /// <summary>A box that holds the state down to about this share of its peak amplitude.</summary>
     public PhaseBox Extent(double level = 1e-3) => level is > 0 and < 1 && States.Max(part => part.Norm) is var most

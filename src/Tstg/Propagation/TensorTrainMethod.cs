@@ -27,7 +27,7 @@ public sealed record TensorTrainMethod : Method
     internal override Stepper Start(RunContext run)
     {
         Require.That(
-            run.Hamiltonian.IsPlain,
+            run.Hamiltonian is { Surfaces: 1, IsDriven: false },
             $"A tensor train holds one static surface so far. Electronic states and the time t need three coordinates or fewer, "
             + $"and another method.");
         return new TrainStepper(this, run);

@@ -30,7 +30,7 @@ internal static class Bounds
         Operation.Abs or Operation.Cosh => Ends(node, a.Abs()),
         Operation.Sin => a.Sin(),
         Operation.Cos => a.Cos(),
-        Operation.Table => node.Table!.Bounds(0, a),
+        Operation.Table => node.Table!.Bounds((int)node.Number, a),
         _ => Ends(node, a),
     });
 

@@ -54,12 +54,18 @@ internal static class ProblemPrint
                 .SelectMany(entry => near.Select(x => entry.Value(x))).Concat(problem.Couplings
                     .Select(pair =>
                     (double)(Math.Min(pair.First, pair.Second) + (Count * Count * Math.Max(pair.First, pair.Second)))).Order())]),
+            ("problem.absorber", "absorber", () =>
+                problem.Absorber is { } absorber ? [.. points.Chunk(d).Select(x => absorber.Value(x))] : []),
+            ("problem.exits", "set of exits", () =>
+                [.. problem.Exits.SelectMany(exit => (double[])[exit.Region, exit.State ?? -1])
+                .Concat(problem.Exits.Count == 0 ? []
+                : problem.Regions.SelectMany(box => box, (_, side) => (double[])[side.Min, side.Max]).SelectMany(ends => ends))]),
             ("problem.parts", "initial state", () =>
                 [.. problem.Initial.Parts.Index().Skip(1).Where(part => part.Item is not null)
                 .SelectMany(part => near.Select(x => part.Item!.Value(x)).Append(part.Index))
                 .SelectMany((Complex value) => (double[])[value.Real, value.Imaginary])]),
             ("problem.fields", "dependence on the time", () =>
-                [.. problem.States.Concat(Couplings(problem)).Prepend(problem.Potential)
+                [.. problem.States.Concat(Couplings(problem)).Prepend(problem.Potential).Append(problem.Absorber)
                 .OfType<Formula>().Where(entry => entry.IsDriven).SelectMany(Constants)]),
         ];
     }

@@ -64,7 +64,7 @@ internal static class Advice
     /// <summary>For a place at which the formula has a break, or only fine detail. Of a C# function neither is known.</summary>
     public static Message Rough(RunContext run, Interval[] near, string place, string remedy)
     {
-        Potential[] entries = [.. run.Hamiltonian.Matrix.Entries.Select(entry => entry.Potential)];
+        Potential[] entries = run.Hamiltonian.Matrix.All;
         if (Array.Exists(entries, entry => double.IsNaN(entry.Value(Array.ConvertAll(near, side => side.Centre))))
             && !run.Hamiltonian.MayBreak(near))
         {

@@ -2,6 +2,7 @@ using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Potentials;
+using Tstg.Propagation.Exits;
 using Tstg.Propagation.Model;
 using Tstg.Propagation.Planning;
 using Tstg.States;
@@ -52,6 +53,10 @@ internal sealed class RunContext
 
     /// <summary>The time last reached.</summary>
     public double Time { get; private set; }
+
+    /// <summary>Null without exits, and above three coordinates.</summary>
+    public ExitPlan? Exits =>
+        Problem is { Exits.Count: > 0, Dimension: <= 3 } ? field ??= new(Problem, Timeline, Times.End, Goal) : null;
 
     /// <summary>For one coordinate.</summary>
     public Landscape Landscape => field ??= new(Problem);

@@ -1,5 +1,7 @@
+using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Propagation.Checkpoints;
+using Tstg.Propagation.Exits;
 using Tstg.Propagation.Observables;
 
 namespace Tstg.Propagation.Control;
@@ -107,6 +109,12 @@ internal abstract class Stepper
     /// The stepper to go on with after a rejected stride, which has the state. Another may have become cheaper.
     /// </summary>
     public virtual Stepper Reconsider() => this;
+
+    /// <summary>Patches of an outlet's surface that hold the state beyond its face; none if it cannot let anything go.</summary>
+    public virtual IReadOnlyList<Patch> Beyond(Outlet outlet) => [];
+
+    /// <summary>Takes a filter's part from the state, unless more than the allowed norm of it has no room.</summary>
+    public virtual Shedding? Shed(ExitFilter filter, double allowed) => null;
 
     /// <summary>Why a cause spoils the run, and what would help; null if another warning has said so.</summary>
     public abstract Message? Explain(Cause cause);

@@ -1,5 +1,6 @@
 using Tstg.Numerics;
 using Tstg.Propagation.Checkpoints;
+using Tstg.Propagation.Exits;
 using Tstg.Propagation.Observables;
 
 namespace Tstg.Propagation.Control;
@@ -14,6 +15,7 @@ internal sealed class SteppingLoop
 
     private readonly RunContext _run;
     private readonly Controller _controller;
+    private readonly ExitKeeper? _exits;
     private readonly Fields _atStart;
     private readonly Lock _gate = new();
     private Fields _atOutput;
@@ -24,6 +26,7 @@ internal sealed class SteppingLoop
     public SteppingLoop(RunContext run, Stepper stepper)
     {
         (_run, Stepper, _controller) = (run, stepper, new(run.Budget));
+        _exits = run.Exits is { } plan ? new(run, plan) : null;
         run.Budget.Reserve = stepper.Reserve;
         run.Budget.GiveUp(Cause.Rounding);
         run.Budget.GiveUp(stepper.StepCause, stepper.Rule.IsPinned);
@@ -40,6 +43,9 @@ internal sealed class SteppingLoop
 
     /// <summary>The predicted seconds for the rest of the run.</summary>
     public double SecondsLeft => Stepper.SecondsFor(_run.TimeLeft);
+
+    /// <summary>What has been let go through the exits, if there are any.</summary>
+    public Departures? Departures => _exits?.Departures;
 
     public IMeasurable[] Observe() => _midway is null ? Stepper.Observe(_outputTime) : Stepper.ObserveMidway(_outputTime);
 
@@ -125,6 +131,7 @@ internal sealed class SteppingLoop
         _run.Tally.Save(fields);
         Stepper.Rule.Save(fields, "step");
         Stepper.Save(fields);
+        _exits?.Save(fields);
         return fields;
     }
 
@@ -134,11 +141,15 @@ internal sealed class SteppingLoop
         _run.Tally.Restore(fields);
         Stepper = Stepper.Restore(fields);
         Stepper.Rule.Restore(fields, "step");
+        _exits?.Restore(fields);
     }
 
     private void RestartIfOverspent(double now)
     {
-        bool overspent = _mayBeExtended && _run.Budget.Used <= _run.Tolerance && _run.Budget.RateLeft(now) < LeastRateToExtend;
+        // What was let go was only sure to stay away until the earlier end, and its energies were counted in other steps.
+        bool overspent = _mayBeExtended
+            && (Departures is { Any: true }
+            || (_run.Budget.Used <= _run.Tolerance && _run.Budget.RateLeft(now) < LeastRateToExtend));
         _mayBeExtended = false;
         if (overspent && now > 0)
         {
@@ -151,7 +162,8 @@ internal sealed class SteppingLoop
     /// Where a step may be as long as the interval between outputs, one stride covers two, and is charged at once.
     /// </summary>
     private bool PassesOutput(double start, double span) =>
-        Stepper.MayPassOutput && _run.Timeline is null && span == _run.Times.Every && Stepper.Rule.Length >= span
+        Stepper.MayPassOutput && _run.Timeline is null && _exits is null && span == _run.Times.Every
+            && Stepper.Rule.Length >= span
         && Steps.Count(start + (2 * span), _run.Times.End) == 1 && Try(start, span, 2);
 
     private void Cross(double start, double span)
@@ -233,6 +245,7 @@ internal sealed class SteppingLoop
         }
 
         Advice.Consider(_run, Stepper, stride, errors);
+        _exits?.Consider(Stepper, stride.End);
         return true;
     }
 }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Tstg.Numerics;
 using Tstg.Potentials;
+using Tstg.Propagation.Control;
 using Tstg.Propagation.Model;
 
 namespace Tstg.Propagation.Kicking;
@@ -9,7 +10,9 @@ namespace Tstg.Propagation.Kicking;
 /// Applies the part W of the potential that a method's own flow leaves out, at any points: ψ ← exp(−i(bW − cG))ψ for a
 /// <see cref="Stage"/> with the weight b and the corrector c. With the flow's surfaces D, G = ∇W·∇W + 2WDW − WWD − DWW.
 /// </summary>
-/// <remarks>That G is [W, [−½Δ + D, W]] only if <see cref="PotentialMatrix.Commutes"/> holds for W.</remarks>
+/// <remarks>
+/// An absorber is an imaginary part of W. That G is [W, [−½Δ + D, W]] only if <see cref="PotentialMatrix.Commutes"/> holds for W.
+/// </remarks>
 internal sealed class Kicker
 {
     private const int Chunk = PointwiseExponential.Chunk;
@@ -17,6 +20,10 @@ internal sealed class Kicker
     // On a wall G is no correction. Its angle is cut at the first figure, and gaps at the second over the kick's weight.
     private const double LargestCorrection = 1;
     private const double LargestGap = 10;
+
+    // A kick with a negative weight amplifies where it should absorb. It does so by at most this exponent, which keeps every
+    // order stable, and changes nothing where a step is short beside the time in which the state dies.
+    private const double LargestGain = 0.5;
 
     private readonly PotentialMatrix _kicked;
     private readonly Hamiltonian _flowing;
@@ -73,7 +80,7 @@ internal sealed class Kicker
             for (int first = task * share; first < Math.Min(points, (task + 1) * share); first += Chunk)
             {
                 int count = Math.Min(Chunk, points - first), each = stage.Corrector == 0 ? 1 : 1 + nodes.Length;
-                Span<double> angles = _exponential.Angles(spare: (each * _rows.Length) + _kicked.Size);
+                Span<double> angles = _exponential.Angles(spare: (each * (_rows.Length + 1)) + _kicked.Size);
                 Span<double> entries = angles[(_rowCount * Chunk)..];
                 for (int e = 0; e < _rows.Length; e++)
                 {
@@ -103,9 +110,53 @@ internal sealed class Kicker
                     Add(stage.Kick, tables[a].AsSpan(first, count), angles[(a * Chunk)..]);
                 }
 
+                if (now.Absorber is { } absorber)
+                {
+                    Span<double> own = angles[^(each * Chunk)..];
+                    GridPotential.Evaluate(absorber, nodes, first, own[..count], own[Chunk..]);
+                    Absorb(own, angles, values.RowRange(first, values.Rows - first), count, points, stage);
+                }
+
                 _exponential.Apply(angles, values, first, count);
             }
         });
+    }
+
+    /// <summary>The factor by which a kick damps the state.</summary>
+    /// <exception cref="CannotContinueException">The absorber is negative.</exception>
+    [MethodImpl(Lanes.Inline)]
+    public static double Damping(double absorber, double weight) => absorber switch
+    {
+        0 => 1,
+        > -Rounding.PerSweep => Math.Exp(Math.Min(-weight * absorber, LargestGain)),
+        double.NaN => 1,
+        _ => throw new CannotContinueException(
+            $"The absorber is negative where the state may go, and would amplify it. Write max(0, ...) or a step around it."),
+    };
+
+    [MethodImpl(Lanes.Inline)]
+    private static double Clamped(double x, double limit) => Math.Abs(x) <= limit ? x : x > 0 ? limit : x < 0 ? -limit : 0;
+
+    /// <summary>
+    /// Damps the values, and adds the absorber's part of −cG to the angles, from its row and those of its slopes.
+    /// </summary>
+    [MethodImpl(Lanes.Hot)]
+    private void Absorb(Span<double> absorber, Span<double> angles, in Block values, int count, int points, Stage stage)
+    {
+        for (int i = 0; i < count; i++)
+        {
+            double factor = Damping(absorber[i], stage.Kick), square = 0;
+            for (int at = Chunk + i; at < absorber.Length; at += Chunk)
+            {
+                square += absorber[at] * absorber[at];
+            }
+
+            for (int a = 0; a < _kicked.Size; a++)
+            {
+                values[(a * points) + i, 0] = Scalars.Times(factor, values[(a * points) + i, 0]);
+                angles[(a * Chunk) + i] += Clamped(stage.Corrector * square, LargestCorrection);
+            }
+        }
     }
 
     /// <summary>What is not finite counts as zero. The survey of the potential answers for that.</summary>
@@ -146,7 +197,5 @@ internal sealed class Kicker
                 angles[(row * Chunk) + i] -= Clamped(stage.Corrector * sum, LargestCorrection);
             }
         }
-
-        static double Clamped(double x, double limit) => Math.Abs(x) <= limit ? x : x > 0 ? limit : x < 0 ? -limit : 0;
     }
 }

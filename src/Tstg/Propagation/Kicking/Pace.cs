@@ -45,6 +45,6 @@ internal static class Pace
     public static double SecondsPerPoint(PotentialMatrix kicked)
     {
         const double PerEntry = 6e-9;
-        return PerEntry * kicked.Entries.Count;
+        return PerEntry * kicked.All.Length;
     }
 }

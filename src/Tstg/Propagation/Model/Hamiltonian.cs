@@ -6,9 +6,9 @@ using Tstg.Potentials.Expressions;
 namespace Tstg.Propagation.Model;
 
 /// <summary>
-/// H = −½Δ + V(x, t) in scaled coordinates, where V is a matrix if there are several electronic states. Methods read the physics
-/// through this alone, in the form that suits them: on a grid, as the motion of Gaussians, as cuts and a coupling, or as static
-/// surfaces and a rest.
+/// H = −½Δ + V(x, t) − iW in scaled coordinates, where V is a matrix if there are several electronic states. Methods read the
+/// physics through this alone, in the form that suits them: on a grid, as the motion of Gaussians, as cuts and a coupling, or as
+/// static surfaces and a rest.
 /// </summary>
 internal sealed class Hamiltonian
 {
@@ -22,10 +22,11 @@ internal sealed class Hamiltonian
     }
 
     public Hamiltonian(
-        Potential[] surfaces, (int Row, int Column, Potential Potential)[] couplings, Interval[]? walls, Interval?[]? periods)
+        Potential[] surfaces, (int Row, int Column, Potential Potential)[] couplings, Interval[]? walls, Interval?[]? periods,
+        Potential? absorber = null)
     {
-        (_surfaces, _alone, Couplings) = (surfaces, new Hamiltonian[surfaces.Length], new(surfaces.Length, couplings));
-        Matrix = new(surfaces.Length, [.. surfaces.Select((surface, a) => (a, a, surface)), .. couplings]);
+        (_surfaces, _alone, Couplings) = (surfaces, new Hamiltonian[surfaces.Length], new(surfaces.Length, couplings, absorber));
+        Matrix = new(surfaces.Length, [.. surfaces.Select((surface, a) => (a, a, surface)), .. couplings], absorber);
         Mirror = new(walls ?? [.. Enumerable.Repeat(Interval.Everything, Dimension)]);
         Periods = periods ?? new Interval?[Dimension];
     }
@@ -38,15 +39,18 @@ internal sealed class Hamiltonian
     /// <summary>V, with the diagonal first.</summary>
     public PotentialMatrix Matrix { get; }
 
-    /// <summary>V without its diagonal.</summary>
+    /// <summary>V without the surfaces: the couplings and the absorber.</summary>
     public PotentialMatrix Couplings { get; }
 
     public bool IsCoupled => Couplings.Entries.Count > 0;
 
     public bool IsDriven => Matrix.IsDriven;
 
-    /// <summary>Whether it is one static surface.</summary>
-    public bool IsPlain => Surfaces == 1 && !IsDriven;
+    /// <summary>Whether it is one static surface without an absorber.</summary>
+    public bool IsPlain => IsOneSurface && !IsDriven;
+
+    /// <summary>Whether it is one real surface, driven or not.</summary>
+    public bool IsOneSurface => Surfaces == 1 && Matrix.Absorber is null;
 
     /// <summary>Uncoupled surfaces that do not depend on the time.</summary>
     public Hamiltonian Static => (_split ??= Split()).Static;
@@ -150,11 +154,12 @@ internal sealed class Hamiltonian
     {
         var parts = Array.ConvertAll(_surfaces, surface => surface.Split());
         return (
-            IsDriven || IsCoupled ? new([.. parts.Select(part => part.Static)], [], Domain, Periods) : this,
+            IsDriven || !Couplings.IsEmpty ? new([.. parts.Select(part => part.Static)], [], Domain, Periods) : this,
             new(Surfaces, [
                 .. parts.Index().Where(at => at.Item.Remainder is not null).Select(at =>
                 (at.Index, at.Index, at.Item.Remainder!)),
-                .. Couplings.Entries]));
+                .. Couplings.Entries],
+                Matrix.Absorber));
     }
 
     /// <summary>The part of the domain that a box or its mirror image covers, without the walls themselves.</summary>

@@ -58,7 +58,8 @@ internal sealed class ScaledProblem
             [.. problem.Couplings.Where(coupling => !(coupling.Potential is Formula formula && formula.Graph.Is(formula.Root, 0)))
                 .Select(coupling => (coupling.First, coupling.Second, Scaled(coupling.Potential)))],
             problem.Walls?.Select(Scale).ToArray(),
-            problem.Periods?.Select((period, j) => period is { } range ? Scale(range, j) : period).ToArray());
+            problem.Periods?.Select((period, j) => period is { } range ? Scale(range, j) : period).ToArray(),
+            problem.Absorber is { } absorber ? Scaled(absorber) : null);
         Observables = [.. problem.Observables.Select(function => function.Rescale(Lengths, 1, Origin))];
         Targets = [.. problem.Overlaps.Prepend(problem.Initial)
             .Select(state => StateVector.Of(state, surfaces).From(Origin).Rescale(Lengths))];
@@ -69,6 +70,7 @@ internal sealed class ScaledProblem
 
         _patches = new IReadOnlyList<Patch>[Targets.Count];
         Regions = [.. problem.Regions.Select(region => region.Select(Scale).ToArray())];
+        Exits = [.. problem.Exits];
 
         Potential Scaled(Potential energy) => energy.Rescale(Lengths, 1 / Epsilon, Origin).During(new(0, end));
     }
@@ -96,6 +98,8 @@ internal sealed class ScaledProblem
     public IReadOnlyList<WaveFunction> Targets { get; }
 
     public IReadOnlyList<Interval[]> Regions { get; }
+
+    public IReadOnlyList<ExitRegion> Exits { get; }
 
     /// <summary>The functions to take means of, with their values in the user's units.</summary>
     public IReadOnlyList<Potential> Observables { get; }
@@ -138,15 +142,24 @@ internal sealed class ScaledProblem
         }
 
         if (problem.States.Concat(problem.Observables).Concat(problem.Couplings.Select(coupling => coupling.Potential))
-            .Any(function => function.Dimension != problem.Potential.Dimension))
+            .Append(problem.Absorber ?? problem.Potential).Any(function => function.Dimension != problem.Potential.Dimension))
         {
             throw new ArgumentException(
-                $"Every surface, coupling and observable needs the potential's {problem.Potential.Dimension} coordinates.");
+                $"Every surface, coupling, absorber and observable needs the potential's {problem.Potential.Dimension} "
+                + $"coordinates.");
         }
 
         if (problem.Overlaps.Append(problem.Initial).Any(state => state.Parts.Skip(surfaces).Any(part => part is not null)))
         {
             throw new ArgumentException($"A wave function lies on more electronic states than the problem's {surfaces}.");
+        }
+
+        if (problem.Exits.Any(exit =>
+            exit.Region < 0 || exit.Region >= problem.Regions.Count || exit.State < 0 || exit.State >= surfaces))
+        {
+            throw new ArgumentException(
+                $"An exit needs the index of one of the {problem.Regions.Count} regions, and of one of the {surfaces} states or "
+                + $"none.");
         }
 
         HashSet<(int, int)> pairs = [];

@@ -3,6 +3,7 @@ using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.PhaseSpace.Sparse;
+using Tstg.Potentials;
 using Tstg.Propagation.Model;
 
 namespace Tstg.Propagation.Planning;
@@ -38,6 +39,9 @@ internal sealed unsafe class Swarm
     private const double FaintInField = 1e-3;
     private const double Substantial = 1e-2;
 
+    // A path whose amplitude an absorber has cut by this exponent needs no more room.
+    private const double Dead = 12;
+
     // The sample reaches about this many widths from the state's centre.
     private const double SampledWidths = 4;
 
@@ -48,6 +52,7 @@ internal sealed unsafe class Swarm
     private readonly PhaseSample _sample;
     private readonly ThawedBatch _batch;
     private readonly Timeline? _timeline;
+    private readonly Potential? _absorber;
     private readonly Swarm[] _all;
     private readonly double[] _widths;
     private readonly Path[] _paths;
@@ -75,6 +80,7 @@ internal sealed unsafe class Swarm
     {
         var (surface, state) = starts[0];
         _all = [this, .. starts[1..].Select(start => new Swarm(hamiltonian, [start], widths, duration, level, timeline))];
+        _absorber = hamiltonian.Matrix.Absorber;
         hamiltonian = (timeline is null ? hamiltonian.Static : hamiltonian).Surface(surface);
         _timeline = hamiltonian.IsDriven ? timeline : null;
         (_d, _widths, _sample) = (widths.Length, widths, new(widths.Length));
@@ -216,6 +222,8 @@ internal sealed unsafe class Swarm
         _batch.Launch<T>();
     }
 
+    private double[] PositionOf(int path) => [.. Enumerable.Range(0, _d).Select(j => _batch.Rows.Position(j)[path])];
+
     private void Begin()
     {
         (_startCurvature, _startKinetic) = (Math.Pow(_widths.Max(), 2), _widths.Max());
@@ -252,7 +260,7 @@ internal sealed unsafe class Swarm
             bool away = (fall > RunawayGrowth && curvature > RunawayGrowth * _startCurvature
                 && (_timeline is null || kinetic > RunawayGrowth * _startKinetic))
                 || fall > RunawaySpeed * RunawaySpeed;
-            if (away && !path.Gone)
+            if (away && !path.Gone && path.Absorbed < Dead)
             {
                 Runaway = (_sample.Position(n), Math.Sqrt(Math.Pow(Runaway?.Amplitude ?? 0, 2) + _sample.Weights[n]));
             }
@@ -280,7 +288,8 @@ internal sealed unsafe class Swarm
                 path.First[k] = _time == 0 ? value * value : path.First[k];
             }
 
-            for (int k = 0; k < 2 * _d && !path.Gone; k++)
+            path.Absorbed += path.Absorbed < Dead && _absorber?.Value(PositionOf(n)) is > 0 and var rate ? step * rate : 0;
+            for (int k = 0; k < 2 * _d && !path.Gone && path.Absorbed < Dead; k++)
             {
                 Interval here = Interval.Around(k < _d ? rows.Position(k)[n] : rows.Momentum(k - _d)[n], 0);
                 (path.Ranges[k], swarm[k]) = (path.Ranges[k].Union(here), swarm[k].Union(here));
@@ -338,6 +347,9 @@ internal sealed unsafe class Swarm
 
         /// <summary>The largest kinetic energy so far.</summary>
         public double Kinetic { get; set; }
+
+        /// <summary>The absorber, integrated over time.</summary>
+        public double Absorbed { get; set; }
 
         public bool Gone { get; set; }
     }

@@ -34,7 +34,7 @@ internal sealed class Timeline
     /// <exception cref="RefusedException">The potential cannot be followed at some time.</exception>
     public Timeline(ScaledProblem problem, double end, double tolerance)
     {
-        Formula[] formulas = [.. problem.Hamiltonian.Matrix.Entries.SelectMany(entry => entry.Potential.Formulas)];
+        Formula[] formulas = [.. problem.Hamiltonian.Matrix.All.SelectMany(entry => entry.Formulas)];
         (_problem, _end, _level) = (problem, end, Unseen * tolerance);
         _signals = [.. formulas.SelectMany(formula => formula.Signals()).Select(signal => new Signal(signal, end))];
         _sweeping = [.. formulas.Select(formula => formula.Sweeping()).OfType<Formula>()];

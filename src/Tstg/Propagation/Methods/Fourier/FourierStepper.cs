@@ -3,6 +3,7 @@ using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Propagation.Checkpoints;
 using Tstg.Propagation.Control;
+using Tstg.Propagation.Exits;
 using Tstg.Propagation.Kicking;
 using Tstg.Propagation.Observables;
 using Tstg.Propagation.Planning;
@@ -229,6 +230,22 @@ internal sealed class FourierStepper : Stepper
     {
         _diagnosis.StopIfHopeless(Work, Rule.Length, _state, _watch);
         return this;
+    }
+
+    /// <summary>A grid that follows holds a compact state, and one between walls holds mirror images too.</summary>
+    public override IReadOnlyList<Patch> Beyond(Outlet outlet) =>
+        _follows || _run.Hamiltonian.Mirror.HasWall(outlet.Axis) ? [] : [_state.Runs.Result.Layer(outlet.Surface)];
+
+    public override Shedding? Shed(ExitFilter filter, double allowed)
+    {
+        if (Shedding.From(filter, Axes, [_state.Values, _state.Runs.Companion, _state.Staggered], allowed) is not var (runs,
+            shed))
+        {
+            return null;
+        }
+
+        _state = _next = new(_state.Grid, _state.Runs.After(runs[0], runs[1]), runs[2]);
+        return shed;
     }
 
     public override Message Explain(Cause cause) => cause switch

@@ -44,9 +44,9 @@ internal sealed class GridForecast
         double depth = -Math.Log(Math.Max(run.Goal / 100, Rounding.PerSweep));
         double[] widths = Swarm.WidthsOf(state);
         var swarm = new Swarm(run.Hamiltonian, state, widths, run.Times.End, timeline: run.Timeline);
-        PhaseBox start = run.Problem.Initial.Extent(Math.Exp(-depth)), whole = Box(swarm);
+        PhaseBox start = run.Problem.Initial.Extent(Math.Exp(-depth)), whole = run.Exits?.Shortened(Box(swarm)) ?? Box(swarm);
         double[] fixedPoints = Points(run, whole), followingPoints = Points(run, Stretched(double.PositiveInfinity));
-        Follows = run.Hamiltonian is { HasWalls: false, Surfaces: 1 }
+        Follows = run.Hamiltonian is { HasWalls: false, IsOneSurface: true }
             && WorthFollowing * Product(followingPoints) < Product(fixedPoints);
         double[] largest = Follows ? followingPoints : fixedPoints;
         PhaseBox first = Follows ? Stretched(FirstStretch)

@@ -23,6 +23,7 @@ internal sealed class GridTables
             .. still.Matrix.Entries.Select(entry => Tabulate(entry.Potential, run.Problem.Ceiling.On(axes))),
             .. run.Hamiltonian.Rest.Entries.Select(entry =>
                 entry.Potential.IsDriven ? null : Tabulate(entry.Potential, double.PositiveInfinity)),
+            run.Hamiltonian.Rest.Absorber is { IsDriven: false } absorber ? Tabulate(absorber, double.PositiveInfinity) : null,
         ];
         (Entries, Undefined, _kicker) =
             ([.. entries.OfType<Entry>()], [.. undefined], new(run.Hamiltonian.Rest, still, corrects: false));

@@ -41,7 +41,7 @@ internal sealed class Splitting(RunContext run, FourierGrid grid, Workers worker
             {
                 Kick(values, axes, next, run.Hamiltonian.Potential.AtTime(Start.After(stage.Time).Reading), stage.Kick);
             }
-            else if (run.Hamiltonian.Rest.Entries.Count == 0)
+            else if (run.Hamiltonian.Rest.IsEmpty)
             {
                 Kick(values, grid.Potential(staggered), stage.Kick);
             }

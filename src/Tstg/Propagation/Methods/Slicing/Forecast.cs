@@ -109,8 +109,11 @@ internal sealed class Forecast
     }
 
     // The overlap of two Gaussians falls as exp(−n²/4) over n widths. However loose the tolerance, the faces need some room.
-    private PhaseBox Box() =>
-        Swarm.Box(_run.Problem.Initial, Depth, Math.Max(2 * Math.Sqrt(Depth), 6), Settings.Widths(), Margin);
+    private PhaseBox Box()
+    {
+        PhaseBox box = Swarm.Box(_run.Problem.Initial, Depth, Math.Max(2 * Math.Sqrt(Depth), 6), Settings.Widths(), Margin);
+        return _run.Exits?.Shortened(box) ?? box;
+    }
 
     /// <summary>
     /// Gaussians that match the potential's frequency neither spread nor breathe, and slightly narrower ones were measured to be

@@ -33,15 +33,17 @@ internal sealed class Pins
             $"The literal engine needs a finite lattice. Give its ranges and points, or use another engine.");
         Require.That(
             problem.Hamiltonian.IsPlain || method.Engine != TstgEngine.Literal,
-            $"The literal engine is the paper's matrix for one static surface. Use another engine for states or the time t.");
+            $"The literal engine is the paper's matrix for one static surface. Use another engine for states, an absorber or "
+            + $"the time t.");
         Require.That(
             method.Correction != false || problem.Hamiltonian.IsPlain
-                || (problem.Hamiltonian.Surfaces == 1 && method.Engine != TstgEngine.Kernel),
-            $"Uncorrected slices have no measure of the error of couplings, or on the kernel engine of a field. "
+                || (problem.Hamiltonian.IsOneSurface && method.Engine != TstgEngine.Kernel),
+            $"Uncorrected slices have no measure of the error of couplings or an absorber, or on the kernel engine of a field. "
             + $"Turn the correction on.");
         Require.That(
-            problem.Hamiltonian.Surfaces == 1 || _pinned is { PositionRange: null, MomentumRange: null },
-            $"A finite lattice gives the paper's result for one surface. With electronic states, leave its ranges and points "
+            problem.Hamiltonian.IsOneSurface || _pinned is { PositionRange: null, MomentumRange: null },
+            $"A finite lattice gives the paper's result for one surface. With electronic states or an absorber, leave its "
+            + $"ranges and points "
             + $"out.");
         Check(_pinned.ImC, "im_c", width => width is > 0 and < double.MaxValue, "positive");
         Check(_pinned.PositionRange, "position_range", IsRange, "finite and ascending");

@@ -50,6 +50,14 @@ internal sealed class ElementFlow(RunContext run, Mesh[] meshes, double[] offset
         return state;
     }
 
+    /// <summary>The state without a part on one surface.</summary>
+    public MeshFunction[] Without(MeshFunction[] state, int surface, Patch part)
+    {
+        Points.Load(surface, meshes[surface], state[surface]);
+        Points.Subtract(surface, new LineSeries(part, part.Axes[0].Momentum).At(Points.Nodes).ToArray());
+        return [.. state[..surface], Points.Unload(surface, meshes[surface]), .. state[(surface + 1)..]];
+    }
+
     /// <summary>Points that resolve a state, and its probability at each.</summary>
     public (double[] Nodes, Patch Weighted) Sample(MeshFunction[] state)
     {

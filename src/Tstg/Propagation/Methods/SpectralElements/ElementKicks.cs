@@ -34,7 +34,7 @@ internal sealed class ElementKicks
     /// <summary>As if they were evenly spaced.</summary>
     public double LooksPerStep => 1 / Scheme.Drifts.Max();
 
-    public static ElementKicks? Of(RunContext run) => run.Hamiltonian.Rest.Entries.Count > 0 ? new(run) : null;
+    public static ElementKicks? Of(RunContext run) => !run.Hamiltonian.Rest.IsEmpty ? new(run) : null;
 
     /// <summary>Kicks that are a whole turn of two of the state's energies apart would drive it from one to the other.</summary>
     public double LongestStep(Energies energies) =>

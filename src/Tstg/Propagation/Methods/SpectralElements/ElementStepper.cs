@@ -4,6 +4,7 @@ using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Propagation.Checkpoints;
 using Tstg.Propagation.Control;
+using Tstg.Propagation.Exits;
 using Tstg.Propagation.Kicking;
 using Tstg.Propagation.Observables;
 
@@ -191,7 +192,7 @@ internal sealed class ElementStepper : Stepper
             : (other > own && _kicks is null && !_run.Budget.HasGivenUp(Cause.Integrator)
             && Resolve(_energies.Raised(1.4), Layout))
             || SplitWorst();
-        if (cured && stride.Start > 0 && _kicks is null
+        if (cured && stride.Start > 0 && _kicks is null && _run.Exits is null
             && SecondsFor(stride.Start) < Math.Max(Moment, Redoing * SecondsFor(_run.Times.End - stride.Start)))
         {
             long steps = Steps.Count(stride.Start, Rule.Length);
@@ -200,6 +201,20 @@ internal sealed class ElementStepper : Stepper
         }
 
         return cured ? Remedy.Refined : Remedy.Exhausted;
+    }
+
+    public override IReadOnlyList<Patch> Beyond(Outlet outlet) =>
+        ElementExits.Beyond(_runs.Result[outlet.Surface].Piecewise, outlet);
+
+    public override Shedding? Shed(ExitFilter filter, double allowed)
+    {
+        if (ElementExits.Shed(filter, [_runs.Finer, _runs.Shorter, _runs.Result], Current.Flows, allowed) is not var (runs, shed))
+        {
+            return null;
+        }
+
+        _runs = _next = new(Layout, runs[2], runs[1], runs[0]);
+        return shed;
     }
 
     public override Message Explain(Cause cause)

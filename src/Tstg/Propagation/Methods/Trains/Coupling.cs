@@ -1,5 +1,7 @@
 using Tstg.Grids;
 using Tstg.Numerics;
+using Tstg.Potentials;
+using Tstg.Propagation.Kicking;
 using Tstg.TensorTrains;
 
 namespace Tstg.Propagation.Methods.Trains;
@@ -13,12 +15,23 @@ internal sealed class Coupling
     private readonly Band[] _axes;
     private readonly Train _train;
     private readonly double[][] _cuts;
+    private readonly double[][] _absorbers;
 
     public Coupling(
         SplitPotential split, Band[] axes, double[][] visited, double accuracy, int maxRank, CancellationToken cancellation)
     {
         (_split, _axes, Visited, Accuracy) = (split, axes, visited, accuracy);
         _train = new CouplingBuilder(axes, visited, accuracy, maxRank, cancellation).Build(split.Coupled.Potential);
+        _absorbers = [.. split.Absorbers.Select((absorber, j) => GridPotential.Tabulate(absorber, axes[j].Nodes()))];
+
+        // A term may fall below its value at the centre. Its least value then goes to the first coordinate.
+        for (int j = 1; j < _absorbers.Length; j++)
+        {
+            double least = _absorbers[j].Aggregate(double.MinNumber);
+            (_absorbers[0], _absorbers[j]) =
+                ([.. _absorbers[0].Select(rate => rate + least)], [.. _absorbers[j].Select(rate => rate - least)]);
+        }
+
         _cuts = [.. axes.Select((axis, j) =>
             Array.ConvertAll(split.CoupledCuts[j].Tabulate([axis]), value => double.IsFinite(value) ? value : 0))];
     }
@@ -50,7 +63,11 @@ internal sealed class Coupling
         state = state.Map((basis, j) =>
             basis.ScaleColumns(
                 Phases.Of([.. fields[j].Select((field, x) => field - _cuts[j][x] - (_split.Offset / _axes.Length))], -time)));
-        return exponential.Apply(state, fluctuation, time, allowed);
+        state = exponential.Apply(state, fluctuation, time, allowed);
+        return _absorbers.Length == 0 ? state : state.Train
+            .Map((basis, j) => basis.ScaleColumns(Array.ConvertAll(_absorbers[j], rate => Kicker.Damping(rate, time)).AsRow()))
+            .Round(0) with
+        { Dropped = state.Dropped };
     }
 
     /// <summary>

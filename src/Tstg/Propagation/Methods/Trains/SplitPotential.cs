@@ -1,4 +1,6 @@
 using Tstg.Gaussians;
+using Tstg.Potentials;
+using Tstg.Propagation.Control;
 using Tstg.Propagation.Model;
 
 namespace Tstg.Propagation.Methods.Trains;
@@ -21,6 +23,7 @@ internal sealed class SplitPotential
         Cuts = [.. Centre.Select((_, j) => whole.Cut(j, Centre, body[j].Length))];
         CoupledCuts = [.. Centre.Select((_, j) => Coupled.Cut(j, Centre, body[j].Length))];
         Offset = (Centre.Length - 1) * (whole.Potential.Value(Centre) - Coupled.Potential.Value(Centre));
+        Absorbers = whole.Matrix.Absorber is not { } absorber ? [] : Apart(absorber, Centre);
         if (!double.IsFinite(Offset))
         {
             throw RefusedException.Because(
@@ -38,4 +41,18 @@ internal sealed class SplitPotential
     public Hamiltonian[] CoupledCuts { get; }
 
     public double Offset { get; }
+
+    /// <summary>The absorber's terms in each coordinate; empty if there is none.</summary>
+    public Potential[] Absorbers { get; }
+
+    /// <summary>The cuts through the centre, each with an equal part of the value there.</summary>
+    private static Potential[] Apart(Potential absorber, double[] centre)
+    {
+        Require.That(
+            absorber is Formula && new Hamiltonian(absorber).Coupled().IsFree,
+            $"On a tensor train the absorber must be a formula that is a sum of terms in one coordinate each. Write it so.");
+        var share = Formula.Parse(
+            "c", ["x"], new Dictionary<string, double> { ["c"] = absorber.Value(centre) * ((1.0 / centre.Length) - 1) });
+        return [.. centre.Select((_, j) => Potential.Sum(new Hamiltonian(absorber).Cut(j, centre, 1).Potential, share))];
+    }
 }

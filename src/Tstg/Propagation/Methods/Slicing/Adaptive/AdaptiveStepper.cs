@@ -1,7 +1,9 @@
 using Tstg.Grids;
+using Tstg.Numerics;
 using Tstg.PhaseSpace.Sparse;
 using Tstg.Propagation.Checkpoints;
 using Tstg.Propagation.Control;
+using Tstg.Propagation.Exits;
 using Tstg.Propagation.Kicking;
 using Tstg.Propagation.Observables;
 using Tstg.Propagation.Planning;
@@ -59,7 +61,7 @@ internal sealed class AdaptiveStepper : SlicedStepper
         (_meter, _gaussians, _isOutputLimited) =
             (new(run, Settings, _slices.Live), (long)forecast.Gaussians(), forecast.IsOutputLimited);
         _shortest = run.Hamiltonian.IsCoupled ? Pace.Gap(run) / BelowPace : double.PositiveInfinity;
-        _surfaces = run.Hamiltonian.Surfaces > 1 ? new(run, _slices, _meter) : null;
+        _surfaces = run.Hamiltonian.IsOneSurface ? null : new(run, _slices, _meter);
     }
 
     public override TstgEngine Engine => TstgEngine.Adaptive;
@@ -152,6 +154,32 @@ internal sealed class AdaptiveStepper : SlicedStepper
     public override IMeasurable[] Observe(double time) => Observe(Freeze(), time);
 
     public override IMeasurable[] ObserveMidway(double time) => Observe(_between.Freeze(Run.Workers), time);
+
+    public override IReadOnlyList<Patch> Beyond(Outlet outlet) =>
+        Settings.Lattice.IsBounded ? [] : Patch.LayerOf(Freeze(), outlet.Surface);
+
+    /// <summary>The patches in the filter's zone get room for all that it does to them.</summary>
+    public override Shedding? Shed(ExitFilter filter, double allowed)
+    {
+        var (j, surface, parts) = (filter.Outlet.Axis, filter.Outlet.Surface, new Patch?[_state.Count]);
+        Patch[] kept = [.. Freeze()];
+        Run.Workers.For(kept.Length, (n, _) =>
+        {
+            Band[] axes = kept[n].Axes;
+            if (axes[j].Position.Intersect(filter.Zone).Length > 0)
+            {
+                Band wider = Band.Covering(axes[j].Position.Widen(filter.Reach), axes[j].Momentum.Widen(filter.Rise));
+                kept[n] = kept[n].Project([.. axes[..j], wider, .. axes[(j + 1)..]]);
+                parts[n] = new(kept[n].Axes, filter.Of(kept[n].Layer(surface)).Part);
+                Blas.Add(-1, parts[n]!.Value.Values, kept[n].Layer(surface).Values);
+            }
+        });
+        double before = _slices.Norm(Patch.LayerOf(Freeze(), surface), allowed);
+        double after = _slices.Norm(Patch.LayerOf(kept, surface), allowed);
+        Set(kept);
+        return new(
+            [.. parts.OfType<Patch>()], (before * before) - (after * after), allowed + (before * _slices.Lattice.Aliasing));
+    }
 
     public override void Save(Fields fields)
     {

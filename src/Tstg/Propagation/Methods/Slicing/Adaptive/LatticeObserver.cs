@@ -39,7 +39,7 @@ internal sealed class LatticeObserver(RunContext run, int surface)
         (_live, _other) = (_live ?? new(lattice), _other ?? new(lattice));
         _analysis.Run(state, lattice, loss, _live);
         _potential = run.Hamiltonian.Surface(surface).Potential.AtTime(time);
-        return _live.Runs == 0 && run.Hamiltonian.Surfaces > 1
+        return _live.Runs == 0 && (!run.Hamiltonian.IsOneSurface || run.Problem.Exits.Count > 0)
             ? new Vacant(run.Problem.Dimension) { Error = loss }
             : new Measurable(this, state, MomentsOf(_live), loss, time);
     }

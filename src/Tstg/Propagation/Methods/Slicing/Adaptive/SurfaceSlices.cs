@@ -7,15 +7,17 @@ using Tstg.Propagation.Kicking;
 namespace Tstg.Propagation.Methods.Slicing.Adaptive;
 
 /// <summary>
-/// Steps on several surfaces. The Gaussians of each move on their own surface, field included, and the couplings are kicks
-/// between the slices. A kick is pointwise, so it turns each patch by itself, and gives it a part on every surface.
+/// Steps on several surfaces. The Gaussians of each move on their own surface, field included, and couplings and absorber are
+/// kicks between the slices. A kick is pointwise, so it turns each patch by itself, and gives it a part on every surface.
 /// </summary>
 internal sealed class SurfaceSlices(RunContext run, LiveSlices slices, LiveMeter meter)
 {
     // The widths of momentum by which one kick may move the state, for which every patch has room.
     private const double Room = 1;
 
-    private readonly SplittingScheme _scheme = run.Hamiltonian.IsCoupled ? SplittingScheme.Lobatto : SplittingScheme.OfOrder(2);
+    private readonly SplittingScheme _scheme = run.Hamiltonian.Couplings.IsEmpty
+        ? SplittingScheme.OfOrder(2)
+        : SplittingScheme.Lobatto;
     private readonly Kicker _kicker = new(run.Hamiltonian.Couplings, run.Hamiltonian, corrects: true);
     private readonly KickSurvey _survey = new(run);
     private readonly Field _spare = new(run.Problem.Dimension);
@@ -55,7 +57,7 @@ internal sealed class SurfaceSlices(RunContext run, LiveSlices slices, LiveMeter
                 (now, next) = (next, now);
             }
 
-            if (run.Hamiltonian.IsCoupled)
+            if (!run.Hamiltonian.Couplings.IsEmpty)
             {
                 run.Workers.For(now.Count, (n, _) =>
                     _kicker.Apply(run.Hamiltonian.Nodes(now[n].Axes), now[n].Values, stage, run.ClockOf(stride), Workers.Serial));

@@ -95,14 +95,15 @@ internal sealed class FreeLine(RunContext run, double body, double tails)
     /// </summary>
     public Interval Longer(PhaseBox box, Interval proposed, double width, double fastest)
     {
-        const double MostOnward = 4, LeastOnward = 0.1;
+        const double MostOnward = 4, MostToExit = 0.7, LeastOnward = 0.1;
         double left = run.Times.End - run.Time, centre = run.Problem.Initial.Extent(0.5).Position[0].Centre;
         return new(Face(box.Position[0].Min, proposed.Min), Face(box.Position[0].Max, proposed.Max));
 
         double Face(double old, double to)
         {
             double least = Math.Min(Math.Abs(to - old), IntoWall / Math.Sqrt(width));
-            double onward = Math.Abs(old - centre) * Math.Clamp(left / run.Time, LeastOnward, MostOnward);
+            double onward =
+                Math.Abs(old - centre) * Math.Clamp(left / run.Time, LeastOnward, run.Exits is null ? MostOnward : MostToExit);
             return to == old ? old : old + Math.CopySign(
                 IsWall(old) ? least : Math.Max(Math.Max(least, onward), Math.Min(Math.Abs(to - old), fastest * left)), to - old);
         }

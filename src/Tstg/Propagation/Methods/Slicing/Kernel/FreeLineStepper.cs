@@ -75,7 +75,8 @@ internal sealed class FreeLineStepper(RunContext run, Forecast forecast, IEngine
     protected override ComparedRuns Renewed(ComparedRuns runs, KernelStride matrices, Stride stride)
     {
         double slices = Math.Round(stride.Start / stride.Step);
-        if (!_isNewlyRefined || Group > 1 || slices == 0 || Math.Abs(stride.Start - (slices * stride.Step)) > 1e-14 * stride.Start
+        if (!_isNewlyRefined || Group > 1 || Run.Exits is not null || slices == 0
+            || Math.Abs(stride.Start - (slices * stride.Step)) > 1e-14 * stride.Start
             || slices / stride.Steps * Room.SecondsPerStride() > Room.SecondsToBuild(stride.Steps)
             || _initial.Sum(LossOf) > Run.Budget.Initial + (ShareOfLoading * Run.Budget.Used))
         {

@@ -58,14 +58,14 @@ internal sealed class KernelKicks
             12 };
 
     public static KernelKicks? Of(RunContext run, Settings settings) =>
-        run.Hamiltonian.Rest.Entries.Count > 0 ? new(run, settings) : null;
+        !run.Hamiltonian.Rest.IsEmpty ? new(run, settings) : null;
 
     /// <summary>What kicks add to the cost of a time.</summary>
     public static double Seconds(RunContext run, Settings settings, KernelBox box, double time)
     {
         const double KicksPerGap = 3, StridesPerGap = 0.6;
         double gap = Math.Min(Math.Min(settings.Kicks.Length, box.Stride / 2), run.Times.Every / 2);
-        return run.Hamiltonian.Rest.Entries.Count == 0 ? 0
+        return run.Hamiltonian.Rest.IsEmpty ? 0
             : time / gap * ((StridesPerGap * run.Hamiltonian.Surfaces * box.SecondsPerStride())
             + (KicksPerGap * box.Points * Pace.SecondsPerPoint(run.Hamiltonian.Rest)));
     }

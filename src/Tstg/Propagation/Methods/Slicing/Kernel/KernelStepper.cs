@@ -3,6 +3,7 @@ using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Propagation.Checkpoints;
 using Tstg.Propagation.Control;
+using Tstg.Propagation.Exits;
 using Tstg.Propagation.Model;
 using Tstg.Propagation.Observables;
 using Tstg.Propagation.Planning;
@@ -197,6 +198,19 @@ internal class KernelStepper : SlicedStepper
             && !Rule.IsPinned
             && leaked > Math.Max(sharp * stride.Length / TimeLeft, Slight * stride.Allowed)
             && Bytes < SmallBytes && Run.Times.End < FewStrides * stride.Length;
+    }
+
+    public override IReadOnlyList<Patch> Beyond(Outlet outlet) => Settings.Lattice.IsBounded ? [] : [State.Layer(outlet.Surface)];
+
+    public override Shedding? Shed(ExitFilter filter, double allowed)
+    {
+        if (Shedding.From(filter, Grid, [State.Values, _runs.Companion], allowed) is not var (runs, shed))
+        {
+            return null;
+        }
+
+        (_runs, _atStart, _sum) = (_next = _runs.After(runs[0], runs[1]), null, null);
+        return shed;
     }
 
     public override Stepper Reconsider() => Choice.CheaperThanKernel(Box) is { } next ? HandOver(next) : this;

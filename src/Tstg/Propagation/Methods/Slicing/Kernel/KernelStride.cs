@@ -145,7 +145,7 @@ internal sealed class KernelStride
         if (!_powers.TryGetValue((matrix, times), out BandMatrix? power))
         {
             // The time between kicks is halved and doubled, so the powers on the way are worth keeping.
-            _powers[(matrix, times)] = power = _run.Hamiltonian.Rest.Entries.Count > 0 && long.IsPow2(times) && times <= MostKept
+            _powers[(matrix, times)] = power = !_run.Hamiltonian.Rest.IsEmpty && long.IsPow2(times) && times <= MostKept
                 && Repeat(matrix, times / 2, length) is (var half, 1)
                     ? half.Times(half, _run.Workers)
                     : matrix.Power(times, _run.Workers, _run.Cancellation);
