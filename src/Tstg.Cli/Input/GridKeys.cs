@@ -42,7 +42,7 @@ internal static class GridKeys
     /// <summary>A box whose ends may be infinite or left out.</summary>
     public static Interval[] Region(Entry region, int dimension, Quantities units)
     {
-        if (region.Only("min", "max", "state")["min"] is null && region["max"] is null)
+        if (region.Only("min", "max", "state", "exit")["min"] is null && region["max"] is null)
         {
             throw region.Error($"{(region.Members.Count == 0 ? "is empty" : "has no box")}. Give min, max or both.");
         }

@@ -56,6 +56,8 @@ internal sealed record Job
     /// <summary>Each with the index of the only state that it counts, if it has one.</summary>
     public required (string Name, int? State)[] Regions { get; init; }
 
+    public required NamedExit[] Exits { get; init; }
+
     public required OutputTimes Times { get; init; }
 
     /// <summary>The output interval as typed, which may exceed the end.</summary>

@@ -27,7 +27,7 @@ internal sealed class JobReader
             "system", "parameters", "definitions", "tables", "pulses", "states", "couplings", "initial", "time", "method",
             "overlaps", "regions", "observables", "output");
         _system = root.Required("system", "[system]")
-            .Only("coordinates", "potential", "epsilon", "mass", "frequencies", "walls", "periodic");
+            .Only("coordinates", "potential", "epsilon", "mass", "frequencies", "walls", "periodic", "absorber");
         _epsilon = _system["epsilon"]?.Number ?? 1;
         _units = _epsilon > 0
             ? new(_epsilon, areNormal: _system["frequencies"] is not null)
@@ -90,6 +90,7 @@ internal sealed class JobReader
         double[]? masses = Masses(d);
         WaveFunction[] targets = [.. overlaps.Select(overlap => states.Read(overlap.Entry)).OfType<WaveFunction>()];
         Interval[][] boxes = [.. regions.Select(region => GridKeys.Region(region.Entry, d, _units))];
+        ExitRegion[] exits = ExitKeys.Read(_root["regions"], names);
         Interval[]? walls = _system["walls"] is { } table ? GridKeys.Walls(table, coordinates, _units) : null;
         Interval?[]? periods = PeriodKeys.Read(_system, coordinates, _units);
         OutputSettings output = OutputSettings.Read(_root["output"], d, Math.Max(1, names.All.Length), _units);
@@ -125,12 +126,15 @@ internal sealed class JobReader
                 Masses = masses,
                 Overlaps = targets,
                 Regions = boxes,
+                Exits = exits,
+                Absorber = equation.Absorber?.Formula,
                 Walls = walls,
                 Periods = periods,
             },
             EarlierRuns = [.. _files.Runs],
             Overlaps = [.. overlaps.Select(overlap => overlap.Name)],
             Regions = [.. regions.Select(region => (region.Name, names.ChosenIn(region.Entry)))],
+            Exits = [.. exits.Select(exit => new NamedExit(regions[exit.Region].Name, boxes[exit.Region], exit.State))],
             Times = times,
             Every = every,
             HasDefaultInterval = _root["time"]!["output_every"] is null,

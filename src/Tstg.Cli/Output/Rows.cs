@@ -68,7 +68,7 @@ internal sealed class Rows
 
     /// <summary>One for each of the job's named states.</summary>
     public static double[] Populations(Job job, Snapshot psi) =>
-        [.. psi.States.Take(job.Equation.States.Length).Select(part => part.Norm * part.Norm)];
+        [.. psi.States.Take(job.Equation.States.Length).Select(part => part.Population)];
 
     public int IndexOf(string name) => _columns.FindIndex(column => column.Name == name);
 

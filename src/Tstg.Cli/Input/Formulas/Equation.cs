@@ -13,6 +13,8 @@ internal sealed record Equation(
     NamedFormula Potential, NamedFormula[] States, Coupling[] Couplings, NamedFormula[] Observables,
     IReadOnlyDictionary<string, string> Definitions)
 {
+    public NamedFormula? Absorber { get; private init; }
+
     /// <summary>Whether the Hamiltonian depends on the time.</summary>
     public bool IsDriven => Hamiltonian.Any(term => term.Formula.DependsOnTime);
 
@@ -29,7 +31,10 @@ internal sealed record Equation(
         CheckObservables(root["observables"], coordinates);
         return new(
             potential, symbols.ParseAll("states"), Coupling.Read(root["couplings"], states, symbols),
-            symbols.ParseAll("observables"), symbols.Definitions);
+            symbols.ParseAll("observables"), symbols.Definitions)
+        {
+            Absorber = system["absorber"] is { } absorber ? symbols.Parse("absorber", absorber) : null,
+        };
     }
 
     private static void CheckObservables(Entry? section, string[] coordinates)
