@@ -36,6 +36,12 @@ internal static class Views
         return axis with { Points = nyquist >= 0 ? (int)Math.Clamp(Oversampling * nyquist, 2, int.MaxValue) : 2 };
     }
 
+    /// <summary>The grid with each axis cut to its period.</summary>
+    public static Axis[] Within(Axis[] grid, IReadOnlyList<Interval?>? periods) => [.. grid.Select((axis, j) =>
+        periods?[j] is { } period
+            ? axis with { Min = Math.Max(axis.Min, period.Min), Max = Math.Min(axis.Max, period.Max) }
+            : axis)];
+
     /// <summary>An axis a little wider than the range. A state that has vanished has no range, and gets any axis.</summary>
     public static Axis Around(Interval range, int points) =>
         range.Max - range.Min is > 0 and < double.PositiveInfinity and var length

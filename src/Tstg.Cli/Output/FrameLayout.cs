@@ -99,7 +99,7 @@ internal sealed class FrameLayout
         var frame = new double[Length];
         PhaseBox box = snapshot.Extent(VisibleAmplitude);
         Axis[] grid = _job.Output.Follow
-            ? [.. _points.Select((points, j) => Views.Around(box.Position[j], points))]
+            ? Views.Within([.. _points.Select((points, j) => Views.Around(box.Position[j], points))], _job.Periods)
             : _job.Output.Grid!;
         Time.In(frame)[0] = snapshot.Time;
         for (int j = 0; j < grid.Length; j++)

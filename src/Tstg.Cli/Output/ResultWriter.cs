@@ -69,12 +69,12 @@ internal static class ResultWriter
     /// <summary>Returns what the summary says about the file.</summary>
     private static JsonObject StagePsi(ResultFolder folder, Job job, Snapshot last)
     {
-        Axis[] grid = job.Output.Grid ?? Views.Capped(Views.Resolving(last, job.Epsilon));
+        Axis[] grid = job.Output.Grid ?? Views.Capped(Views.Within(Views.Resolving(last, job.Epsilon), job.Periods));
         Complex[] values = last.Sample(grid);
         ReadBack back = StateComparison.Measure(last, job.Epsilon, grid, values);
         if (job.Output.Grid is null && !(back.Holds && back.Resolves) && !Views.IsCapped(grid))
         {
-            values = last.Sample(grid = Views.Capped(back.Needed));
+            values = last.Sample(grid = Views.Capped(Views.Within(back.Needed, job.Periods)));
             back = StateComparison.Measure(last, job.Epsilon, grid, values);
         }
 

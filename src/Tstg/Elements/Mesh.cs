@@ -9,7 +9,7 @@ namespace Tstg.Elements;
 
 /// <summary>A continuous function in the basis of a mesh.</summary>
 /// <param name="Modes">The modes' coefficients, in the order of <see cref="Mesh.Index"/>.</param>
-/// <param name="Ends">The values at the edges, as one row. They are zero at both ends of the mesh.</param>
+/// <param name="Ends">The values at the edges, as one row. At the ends of an open mesh they are zero.</param>
 internal readonly record struct Modal(Block Modes, Block Ends);
 
 /// <summary>Adjoining elements, with their tables laid out so that each lane of a register takes one of them.</summary>
@@ -37,6 +37,9 @@ internal sealed unsafe class Mesh
     public double[] Edges { get; }
 
     public Element[] Elements { get; }
+
+    /// <summary>Whether its last edge is its first, a period later.</summary>
+    public bool IsClosed { get; init; }
 
     public int Count => Elements.Length;
 
@@ -73,7 +76,7 @@ internal sealed unsafe class Mesh
         var loop = new BasisLoop(this, function.Coefficients, modal, toModes: true);
         Lanes.Run(ref loop);
         Block ends = modal.Ends, c = function.Coefficients;
-        Complex before = 0;
+        Complex before = 0, first = 0;
         for (int k = 0; k < Count; k++)
         {
             Complex same = 0, other = 0;
@@ -84,7 +87,12 @@ internal sealed unsafe class Mesh
 
             double root = Math.Sqrt(Edges[k + 1] - Edges[k]);
             ends[0, k] = k > 0 ? Scalars.Times(1 / (Edges[k + 1] - Edges[k - 1]), before + Scalars.Times(root, same - other)) : 0;
-            before = Scalars.Times(root, same + other);
+            (before, first) = (Scalars.Times(root, same + other), k == 0 ? Scalars.Times(root, same - other) : first);
+        }
+
+        if (IsClosed)
+        {
+            ends[0, 0] = ends[0, Count] = (before + first) / (Edges[1] - Edges[0] + (Edges[^1] - Edges[^2]));
         }
 
         return modal;

@@ -21,6 +21,7 @@ internal sealed unsafe class PadeStep
     private readonly Mesh _mesh;
     private readonly Complex[] _poles;
     private readonly (Complex Inverse, Complex Multiplier)[][] _pivots;
+    private readonly Seam[]? _seams;
     private readonly double _phase;
     private readonly (Block Solution, Block Sums) _scratch;
 
@@ -32,6 +33,7 @@ internal sealed unsafe class PadeStep
     {
         (_mesh, _poles) = (mesh, Array.ConvertAll(Pade.Poles(poles), pole => centre + (pole / step)));
         (_pivots, _phase) = (Array.ConvertAll(_poles, Factorise), -centre * step);
+        _seams = mesh.IsClosed ? [.. _poles.Select(SeamOf)] : null;
         _scratch = (new(1, mesh.Padded + 1), new(2, mesh.Padded));
     }
 
@@ -48,7 +50,9 @@ internal sealed unsafe class PadeStep
             Lanes.Run(ref loop);
             if (n < factors)
             {
+                Complex source = _seams?[next].Source(state.Ends, sums) ?? 0;
                 SolveEdges(state.Ends, sums, solution, next);
+                _seams?[next].Complete(source, solution, state.Ends, new(0, 2 * _poles[next].Imaginary));
             }
         }
 
@@ -67,6 +71,30 @@ internal sealed unsafe class PadeStep
         }
     }
 
+    /// <summary>An element's part of the edges' matrix, once its modes are eliminated.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private (Complex Left, Complex Right, Complex Shared) Condensed(int k, Complex pole)
+    {
+        Element element = _mesh.Elements[k];
+        Complex mass = pole * (_mesh.Edges[k + 1] - _mesh.Edges[k]);
+        Complex left = element.ToLeft[Left] - (OwnMass * mass), right = element.ToRight[Right] - (OwnMass * mass);
+        Complex shared = element.ToLeft[Right] - (SharedMass * mass);
+        for (int i = 0; i < Modes; i++)
+        {
+            double gap = element.Energies[i] - pole.Real, a = element.ToLeft[i], b = element.ToRight[i];
+            Complex resolvent = new Complex(gap, pole.Imaginary) * (1 / ((gap * gap) + (pole.Imaginary * pole.Imaginary)));
+            (left, right, shared) = (left - (a * a * resolvent), right - (b * b * resolvent), shared - (a * b * resolvent));
+        }
+
+        return (left, right, shared);
+    }
+
+    private Seam SeamOf(Complex pole, int index)
+    {
+        var (first, last) = (Condensed(0, pole), Condensed(_mesh.Count - 1, pole));
+        return new(_mesh.Edges, _pivots[index], first.Left + last.Right, first.Shared, last.Shared);
+    }
+
     /// <summary>The imaginary part of the edges' matrix is definite, so it needs no pivoting.</summary>
     [MethodImpl(Lanes.Hot)]
     private (Complex Inverse, Complex Multiplier)[] Factorise(Complex pole)
@@ -75,17 +103,7 @@ internal sealed unsafe class PadeStep
         Complex carried = 0;
         for (int k = 0; k < pivots.Length; k++)
         {
-            Element element = _mesh.Elements[k];
-            Complex mass = pole * (_mesh.Edges[k + 1] - _mesh.Edges[k]);
-            Complex left = element.ToLeft[Left] - (OwnMass * mass), right = element.ToRight[Right] - (OwnMass * mass);
-            Complex shared = element.ToLeft[Right] - (SharedMass * mass);
-            for (int i = 0; i < Modes; i++)
-            {
-                double gap = element.Energies[i] - pole.Real, a = element.ToLeft[i], b = element.ToRight[i];
-                Complex resolvent = new Complex(gap, pole.Imaginary) * (1 / ((gap * gap) + (pole.Imaginary * pole.Imaginary)));
-                (left, right, shared) = (left - (a * a * resolvent), right - (b * b * resolvent), shared - (a * b * resolvent));
-            }
-
+            var (left, right, shared) = Condensed(k, pole);
             Complex pivot = carried + left;
             Complex inverse =
                 Complex.Conjugate(pivot) * (k > 0 ? 1 / ((pivot.Real * pivot.Real) + (pivot.Imaginary * pivot.Imaginary)) : 0);

@@ -7,9 +7,9 @@ using Tstg.Numerics;
 namespace Tstg.Elements;
 
 /// <summary>Projects a given function of one coordinate on elements, by quadrature on panels that resolve it.</summary>
-internal sealed class Projector(WaveFunction function)
+internal sealed class Projector(WaveFunction function, Interval? period = null)
 {
-    private readonly double[] _panels = function.Panels(0, Legendre.PanelRadians);
+    private readonly double[] _panels = function.Panels(0, Legendre.PanelRadians, period);
     private readonly Dictionary<Interval, (Block Column, double Residual)> _known = [];
 
     public Piecewise On(double[] edges)

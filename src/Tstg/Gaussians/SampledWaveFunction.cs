@@ -61,7 +61,8 @@ public sealed class SampledWaveFunction : WaveFunction
     internal override SampledWaveFunction Rescale(IReadOnlyList<double> lengths)
     {
         var patch =
-            new Patch([.. Patch.Axes.Select((a, j) => new Band(a.Origin / lengths[j], a.Spacing / lengths[j], a.Points, 0))]);
+            new Patch([.. Patch.Axes.Select((a, j) =>
+                a with { Origin = a.Origin / lengths[j], Spacing = a.Spacing / lengths[j] })]);
         Blas.Add(Math.Sqrt(lengths.Aggregate((a, b) => a * b)), Patch.Values, patch.Values);
         return new(patch, 1, null) { EdgeError = EdgeError, ResolutionError = ResolutionError };
     }
@@ -73,6 +74,37 @@ public sealed class SampledWaveFunction : WaveFunction
             EdgeError = EdgeError,
             ResolutionError = ResolutionError,
         };
+
+    /// <summary>With an axis closed if its points divide a period, of which they may have both ends or one.</summary>
+    internal SampledWaveFunction ClosedOver(IReadOnlyList<Interval?> periods)
+    {
+        const double Alike = 1e-13;
+        Band[] axes = [.. Patch.Axes.Select((axis, j) =>
+            periods[j]?.Length / axis.Spacing is { } cells && (int)Math.Round(cells) is var points
+            && axis.Points - points is 0 or 1 && Math.Abs(cells - points) < Alike * points
+                ? axis with { Points = points, IsClosed = true }
+                : axis)];
+        if (axes.SequenceEqual(Patch.Axes))
+        {
+            return this;
+        }
+
+        var own = new Patch(axes, Block.Column(Patch.SampleInSlabs([.. axes.Select(axis => axis.Nodes())])));
+        Patch closed = own.Project([.. axes.Select((axis, j) =>
+            axis.IsClosed ? Ring.Covering(periods[j], axis.Position, axis.Momentum) : axis)]);
+        Patch inner = own.Project([.. axes.Select(axis => axis.Period is { } period
+            ? Ring.Of(period, Math.Max(1, axis.Points - (2 * Math.Max(1, axis.Points / Rim))), 0)
+            : axis)]);
+        var (position, momentum) = new Spectrum(closed.Axes).Distributions(closed.Values);
+        double onRim = Math.Sqrt(own.Cell) * Blas.Distance(inner.Project(axes).Values, own.Values);
+        return new(closed, Epsilon, null)
+        {
+            EdgeError = RimNorm([.. position.Where((_, j) => !axes[j].IsClosed)]),
+            ResolutionError = double.Hypot(onRim, RimNorm([.. momentum.Where((_, j) => !axes[j].IsClosed)])),
+        };
+    }
+
+    internal override Interval? PeriodOf(int axis) => Patch.Axes[axis].Period;
 
     internal override PhaseBox Extent(double level) => Spectrum.Extent(Patch, level);
 

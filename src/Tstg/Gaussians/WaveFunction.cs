@@ -44,6 +44,9 @@ public abstract class WaveFunction
     /// <summary>ψ(x).</summary>
     public abstract Complex Value(ReadOnlySpan<double> x);
 
+    /// <summary>The range over which it is held, if it repeats along an axis.</summary>
+    internal virtual Interval? PeriodOf(int axis) => null;
+
     /// <summary>The function √(Π lengths)·ψ(lengths ∘ x), described with ε = 1.</summary>
     internal abstract WaveFunction Rescale(IReadOnlyList<double> lengths);
 

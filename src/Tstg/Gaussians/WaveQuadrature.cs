@@ -11,6 +11,11 @@ internal static class WaveQuadrature
 
     private static readonly Quadrature Panel = Quadrature.Legendre(32);
 
+    /// <summary>The function's panels, as they fall in a period if there is one.</summary>
+    public static double[] Panels(this WaveFunction function, int axis, double radians, Interval? period) => period is { } range
+        ? [.. function.Panels(axis, radians).Select(x => Ring.Fold(range, x)).Union([range.Min, range.Max]).Order()]
+        : function.Panels(axis, radians);
+
     /// <summary>A rule along one axis for the part of a function in a range, times waves up to this wave number.</summary>
     public static Quadrature Rule(this WaveFunction function, int axis, Interval range, double waveNumber)
     {

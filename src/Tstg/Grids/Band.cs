@@ -7,6 +7,11 @@ namespace Tstg.Grids;
 /// <summary>One axis of a patch: equally spaced points that resolve the wave numbers within π/Spacing of the carrier.</summary>
 internal readonly record struct Band(double Origin, double Spacing, int Points, double Carrier)
 {
+    /// <summary>Whether it is a <see cref="Ring"/>. If not, a function on it is zero beyond its ends.</summary>
+    public bool IsClosed { get; init; }
+
+    public Interval? Period => IsClosed ? Position.Widen(Spacing / 2) : null;
+
     public Interval Position => new(Origin, this[Points - 1]);
 
     public Interval Momentum => Interval.Around(Carrier, Math.PI / Spacing);
@@ -22,6 +27,18 @@ internal readonly record struct Band(double Origin, double Spacing, int Points, 
         int points = (int)Math.Min(Math.Ceiling(((position.Length / spacing) + 1) / multiple) * multiple, 1 << 30);
         return new(position.Centre - (spacing * (points - 1) / 2), spacing, points, momentum.Centre);
     }
+
+    /// <summary>With this many points for each. A ring keeps its period.</summary>
+    public Band Finer(int factor) => this with
+    {
+        Origin = IsClosed ? Origin + (((Spacing / factor) - Spacing) / 2) : Origin,
+        Spacing = Spacing / factor,
+        Points = factor * Points,
+    };
+
+    /// <summary>From one of its points to another, and on a ring no farther than the period.</summary>
+    public Interval Between(int first, int last) =>
+        new Interval(this[first], this[last]).Intersect(Period ?? Interval.Everything);
 
     public double[] Nodes() => new Axis(Origin, this[Points - 1], Points).Nodes();
 
@@ -40,11 +57,18 @@ internal readonly record struct Band(double Origin, double Spacing, int Points, 
     }
 
     /// <summary>
-    /// Some rows of the matrix from this axis's envelope to the envelope of the part that another axis can hold.
+    /// Some rows of the matrix from this axis's envelope to the envelope of the part that another axis can hold. A ring
+    /// gets the sum of the images.
     /// </summary>
-    public Block Projection(Band target, int first, int rows) =>
-        Interpolation([.. Enumerable.Range(first, rows).Select(row => target[row])], target.Momentum,
-            row => -target.Carrier * (first + row) * target.Spacing);
+    public Block Projection(Band target, int first, int rows)
+    {
+        double[] nodes = [.. Enumerable.Range(first, rows).Select(row => target[row])];
+        return target.IsClosed
+            ? Ring.Interpolation(this, target.Points * target.Spacing, nodes, target.Momentum, Phase)
+            : Interpolation(nodes, target.Momentum, Phase);
+
+        double Phase(int row) => -target.Carrier * (first + row) * target.Spacing;
+    }
 
     /// <summary>
     /// Sinc interpolation: the matrix from this axis's envelope to the function's part with wave numbers in
@@ -54,6 +78,11 @@ internal readonly record struct Band(double Origin, double Spacing, int Points, 
     [MethodImpl(Lanes.Hot)]
     public Block Interpolation(ReadOnlySpan<double> nodes, Interval pass, Func<int, double>? extraPhase = null)
     {
+        if (IsClosed)
+        {
+            return Ring.Interpolation(this, Points * Spacing, nodes, pass, extraPhase);
+        }
+
         var matrix = new Block(nodes.Length, Points);
         pass = pass.Intersect(Momentum);
         if (!(pass.Length > 0))

@@ -8,7 +8,7 @@ namespace Tstg.Grids;
 /// Evaluates a long patch of one coordinate anywhere, at a cost that does not grow with its length. Its spectrum is divided by
 /// that of a Gaussian and put on a grid twice as fine, so that summing a few Gaussians around a point gives the function there.
 /// The series is periodic, over a stretch that is padded with zeros, which differs from the sinc series only by what lies at the
-/// ends.
+/// ends. A ring needs no padding.
 /// </summary>
 internal sealed class LineSeries
 {
@@ -30,7 +30,7 @@ internal sealed class LineSeries
     public LineSeries(Patch patch, Interval pass)
     {
         _axis = patch.Axes[0];
-        int length = Fft.Length((2 * Taps) + (1.125 * _axis.Points));
+        int length = _axis.IsClosed ? _axis.Points : Fft.Length((2 * Taps) + (1.125 * _axis.Points));
         var (coarse, fine, spectrum) = (Fft.Of(length), Fft.Of(2 * length), new Block(length, 1));
         Blas.Add(1, patch.Values, spectrum.RowRange(0, _axis.Points));
         coarse.Forward(spectrum, Workers.Serial);
@@ -58,7 +58,8 @@ internal sealed class LineSeries
         var values = new Block(nodes.Length, 1);
         for (int i = 0; i < nodes.Length; i++)
         {
-            double cells = 2 * (nodes[i] - _axis.Origin) / _axis.Spacing, below = Math.Floor(cells), offset = cells - below;
+            double x = _axis.Period is { } period ? Ring.Fold(period, nodes[i]) : nodes[i];
+            double cells = 2 * (x - _axis.Origin) / _axis.Spacing, below = Math.Floor(cells), offset = cells - below;
             if (cells < -2 || cells > 2 * _axis.Points)
             {
                 continue;
@@ -68,7 +69,7 @@ internal sealed class LineSeries
             double im = 0;
             for (int n = 0, at = (int)below + 1 - Taps; n < 2 * Taps; n++, at++, factor *= step)
             {
-                int point = at < 0 ? at + _fine.Rows : at;
+                int point = at < 0 ? at + _fine.Rows : at < _fine.Rows ? at : at - _fine.Rows;
                 (re, im) = (re + (factor * Bell[n] * _fine.Re[point]), im + (factor * Bell[n] * _fine.Im[point]));
             }
 

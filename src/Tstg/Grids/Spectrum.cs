@@ -92,7 +92,7 @@ internal sealed class Spectrum
         double least = weights.Max() * level * level;
         int first = Array.FindIndex(weights, weight => weight >= least);
         int last = Array.FindLastIndex(weights, weight => weight >= least);
-        return new(axis[first - 1], axis[last + 1]);
+        return axis.Between(first - 1, last + 1);
     }
 
     [MethodImpl(Lanes.Hot)]

@@ -120,6 +120,32 @@ internal sealed class BandMatrix
         return this;
     }
 
+    /// <summary>A smaller matrix, to whose row and column at their images each entry of some columns is added.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public BandMatrix Merged(int size, int[] images, bool[] isKept)
+    {
+        int reach = 0;
+        Visit((row, column) => reach = Math.Max(reach, Math.Abs(images[row] - images[column])));
+        var merged = new BandMatrix(size, reach, _negligible);
+        Block entries = merged.Entries;
+        Visit((row, column) => entries[images[row], images[column]] += Entries[row, column]);
+        return merged.Trim();
+
+        void Visit(Action<int, int> entry)
+        {
+            for (int row = 0; row < Size; row++)
+            {
+                for (int column = Math.Max(row - _reach, 0); column <= Math.Min(row + _reach, Size - 1); column++)
+                {
+                    if (isKept[column] && Entries[row, column] != 0)
+                    {
+                        entry(row, column);
+                    }
+                }
+            }
+        }
+    }
+
     public BandMatrix Adjoint()
     {
         var adjoint = new BandMatrix(Size, _reach, _negligible);

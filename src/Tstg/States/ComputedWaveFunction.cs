@@ -49,6 +49,8 @@ internal sealed class ComputedWaveFunction(
     internal override ComputedWaveFunction From(IReadOnlyList<double> origin) =>
         new(state, units, [.. offsets.Select((offset, j) => offset - origin[j])], Epsilon, norm, error);
 
+    internal override Interval? PeriodOf(int axis) => state.PeriodOf(axis)?.Scale(units[axis]).Shift(offsets[axis]);
+
     internal override PhaseBox Extent(double level)
     {
         PhaseBox box = IsBetweenWalls && state is CutState cut
@@ -84,8 +86,12 @@ internal sealed class ComputedWaveFunction(
     // Estimates are absolute, so a large norm must not raise what is cut.
     private double Loss(double level) => level * Math.Min(norm, 1);
 
-    private Band[] Stretch(Band[] axes) => [.. axes.Select((axis, j) =>
-        new Band(offsets[j] + (axis.Origin * units[j]), axis.Spacing * units[j], axis.Points, axis.Carrier / units[j]))];
+    private Band[] Stretch(Band[] axes) => [.. axes.Select((axis, j) => axis with
+    {
+        Origin = offsets[j] + (axis.Origin * units[j]),
+        Spacing = axis.Spacing * units[j],
+        Carrier = axis.Carrier / units[j],
+    })];
 
     private Patch Stretch(Patch patch)
     {

@@ -101,14 +101,15 @@ internal abstract class CutState(double error) : State
         }
 
         PhaseBox box = Outline(ShareOfCut * loss);
-        Interval[] ranges = [.. box.Position.Select(range => range.Widen(Room * range.Length))];
+        Interval[] ranges = [.. box.Position.Select((range, j) => PeriodOf(j) ?? range.Widen(Room * range.Length))];
         int most = MostPoints[ranges.Length - 1];
         int[] points = [.. ranges.Select((range, j) =>
             Fft.Length(Math.Clamp(range.Length * box.Momentum[j].Length / Math.PI, FewestPoints, 1 << 24)))];
         while (true)
         {
-            Patch patch = Sample([.. ranges.Select((range, j) =>
-                new Band(range.Min, range.Length / (points[j] - 1), points[j], box.Momentum[j].Centre))]);
+            Patch patch = Sample([.. ranges.Select((range, j) => PeriodOf(j) is not null
+                ? Ring.Of(range, points[j], box.Momentum[j].Centre)
+                : new Band(range.Min, range.Length / (points[j] - 1), points[j], box.Momentum[j].Centre))]);
             double[] outer = [.. new Spectrum(patch.Axes).Distributions(patch.Values).Momentum.Select(weights =>
                 Math.Sqrt(weights[..(weights.Length / 4)].Sum() + weights[^(weights.Length / 4)..].Sum()))];
             if (outer.Max() <= loss || 2 * patch.Values.Rows > most)

@@ -6,7 +6,7 @@ using Tstg.Numerics;
 namespace Tstg.States;
 
 /// <summary>A state of one coordinate that is held on elements. The function must not change afterwards.</summary>
-internal sealed class ElementState(Piecewise function, double error) : CutState(error)
+internal sealed class ElementState(Piecewise function, double error, bool isClosed = false) : CutState(error)
 {
     // The standard deviations of momentum that hold most of a state.
     private const double Deviations = 3;
@@ -20,14 +20,16 @@ internal sealed class ElementState(Piecewise function, double error) : CutState(
 
     public override IEnumerable<PhaseBox> Cover(double loss) => [Outline(loss) with { Momentum = [default] }];
 
+    public override Interval? PeriodOf(int axis) => isClosed ? function.Range : null;
+
     public override double[] Panels(int axis, double radians) => function.Edges;
 
-    public override Complex[] Sample(IReadOnlyList<double[]> nodes) => Array.ConvertAll(nodes[0], function.Value);
+    public override Complex[] Sample(IReadOnlyList<double[]> nodes) => Array.ConvertAll(nodes[0], Value);
 
     public override double Probability(IReadOnlyList<Interval> region) => function.Probability(region[0]);
 
     public override double[] Marginal(int coordinate, Axis position) =>
-        Array.ConvertAll(position.Nodes(), x => Math.Pow(function.Value(x).Magnitude, 2));
+        Array.ConvertAll(position.Nodes(), x => Math.Pow(Value(x).Magnitude, 2));
 
     protected override Block Lines(int coordinate, double[] nodes) => Block.Column(Sample([nodes]));
 
@@ -48,4 +50,6 @@ internal sealed class ElementState(Piecewise function, double error) : CutState(
         double spread = Math.Sqrt(Math.Max(0, (Moments.SquaredMomentum / Moments.SquaredNorm) - (mean * mean)));
         return new([function[first].Union(function[last])], [Interval.Around(mean, Deviations * spread)]);
     }
+
+    private Complex Value(double x) => function.Value(isClosed ? Ring.Fold(function.Range, x) : x);
 }

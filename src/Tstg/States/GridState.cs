@@ -23,6 +23,8 @@ internal sealed class GridState(Patch patch) : SampledState
 
     protected override IReadOnlyList<Patch> Terms => [patch];
 
+    public override Interval? PeriodOf(int axis) => patch.Axes[axis].Period;
+
     public override PhaseBox Extent(double level) => Spectrum.Extent(patch, level);
 
     public override Complex[] Sample(IReadOnlyList<double[]> nodes) => patch.SampleInSlabs(nodes);
@@ -31,8 +33,16 @@ internal sealed class GridState(Patch patch) : SampledState
     public override double[] Husimi(int coordinate, Axis position, Axis momentum)
     {
         PhaseBox visible = Extent(Invisible);
-        Band[] axes =
-            [.. visible.Position.Zip(visible.Momentum, (q, p) => Band.Covering(q.Widen(q.Length / 8), p.Widen(p.Length / 8)))];
+        Band[] axes = [.. visible.Position.Zip(visible.Momentum, (q, p) => (Q: q.Widen(q.Length / 8), P: p.Widen(p.Length / 8)))
+            .Select((side, j) => Ring.Covering(PeriodOf(j), side.Q, side.P))];
+        if (PeriodOf(coordinate) is { } period)
+        {
+            // The windows reach past the ends of the period.
+            Interval shown = new Interval(position.Min, position.Max).Widen(period.Length / 2);
+            axes[coordinate] = Band.Covering(shown, axes[coordinate].Momentum);
+            return new GridState(patch.Project(axes)).WindowedDensity(coordinate, position, momentum);
+        }
+
         bool smaller = axes.All(axis => axis.Points > 1) && axes[coordinate].Points < patch.Axes[coordinate].Points / 2;
         return (smaller ? new GridState(patch.Project(axes)) : this).WindowedDensity(coordinate, position, momentum);
     }

@@ -12,6 +12,8 @@ internal sealed class MirroredState(Patch patch, Mirror mirror, double error) : 
 
     private Tails? _tails;
 
+    public override Interval? PeriodOf(int axis) => patch.Axes[axis].Period;
+
     public override double[] Panels(int axis, double radians)
     {
         Interval range = Within(patch.Axes[axis].Position.Widen(patch.Axes[axis].Spacing / 2), axis);

@@ -54,6 +54,7 @@ internal abstract class SampledState : State
         foreach (PhaseBox piece in pieces)
         {
             Interval side = piece.Position[coordinate];
+            side = PeriodOf(coordinate) is null ? side : Interval.Everything;
             int first = nodes.Count(x => x < side.Min), end = nodes.Count(x => x < side.Max);
             if (first < end)
             {
@@ -83,11 +84,11 @@ internal abstract class SampledState : State
 
     // |ψ|² holds wave numbers up to the length of the momentum range. Across a lone piece it vanishes at both ends, so equal
     // weights at the Nyquist spacing are exact with a third of the nodes.
-    private static Quadrature Rule(PhaseBox piece, int axis, Interval range, bool alone)
+    private Quadrature Rule(PhaseBox piece, int axis, Interval range, bool alone)
     {
         if (alone && range == piece.Position[axis])
         {
-            Band band = Band.Covering(range, piece.Momentum[axis]);
+            Band band = Ring.Covering(PeriodOf(axis), range, piece.Momentum[axis]);
             return new(band.Nodes(), [.. Enumerable.Repeat(band.Spacing, band.Points)]);
         }
 

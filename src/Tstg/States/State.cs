@@ -12,6 +12,9 @@ internal abstract class State
     /// <summary>If it is a polynomial on each of some elements, their ends.</summary>
     public virtual IReadOnlyList<double> Joints => [];
 
+    /// <summary>The range over which it is held, if it repeats along an axis.</summary>
+    public virtual Interval? PeriodOf(int axis) => null;
+
     /// <summary>A box that holds the state down to about this share of its peak amplitude.</summary>
     public abstract PhaseBox Extent(double level);
 

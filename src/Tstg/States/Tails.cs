@@ -26,7 +26,7 @@ internal sealed class Tails(Patch patch)
     {
         PhaseBox box = Box(loss);
         return [.. patch.Axes.Select((axis, j) =>
-            Band.Covering(box.Position[j], box.Momentum[j]) is var tight && tight.Points <= Worthwhile * axis.Points
+            Ring.Covering(axis.Period, box.Position[j], box.Momentum[j]) is var tight && tight.Points <= Worthwhile * axis.Points
                 ? tight
                 : axis)];
     }
@@ -48,6 +48,6 @@ internal sealed class Tails(Patch patch)
             tail += weights[--last];
         }
 
-        return new(axis[first - 1], axis[last + 1]);
+        return axis.Between(first - 1, last + 1);
     }
 }

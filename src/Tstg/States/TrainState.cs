@@ -33,6 +33,8 @@ internal sealed class TrainState(Band[] axes, SchmidtTrain state) : State
     public static Patch Purified(Band axis, Block orbitals) =>
         new([axis, new(0, 1 / axis.Spacing, orbitals.Rows, 0)], orbitals.Transposed().Reshape(axis.Points * orbitals.Rows, 1));
 
+    public override Interval? PeriodOf(int axis) => axes[axis].Period;
+
     public override PhaseBox Extent(double level)
     {
         PhaseBox[] boxes = [.. axes.Select((axis, j) => Spectrum.Extent(Purified(axis, state.Orbitals(j)), level))];
@@ -59,9 +61,9 @@ internal sealed class TrainState(Band[] axes, SchmidtTrain state) : State
     public override double Probability(IReadOnlyList<Interval> region) => state.Train.Contract(state.Train, j =>
     {
         // The grid's own sum is exact over the whole axis.
-        Interval part = region[j].Intersect(axes[j].Position);
+        Interval whole = axes[j].Period ?? axes[j].Position, part = region[j].Intersect(whole);
         Block rows = state.Train.Bases[j];
-        if (part != axes[j].Position)
+        if (part != whole)
         {
             int cells = (int)Math.Max(1, Math.Ceiling(part.Length / axes[j].Spacing));
             double width = Math.Max(0, part.Length) / cells, start = width > 0 ? part.Min : 0;

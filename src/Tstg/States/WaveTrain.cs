@@ -24,6 +24,13 @@ internal sealed record WaveTrain(Band[] Axes, Train Train, double Error)
     /// <summary>A given state on grids of its own, to about this accuracy.</summary>
     public static WaveTrain Of(WaveFunction wave, double accuracy, int maxRank)
     {
+        if (wave is ImageSum sum)
+        {
+            double gain = sum.Gain(accuracy);
+            WaveTrain term = Of(sum.Term, accuracy / gain, maxRank);
+            return term.On(Ring.Closed(term.Axes, sum.Periods)) with { Error = gain * term.Error };
+        }
+
         if (wave is SampledWaveFunction samples)
         {
             return Sampled(samples.Patch, accuracy);
@@ -76,7 +83,7 @@ internal sealed record WaveTrain(Band[] Axes, Train Train, double Error)
         double level = Tightening * Tightening * accuracy;
         IReadOnlyList<Patch> patches = wave.Patches(level);
         PhaseBox box = Patch.BoxOf(patches)!;
-        Band[] axes = [.. box.Position.Zip(box.Momentum, (q, p) => Band.Covering(q, p))];
+        Band[] axes = [.. box.Position.Select((range, j) => Ring.Covering(wave.PeriodOf(j), range, box.Momentum[j]))];
         RequireRoom(axes);
         WaveTrain sum = Sampled(patches is [var only] ? only : Patch.Sum(patches, axes), accuracy);
 
@@ -96,7 +103,9 @@ internal sealed record WaveTrain(Band[] Axes, Train Train, double Error)
         Patch patch = samples;
         PhaseBox box = Spectrum.Extent(samples, Tightening * accuracy);
         Band[] axes = [.. patch.Axes.Select((axis, j) =>
-            Band.Covering(box.Position[j], box.Momentum[j]) is var tight && 2 * tight.Points < axis.Points ? tight : axis)];
+            Ring.Covering(axis.Period, box.Position[j], box.Momentum[j]) is var tight && 2 * tight.Points < axis.Points
+                ? tight
+                : axis)];
         if (axes.Max(axis => axis.Points) > MostPoints)
         {
             throw new InsufficientMemoryException($"A sampled state needs over {MostPoints} points on an axis.");

@@ -148,6 +148,12 @@ internal sealed class Quantities(double epsilon, bool areNormal = false)
                 $"has a unit, but epsilon is {epsilon}. Units mean atomic units, where epsilon is 1: remove one of the two.");
         }
 
+        // An angle is dimensionless too.
+        if (areNormal && coordinate is not null && kind == Kind.Length && unit.IsAngle)
+        {
+            return;
+        }
+
         if (areNormal && coordinate is not null && unit.Kind is not null && kind?.OfAngle is not null)
         {
             throw entry.Error("has a unit, but 'system.frequencies' makes the coordinates dimensionless. Give a bare number.");

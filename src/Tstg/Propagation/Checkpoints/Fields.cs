@@ -67,10 +67,17 @@ internal sealed class Fields
         Put($"{name}.spacing", axes.Select(axis => axis.Spacing));
         Put($"{name}.points", axes.Select(axis => (double)axis.Points));
         Put($"{name}.carrier", axes.Select(axis => axis.Carrier));
+        if (Array.Exists(axes, axis => axis.IsClosed))
+        {
+            Put($"{name}.closed", axes.Select(axis => axis.IsClosed ? 1.0 : 0));
+        }
     }
 
     public Band[] Axes(string name) => [.. Numbers($"{name}.origin").Select((origin, j) =>
-        new Band(origin, Numbers($"{name}.spacing")[j], (int)Numbers($"{name}.points")[j], Numbers($"{name}.carrier")[j]))];
+        new Band(origin, Numbers($"{name}.spacing")[j], (int)Numbers($"{name}.points")[j], Numbers($"{name}.carrier")[j])
+        {
+            IsClosed = Has($"{name}.closed") && Numbers($"{name}.closed")[j] == 1,
+        })];
 
     /// <summary>The entries of these blocks, row by row and one block after the other.</summary>
     public void Put(string name, params Block[] blocks)

@@ -17,9 +17,6 @@ internal static class Require
         !run.Hamiltonian.HasWalls,
         $"{method} cannot vanish at a wall. Leave the method open, or use a steep potential in place of the wall.");
 
-    public static void NoPeriods(RunContext run, string method) =>
-        That(!run.Hamiltonian.IsPeriodic, $"{method} cannot take a periodic coordinate. Leave the method open.");
-
     public static void Order(int? order) => That(
         order is null || SplittingScheme.All.Any(scheme => scheme.Order == order),
         $"The order must be 2, 4, 6 or 8, not {order}.");

@@ -107,7 +107,8 @@ internal sealed class RunContext
     /// <summary>How far samples or an earlier run's state are from what they stand for, with a warning if it matters.</summary>
     public double SamplingError(bool asPatches = true)
     {
-        double error = Problem.Initial.Parts.OfType<SampledWaveFunction>().Sum(part => part.EdgeError + part.ResolutionError);
+        double error = Problem.Initial.Parts.OfType<SampledWaveFunction>().Sum(part => part.EdgeError + part.ResolutionError)
+            + Problem.Initial.Parts.OfType<ImageSum>().Sum(part => part.Error);
         if (error > (Tolerance ?? Notable))
         {
             Warn("samples", $"The initial samples are cut off or too coarse, by {error:G2}. Sample wider or finer.");

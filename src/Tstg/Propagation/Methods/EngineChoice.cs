@@ -34,7 +34,7 @@ internal sealed class EngineChoice(RunContext run, Forecast forecast) : IEngineC
             return new UnslicedStepper(run, forecast, this).Begin();
         }
 
-        KernelBox box = KernelBox.Around(forecast.Outset.Box, Settings.Lattice, 0);
+        KernelBox box = KernelBox.Around(forecast.Outset.Box, Settings.Lattice, 0, run.Hamiltonian.Periods);
         TstgEngine engine = Settings.Pins.Method.Engine ?? (PrefersKernel(box, 1) ? TstgEngine.Kernel : TstgEngine.Adaptive);
         double bytes = engine switch
         {
@@ -51,7 +51,8 @@ internal sealed class EngineChoice(RunContext run, Forecast forecast) : IEngineC
     }
 
     public SlicedStepper? CheaperThanKernel(PhaseBox box) =>
-        Settings.Pins.Method.Engine is null && !PrefersKernel(new(box, Settings.Lattice, 0), ProvenUnderestimate)
+        Settings.Pins.Method.Engine is null
+        && !PrefersKernel(new(box, Settings.Lattice, 0, run.Hamiltonian.Periods), ProvenUnderestimate)
             ? Create(TstgEngine.Adaptive)
             : null;
 

@@ -142,9 +142,10 @@ internal sealed class Hamiltonian
     public Hamiltonian Coupled() => Potential is Formula formula ? new(formula.CoupledTerms()) : this;
 
     /// <summary>One coordinate's motion with the others held at a point. The length is the scale for its derivatives.</summary>
-    public Hamiltonian Cut(int axis, double[] point, double length) => new(Potential is Formula formula
-        ? formula.Part(formula.Root, [axis], point)
-        : Potential.FromFunction(1, x => Potential.Value([.. point.AsSpan(0, axis), x[0], .. point.AsSpan(axis + 1)]), length));
+    public Hamiltonian Cut(int axis, double[] point, double length) => new(
+        Potential is Formula formula ? formula.Part(formula.Root, [axis], point) : Potential.FromFunction(
+            1, x => Potential.Value([.. point.AsSpan(0, axis), x[0], .. point.AsSpan(axis + 1)]), length),
+        periods: [Periods[axis]]);
 
     private double[] At(double[][] nodes, double time) => Surfaces == 1
         ? GridPotential.Tabulate(Potential.AtTime(time), nodes)

@@ -68,6 +68,7 @@ internal sealed class ScaledProblem
             target.IsBetweenWalls = Hamiltonian.HasWalls;
         }
 
+        Targets = [.. Targets.Select(Periodic)];
         _patches = new IReadOnlyList<Patch>[Targets.Count];
         Regions = [.. problem.Regions.Select(region => region.Select(Scale).ToArray())];
         Exits = [.. problem.Exits];
@@ -172,6 +173,18 @@ internal sealed class ScaledProblem
                     $"The coupling of {first} and {second} needs two different states from 0 to {surfaces - 1}, and may be "
                     + $"given once.");
             }
+        }
+    }
+
+    private WaveFunction Periodic(WaveFunction state)
+    {
+        try
+        {
+            return ImageSum.Of(state, Hamiltonian.Periods);
+        }
+        catch (ArgumentException fault)
+        {
+            throw new RefusedException(fault.Message);
         }
     }
 

@@ -47,7 +47,7 @@ internal sealed class GridObserver(ScaledProblem problem, Band[] axes, double[]?
             var moments = Moments.Of(patch.Axes[axis], _distributions.Position[axis], _distributions.Momentum[axis]);
             if (!tables._mirror.HasWall(axis))
             {
-                return moments;
+                return patch.Axes[axis].IsClosed ? moments.OverPeriod(tables.Integrals, patch, axis) : moments;
             }
 
             var (position, square, momentum) = tables.Integrals.Means(

@@ -29,6 +29,13 @@ internal readonly record struct Moments(
         return new(squaredNorm, position, squaredPosition, momentum, square, centre);
     }
 
+    /// <summary>With those of x integrated over the period of a closed axis, at whose ends x jumps.</summary>
+    public Moments OverPeriod(BoxIntegrals integrals, Patch patch, int axis)
+    {
+        var (position, square, _) = integrals.Means(patch.Values, Array.ConvertAll(patch.Axes, _ => Interval.Everything), axis);
+        return this with { Position = position, SquaredPosition = square, Centre = 0 };
+    }
+
     public Moments Plus(Moments other) => other.SquaredNorm > SquaredNorm ? other.Plus(this) : new(
         SquaredNorm + other.SquaredNorm, Position + other.Position, SquaredPosition + other.About(Centre),
         Momentum + other.Momentum, SquaredMomentum + other.SquaredMomentum, Centre);

@@ -48,7 +48,8 @@ internal sealed class EdgeWatch(Band[] grid, Mirror mirror, int[] undefined, boo
     /// The step in whose drifts no wave on the grid can jump the rim unseen. A grid that follows has the carrier's speed.
     /// </summary>
     public static double LongestStep(Band[] axes, SplittingScheme scheme, bool follows) => axes.Min(axis =>
-        2 * RimOf(axis.Points) * axis.Spacing / ((follows ? 0 : Math.Abs(axis.Carrier)) + (Math.PI / axis.Spacing)))
+        axis.IsClosed ? double.PositiveInfinity
+            : 2 * RimOf(axis.Points) * axis.Spacing / ((follows ? 0 : Math.Abs(axis.Carrier)) + (Math.PI / axis.Spacing)))
         / scheme.Drifts.Max(Math.Abs);
 
     /// <summary>The probability at a point, averaged over all looks.</summary>
@@ -60,7 +61,7 @@ internal sealed class EdgeWatch(Band[] grid, Mirror mirror, int[] undefined, boo
         for (int j = 0, period = Patch.Size(grid); j < grid.Length; period /= grid[j++].Points)
         {
             Block slabs = values.Reshape(values.Rows / period, period);
-            int rim = mirror.IsClosed(j) ? 0 : period / grid[j].Points * RimOf(grid[j].Points);
+            int rim = mirror.IsClosed(j) || grid[j].IsClosed ? 0 : period / grid[j].Points * RimOf(grid[j].Points);
             See(Position, j, Weight(slabs.Slice(0, slabs.Rows, 0, rim)), Weight(slabs.Slice(0, slabs.Rows, period - rim, rim)));
         }
 

@@ -54,7 +54,6 @@ internal sealed class FourierStepper : Stepper
         (_method, _run) = (method, run);
         int d = run.Problem.Dimension;
         Require.That(d <= 3, $"A grid takes up to three coordinates, not {d}. Use the tensor-train method.");
-        Require.NoPeriods(run, "A grid");
         Require.Order(method.Order);
         Require.Step("step", method.Step, run.Times);
         Require.Tolerance(run.Tolerance, SmallestTolerance);
@@ -98,7 +97,7 @@ internal sealed class FourierStepper : Stepper
             Order = _order,
             Step = _run.Times.Every / StepsIn(_run.Times.Every),
             Grid = _method.Grid
-                ?? (_run.Hamiltonian.HasWalls ? null : [.. Axes.Select((axis, j) =>
+                ?? (_run.Hamiltonian.HasWalls || _run.Hamiltonian.IsPeriodic ? null : [.. Axes.Select((axis, j) =>
                     new Axis(_run.Problem.Unscale(axis.Origin, j), _run.Problem.Unscale(axis.Position.Max, j), axis.Points))]),
         },
         (long)GridForecast.Bytes(_run, _state.Grid.Size),

@@ -46,7 +46,7 @@ internal sealed class GridForecast
         var swarm = new Swarm(run.Hamiltonian, state, widths, run.Times.End, timeline: run.Timeline);
         PhaseBox start = run.Problem.Initial.Extent(Math.Exp(-depth)), whole = run.Exits?.Shortened(Box(swarm)) ?? Box(swarm);
         double[] fixedPoints = Points(run, whole), followingPoints = Points(run, Stretched(double.PositiveInfinity));
-        Follows = run.Hamiltonian is { HasWalls: false, IsOneSurface: true }
+        Follows = run.Hamiltonian is { HasWalls: false, IsPeriodic: false, IsOneSurface: true }
             && WorthFollowing * Product(followingPoints) < Product(fixedPoints);
         double[] largest = Follows ? followingPoints : fixedPoints;
         PhaseBox first = Follows ? Stretched(FirstStretch)
@@ -103,6 +103,7 @@ internal sealed class GridForecast
     public static Band[] Pinned(RunContext run, IReadOnlyList<Axis> grid)
     {
         Require.That(!run.Hamiltonian.HasWalls, $"A grid between walls has to fit them exactly. Leave it automatic.");
+        Require.That(!run.Hamiltonian.IsPeriodic, $"A grid has to fit a period exactly. Leave it automatic.");
         Require.That(
             grid.Count == run.Problem.Dimension && grid.All(axis => axis.Spacing > 0 && double.IsFinite(axis.Spacing)),
             $"The grid needs {run.Problem.Dimension} axes, each with its minimum below its maximum.");
@@ -136,7 +137,8 @@ internal sealed class GridForecast
     {
         var (mirror, q, p) = (run.Hamiltonian.Mirror, box.Position[j], box.Momentum[j]);
         (q, p) = mirror.HasWall(j) ? (mirror.Doubled(j, q), Interval.Around(0, p.Magnitude)) : (q, p);
-        return (mirror.IsClosed(j) ? q : q.Widen((Room - 1) * q.Length / 2), p.Widen((Room - 1) * p.Length / 2));
+        q = run.Hamiltonian.Periods[j] ?? (mirror.IsClosed(j) ? q : q.Widen((Room - 1) * q.Length / 2));
+        return (q, p.Widen((Room - 1) * p.Length / 2));
     }
 
     private static double[] Points(RunContext run, PhaseBox box) => [.. box.Position.Select((_, j) => Ranges(run, box, j))
@@ -150,6 +152,8 @@ internal sealed class GridForecast
         double spacing = run.Hamiltonian.Mirror.IsClosed(j)
             ? q.Length / points
             : Math.Sqrt(Math.Tau * q.Length / p.Length / points);
-        return new(q.Centre - (spacing * (points - 1) / 2), spacing, points, p.Centre);
+        return run.Hamiltonian.Periods[j] is null
+            ? new(q.Centre - (spacing * (points - 1) / 2), spacing, points, p.Centre)
+            : Ring.Of(q, points, p.Centre);
     }
 }

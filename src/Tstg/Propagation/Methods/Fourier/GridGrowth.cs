@@ -34,9 +34,8 @@ internal static class GridGrowth
         int shift = ((points - old.Points) / 2) - below;
         double spacing = old.Spacing * old.Points / points, unit = old.Momentum.Length / old.Points;
         double moved = (spacing - old.Spacing) / 2;
-        var grid = new FourierGrid(
-            run, [.. axes[..axis], new(old.Origin + moved, spacing, points, old.Carrier + (shift * unit)),
-                .. axes[(axis + 1)..]]);
+        Band finer = new(old.Origin + moved, spacing, points, old.Carrier + (shift * unit)) { IsClosed = old.IsClosed };
+        var grid = new FourierGrid(run, [.. axes[..axis], finer, .. axes[(axis + 1)..]]);
         int[] frequencies = state.Grid.Fft.Frequencies(axis);
         Dictionary<int, int> places = grid.Fft.Frequencies(axis).Index().ToDictionary(entry => entry.Item, entry => entry.Index);
         return state.On(grid, values =>

@@ -30,12 +30,14 @@ internal sealed class Forecast
     // The widths by which the box stands off the initial state.
     private const double Margin = 2;
 
+    // The fewest widths in a period.
+    private const double WidthsInPeriod = 10;
+
     private readonly RunContext _run;
     private readonly double[] _initialWidths;
 
     public Forecast(RunContext run, Pins pins)
     {
-        Require.NoPeriods(run, "TSTG");
         Require.NoWalls(run, "Gaussians");
 
         // Cutting the initial state costs one coordinate nothing, and more of them only at a fraction of the tolerance.
@@ -46,7 +48,7 @@ internal sealed class Forecast
         Swarm = new(run.Hamiltonian, Initial, _initialWidths, run.Times.End, timeline: run.Timeline);
         Refuse();
 
-        double[] widths = [.. Swarm.Frequencies.Select(SmoothWidth)];
+        double[] widths = [.. Swarm.Frequencies.Select((frequency, j) => Math.Max(SmoothWidth(frequency, j), LeastWidth(j)))];
         double most = MostRefinement(pins.Method.Engine ?? TstgEngine.Kernel, widths.Length);
         double[] refinements = [.. widths.Select((_, j) => Initial.Max(patch => RefinementUnder(patch, widths, j, most)))];
         widths = [.. widths.Zip(refinements, (width, factor) => width * factor * factor)];
@@ -112,8 +114,13 @@ internal sealed class Forecast
     private PhaseBox Box()
     {
         PhaseBox box = Swarm.Box(_run.Problem.Initial, Depth, Math.Max(2 * Math.Sqrt(Depth), 6), Settings.Widths(), Margin);
-        return _run.Exits?.Shortened(box) ?? box;
+        box = _run.Exits?.Shortened(box) ?? box;
+        return box with { Position = [.. box.Position.Select((range, j) => _run.Hamiltonian.Periods[j] ?? range)] };
     }
+
+    /// <summary>Gaussians that are wide beside a period would mostly carry images.</summary>
+    private double LeastWidth(int axis) =>
+        _run.Hamiltonian.Periods[axis] is { } period ? Math.Pow(WidthsInPeriod / period.Length, 2) : 0;
 
     /// <summary>
     /// Gaussians that match the potential's frequency neither spread nor breathe, and slightly narrower ones were measured to be

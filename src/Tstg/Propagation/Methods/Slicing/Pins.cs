@@ -45,6 +45,10 @@ internal sealed class Pins
             $"A finite lattice gives the paper's result for one surface. With electronic states or an absorber, leave its "
             + $"ranges and points "
             + $"out.");
+        Require.That(
+            !problem.Hamiltonian.IsPeriodic || _pinned is { PositionRange: null, MomentumRange: null },
+            $"A finite lattice, which the literal engine needs too, cannot close around a period. Leave its ranges and points "
+            + $"out.");
         Check(_pinned.ImC, "im_c", width => width is > 0 and < double.MaxValue, "positive");
         Check(_pinned.PositionRange, "position_range", IsRange, "finite and ascending");
         Check(_pinned.MomentumRange, "momentum_range", IsRange, "finite and ascending");

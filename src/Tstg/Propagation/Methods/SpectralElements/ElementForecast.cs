@@ -49,6 +49,6 @@ internal static class ElementForecast
     {
         Interval body = run.Problem.Initial.Extent(0.1).Position[0].Intersect(run.Hamiltonian.Domain[0]);
         var mesher = new Mesher(run, energies);
-        return Rest(run, energies, Interval.Around(body.Centre, 0), body.Length / mesher.Scale);
+        return Rest(run, energies, Interval.Around((run.Hamiltonian.Periods[0] ?? body).Centre, 0), body.Length / mesher.Scale);
     }
 }

@@ -18,7 +18,7 @@ internal sealed class ElementObserver(
     Mesh mesh, double offset, double rest, Piecewise[] targets, MeshFunction function, double error)
     : IMeasurable
 {
-    private readonly ElementState _state = new(function.Piecewise, error);
+    private readonly ElementState _state = new(function.Piecewise, error, mesh.IsClosed);
 
     public State State => _state;
 

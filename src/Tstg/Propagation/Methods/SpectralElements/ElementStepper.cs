@@ -57,11 +57,10 @@ internal sealed class ElementStepper : Stepper
     {
         int d = run.Problem.Dimension;
         Require.That(d == 1, $"Spectral elements serve one coordinate, not {d}. Leave the method open.");
-        Require.NoPeriods(run, "The element method");
         Require.Tolerance(run.Tolerance, SmallestTolerance);
         (_run, _energies, _kicks) = (run, Energies.Of(run), ElementKicks.Of(run));
         _targets = [.. run.Problem.Targets.Select(target =>
-            target.Parts.Select(part => part is null ? null : new Projector(part)).ToArray())];
+            target.Parts.Select(part => part is null ? null : new Projector(part, run.Hamiltonian.Periods[0])).ToArray())];
         _assemblies = [.. run.Landscape.Lifts.Select((lift, a) =>
             new MeshAssembly(run, run.Hamiltonian.Static.Surface(a), _energies.Centre + lift))];
         (_mesher, Rule) = (new(run, _energies), new(_kicks?.FirstStep(_energies) ?? _energies.LongestStep(run), false));
@@ -272,8 +271,10 @@ internal sealed class ElementStepper : Stepper
         Interval domain = _run.Hamiltonian.Domain[0];
         double inherited = _run.SamplingError(asPatches: false);
         double allowed = Math.Max(InitialShare * _run.Goal, Math.Max(inherited / 10, _run.BeyondWalls() / 3));
-        Interval range = _run.Problem.Initial.Extent(InitialShare * _run.Goal).Position[0];
-        Layout layout = Layout.Covering(_mesher, _mesher.Start(), range, LongestStride, MostElements);
+        Interval? period = _run.Hamiltonian.Periods[0];
+        Interval range = period ?? _run.Problem.Initial.Extent(InitialShare * _run.Goal).Position[0];
+        Layout layout = Layout.Covering(_mesher, period?.Min ?? _mesher.Start(), range, LongestStride, MostElements);
+        Require.That(layout.Range == (period ?? layout.Range), $"The potential is not finite all over the period. Mend it.");
         Require.That(layout.End > layout.First, $"The potential is not finite where the state starts. Move it, or add a wall.");
         layout = layout.Split(_mesher, element => Residual(element) + AtWall(element) > allowed);
         _tables = Tabulate(layout);
@@ -281,7 +282,7 @@ internal sealed class ElementStepper : Stepper
 
         // The misfit is measured exactly, but not everything that is compared with it is.
         const double Margin = 1.5;
-        double beyond = _run.Problem.Initial.NormBeyond([layout.Range]);
+        double beyond = period is not null ? 0 : _run.Problem.Initial.NormBeyond([layout.Range]);
         double jumps = given.Zip(state, (a, b) => Blas.Distance(a.Coefficients, b.Coefficients)).Aggregate(double.Hypot);
         double misfit = Enumerable.Range(0, given[0].Count).Select(k => Residual(given[0][k])).Aggregate(beyond, double.Hypot);
         _run.Budget.Initial = inherited + (Margin * double.Hypot(misfit, jumps)) + Rounding.PerSweep;

@@ -34,7 +34,8 @@ internal sealed class MeshAssembly(RunContext run, Hamiltonian surface, double o
         var built = new Element[ranges.Length];
         run.Workers.For(ranges.Length, (k, _) => built[k] = _elements.GetValueOrDefault(ranges[k]) ?? Create(ranges[k]));
         _elements = ranges.Zip(built).ToDictionary();
-        return Array.ConvertAll(meshes, edges => new Mesh(edges, [.. Ranges(edges).Select(range => _elements[range])]));
+        return Array.ConvertAll(meshes, edges =>
+            new Mesh(edges, [.. Ranges(edges).Select(range => _elements[range])]) { IsClosed = surface.IsPeriodic });
     }
 
     private static IEnumerable<Interval> Ranges(double[] edges) => edges.Zip(edges.Skip(1), (a, b) => new Interval(a, b));

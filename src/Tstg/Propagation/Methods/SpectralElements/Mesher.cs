@@ -35,7 +35,8 @@ internal sealed class Mesher(RunContext run, Energies energies)
 
     private Hamiltonian Hamiltonian => run.Hamiltonian;
 
-    private Interval Domain => Hamiltonian.Domain[0];
+    /// <summary>The elements end with a period as they do at walls.</summary>
+    private Interval Domain => Hamiltonian.Periods[0] ?? Hamiltonian.Domain[0];
 
     public static Interval Inside(Interval element) => element.Widen(-Inset * element.Length);
 
@@ -132,6 +133,7 @@ internal sealed class Mesher(RunContext run, Energies energies)
     {
         const double Growth = 1.1;
         const int MostSteps = 400;
+        time = Hamiltonian.IsPeriodic ? double.PositiveInfinity : time;
         double count = 0, depth = 0, length = Scale / 8;
         for (int n = 0; n < MostSteps && time > 0 && depth < MarginDepth && x > Domain.Min && x < Domain.Max; n++)
         {

@@ -55,9 +55,9 @@ internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leas
     /// <summary>A line that holds this part of phase space.</summary>
     public static Line Around(Hamiltonian cut, Interval position, Interval momentum)
     {
-        double imC = momentum.Length / position.Length;
+        double imC = momentum.Length / (cut.Periods[0] ?? position).Length;
         var (q, p) = Margins(imC);
-        return new(cut, Cover(position.Widen(q), momentum.Widen(p)), FirstSlice / imC);
+        return new(cut, Cover(cut, position.Widen(q), momentum.Widen(p)), FirstSlice / imC);
     }
 
     /// <summary>The line with its slices in a drift of this duration shortened by a factor.</summary>
@@ -66,8 +66,8 @@ internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leas
 
     /// <summary>The line with Gaussians that resolve this many times finer detail, and room for their momenta.</summary>
     public Line Narrowed(double factor) => factor == 1 ? this : new(
-        cut, Cover(axis.Position, axis.Momentum.Widen((factor - 1) * Margins(ImC).Momentum)), slice / (factor * factor), ImC
-            * factor * factor);
+        cut, Cover(cut, axis.Position, axis.Momentum.Widen((factor - 1) * Margins(ImC).Momentum)), slice / (factor * factor),
+        ImC * factor * factor);
 
     /// <summary>How finely the line samples the potential.</summary>
     public Sampling Sampling(double tolerance) =>
@@ -80,26 +80,26 @@ internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leas
     public Line Widened()
     {
         var (q, p) = (axis.Position, axis.Momentum);
-        return new(cut, Cover(q.Widen(Headroom * q.Length), p.Widen(Headroom * p.Length)), slice, leastWidth);
+        return new(cut, Cover(cut, q.Widen(Headroom * q.Length), p.Widen(Headroom * p.Length)), slice, leastWidth);
     }
 
     /// <summary>A line that also holds this box; this one if it does.</summary>
     public Line Holding(PhaseBox needed, bool mayFollow)
     {
         Interval q = needed.Position[0].Widen(Margins(ImC).Position), p = needed.Momentum[0].Widen(Margins(ImC).Momentum);
-        Interval position = Extend(axis.Position, q), momentum = Extend(axis.Momentum, p);
+        Interval position = axis.IsClosed ? axis.Position : Extend(axis.Position, q), momentum = Extend(axis.Momentum, p);
         if (position == axis.Position && momentum == axis.Momentum)
         {
             return this;
         }
 
-        if (mayFollow && Cover(position, momentum).Points > FollowingPoints)
+        if (mayFollow && Cover(cut, position, momentum).Points > FollowingPoints)
         {
             (position, momentum) =
                 (position.Intersect(q.Widen(2 * Headroom * q.Length)), momentum.Intersect(p.Widen(2 * Headroom * p.Length)));
         }
 
-        return new(cut, Cover(position, momentum), slice, leastWidth);
+        return new(cut, Cover(cut, position, momentum), slice, leastWidth);
     }
 
     /// <summary>Builds the kernels for these durations, after which any number of threads may use them.</summary>
@@ -160,7 +160,8 @@ internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leas
     private static (double Position, double Momentum) Margins(double imC) =>
         (Margin / Math.Sqrt(imC), (Margin + KernelBox.MomentumMargin) * Math.Sqrt(imC));
 
-    private static Band Cover(Interval position, Interval momentum) => Band.Covering(position, momentum, Lanes.Widest);
+    private static Band Cover(Hamiltonian line, Interval position, Interval momentum) =>
+        Ring.Covering(line.Periods[0], position, momentum, Lanes.Widest);
 
     private static Interval Extend(Interval held, Interval needed) => new(
         needed.Min < held.Min ? needed.Min - (Headroom * needed.Length) : held.Min,
@@ -195,7 +196,7 @@ internal sealed class Line(Hamiltonian cut, Band axis, double slice, double leas
         Patch patch = TrainState.Purified(axis, rows);
         var (points, waves) = new Spectrum(patch.Axes).Distributions(patch.Values);
         var (q, p) = Margins(ImC);
-        return Outside(points[0], axis, axis.Position.Widen(-q))
+        return Outside(points[0], axis, axis.Period ?? axis.Position.Widen(-q))
             + Outside(waves[0], Spectrum.WaveNumbers(axis), axis.Momentum.Widen(-p));
 
         static double Outside(double[] weights, Band at, Interval inside) =>

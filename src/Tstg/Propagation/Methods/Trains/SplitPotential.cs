@@ -2,6 +2,7 @@ using Tstg.Gaussians;
 using Tstg.Potentials;
 using Tstg.Propagation.Control;
 using Tstg.Propagation.Model;
+using Tstg.States;
 
 namespace Tstg.Propagation.Methods.Trains;
 
@@ -13,9 +14,8 @@ internal sealed class SplitPotential
 {
     public SplitPotential(ScaledProblem problem)
     {
-        WaveFunction main = problem.Initial is Superposition sum
-            ? sum.Terms.MaxBy(term => term.Amplitude.Magnitude).Packet
-            : problem.Initial;
+        WaveFunction given = (problem.Initial as ImageSum)?.Term ?? problem.Initial;
+        WaveFunction main = given is Superposition sum ? sum.Terms.MaxBy(term => term.Amplitude.Magnitude).Packet : given;
         var body = main.Extent(0.5).Position;
         Centre = [.. body.Select(range => range.Centre)];
         Hamiltonian whole = problem.Hamiltonian;

@@ -81,7 +81,7 @@ internal sealed class TrainMeans(Band[] axes, SchmidtTrain state, double accurac
         Band axis = axes[j];
         while (2 * axis.Points <= FinePoints && function.Formulas.Any(formula => Detail(formula, box, j, axis) > allowed))
         {
-            axis = axis with { Spacing = axis.Spacing / 2, Points = 2 * axis.Points };
+            axis = axis.Finer(2);
         }
 
         return axis;

@@ -37,8 +37,14 @@ internal sealed class TrainObserver : IMeasurable, IHasOwnMeans
 
     public State State => new TrainState(_run.Axes, _state);
 
-    public Moments Along(int axis) =>
-        Moments.Of(_run.Lines[axis].Axis, _distributions[axis].Position[0], _distributions[axis].Momentum[0]);
+    public Moments Along(int axis)
+    {
+        Band band = _run.Lines[axis].Axis;
+        var moments = Moments.Of(band, _distributions[axis].Position[0], _distributions[axis].Momentum[0]);
+        return band.IsClosed && TrainState.Purified(band, _state.Orbitals(axis)) is var own
+            ? moments.OverPeriod(new(own.Axes), own, 0)
+            : moments;
+    }
 
     public double PotentialEnergy() => _run.Coupling.Energy(_state) + Enumerable.Range(0, _run.Lines.Length).Sum(CutEnergy);
 
@@ -55,7 +61,7 @@ internal sealed class TrainObserver : IMeasurable, IHasOwnMeans
         {
             Patch own = TrainState.Purified(grid[0], _state.Orbitals(axis));
             int factor = FinePoints / grid[0].Points;
-            grid = [grid[0] with { Spacing = grid[0].Spacing / factor, Points = factor * grid[0].Points }];
+            grid = [grid[0].Finer(factor)];
             Patch fine = own.Project([grid[0], .. own.Axes[1..]]);
             weights = new Spectrum(fine.Axes).Distributions(fine.Values).Position[0];
         }

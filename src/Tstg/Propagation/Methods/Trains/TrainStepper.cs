@@ -56,7 +56,6 @@ internal sealed class TrainStepper : Stepper
 
     public TrainStepper(TensorTrainMethod method, RunContext context)
     {
-        Require.NoPeriods(context, "A train");
         Require.NoWalls(context, "The Gaussians that move a train");
         Require.Order(method.Order);
         Require.Step("step", method.Step, context.Times, MostSteps);

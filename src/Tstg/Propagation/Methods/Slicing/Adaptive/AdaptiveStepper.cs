@@ -32,6 +32,9 @@ internal sealed class AdaptiveStepper : SlicedStepper
     // Couplings may ask for slices this many times shorter than expected, however wide the Gaussians are.
     private const double BelowPace = 30;
 
+    // The share of a slice's loss that folding the state into its periods may cut.
+    private const double ShareOfFolding = 0.01;
+
     // One slice of a Gaussian in one, two and three coordinates; and the Gaussians whose cost equals the tables of a slice.
     private const double TablesAsGaussians = 300;
     private static readonly double[] SecondsPerGaussian = [7e-7, 7e-7, 1.3e-6];
@@ -110,6 +113,9 @@ internal sealed class AdaptiveStepper : SlicedStepper
 
     private int PerStep => _surfaces?.PerStep ?? 1;
 
+    private Folding? Folding =>
+        Run.Hamiltonian.IsPeriodic ? new(Run.Hamiltonian.Periods, Settings.Lattice, ShareOfFolding * _loss) : null;
+
     /// <summary>For this many slices of this many live Gaussians, with their share of the estimate.</summary>
     public static double Seconds(Settings settings, double slices, double gaussians)
     {
@@ -127,7 +133,7 @@ internal sealed class AdaptiveStepper : SlicedStepper
     {
         // Nothing is lost here, but the first observation may drop this much.
         _loss = Math.Max(ShareOfLoading * Run.Goal, LiveSlices.SmallestLoss);
-        Oversample(state);
+        Oversample(Folding is { } folding ? [.. state.Select(folding.Fold)] : state);
     }
 
     /// <summary>An interval that is left over takes a single slice if that will need no comparison.</summary>
@@ -140,6 +146,11 @@ internal sealed class AdaptiveStepper : SlicedStepper
     public override void Accept(Stride stride, in Errors errors)
     {
         (_state, _next, _frozen, _mostGaussians) = (_next, _state, null, Math.Max(_mostGaussians, _gaussians));
+        if (Folding is { } folding)
+        {
+            Set([.. Freeze().Select(folding.Fold)]);
+        }
+
         if (!Settings.ChoosesIntegrator && !Run.Budget.HasGivenUp(Cause.Integrator))
         {
             double excess = errors.Of(Cause.Integrator) / (Shares.Of(Cause.Integrator) * stride.Allowed);
@@ -200,13 +211,22 @@ internal sealed class AdaptiveStepper : SlicedStepper
         Set(state);
     }
 
+    /// <summary>Errors are measured on the open line, and count for more where the images of the state meet.</summary>
     protected override Errors Apply(Stride stride)
     {
-        (_loss, _slices.Losses) =
-            (Math.Max(Shares.Of(Cause.Dropped) * stride.Allowed / stride.Steps, LiveSlices.SmallestLoss), default);
-        Errors errors = _surfaces is null ? OnOneSurface(stride) : OnSeveral(_surfaces, stride);
-        errors.Add(Cause.Skipped, Run.Timeline is null ? 0 : Swept(stride));
-        _isOutputLimited = stride.Length >= Run.Times.Every && errors.Of(Cause.Thawed) < OutputLimitedBelow * stride.Allowed;
+        if (Folding is not { } folding)
+        {
+            return OnLine(stride);
+        }
+
+        double gain = folding.ExpectedGain(Box);
+        Errors own = OnLine(stride with { Allowed = stride.Allowed / gain, Acceptable = stride.Acceptable / gain }), errors = own;
+        gain = folding.Gain(Box.Union(Patch.BoxOf(_next.Patches) ?? Box));
+        foreach (Cause cause in Errors.Causes)
+        {
+            errors.Set(cause, gain * (own.Of(cause) + (cause == Cause.Dropped ? ShareOfFolding * _loss : 0)));
+        }
+
         return errors;
     }
 
@@ -242,6 +262,16 @@ internal sealed class AdaptiveStepper : SlicedStepper
         }
 
         return widthsFollowed;
+    }
+
+    private Errors OnLine(Stride stride)
+    {
+        (_loss, _slices.Losses) =
+            (Math.Max(Shares.Of(Cause.Dropped) * stride.Allowed / stride.Steps, LiveSlices.SmallestLoss), default);
+        Errors errors = _surfaces is null ? OnOneSurface(stride) : OnSeveral(_surfaces, stride);
+        errors.Add(Cause.Skipped, Run.Timeline is null ? 0 : Swept(stride));
+        _isOutputLimited = stride.Length >= Run.Times.Every && errors.Of(Cause.Thawed) < OutputLimitedBelow * stride.Allowed;
+        return errors;
     }
 
     private double Swept(Stride stride) =>
@@ -298,7 +328,8 @@ internal sealed class AdaptiveStepper : SlicedStepper
 
     /// <summary>The initial state has no error yet behind which that of the lattice could hide, and mostly fits a grid.</summary>
     private IMeasurable[] Observe(IReadOnlyList<Patch> state, double time) =>
-        Settings.Lattice.IsBounded ? _observer.OfExpansion(state, Settings, _loss, time)
+        Run.Hamiltonian.IsPeriodic ? _observer.OnPeriods(state, time)
+        : Settings.Lattice.IsBounded ? _observer.OfExpansion(state, Settings, _loss, time)
         : Run.Tally.Steps == 0 || state.Count == 1 ? _observer.OnGridIfSmall(state, _slices.Lattice, _loss, time)
         : OnLattice(state, time);
 

@@ -47,8 +47,20 @@ internal sealed class FieldObserver(RunContext run)
         Patch whole = sum.Count == 1
             ? sum[0]
             : Patch.Sum(sum, [.. box.Position.Zip(box.Momentum, (q, p) => Band.Covering(q, p))]);
-        whole = run.Tally.Steps == 0 ? Resolving(whole) : whole;
-        return new GridObserver(run.Problem, whole.Axes).Observe(whole.Values, run.Budget.Used, time);
+        return OnGrid(whole, time);
+    }
+
+    /// <summary>Observes the sum of the patches' images, on a grid that closes around each period.</summary>
+    public IMeasurable[] OnPeriods(IReadOnlyList<Patch> sum, double time)
+    {
+        const double BytesPerPoint = 120;
+        PhaseBox box = Patch.BoxOf(sum) ?? run.Problem.Initial.Extent(0.1);
+        Band[] axes = [.. box.Position.Select((range, j) => Ring.Covering(run.Hamiltonian.Periods[j], range, box.Momentum[j]))];
+        return axes.Aggregate(BytesPerPoint * run.Hamiltonian.Surfaces, (bytes, axis) => bytes * axis.Points) < run.MemoryLimit
+            ? OnGrid(Patch.Sum(sum, axes), time)
+            : throw new CannotContinueException(
+                $"With a periodic coordinate the state is observed on one grid, and its "
+                + $"{string.Join(" × ", axes.Select(axis => axis.Points))} points do not fit in the memory. Allow more.");
     }
 
     /// <summary>
@@ -62,6 +74,12 @@ internal sealed class FieldObserver(RunContext run)
             .Run(coefficients, null, settings.Motion, new SumTerm(0, 0, moved, 0, false, 1e-17));
         new SparseSynthesis(d, workers) { Margin = 8 }.Run(moved, coefficients.Lattice, null, false, field);
         return field.Patches;
+    }
+
+    private IMeasurable[] OnGrid(Patch whole, double time)
+    {
+        whole = run.Tally.Steps == 0 ? Resolving(whole) : whole;
+        return new GridObserver(run.Problem, whole.Axes).Observe(whole.Values, run.Budget.Used, time);
     }
 
     /// <summary>
@@ -81,8 +99,7 @@ internal sealed class FieldObserver(RunContext run)
                 break;
             }
 
-            fine = state.Project(
-                [.. axes[..j], axes[j] with { Spacing = axes[j].Spacing / 2, Points = 2 * axes[j].Points }, .. axes[(j + 1)..]]);
+            fine = state.Project([.. axes[..j], axes[j].Finer(2), .. axes[(j + 1)..]]);
         }
 
         return fine;

@@ -24,6 +24,7 @@ internal sealed class FreeLine(RunContext run, double body, double tails)
     private (Band[]? Grid, double Speed) _fastest;
 
     public static FreeLine? Of(RunContext run, Settings settings) => run.Problem.Dimension == 1
+        && !run.Hamiltonian.IsPeriodic
         && settings is { Correction: true, Slice.IsPinned: false, Pins.FixesWidths: false, Lattice.IsBounded: false }
         && run.Landscape is { Exists: true } energies
             ? new(run, energies.Within(EnergyRange.Body).Max, energies.Within(Math.Min(run.Goal, EnergyRange.Body)).Max)

@@ -26,15 +26,18 @@ internal sealed class KernelBox
 
     private readonly GaborLattice _lattice;
     private readonly double _pinnedSlice;
+    private readonly Interval?[]? _periods;
 
     /// <param name="box">The box, which is cut to what a pinned lattice can need.</param>
     /// <param name="lattice">The lattice.</param>
     /// <param name="pinnedSlice">
     /// The slice if it is pinned, and so may carry Gaussians beyond the usual margin; otherwise 0.
     /// </param>
-    public KernelBox(PhaseBox box, GaborLattice lattice, double pinnedSlice)
+    /// <param name="periods">The periods, which take the place of the box's positions.</param>
+    public KernelBox(PhaseBox box, GaborLattice lattice, double pinnedSlice, Interval?[]? periods = null)
     {
-        (_lattice, _pinnedSlice) = (lattice, pinnedSlice);
+        (_lattice, _pinnedSlice, _periods) = (lattice, pinnedSlice, periods);
+        box = box with { Position = [.. box.Position.Select((range, j) => periods?[j] ?? range)] };
         Box = Map(box, lattice, (range, side) => range.Intersect(side.Limits) is { Length: > 0 } inside ? inside : side.Limits);
 
         Stride = LongestStride(Box, lattice);
@@ -44,10 +47,10 @@ internal sealed class KernelBox
         {
             double unit = Math.Sqrt(axis.Width), margin =
                 Math.Max(PositionMargin / unit, pinnedSlice * Box.Momentum[j].Magnitude);
-            Band band = Band.Covering(
-                Box.Position[j].Widen(margin), Box.Momentum[j].Widen(MomentumMargin * unit),
+            Band band = Ring.Covering(
+                periods?[j], Box.Position[j].Widen(margin), Box.Momentum[j].Widen(MomentumMargin * unit),
                 j == lattice.Dimension - 1 ? Lanes.Widest : 1);
-            return band with { Origin = Math.Round(band.Origin / band.Spacing) * band.Spacing };
+            return band.IsClosed ? band : band with { Origin = Math.Round(band.Origin / band.Spacing) * band.Spacing };
         })];
     }
 
@@ -69,18 +72,23 @@ internal sealed class KernelBox
     {
         get
         {
-            const int Matrices = 14;
-            double band = Math.Min(1, 4 * Window[0] / Grid[0].Points);
-            return (16.0 * Matrices * Points * Points * band)
+            const int Matrices = 14, BuiltAtOnce = 2;
+            double band = Math.Min(1, 4 * Window[0] / Grid[0].Points), unrolled = Unrolled;
+            return (16.0 * Matrices * Points * Points * (Grid[0].IsClosed ? 1 : band))
+                + (unrolled > Points ? 16.0 * BuiltAtOnce * unrolled * unrolled * band : 0)
                 + (3 * ThawedSum.BytesPerGaussian(Grid.Length) * Points / _lattice.Weight);
         }
     }
+
+    /// <summary>The points on which the kernels are summed.</summary>
+    private double Unrolled =>
+        new Unrolling(Grid, Box, _lattice, _pinnedSlice).Grid.Aggregate(1.0, (size, axis) => size * axis.Points);
 
     /// <summary>
     /// For a state that is expected in a box. A coarse pinned lattice makes copies of the state, which need room too; and a state
     /// that fills most of a pinned range is given all of it, which is cheaper than growing into it.
     /// </summary>
-    public static KernelBox Around(PhaseBox expected, GaborLattice lattice, double pinnedSlice) => new(
+    public static KernelBox Around(PhaseBox expected, GaborLattice lattice, double pinnedSlice, Interval?[] periods) => new(
         Map(expected, lattice, (range, side) =>
         {
             range = range.Widen(side.Copies);
@@ -89,7 +97,8 @@ internal sealed class KernelBox
                 : new(core.Min < bounds.Min ? side.Limits.Min : bounds.Min, core.Max > bounds.Max ? side.Limits.Max : bounds.Max);
         }),
         lattice,
-        pinnedSlice);
+        pinnedSlice,
+        periods);
 
     /// <summary>The lattice for a given grid: all positions, and the momenta that leave it its margin.</summary>
     public static PhaseBox Within(Band grid, double width) =>
@@ -103,6 +112,7 @@ internal sealed class KernelBox
         double window = under.Aggregate((a, b) => a * b), band = Math.Min(Points, 1.5 * window);
         double sums =
             Matrices / _lattice.Weight * (PerGaussian + (window * (PerPoint + (under.Length * under[^1] * PerProductEntry))));
+        sums *= Math.Sqrt(Unrolled / Points);
         return Points * (sums + (2 * (1 + Math.Log2(1 + slices)) * PerProductEntry * band * Math.Min(Points, 2 * band)));
     }
 
@@ -133,7 +143,8 @@ internal sealed class KernelBox
         var grown = new KernelBox(
             Map(Box, _lattice, (range, side) => Push(range, side, filled, timeLeft)),
             _lattice,
-            _pinnedSlice);
+            _pinnedSlice,
+            _periods);
         return grown.Box.Position.SequenceEqual(Box.Position) && grown.Box.Momentum.SequenceEqual(Box.Momentum) ? null : grown;
     }
 

@@ -14,7 +14,7 @@ internal readonly record struct KernelTerm(
 /// <summary>Slices as matrices on one grid and lattice. See <see cref="DefectRules"/> for the formulas.</summary>
 internal sealed class KernelSlices(
     Band[] grid, PhaseBox box, GaborLattice lattice, ThawedMotion motion, bool correction, Workers workers,
-    Softening? softening = null)
+    Softening? softening = null, double pinnedSlice = 0)
 {
     /// <summary>
     /// A kernel also holds Gaussians that the state never uses. One with a large defect could amplify rounding errors from slice
@@ -22,16 +22,18 @@ internal sealed class KernelSlices(
     /// </summary>
     private static readonly DivergenceLimits Limits = new(Spread: 1e4, Defect: 3);
 
-    private readonly KernelBuilder _builder = new(softening?.Potential ?? motion.Potential, grid, box, lattice);
+    private readonly Unrolling _open = new(grid, box, lattice, pinnedSlice);
     private readonly ThawedMotion _moving = softening is null ? motion : motion with { Potential = softening.Potential };
     private readonly ThawedSum?[] _sums = new ThawedSum[workers.Count];
 
     public bool IsSoftened => softening is not null;
 
-    public long Gaussians => _builder.Gaussians;
+    public long Gaussians => Builder.Gaussians;
 
     /// <summary>Whether any Gaussian was left out of the latest kernels.</summary>
     public bool Diverged { get; private set; }
+
+    private KernelBuilder Builder => field ??= new(_moving.Potential, _open.Grid, _open.Box, lattice);
 
     /// <summary>The kernels from which <see cref="Compose"/> forms a slice. The first is the sum at its end.</summary>
     public KernelTerm[] Terms(double slice, double substep)
@@ -47,12 +49,14 @@ internal sealed class KernelSlices(
     public BandMatrix[] Build(KernelTerm[] terms, CancellationToken cancellation)
     {
         var built = new (BandMatrix Kernel, bool Diverged)[terms.Length];
+        KernelBuilder builder = Builder;
         workers.For(terms.Length, (i, worker) =>
         {
             KernelTerm term = terms[i];
             var part =
                 new SumTerm(term.Duration, term.Steps, _sums[worker] ??= new(grid.Length), term.DefectWeight, term.DefectOnly, 0);
-            built[i] = _builder.Build(_moving, Limits, part, term.Unmoved, cancellation);
+            built[i] = builder.Build(_moving, Limits, part, term.Unmoved, cancellation);
+            built[i].Kernel = _open.Close(built[i].Kernel);
         });
         Diverged = built[0].Diverged;
         return [.. built.Zip(terms, (one, term) => one.Diverged && term.Unmoved && correction

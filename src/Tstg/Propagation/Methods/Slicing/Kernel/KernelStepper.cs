@@ -57,7 +57,7 @@ internal class KernelStepper : SlicedStepper
         : base(run, forecast, choice)
     {
         var (expected, lattice) = forecast.Outset;
-        (_box, _energy) = (KernelBox.Around(expected, lattice, PinnedSlice), forecast.Swarm.Energy);
+        (_box, _energy) = (KernelBox.Around(expected, lattice, PinnedSlice, run.Hamiltonian.Periods), forecast.Swarm.Energy);
         (_pinnedStride, _kicks) = (KernelBox.LongestStride(expected, lattice), KernelKicks.Of(run, Settings));
     }
 
@@ -246,7 +246,7 @@ internal class KernelStepper : SlicedStepper
     protected override void Restore(Fields fields, Patch[] state)
     {
         int size = state[0].Values.Rows;
-        _box = new(new(fields.Ranges("box.position"), fields.Ranges("box.momentum")), Settings.Lattice, PinnedSlice);
+        _box = BoxFor(new(fields.Ranges("box.position"), fields.Ranges("box.momentum")));
         (_strides, _sum) = ((long)fields["strides"], fields.Has("sum.re") ? fields.Block("sum", size) : null);
         _runs = _next = ComparedRuns.Read(fields, state[0]);
 
@@ -320,7 +320,7 @@ internal class KernelStepper : SlicedStepper
         Interval[] momenta = [.. Box.Momentum.Select((range, j) => range.Widen(widthsFollowed
             ? RoomWidths * Math.Sqrt(Settings.Lattice.Axes[j].Width) * (1 - (1 / factors[j]))
             : (factors[j] - 1) * Grid[j].Momentum.Length / 2))];
-        return Move(new(Box with { Momentum = momenta }, Settings.Lattice, PinnedSlice));
+        return Move(BoxFor(Box with { Momentum = momenta }));
     }
 
     protected (Patch State, Patch Leak, double Norm) WorstLeak()
@@ -387,6 +387,8 @@ internal class KernelStepper : SlicedStepper
         return _stride!.Diverges ? Math.Min(MostShared * compared, OverLeak * leaked) : 0;
     }
 
+    private KernelBox BoxFor(PhaseBox box) => new(box, Settings.Lattice, PinnedSlice, Run.Hamiltonian.Periods);
+
     private void DropMatrices()
     {
         _stride?.Release();
@@ -410,7 +412,7 @@ internal class KernelStepper : SlicedStepper
             _motion = Settings.Motion;
             _kernels = [.. Run.Hamiltonian.Static.Matrix.Entries.Select(surface => new KernelSlices(
                 Grid, Box, Settings.Lattice, _motion with { Potential = surface.Potential }, Settings.Correction, Run.Workers,
-                Soften(surface.Row)))];
+                Soften(surface.Row), PinnedSlice))];
         }
 
         if (_stride is not null && Serves(_stride))
@@ -445,8 +447,11 @@ internal class KernelStepper : SlicedStepper
     }
 
     /// <summary>What the grid cannot hold of a patch. The way back restores up to half of it.</summary>
-    protected double LossOf(Patch patch) =>
-        2 * Math.Sqrt(patch.Cell) * Blas.Distance(patch.Project(Grid).Project(patch.Axes).Values, patch.Values);
+    protected double LossOf(Patch patch)
+    {
+        patch = patch.Closed(Run.Hamiltonian.Periods);
+        return 2 * Math.Sqrt(patch.Cell) * Blas.Distance(patch.Project(Grid).Project(patch.Axes).Values, patch.Values);
+    }
 
     private Patch Watched(ComparedRuns runs) => WatchesCompanion ? runs.Result with { Values = runs.Companion } : runs.Result;
 

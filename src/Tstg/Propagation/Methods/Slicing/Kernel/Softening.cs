@@ -49,7 +49,7 @@ internal sealed class Softening
     /// <summary>Vₛ.</summary>
     public Potential Potential { get; }
 
-    /// <summary>Null if Gaussians of this width can follow the potential all over a grid.</summary>
+    /// <summary>Null if Gaussians of this width can follow the potential all over a grid, and on a ring.</summary>
     /// <param name="potential">V.</param>
     /// <param name="grid">The grid.</param>
     /// <param name="width">Im C.</param>
@@ -62,7 +62,7 @@ internal sealed class Softening
         var knots = new Band(range.Min, unit / KnotsPerWidth, 2 + (int)(KnotsPerWidth * range.Length / unit), 0);
         double[] values = GridPotential.Tabulate(potential, knots.Nodes());
         double highest = Math.Abs(energy) + (Towering * Math.Pow(grid.Momentum.Magnitude, 2) / 2);
-        return Array.TrueForAll(values, v => Math.Abs(v) < highest) && !HasDetail(grid.Position)
+        return grid.IsClosed || (Array.TrueForAll(values, v => Math.Abs(v) < highest) && !HasDetail(grid.Position))
             ? null
             : new(potential, grid, knots, values, energy, tilt);
 
