@@ -14,6 +14,7 @@ internal static class Engines
         "kernel" => new TstgMethod { Engine = TstgEngine.Kernel, Tolerance = tolerance },
         "adaptive" => new TstgMethod { Engine = TstgEngine.Adaptive, Tolerance = tolerance },
         "split" => new SplitOperatorMethod { Tolerance = tolerance },
+        "train" => new TensorTrainMethod { Tolerance = tolerance },
         _ => new ElementsMethod { Tolerance = tolerance },
     };
 

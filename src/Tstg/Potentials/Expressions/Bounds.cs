@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using Tstg.Grids;
+using Tstg.Numerics;
 
 namespace Tstg.Potentials.Expressions;
 
@@ -34,13 +36,17 @@ internal static class Bounds
         _ => Ends(node, a),
     });
 
+    [MethodImpl(Lanes.Inline)]
     public static Interval Plus(this Interval a, Interval b) => Valid(new(a.Min + b.Min, a.Max + b.Max));
 
+    [MethodImpl(Lanes.Inline)]
     public static Interval Negated(this Interval a) => new(-a.Max, -a.Min);
 
+    [MethodImpl(Lanes.Inline)]
     public static Interval Times(this Interval a, Interval b) =>
         Hull(Product(a.Min, b.Min), Product(a.Min, b.Max)).Union(Hull(Product(a.Max, b.Min), Product(a.Max, b.Max)));
 
+    [MethodImpl(Lanes.Inline)]
     public static Interval Abs(this Interval a) => new(Math.Max(0, Math.Max(a.Min, -a.Max)), a.Magnitude);
 
     public static Interval Squared(this Interval a) => a.Abs().Rising(x => x * x);
@@ -52,11 +58,14 @@ internal static class Bounds
     /// <summary>The range of a function that never falls.</summary>
     public static Interval Rising(this Interval a, Func<double, double> function) => new(function(a.Min), function(a.Max));
 
+    [MethodImpl(Lanes.Inline)]
     private static Interval Valid(Interval range) => range.Min <= range.Max ? range : Interval.Everything;
 
     // An end that has overflowed still stands for a number, whose product with zero is zero.
+    [MethodImpl(Lanes.Inline)]
     private static double Product(double a, double b) => a == 0 || b == 0 ? 0 : a * b;
 
+    [MethodImpl(Lanes.Inline)]
     private static Interval Hull(double a, double b) => new(Math.Min(a, b), Math.Max(a, b));
 
     private static Interval Ends(Node node, Interval a) => Hull(node.Apply(a.Min), node.Apply(a.Max));

@@ -68,12 +68,19 @@ internal sealed class DetailBound
             real[i] = Bounds.Of(node, a, real[Math.Max(node.Right, 0)], box);
         }
 
-        var (least, best) = (double.PositiveInfinity, 0.0);
+        var (least, best, singular, rising) = (double.PositiveInfinity, 0.0, double.PositiveInfinity, 0.0);
         for (int n = 0; n < Exponents.Length + Tunings.Length && !(_factor * least < Nothing); n++)
         {
             double exponent = n < Exponents.Length ? Exponents[n] : best * Tunings[n - Exponents.Length];
+            if (exponent >= singular || exponent <= rising)
+            {
+                continue;
+            }
+
+            // The logarithm of the bound is convex in the height, so a worse one rules out all beyond it.
             Continue(real, exponent / waveNumber, null, values, isSlope: false);
             double bound = 2 * values[^1].Modulus.Max * Math.Exp(-exponent);
+            (singular, rising) = bound < least ? (singular, rising) : exponent > best ? (exponent, rising) : (singular, exponent);
             (least, best) = bound < least ? (bound, exponent) : (least, best);
         }
 

@@ -8,9 +8,9 @@ namespace Tstg.Propagation.Control;
 /// <summary>Between strides, has a stepper let go of what is in an exit for good, and books it.</summary>
 internal sealed class ExitKeeper
 {
-    // The shares of the tolerance down to which the state is looked for, and that one filter may push beyond a grid.
+    // The shares of the tolerance down to which the state is looked for, and that each filter may push beyond a grid in all.
     private const double Faint = 1e-2;
-    private const double Beyond = 2e-4;
+    private const double Beyond = 0.02;
 
     // What may come back is that of the two tails, the detail and the couplings.
     private const double Tails = 4;
@@ -20,6 +20,7 @@ internal sealed class ExitKeeper
 
     private readonly RunContext _run;
     private readonly ExitPlan _plan;
+    private double _last;
     private double _due;
 
     public ExitKeeper(RunContext run, ExitPlan plan)
@@ -54,31 +55,40 @@ internal sealed class ExitKeeper
                 (wait, hasLooked) = (hasLooked ? Math.Min(wait, own) : own, true);
             }
 
+            List<Patch> parts = [];
+            double fastest = box?.Momentum[outlet.Axis].Magnitude ?? 0;
             foreach (var (filter, regions, adiabatic) in box is null ? [] : _plan.Filters(outlet, box, now))
             {
-                if (stepper.Shed(filter, Beyond * _run.Goal) is { Probability: not 0 } shed)
+                // A filter has only the waves to catch that were too slow for the one before.
+                double period = filter.Reach / fastest / 2;
+                fastest = Math.Min(fastest, filter.Speed + (2 * filter.Rise));
+                if (Math.Floor(now / period) > Math.Floor(_last / period)
+                    && stepper.Shed(filter, Beyond * _run.Goal * period / _run.Times.End) is { Probability: not 0 } shed)
                 {
                     _run.Budget.Spend(
                         Cause.Dropped, shed.Error + (Tails * Math.Exp(-filter.Depth) * Math.Sqrt(Math.Abs(shed.Probability))));
-                    Departures = Departures.Plus(shed.Probability, outlet.Surface, adiabatic, regions) with
-                    {
-                        Waves = [.. Departures.Waves.Select((waves, k) => k != n ? waves
-                            : shed.Part.Where(part => part.Norm > Beyond * _run.Goal).Aggregate(waves, (all, part) =>
-                            all.Plus(part, now)))],
-                    };
+                    Departures = Departures.Plus(shed.Probability, outlet.Surface, adiabatic, regions);
+                    parts.AddRange(shed.Part.Where(part => part.Norm > Faint * _run.Goal));
                 }
             }
+
+            Departures = Departures with
+            {
+                Waves = [.. Departures.Waves.Select((waves, k) =>
+                    k != n ? waves : parts.Aggregate(waves, (all, part) => all.Plus(part, now, Faint * _run.Goal)))],
+            };
         }
 
-        _due = now + wait;
+        (_last, _due) = (now, now + wait);
     }
 
     public void Save(Fields fields)
     {
         Departures departures = Departures;
-        fields["left.due"] = _due;
+        (fields["left.last"], fields["left.due"]) = (_last, _due);
         fields.Defer(() => departures.Write(fields));
     }
 
-    public void Restore(Fields fields) => (_due, Departures) = (fields["left.due"], Departures.Read(fields));
+    public void Restore(Fields fields) =>
+        (_last, _due, Departures) = (fields["left.last"], fields["left.due"], Departures.Read(fields));
 }

@@ -28,7 +28,8 @@ internal sealed class Channel
     private readonly Interval[] _across;
     private readonly double _end;
     private readonly List<double> _edges = [0];
-    private readonly List<(double Climb, double Time)> _stretches = [];
+    private readonly List<double> _climbs = [];
+    private readonly List<double> _forces = [];
     private readonly Dictionary<double, double[]> _reflections = [];
     private readonly Dictionary<int, (double Time, double Pull)[]?> _pulls = [];
 
@@ -41,17 +42,21 @@ internal sealed class Channel
     public Channel(ScaledProblem problem, Outlet outlet, Timeline? timeline, double end, double speed, Interval[] across)
     {
         (_problem, _outlet, _timeline, _end, _across) = (problem, outlet, timeline, end, across);
-        Formula? slope = (problem.Hamiltonian.Static.Surface(outlet.Surface).Potential as Formula)?.Slope(outlet.Axis);
+        var surface = problem.Hamiltonian.Static.Surface(outlet.Surface).Potential as Formula;
+        Formula? slope = surface?.Slope(outlet.Axis);
         double wall = outlet.Distances(problem.Hamiltonian.Domain[outlet.Axis]).Max, time = 0;
         for (double length = Math.Tau / speed; time < end && slope is not null && _edges.Count < MostStretches; length *= Growth)
         {
             _edges.Add(_edges[^1] + length);
-            Interval force = outlet.Outwards(slope.RangeOn(Box(_edges[^2], _edges[^1])));
-            speed = Math.Sqrt((speed * speed) + (2 * length * Math.Max(0, -force.Min)));
+            Interval[] box = Box(_edges[^2], _edges[^1]);
+            Interval force = outlet.Outwards(slope.RangeOn(box));
+            Interval climb = force.Scale(length).Intersect(Interval.Around(0, surface!.RangeOn(box).Length));
+            speed = Math.Sqrt((speed * speed) + (2 * Math.Max(0, -climb.Min)));
 
             // The margin is for what a field adds, and for the tails.
             time += length / (Growth * Growth * speed);
-            _stretches.Add((length * Math.Max(0, force.Max), length / speed));
+            _climbs.Add(Math.Max(0, climb.Max));
+            _forces.Add(climb.Max > 0 ? force.Max : 0);
         }
 
         IsOpen = time >= end && _edges[^1] < wall && double.IsFinite(speed);
@@ -71,13 +76,14 @@ internal sealed class Channel
     {
         double allowed = Math.Exp(-depth), rise = ExitFilter.RiseFor(reach, depth);
         double[] reflections = _reflections.GetValueOrDefault(rise) ?? (_reflections[rise] = Reflections(rise));
-        for (int k = 0; k < _stretches.Count && IsOpen; k++)
+        for (int k = 0; k < _climbs.Count && IsOpen; k++)
         {
             if (_edges[k] >= nearest && reflections[k] <= allowed && Transfer(k, now) <= allowed)
             {
-                // A field may swing a wave back over the slack before the corner.
-                double slack = _problem.Hamiltonian.Surface(_outlet.Surface).IsDriven ? reach / 2 : 0;
-                double speed = Math.Sqrt(2 * _stretches.Skip(k).Sum(stretch => stretch.Climb)) + AgainstField(k, now, slack);
+                // A field or a slope may take a wave back over the slack before the corner.
+                bool isDriven = _problem.Hamiltonian.Surface(_outlet.Surface).IsDriven;
+                double slack = isDriven ? reach / 2 : AgainstSlope(k, now, 0) > rise ? reach : 0;
+                double speed = isDriven ? AgainstSlope(k, now, 0) + AgainstField(k, now, slack) : AgainstSlope(k, now, slack);
                 return double.IsFinite(speed) ? new(_outlet, _edges[k] + slack, speed, reach, depth) : null;
             }
         }
@@ -94,6 +100,22 @@ internal sealed class Channel
         return values.Index().Count(own => (own.Item, own.Index).CompareTo((values[_outlet.Surface], _outlet.Surface)) < 0);
     }
 
+    /// <summary>
+    /// The least speed with which a wave gets over all that is ahead, or is not back beyond the slack before the end.
+    /// </summary>
+    private double AgainstSlope(int edge, double now, double slack)
+    {
+        int corner = Math.Max(edge, _edges.FindLastIndex(distance => distance <= _edges[edge] + slack));
+        double left = _end - now, speed = Math.Sqrt(2 * _climbs.Skip(corner).Sum());
+        for (int k = edge; k <= Math.Min(corner, _climbs.Count - 1) && _timeline is null; k++)
+        {
+            speed = Math.Min(
+                speed, Math.Max(0, (_forces.Skip(k).Max() * left / 2) - ((_edges[edge] + slack - _edges[k]) / left)));
+        }
+
+        return speed;
+    }
+
     private Interval[] Box(double near, double far) =>
         [.. _across.Select((side, j) => j == _outlet.Axis ? _outlet.Between(near, far) : side)];
 
@@ -103,8 +125,8 @@ internal sealed class Channel
     private double[] Reflections(double momentum)
     {
         Potential surface = _problem.Hamiltonian.Surface(_outlet.Surface).Potential;
-        var sums = new double[_stretches.Count + 1];
-        for (int k = _stretches.Count - 1; k >= 0; k--)
+        var sums = new double[_climbs.Count + 1];
+        for (int k = _climbs.Count - 1; k >= 0; k--)
         {
             double length = _edges[k + 1] - _edges[k];
             sums[k] = sums[k + 1] + (Math.Min(_end, length / momentum)
@@ -123,7 +145,7 @@ internal sealed class Channel
                 all.Absorber)
             .During(new(now, _end));
         double most = 0;
-        for (int k = edge; k < _stretches.Count && !own.IsEmpty && most < 1 / _end; k++)
+        for (int k = edge; k < _climbs.Count && !own.IsEmpty && most < 1 / _end; k++)
         {
             most = Math.Max(most, own.BoundOn(Box(_edges[k], _edges[k + 1])));
         }

@@ -95,12 +95,17 @@ internal sealed class FreeWaves
         return drift with { Time = time };
     }
 
-    /// <summary>The waves that may be in a function with these momenta: the number of the first, and their count.</summary>
-    public (int First, int Count) Range(Interval momenta, Drift drift)
+    /// <summary>
+    /// The waves that may be in a function with these distances and momenta: the number of the first, and their count.
+    /// </summary>
+    public (int First, int Count) Range(Interval distances, Interval momenta, Drift drift)
     {
-        Interval own = _timeline is null
-            ? _momenta
-            : Outlet.Outwards(momenta).Intersect(new(0, double.PositiveInfinity)).Shift(-drift.Impulse);
+        Interval local = Outlet.Outwards(momenta).Intersect(new(0, double.PositiveInfinity));
+        double[] depths = Depths(Nodes(distances.Min, distances.Max).Nodes);
+        Interval own = new(
+            Math.Sqrt(double.MaxNumber(0, (local.Min * local.Min) + depths.Min())),
+            Math.Sqrt(double.MaxNumber(0, (local.Max * local.Max) + depths.Max())));
+        own = _timeline is null ? own.Intersect(_momenta) : own.Shift(-drift.Impulse);
         int first = (int)Math.Floor(own.Min / Spacing);
         return (first, (int)Math.Clamp(Math.Ceiling(own.Max / Spacing) - first + 1, 0, MostWaves));
     }
@@ -114,7 +119,7 @@ internal sealed class FreeWaves
         Quadrature approach = Nodes(Math.Min(outermost, _far), Math.Max(outermost, _far));
         double[] distances = [.. approach.Nodes, .. Enumerable.Range(0, values.Rows).Select(i => outermost - (i * step))];
         double[] depths =
-            Array.ConvertAll(GridPotential.Tabulate(_surface, [.. distances.Select(Outlet.At)]), v => 2 * (v - Zero));
+            Depths(distances);
         var sums = new Block(momenta.Length, 1);
         var loop = new ProjectLoop(
             momenta, angles, depths, [.. approach.Weights.Select(weight => Math.CopySign(weight, _far - outermost))], values,
@@ -122,6 +127,10 @@ internal sealed class FreeWaves
         Lanes.Run(ref loop);
         return sums.RowRange(0, count);
     }
+
+    /// <summary>2(V − V₀).</summary>
+    private double[] Depths(double[] distances) =>
+        Array.ConvertAll(GridPotential.Tabulate(_surface, [.. distances.Select(Outlet.At)]), v => 2 * (v - Zero));
 
     /// <summary>The panels' edges are the same for all ranges, so that their errors are too.</summary>
     private Quadrature Nodes(double near, double far) => Rule.OnPanels([

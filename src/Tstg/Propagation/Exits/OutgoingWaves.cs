@@ -18,22 +18,30 @@ internal sealed record OutgoingWaves(FreeWaves Basis, FreeWaves.Drift Drift, int
     // The share of its peak down to which a function is taken.
     private const double Level = 1e-7;
 
+    // The band of the points that are kept, over that of a part.
+    private const double Room = 1.2;
+
     public OutgoingWaves(FreeWaves basis)
         : this(basis, default, 0, new(0, 1))
     {
     }
 
-    public OutgoingWaves Plus(Patch part, double time)
+    /// <summary>With a part that has been let go, short of tails with the norm of the loss.</summary>
+    public OutgoingWaves Plus(Patch part, double time, double loss)
     {
-        PhaseBox box = Spectrum.Extent(part, Level);
+        PhaseBox box = new Tails(part).Box(loss);
         Band axis = part.Axes[0];
         int[] points =
             [.. Enumerable.Range(0, axis.Points).Where(i => axis[i] >= box.Position[0].Min && axis[i] <= box.Position[0].Max)
             .OrderByDescending(i => Basis.Outlet.Side * i)];
+
+        // Its band may be far narrower than the grid's, and then fewer points do.
+        int stride = Math.Max(1, (int)(axis.Momentum.Length / (Room * box.Momentum[0].Length)));
+        points = [.. points.Where((_, n) => n % stride == 0)];
         Block values = BlockAlgebra.Create(points.Length, 1, (n, _) =>
             part.Values[points[n], 0] * System.Numerics.Complex.FromPolarCoordinates(1, axis.Carrier * points[n] * axis.Spacing));
-        return Plus(values, Basis.Outlet.Side * (axis[points[0]] - Basis.Outlet.Face), axis.Spacing, box.Momentum[0],
-            axis.Momentum, time);
+        return Plus(values, Basis.Outlet.Side * (axis[points[0]] - Basis.Outlet.Face), stride * axis.Spacing, box.Momentum[0],
+            box.Momentum[0], time);
     }
 
     /// <summary>With the part of a state that is beyond the face.</summary>
@@ -70,7 +78,7 @@ internal sealed record OutgoingWaves(FreeWaves Basis, FreeWaves.Drift Drift, int
     private OutgoingWaves Plus(Block values, double outermost, double step, Interval momenta, Interval band, double time)
     {
         FreeWaves.Drift drift = Basis.Advance(Drift, time);
-        var (from, count) = Basis.Range(momenta, drift);
+        var (from, count) = Basis.Range(new(outermost - (values.Rows * step), outermost), momenta, drift);
         Block added = Basis.Project(values, outermost, step, Basis.Outlet.Outwards(band), drift, from, count);
         int first = Amplitudes.Rows == 0 ? from : Math.Min(First, from);
         var sum = new Block(Math.Max(Amplitudes.Rows == 0 ? first : First + Amplitudes.Rows, from + count) - first, 1);

@@ -16,14 +16,17 @@ internal sealed class Diagnosis(RunContext run, Band[] firstAxes, double firstWo
     private const double WorkAtBreaks = 8;
     private const double GrowthAtBreaks = 10;
 
+    // A point with less than this share of the error is not part of the state.
+    private const double Noise = 0.03;
+
     public static Message GridTooSmall() =>
         $"The state reaches the grid's edge or lies beyond it. Widen the grid, or leave it automatic.";
 
     public static Message GridTooCoarse() => $"The grid may be too coarse for the state. Use more points, or leave it automatic.";
 
     /// <summary>The seconds that the rest of a run on this grid may take before it settles for less than the tolerance.</summary>
-    public double Affordable(Band[] axes) => (1 - (run.Time / run.Times.End)) * Math.Max(
-        HasBreak(axes) ? WorkAtBreaks : run.Hamiltonian.HasWalls ? MuchWork : double.PositiveInfinity,
+    public double Affordable(FourierState state) => (1 - (run.Time / run.Times.End)) * Math.Max(
+        HasBreak(state) ? WorkAtBreaks : run.Hamiltonian.HasWalls ? MuchWork : double.PositiveInfinity,
         GrowthAtBreaks * firstWork);
 
     public void StopIfHopeless(double work, double step, FourierState state, EdgeWatch watch)
@@ -65,7 +68,7 @@ internal sealed class Diagnosis(RunContext run, Band[] firstAxes, double firstWo
             return fall;
         }
 
-        if (!HasBreak(grid.Axes) && run.Hamiltonian.HasWalls)
+        if (!HasBreak(state) && run.Hamiltonian.HasWalls)
         {
             return $"A grid converges slowly where the potential slopes at a wall, or the state starts on one. "
                 + $"Loosen the tolerance.";
@@ -80,7 +83,7 @@ internal sealed class Diagnosis(RunContext run, Band[] firstAxes, double firstWo
         }
 
         Sampling[] coarse = [.. grid.Axes.Select(axis => new Sampling(1 / axis.Spacing, axis.Spacing, 0))];
-        return Advice.Rough(run, run.Survey.Locate(new GridDensity(grid.Axes, patches[0].Probability), coarse));
+        return Advice.Rough(run, run.Survey.Locate(new GridDensity(grid.Axes, point => AboveNoise(state, point)), coarse));
     }
 
     private Message Undefined(FourierState state)
@@ -89,5 +92,16 @@ internal sealed class Diagnosis(RunContext run, Band[] firstAxes, double firstWo
         return Advice.Undefined(run.Problem.Describe(place));
     }
 
-    private bool HasBreak(Band[] axes) => run.Hamiltonian.MayBreak([.. axes.Select(axis => axis.Position)], 5 * axes.Length);
+    /// <summary>Whether the state has reached one.</summary>
+    private bool HasBreak(FourierState state)
+    {
+        Interval[] box = [.. state.Grid.Axes.Select(axis => axis.Position)];
+        return run.Hamiltonian.MayBreak(box, 5 * box.Length) && (state.Grid.NearBreaks is not { Length: > 0 } points
+            || run.Hamiltonian.IsDriven || Array.Exists(points, point => AboveNoise(state, point) > 0));
+    }
+
+    private double AboveNoise(FourierState state, int point) =>
+        state.Runs.Result.Probability(point) is var own && own > Math.Pow(Noise * Math.Min(run.Budget.Used, run.Goal), 2)
+            ? own
+            : 0;
 }

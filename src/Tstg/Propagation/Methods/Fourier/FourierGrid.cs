@@ -37,6 +37,9 @@ internal sealed class FourierGrid(RunContext run, Band[] axes, FourierGrid? befo
     /// <summary>The points where V is not finite. They get no kick, so the state must vanish there.</summary>
     public int[] Undefined => _potential.Value.Undefined;
 
+    /// <summary>The points beside a break of a static entry; none if they are too many to average.</summary>
+    public int[] NearBreaks => [.. _potential.Value.Entries.SelectMany(entry => entry.Jumps.Keys)];
+
     /// <summary>The static surfaces, in layers, cut at their ceiling.</summary>
     public double[] Potential(bool staggered) => _potential.Value.Surfaces[staggered ? 1 : 0];
 

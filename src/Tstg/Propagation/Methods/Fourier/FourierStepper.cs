@@ -195,7 +195,7 @@ internal sealed class FourierStepper : Stepper
 
         // The step must have its turn too, so the grid gets a part of what is affordable.
         const double ShareOfGrid = 0.2;
-        _affordable = _diagnosis.Affordable(Axes);
+        _affordable = _diagnosis.Affordable(_state);
         if (cause is Cause.Roughness or Cause.Aliasing && Work > ShareOfGrid * _affordable)
         {
             return Remedy.Exhausted;

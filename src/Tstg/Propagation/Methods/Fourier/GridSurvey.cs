@@ -1,6 +1,7 @@
 using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Propagation.Control;
+using Tstg.Propagation.Model;
 using Tstg.Propagation.Planning;
 
 namespace Tstg.Propagation.Methods.Fourier;
@@ -57,6 +58,7 @@ internal sealed class GridSurvey
     {
         Band[] axes = _start.Grid.Axes;
         PhaseBox body = _start.Body.Union(end.Body);
+        probability = follows || _run.Hamiltonian.IsDriven ? probability : WithoutNoiseOnWalls(probability, body);
         _sampling = [.. GridSampling.Of(axes, _gap, body).Select((along, j) => along with
         {
             Reflecting = Math.Min(GridSampling.Reflecting(axes, _start.Body, j),
@@ -71,5 +73,33 @@ internal sealed class GridSurvey
         _density = follows || GridSampling.LacksReflection(axes, body)
             ? new GridDensity(axes, probability)
             : _start.Grid.Density(probability);
+    }
+
+    /// <summary>
+    /// What lies far above the state's energy, and below its error, is that error. It is counted already, however it moves on.
+    /// </summary>
+    private Func<int, double> WithoutNoiseOnWalls(Func<int, double> probability, PhaseBox body)
+    {
+        const double NoisyPoints = 1000, Beyond = 2;
+        var (potential, size) = (_start.Grid.Potential(staggered: false), _start.Grid.Size);
+        double noise = Math.Pow(_run.Budget.Used, 2) / NoisyPoints, highest = double.NegativeInfinity;
+        for (int i = 0; i < size; i++)
+        {
+            highest = probability(i) > noise ? Math.Max(highest, Floor(i)) : highest;
+        }
+
+        highest += Beyond * body.Momentum.Sum(range => Hamiltonian.Kinetic(range.Magnitude * range.Magnitude));
+        return point => probability(point) is var own && (own > noise || !(Floor(point) > highest)) ? own : 0;
+
+        double Floor(int point)
+        {
+            double floor = potential[point];
+            for (int i = point + size; i < potential.Length; i += size)
+            {
+                floor = Math.Min(floor, potential[i]);
+            }
+
+            return floor;
+        }
     }
 }

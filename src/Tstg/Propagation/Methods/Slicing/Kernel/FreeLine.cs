@@ -105,8 +105,13 @@ internal sealed class FreeLine(RunContext run, double body, double tails)
             double least = Math.Min(Math.Abs(to - old), IntoWall / Math.Sqrt(width));
             double onward =
                 Math.Abs(old - centre) * Math.Clamp(left / run.Time, LeastOnward, run.Exits is null ? MostOnward : MostToExit);
-            return to == old ? old : old + Math.CopySign(
-                IsWall(old) ? least : Math.Max(Math.Max(least, onward), Math.Min(Math.Abs(to - old), fastest * left)), to - old);
+            double far = Math.Max(onward, run.Exits is null ? Math.Min(Math.Abs(to - old), fastest * left) : 0), open = 0;
+            while (open < far && to != old && !IsWall(old + Math.CopySign(open, to - old)))
+            {
+                open += 1 / Math.Sqrt(width);
+            }
+
+            return to == old ? old : old + Math.CopySign(open < far ? open + least : Math.Max(least, far), to - old);
         }
     }
 
@@ -123,6 +128,11 @@ internal sealed class FreeLine(RunContext run, double body, double tails)
         double factor = dressing > 0 ? Math.Min(Math.Log(Aim * run.Goal) / Math.Log(Math.Min(dressing, 0.5)), MostFactor) : 0;
         Interval p = proposed.Union(Interval.Around(box.Momentum[0].Centre, factor * box.Momentum[0].Length / 2));
         Interval q = box.Position[0];
+
+        // On coupled surfaces no path has foreseen a turn, and what turns comes back as fast as it went.
+        bool turns = run.Hamiltonian is { IsCoupled: true, IsDriven: false }
+            && (box.Momentum[0].Centre > 0 ? p.Min < box.Momentum[0].Min : p.Max > box.Momentum[0].Max);
+        p = turns ? p.Union(Interval.Around(0, Fastest(state.Axes) + (IntoWall * Math.Sqrt(width)))) : p;
         width = Math.Max(width, Math.Pow(p.Length / WidthsInRange, 2));
         Interval needed = state.Axes[0].Nodes().Where(x => !IsWall(x))
             .Aggregate(Spectrum.Extent(state, run.Goal / 10).Position[0], (range, x) => range.Union(new(x, x)));

@@ -1,0 +1,148 @@
+using System.Numerics;
+using Tstg.Gaussians;
+using Tstg.Grids;
+using Tstg.Propagation;
+using static Tstg.Tests.Runs;
+
+namespace Tstg.Tests.Propagation;
+
+public class ExitTests
+{
+    private const double Infinity = double.PositiveInfinity;
+
+    public static TheoryData<string> Methods => Engines.All;
+
+    [Theory]
+    [MemberData(nameof(Methods))]
+    public void TheTransmissionIsThatOfEckartsBarrier(string method)
+    {
+        const double Height = 4.5;
+        Problem problem = Leaving(Line($"{Height}*sech(x)^2", -14, 3, 1, 0.25), -20, 8);
+        Snapshot last = problem.Finish(new(45, 15), Engines.Named(method, 1e-4))[^1];
+
+        Assert.InRange(last.Norm, 0, 0.9);
+        Assert.Equal(1, last.Population, 2e-4);
+        AssertTransmission(last, 2e-3, energy =>
+        {
+            double sinh = Math.Pow(Math.Sinh(Math.PI * Math.Sqrt(2 * energy)), 2);
+            return sinh / (sinh + Math.Pow(Math.Cosh(Math.PI / 2 * Math.Sqrt((8 * Height) - 1)), 2));
+        });
+    }
+
+    [Fact]
+    public void TheTransmissionIsThatOfASquareBarrier()
+    {
+        const double Height = 4, Width = 1;
+        Problem problem = Leaving(Line($"{Height}*step(x)*step({Width} - x)", -14, 3, 1, 0.25), -20, 3);
+        AssertTransmission(problem.Finish(new(45, 15), new AutomaticMethod { Tolerance = 1e-4 })[^1], 2e-3, energy =>
+        {
+            Complex inside = Complex.Sqrt(2 * (energy - Height));
+            return 1 / (1 + (Height * Height * Complex.Pow(Complex.Sin(inside * Width) / inside, 2) / (2 * energy)).Real);
+        });
+    }
+
+    /// <summary>Each potential sends back, in its own way, what has gone far into the exit.</summary>
+    [Theory]
+    [InlineData("kernel", "0.07*x")]
+    [InlineData("split", "20*exp(-((x - 70)/4)^2)")]
+    [InlineData("elements", "0.1*exp(-((x - 70)/0.15)^2)")]
+    [InlineData("elements", "0.3*step(x - 70)")]
+    [InlineData("adaptive", "x*exp(-((t - 19)/3)^2)*1.5")]
+    [InlineData("split", "x*exp(-((t - 19)/3)^2)*1.5")]
+    public void NothingThatComesBackIsLetGo(string method, string potential)
+    {
+        Problem open = Line(potential, 0, 4, 1, 0.1);
+        AssertAsUnbounded(open, Leaving(open, -Infinity, 10), potential == "0.07*x" ? 114 : 36, method, 1e-3);
+    }
+
+    /// <summary>The field swings the waves by about ten, and the exit's probability counts those that were let go.</summary>
+    [Theory]
+    [MemberData(nameof(Methods))]
+    public void AFieldLetsGoOfWhatItCannotReturn(string method)
+    {
+        Problem open = Line("0.4*x*cos(0.3*t)", 0, 4, 1, 0.25);
+        Snapshot last = AssertAsUnbounded(open, Leaving(open, -Infinity, 10), 40, method, 1e-3);
+        Assert.InRange(last.Norm, 0, 0.7);
+
+        // The packet's momenta have only been shifted by the field's impulse.
+        ExitSpectrum spectrum = Assert.Single(last.ExitSpectra());
+        Assert.Null(spectrum.Transmissions);
+        Assert.All(spectrum.Energies.Zip(spectrum.Densities, (energy, density) => (P: Math.Sqrt(2 * energy), density)), wave =>
+            Assert.Equal(
+                Math.Exp(-4 * Math.Pow(wave.P - 4 + (0.4 / 0.3 * Math.Sin(12)), 2)) * 2 / Math.Sqrt(Math.PI),
+                    wave.density * wave.P, 5e-3));
+    }
+
+    [Theory]
+    [MemberData(nameof(Methods))]
+    public void WhatLeavesIsBookedByStateAndRegion(string method)
+    {
+        Problem open = Line("0", -6, 5, 1, 0.5) with
+        {
+            States = [Potential("0"), Potential("1")],
+            Couplings = [new(0, 1, Potential("2*exp(-x^2)"))],
+            Regions = [[new(6, Infinity)], [new(0, Infinity)], [new(8, 15)]],
+        };
+        var times = new OutputTimes(20, 20);
+        Snapshot whole = open.Finish(times, Engines.Named("split", 1e-6))[^1];
+        Snapshot last = (open with { Exits = [new(0, 1)] }).Finish(times, Engines.Named(method, 1e-3))[^1];
+
+        Assert.Equal(whole.States[0].Norm, last.States[0].Norm, 1e-3);
+        Assert.InRange(last.States[1].Norm, 0, whole.States[1].Norm / 2);
+        Assert.All(Numbers(whole).Zip(Numbers(last)), pair => Assert.Equal(pair.First, pair.Second, 2e-3));
+
+        static IEnumerable<double> Numbers(Snapshot now) =>
+            now.States.SelectMany(part => part.Probabilities.Append(part.Population)).Concat(now.AdiabaticPopulations);
+    }
+
+    [Fact]
+    public void AValleyOfTwoCoordinatesLetsGo()
+    {
+        var open = new Problem(Potential("2*y^2 + 3*exp(-x^2)*(1 + y)", 2), new GaussianPacket([-5, 0], [4, 0]))
+        {
+            Regions = [[new(6, Infinity), new(-Infinity, Infinity)]],
+        };
+        var times = new OutputTimes(20, 10);
+        Snapshot whole = open.Finish(times, Engines.Named("split", 1e-3))[^1];
+        Snapshot last = (open with { Exits = [new(0)] }).Finish(times, Engines.Named("split", 1e-3))[^1];
+        Assert.InRange(last.Norm, 0, 0.8);
+        Assert.Equal(whole.Probabilities[0], last.Probabilities[0], 2e-3);
+    }
+
+    /// <summary>The wave turns round at t = 57, which the first run need not care about.</summary>
+    [Fact]
+    public void AResumeToALaterEndTakesBackWhatItLetGo()
+    {
+        Problem open = Line("30*exp(-((x - 400)/20)^2)", 0, 6, 1, 0.1), problem = Leaving(open, -Infinity, 10);
+        var first = new Simulation(problem, new(14, 7), Engines.Named("split", 1e-3));
+        Assert.InRange(first.Run().Last().Norm, 0, 0.9);
+
+        var later = new Simulation(problem, new(126, 7), Engines.Named("split", 1e-3));
+        later.Restore(first.Save());
+        Axis window = new(-100, 10, 1101);
+        later.Run().Last().AssertWithinEstimate(window, open.Exact(126, 1e-6).Sample(window), 1e-6);
+    }
+
+    private static Problem Leaving(Problem problem, double below, double above) => double.IsFinite(below)
+        ? problem with { Regions = [[new(above, Infinity)], [new(-Infinity, below)]], Exits = [new(0), new(1)] }
+        : problem with { Regions = [[new(above, Infinity)]], Exits = [new(0)] };
+
+    private static Snapshot AssertAsUnbounded(Problem open, Problem leaving, double end, string method, double tolerance)
+    {
+        Axis window = new(-60, 10, 1401);
+        Snapshot last = leaving.Finish(new(end, end / 2), Engines.Named(method, tolerance))[^1];
+        Snapshot whole = (open with { Regions = leaving.Regions })
+            .Finish(new(end, end), Engines.Named(method == "elements" ? method : "split", tolerance / 100))[^1];
+        last.AssertWithinEstimate(window, whole.Sample(window), whole.Error.Total);
+        Assert.Equal(whole.Probabilities[0], last.Probabilities[0], 2 * tolerance);
+        return last;
+    }
+
+    private static void AssertTransmission(Snapshot last, double allowed, Func<double, double> exact)
+    {
+        ExitSpectrum through = last.ExitSpectra()[0];
+        var known = through.Energies.Zip(through.Transmissions!).Where(at => at.First is > 2.5 and < 7).ToArray();
+        Assert.InRange(known.Length, 50, 5000);
+        Assert.All(known, at => Assert.Equal(exact(at.First), at.Second, allowed));
+    }
+}
