@@ -56,6 +56,7 @@ internal static class CheckCommand
         ("potential", Brief(job.Equation.Potential.Text)),
         .. job.Equation.States.Select(state => ($"state {state.Name}", Brief(state.Text))),
         .. job.Equation.Couplings.Select(coupling => ($"coupling {coupling.Term.Name}", Brief(coupling.Term.Text))),
+        ("absorber", Brief(job.Equation.Absorber?.Text ?? "")),
         .. job.Equation.Definitions.Select(definition => ($"  {definition.Key}", Brief(definition.Value))),
         .. job.Parameters.Select(parameter => ($"  {parameter.Key}", job.Show(parameter.Value, Kind.Number))),
         .. job.Tables.Select(table => ($"  {table.Key}()", $"tabulated from {job.Show(table.Value.Spline.Range, table.Value)}")),
@@ -73,6 +74,9 @@ internal static class CheckCommand
         ("rows", $"{job.Times.Count}"),
         ("overlaps", List(job.Overlaps)),
         ("regions", List([.. job.Regions.Select(each => each.State is { } a ? $"{each.Name} on {job.States[a]}" : each.Name)])),
+        .. job.Exits.Select(exit => ($"exit {exit.Name}", List([.. exit.Box.Index()
+            .Where(side => double.IsFinite(side.Item.Min) || double.IsFinite(side.Item.Max))
+            .Select(side => Describe(job, side.Item, side.Index))]))),
         .. job.Equation.Observables.Select(observable => ($"observable {observable.Name}", Brief(observable.Text))),
         ("initial state", Describe(job, job.Problem.Initial)),
     ];
@@ -87,6 +91,11 @@ internal static class CheckCommand
         _ => $"the final state of '{job.EarlierRuns[0].Folder}', with the error estimate "
             + $"{job.EarlierRuns[0].Last.Error.Total:0.0e+0}",
     };
+
+    private static string Describe(Job job, Interval range, int j) => $"{job.Coordinates[j]} "
+        + (double.IsInfinity(range.Min) ? $"below {job.Show(range.Max, Kind.Length, j)}"
+            : double.IsInfinity(range.Max) ? $"above {job.Show(range.Min, Kind.Length, j)}"
+            : $"from {job.Show(range, Kind.Length, j)}");
 
     private static string Describe(Job job, Pulse pulse) =>
         $"{(pulse.Shape == PulseShape.Gaussian ? "gaussian" : "sin2")} pulse of {job.Show(pulse.Duration, Kind.Time)} at "

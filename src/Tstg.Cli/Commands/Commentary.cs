@@ -39,6 +39,12 @@ internal sealed class Commentary(Job job, Terminal terminal)
         {
             terminal.Say($"Populations: {Populations(job, last)}.");
         }
+
+        if (last is not null && job.Exits.Length > 0)
+        {
+            IEnumerable<string> shares = job.Exits.Select(exit => $"{exit.Name} {exit.Probability(last):0.######}");
+            terminal.Say($"In the exits: {string.Join(", ", shares)}.");
+        }
     }
 
     /// <summary>Says so if the method is new.</summary>

@@ -9,7 +9,7 @@ namespace Tstg.Cli.Commands;
 /// Takes a simulation's snapshots into a journal, with a checkpoint now and then. Another thread may close it in the middle of a
 /// long step, after which the propagation touches nothing.
 /// </summary>
-internal sealed class Recorder(Simulation simulation, Journal journal, Warnings warnings, Timings timings)
+internal sealed class Recorder(Simulation simulation, Journal journal, Warnings warnings, ExitHint hint, Timings timings)
 {
     private const double CheckpointSeconds = 2;
 
@@ -93,6 +93,7 @@ internal sealed class Recorder(Simulation simulation, Journal journal, Warnings 
             (Standing, _nextPlan) = ((simulation.Plan, simulation.Status), timings.Total + PlanSeconds);
         }
 
+        hint.Watch(snapshot, Standing.Plan, timings.Propagation.Elapsed.TotalSeconds);
         if (timings.Total >= _nextCheckpoint && simulation.Status == RunStatus.Unfinished)
         {
             var saving = Stopwatch.StartNew();

@@ -59,7 +59,8 @@ internal static class ReportCommand
             Results results = new(job, columns, layout, rows, File.Exists(frames) ? FramesFile.Read(frames, layout) : []);
             using MemoryStream page = new();
             summary.Remove("timings");
-            ReportPage.Write(page, folder.Root, results, Spectra.Of(results), summary);
+            Spectra spectra = Spectra.Of(results) with { Exits = ExitCurve.Read(job, folder.PathOf(ResultFolder.ExitSpectra)) };
+            ReportPage.Write(page, folder.Root, results, spectra, summary);
             return page.ToArray();
         }
         catch (Exception fault) when (fault is not InputException)

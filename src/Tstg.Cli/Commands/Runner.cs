@@ -56,7 +56,7 @@ internal sealed class Runner : IProgress<double>
     {
         int framesWaiting = _options.Threads > 1 ? _memory.FramesWaiting(_simulation.Plan) : 0;
         using Journal journal = new(folder, _job, _earlier, framesWaiting);
-        Recorder recorder = new(_simulation, journal, _warnings, _timings);
+        Recorder recorder = new(_simulation, journal, _warnings, new(_job, _terminal), _timings);
         _commentary.Announce(_simulation.Plan);
         _warnings.Follow(_simulation);
         _terminal.WithProgress(show =>
@@ -134,8 +134,9 @@ internal sealed class Runner : IProgress<double>
     {
         using Backstage backstage = new(_options.Threads - 1);
         backstage.Do(() => ResultWriter.StageFrames(folder, results));
-        Spectra spectra = Spectra.Of(results);
+        Spectra spectra = Spectra.Of(results) with { Exits = ExitCurve.Of(_job, outcome.Last) };
         _warnings.Judge(spectra);
+        _warnings.AddRange(ExitWarnings.Of(results, outcome.Last, spectra.Exits));
         JsonObject summary = ResultWriter.Stage(folder, results, outcome, spectra);
         if (report)
         {

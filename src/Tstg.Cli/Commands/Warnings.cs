@@ -24,10 +24,7 @@ internal sealed class Warnings
     public Warnings(Job job, Terminal terminal)
     {
         (_job, _terminal) = (job, terminal);
-        foreach (string warning in job.Warnings)
-        {
-            Add(warning);
-        }
+        AddRange(job.Warnings);
     }
 
     public IReadOnlyList<string> All => _all;
@@ -35,12 +32,16 @@ internal sealed class Warnings
     /// <summary>Takes over an earlier run's warnings. They are not given again with other numbers.</summary>
     public void Inherit(IReadOnlyList<string> earlier)
     {
-        foreach (string warning in earlier)
+        AddRange(earlier.Where(warning => !PulseDoubts.DependsOnTheEnd(warning)));
+        _inherited.UnionWith(earlier.Select(Topic));
+    }
+
+    public void AddRange(IEnumerable<string> warnings)
+    {
+        foreach (string warning in warnings)
         {
             Add(warning);
         }
-
-        _inherited.UnionWith(earlier.Select(Topic));
     }
 
     /// <summary>Takes up what is new. The simulation is null while it is still choosing its settings.</summary>
@@ -104,7 +105,8 @@ internal sealed class Warnings
             part.Norm > Reached * snapshot.Norm ? part.Extent(Reached * snapshot.Norm / part.Norm).Position : null)];
         IEnumerable<(NamedFormula Term, IReadOnlyList<Interval>? Box)> uses =
         [
-            .. equation.Observables.Prepend(equation.Potential).Select(term => (term, whole)),
+            .. equation.Observables.Prepend(equation.Potential).Append(equation.Absorber).OfType<NamedFormula>()
+                .Select(term => (term, whole)),
             .. equation.States.Zip(own),
             .. equation.Couplings.SelectMany(each => new[] { (each.Term, own[each.First]), (each.Term, own[each.Second]) }),
         ];

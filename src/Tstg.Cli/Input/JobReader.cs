@@ -49,7 +49,7 @@ internal sealed class JobReader
     public static Job ReadEarlier(string path, ChainReader chain)
     {
         var (root, _, warnings) = Open(path);
-        Array.ForEach(EarlierRun.Observing, section => root.Members.Remove(section));
+        Array.ForEach(EarlierRun.Observing(ExitKeys.AnyIn(root["regions"])), section => root.Members.Remove(section));
         return new JobReader(path, root, warnings).Read(null, chain);
     }
 
@@ -90,7 +90,7 @@ internal sealed class JobReader
         double[]? masses = Masses(d);
         WaveFunction[] targets = [.. overlaps.Select(overlap => states.Read(overlap.Entry)).OfType<WaveFunction>()];
         Interval[][] boxes = [.. regions.Select(region => GridKeys.Region(region.Entry, d, _units))];
-        ExitRegion[] exits = ExitKeys.Read(_root["regions"], names);
+        NamedExit[] exits = ExitKeys.Read(regions, boxes, names);
         Interval[]? walls = _system["walls"] is { } table ? GridKeys.Walls(table, coordinates, _units) : null;
         Interval?[]? periods = PeriodKeys.Read(_system, coordinates, _units);
         OutputSettings output = OutputSettings.Read(_root["output"], d, Math.Max(1, names.All.Length), _units);
@@ -126,7 +126,7 @@ internal sealed class JobReader
                 Masses = masses,
                 Overlaps = targets,
                 Regions = boxes,
-                Exits = exits,
+                Exits = [.. exits.Select(exit => new ExitRegion(exit.Region, exit.State))],
                 Absorber = equation.Absorber?.Formula,
                 Walls = walls,
                 Periods = periods,
@@ -134,7 +134,7 @@ internal sealed class JobReader
             EarlierRuns = [.. _files.Runs],
             Overlaps = [.. overlaps.Select(overlap => overlap.Name)],
             Regions = [.. regions.Select(region => (region.Name, names.ChosenIn(region.Entry)))],
-            Exits = [.. exits.Select(exit => new NamedExit(regions[exit.Region].Name, boxes[exit.Region], exit.State))],
+            Exits = exits,
             Times = times,
             Every = every,
             HasDefaultInterval = _root["time"]!["output_every"] is null,
@@ -146,8 +146,10 @@ internal sealed class JobReader
         if (chain is not null)
         {
             PeriodKeys.Check(job.Problem!, _root, equation, coordinates, times.End);
+            ExitKeys.Check(job, _system);
         }
 
+        _warnings.AddRange([.. PulseDoubts.Of(job, symbols.PulseArguments), .. ExitKeys.Doubts(job)]);
         return job;
     }
 

@@ -23,6 +23,7 @@ internal static class PeriodKeys
         IEnumerable<(NamedFormula Term, Entry? Entry)> terms =
         [
             (equation.Potential, root["system"]!["potential"]),
+            .. equation.Absorber is { } absorber ? new[] { (absorber, root["system"]!["absorber"]) } : [],
             .. equation.States.Select(state => (state, root["states"]![state.Name])),
             .. equation.Couplings.Select(coupling =>
                 (coupling.Term, coupling.Term.Name.Split('.').Aggregate(root["couplings"], (table, name) => table?[name]))),

@@ -48,6 +48,14 @@ internal sealed class StoredStates(
             warn($"The run that '{named.Path}' names has other names for its coordinates. They were matched by their order.");
         }
 
+        if (earlier.Exits.Any(exit => ExitKeys.Matters(exit.Departed(run.Last), run.Last)))
+        {
+            double departed = run.Last.Population - (run.Last.Norm * run.Last.Norm);
+            warn($"The run that '{named.Path}' names has let go of a probability of {departed:G3} in its exits, and its state "
+                + "lacks that part. Populations and probabilities here do not count it. If this problem could bring it back, "
+                + "repeat that run without exits.");
+        }
+
         WaveFunction whole = run.Last.ToWaveFunction();
         IReadOnlyList<WaveFunction?> parts = whole is StateVector vector ? vector.Components : [whole];
         (int From, int To)[] moves = names.Match(state, named, earlier.States);

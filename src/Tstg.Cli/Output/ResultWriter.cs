@@ -26,8 +26,7 @@ internal static class ResultWriter
         {
             Table(
                 ResultFolder.Spectrum,
-                [new("energy", energy),
-                    new("intensity", new(energy.Name.Length == 0 ? "" : $"per {energy.Name}", 1 / energy.Size, null))],
+                [new("energy", energy), new("intensity", energy.Inverse)],
                 spectrum.Energies.Zip(spectrum.Intensities, (at, intensity) => (double[])[at, intensity]));
         }
 
@@ -40,19 +39,34 @@ internal static class ResultWriter
                     (double[])[at, .. spectra.Means.Select(mean => mean.Spectrum.Amplitudes[k])]));
         }
 
+        if (job.Exits.Length > 0)
+        {
+            Table(ResultFolder.ExitFlux, ExitFlux.Columns(results), ExitFlux.Between(results.Rows, results));
+        }
+
+        if (spectra.Exits.Length > 0)
+        {
+            Blocks(
+                ResultFolder.ExitSpectra, ExitCurve.LabelNames(job), ExitCurve.Columns(energy),
+                [.. spectra.Exits.Select(curve => (curve.Labels, curve.Rows))]);
+        }
+
         JsonObject? psi =
             outcome.Last is { } last && job.Dimension <= Limits.GridCoordinates ? StagePsi(folder, job, last) : null;
         return Summary.Of(job, outcome, psi, spectra);
 
-        void Table(string name, Column[] columns, IEnumerable<double[]> rows)
+        void Table(string name, Column[] columns, IEnumerable<double[]> rows) => Blocks(name, [], columns, [([], rows)]);
+
+        void Blocks(string name, string[] labels, Column[] columns, (string[] Labels, IEnumerable<double[]> Rows)[] blocks)
         {
-            folder.Stage(name, stream => Csv.Write(stream, [.. columns.Select(column => column.Name)], rows));
+            folder.Stage(name, stream => Csv.Write(stream, [.. labels, .. columns.Select(column => column.Name)], blocks));
             if (job.Output.TypedUnits)
             {
                 folder.Stage(ResultFolder.InTypedUnits(name), stream => Csv.Write(
                     stream,
-                    [.. columns.Select(column => column.Label)],
-                    rows.Select(row => columns.Select((column, i) => row[i] / column.Unit.Size).ToArray())));
+                    [.. labels, .. columns.Select(column => column.Label)],
+                    blocks.Select(block => (block.Labels,
+                        block.Rows.Select(row => columns.Select((column, i) => row[i] / column.Unit.Size).ToArray())))));
             }
         }
     }

@@ -39,11 +39,9 @@ internal sealed class Rows
         Add([new(KineticEnergy, energy), new("potential_energy", energy)], psi => [psi.KineticEnergy, psi.PotentialEnergy]);
         Add(job.Coordinates.Select((name, j) => new Column($"width_{name}", job.Units.Shown(Kind.Length, j))), psi => psi.Widths);
         Add(job.States.Select(name => new Column($"population_{name}")), psi => Populations(job, psi));
-        if (job.Equation.Couplings.Length > 0 && job.Dimension <= Limits.GridCoordinates)
+        if (job.Equation.Couplings.Any(each => each.Term.Formula.Constant != 0) && job.Dimension <= Limits.GridCoordinates)
         {
-            // Couplings that are all zero leave the library without these.
-            Add(job.States.Select((_, k) => new Column($"adiabatic_population_{k}")),
-                psi => psi.AdiabaticPopulations.Count > 0 ? psi.AdiabaticPopulations : psi.States.Select(_ => double.NaN));
+            Add(job.States.Select((_, k) => new Column($"adiabatic_population_{k}")), psi => psi.AdiabaticPopulations);
         }
 
         Add(job.Equation.Observables.Select(observable => new Column($"mean_{observable.Name}")), psi => psi.Means);

@@ -15,6 +15,9 @@ internal sealed record Spectra(EnergySpectrum? Energy, (string Name, MeanSpectru
     /// <summary>Whether a pulse's carrier is itself beyond the band, and with it the response.</summary>
     public bool MissCarrier { get; private init; }
 
+    /// <summary>The energies of what has gone out, which come from the last state and not from the rows.</summary>
+    public ExitCurve[] Exits { get; init; } = [];
+
     public bool MeansAreAliased => MissCarrier || Means.Any(mean => mean.Spectrum.IsAliased);
 
     public static Spectra Of(Results results)

@@ -35,6 +35,9 @@ internal static class Summary
         ["states"] = job.States.Length > 0 ? Json.List(job.States, name => name) : null,
         ["populations"] =
             job.States.Length > 0 && outcome.Last is { } end ? Members(job.States, Rows.Populations(job, end)) : null,
+        ["exits"] = job.Exits.Length > 0 && outcome.Last is { } final
+            ? Json.List(job.Exits, exit => Describe(job, exit, final, spectra.Exits))
+            : null,
         ["warnings"] = Json.List(outcome.Warnings, warning => warning),
         ["settings"] = MethodKeys.Describe(outcome.Plan.Method),
         ["method_reason"] = outcome.Plan.Reason,
@@ -97,6 +100,17 @@ internal static class Summary
 
         stream.WriteByte((byte)'\n');
     }
+
+    private static JsonObject Describe(Job job, NamedExit exit, Snapshot last, ExitCurve[] curves) => new()
+    {
+        ["name"] = exit.Name,
+        ["state"] = exit.State is { } a ? job.States[a] : null,
+        ["probability"] = exit.Probability(last),
+        ["let_go"] = exit.Departed(last),
+        ["outgoing"] = curves.Where(curve => curve.Labels[0] == exit.Name).ToArray() is [_, ..] own
+            ? own.Sum(curve => curve.Area)
+            : null,
+    };
 
     private static JsonObject Sizes(Plan plan)
     {

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Tstg.Cli.Input;
+using Tstg.Cli.Input.Formulas;
 using Tstg.Grids;
 using Tstg.Potentials;
 
@@ -10,17 +11,14 @@ internal static class PulseCurves
 {
     private const int FewestPoints = 256, MostPoints = 8192, PointsPerCycle = 16, MostPulses = 32;
 
-    // In durations from the centre. The Gaussian has then fallen below 2e-4.
-    private const double GaussianReach = 2.5;
-
     public static JsonArray Of(Job job) =>
         Json.List(job.Pulses.Take(MostPulses), each => Curve(each.Key, each.Value, job.Times.End));
 
     /// <summary>A pulse with more cycles than a chart can show is given by its envelope.</summary>
     private static JsonObject Curve(string name, Pulse pulse, double end)
     {
-        double reach = pulse.Duration * (pulse.Shape == PulseShape.Gaussian ? GaussianReach : 0.5);
-        double from = Math.Clamp(pulse.Centre - reach, 0, end), to = Math.Clamp(pulse.Centre + reach, 0, end);
+        Interval span = PulseDoubts.Span(pulse);
+        double from = Math.Clamp(span.Min, 0, end), to = Math.Clamp(span.Max, 0, end);
         double needed = PointsPerCycle * Math.Abs(pulse.Frequency) * (to - from) / Math.Tau;
         bool isEnvelope = needed > MostPoints;
         Pulse shown = isEnvelope ? pulse with { Frequency = 0, Phase = 0 } : pulse;

@@ -49,6 +49,8 @@ internal static class ReportPage
             ["coordinates"] = Json.List(job.Coordinates, name => name),
             ["overlaps"] = Json.List(job.Overlaps, name => name),
             ["regions"] = Json.List(job.Regions, region => region.Name),
+            ["exits"] = ExitCurves.Of(results, spectra.Exits),
+            ["absorbs"] = job.Equation.Absorber is not null,
             ["units"] = new JsonObject
             {
                 ["atomic"] = job.Units.AreAtomic,
@@ -75,7 +77,9 @@ internal static class ReportPage
     }
 
     private static IEnumerable<string> Formulas(Equation equation) => equation.Hamiltonian.Where(term => term.Text.Length > 0)
-        .Select(term => ReferenceEquals(term, equation.Potential) ? $"V = {term.Text}" : $"V[{term.Name}] = {term.Text}");
+        .Select(term => ReferenceEquals(term, equation.Potential) ? $"V = {term.Text}"
+            : ReferenceEquals(term, equation.Absorber) ? $"W = {term.Text}"
+            : $"V[{term.Name}] = {term.Text}");
 
     private static string Table(Results results)
     {

@@ -35,6 +35,16 @@ internal sealed class Mirror(Interval[] domain)
         return x < range.Min ? (2 * range.Min) - x : x;
     }
 
+    /// <summary>A range together with its image, of which a faint function may show only one.</summary>
+    public Interval WithImage(int axis, Interval range) =>
+        HasWall(axis) ? range.Union(new((2 * Wall(axis)) - range.Max, (2 * Wall(axis)) - range.Min)) : range;
+
+    /// <summary>The function of a lone axis at a point, from the series through its values.</summary>
+    public Complex Value(Band band, PeriodicSeries series, double x) => Holds(0, band, x)
+        ? (series.At((x - band.Origin) / band.Spacing) - series.At(((2 * Wall(0)) - x - band.Origin) / band.Spacing))
+            / Math.Sqrt(2)
+        : 0;
+
     /// <summary>The matrix from an axis's values to the function at some nodes.</summary>
     public Block Interpolation(int axis, Band band, double[] nodes)
     {
@@ -46,10 +56,9 @@ internal sealed class Mirror(Interval[] domain)
         var matrix = new Block(nodes.Length, band.Points);
         (double Sin, double Cos)[] steps =
             [.. Enumerable.Range(0, band.Points).Select(i => double.SinCosPi((double)i / band.Points))];
-        Interval range = domain[axis].Intersect(band.Position.Widen(band.Spacing / 2));
         for (int row = 0; row < nodes.Length; row++)
         {
-            if (nodes[row] > range.Min && nodes[row] < range.Max)
+            if (Holds(axis, band, nodes[row]))
             {
                 AddPeriodic(matrix.RealRow(row), (nodes[row] - band.Origin) / band.Spacing, steps, 1 / Math.Sqrt(2));
                 AddPeriodic(
@@ -85,6 +94,9 @@ internal sealed class Mirror(Interval[] domain)
             row[i] += below == 0 ? factor : size * ((cos * steps[k].Cos) - (sin * steps[k].Sin)) / below;
         }
     }
+
+    private bool Holds(int axis, Band band, double x) =>
+        domain[axis].Intersect(band.Position.Widen(band.Spacing / 2)) is var range && x > range.Min && x < range.Max;
 
     private double Wall(int axis) => double.IsFinite(domain[axis].Min) ? domain[axis].Min : domain[axis].Max;
 }

@@ -25,6 +25,9 @@ public sealed class Formula : Potential
     /// <summary>Whether the time <c>t</c> enters it. Its own values are then those at t = 0; see <see cref="At"/>.</summary>
     public bool DependsOnTime => IsDriven;
 
+    /// <summary>Its value if it has been reduced to a number; otherwise null.</summary>
+    public double? Constant => Graph.IsConstant(Root) ? Graph[Root].Number : null;
+
     /// <summary>Holds the expression, and must not grow.</summary>
     internal Graph Graph => _compiled.Graph;
 

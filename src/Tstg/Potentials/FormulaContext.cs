@@ -34,11 +34,21 @@ public sealed class FormulaContext(IReadOnlyList<string> coordinates)
 
     /// <summary>Reads a formula, in the syntax of <see cref="Formula.Parse"/>.</summary>
     /// <exception cref="FormulaException">The text, or a definition that it uses, is not valid in these names.</exception>
-    public Formula Parse(string text)
+    public Formula Parse(string text) => Parse(text, out _);
+
+    /// <inheritdoc cref="Parse(string)"/>
+    /// <param name="text">The formula.</param>
+    /// <param name="pulseArguments">For each pulse by name, what it is called with, there or in a definition that is used.</param>
+    public Formula Parse(string text, out ILookup<string, Formula> pulseArguments)
     {
         ArgumentOutOfRangeException.ThrowIfZero(Coordinates.Count, nameof(coordinates));
         var graph = new Graph();
-        int root = new Parser(graph, new(graph, this, _definitions), Lexer.Read(text)).Parse();
-        return new(graph, root, Coordinates.Count, new(Tables));
+        Scope scope = new(graph, this, _definitions);
+        int root = new Parser(graph, scope, Lexer.Read(text)).Parse();
+        pulseArguments = Pulses.Keys.Join(scope.PulseCalls, Lexer.Plain, call => call.Name, (name, call) => (name, call.Argument))
+            .ToLookup(call => call.name, call => Of(call.Argument));
+        return Of(root);
+
+        Formula Of(int node) => new(graph, node, Coordinates.Count, new(Tables));
     }
 }

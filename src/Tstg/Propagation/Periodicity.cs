@@ -94,5 +94,5 @@ public static class Periodicity
     }
 
     /// <summary>Kronecker's sequence, with another irrational step for each j.</summary>
-    private static double Scattered(int n, int j) => (n + 0.5) * Math.Sqrt(j + Math.E) % 1;
+    internal static double Scattered(int n, int j) => (n + 0.5) * Math.Sqrt(j + Math.E) % 1;
 }

@@ -29,6 +29,7 @@ public sealed class Snapshot
         (_means, Population) = (Total(parts, part => part._means, Add), parts.Sum(part => part.Population));
         AdiabaticPopulations = [.. means.AdiabaticPopulations.Select((own, k) => own + (left?.Adiabatic[k] ?? 0))];
         Autocorrelation = parts.Select(part => part.Autocorrelation).Aggregate(Complex.Add);
+        Departed = Total(parts, part => part.Departed, Add);
         (Overlaps, Probabilities) =
             (Total(parts, part => part.Overlaps, Complex.Add), Total(parts, part => part.Probabilities, Add));
     }
@@ -39,8 +40,8 @@ public sealed class Snapshot
         (_problem, _states, _means, Time, Error, States) = (problem, [psi.State], means, time, error, [this]);
         (_moments, _potentialEnergy) = ([.. Enumerable.Range(0, problem.Dimension).Select(psi.Along)], psi.PotentialEnergy());
         (Autocorrelation, Overlaps) = (psi.Overlap(0), [.. Enumerable.Range(1, problem.Targets.Count - 1).Select(psi.Overlap)]);
-        Probabilities = [.. (problem.Regions.Count > 0 ? psi.Probabilities(problem.Regions) : [])
-            .Select((own, r) => own + (left?.Regions[(surface * problem.Regions.Count) + r] ?? 0))];
+        Departed = [.. problem.Regions.Select((_, r) => left?.Regions[(surface * problem.Regions.Count) + r] ?? 0)];
+        Probabilities = [.. (problem.Regions.Count > 0 ? psi.Probabilities(problem.Regions) : []).Zip(Departed, Add)];
         Population = _moments[0].SquaredNorm + (left?.Populations[surface] ?? 0);
         _waves = [.. left?.Waves.Where(waves => waves.Basis.Outlet.Surface == surface) ?? []];
     }
@@ -96,6 +97,9 @@ public sealed class Snapshot
 
     /// <summary>∫|ψ|² over each of <see cref="Problem.Regions"/>, with what has been let go there.</summary>
     public IReadOnlyList<double> Probabilities { get; }
+
+    /// <summary>The part of each of the <see cref="Probabilities"/> that has been let go, and is missing from ψ.</summary>
+    public IReadOnlyList<double> Departed { get; }
 
     /// <summary>On a tensor train, the rank of the bond between each coordinate and the next. Otherwise empty.</summary>
     public IReadOnlyList<int> Ranks => _states[0].Ranks;

@@ -11,6 +11,7 @@ internal sealed class MirroredState(Patch patch, Mirror mirror, double error) : 
     private const double Rest = 0.03;
 
     private Tails? _tails;
+    private PeriodicSeries? _series;
 
     public override Interval? PeriodOf(int axis) => patch.Axes[axis].Period;
 
@@ -25,6 +26,12 @@ internal sealed class MirroredState(Patch patch, Mirror mirror, double error) : 
 
     public override Complex[] Sample(IReadOnlyList<double[]> nodes)
     {
+        if (patch.Axes is [var only] && Fft.IsLength(only.Points))
+        {
+            PeriodicSeries series = _series ??= new(patch.Values);
+            return Array.ConvertAll(nodes[0], x => mirror.Value(only, series, x));
+        }
+
         Block[] rest = [.. nodes.Skip(1).Select((line, j) => mirror.Interpolation(j + 1, patch.Axes[j + 1], line))];
         return [.. nodes[0].Chunk(Math.Max(1, Patch.LargestMatrix / patch.Axes[0].Points)).SelectMany(slab =>
             Tensor.Transform(patch.Values, [mirror.Interpolation(0, patch.Axes[0], slab), .. rest], Workers.Serial).ToArray())];
@@ -46,6 +53,11 @@ internal sealed class MirroredState(Patch patch, Mirror mirror, double error) : 
     /// <summary>Over the whole of another axis, the sum at its own points is exact.</summary>
     protected override Block Lines(int coordinate, double[] nodes)
     {
+        if (patch.Axes.Length == 1)
+        {
+            return Block.Column(Sample([nodes]));
+        }
+
         Band axis = patch.Axes[coordinate];
         Block rows = patch.Rows(coordinate), lines = new(nodes.Length, rows.Columns);
         for (int first = 0, slab = Math.Max(1, Patch.LargestMatrix / axis.Points); first < nodes.Length; first += slab)
@@ -58,7 +70,8 @@ internal sealed class MirroredState(Patch patch, Mirror mirror, double error) : 
     }
 
     protected override PhaseBox Outline(double loss) => new(
-        [.. (_tails ??= new(patch)).Box(loss).Position.Select(Within)], _tails.Box(Rest).Momentum);
+        [.. (_tails ??= new(patch)).Box(loss).Position.Select((range, j) => Within(mirror.WithImage(j, range), j))],
+        _tails.Box(Rest).Momentum);
 
     private Interval Within(Interval range, int axis) => range.Intersect(mirror.Domain[axis]);
 }

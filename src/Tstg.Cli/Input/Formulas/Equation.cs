@@ -20,7 +20,8 @@ internal sealed record Equation(
 
     public bool SurfacesMove => States.Append(Potential).Any(term => term.Formula.DependsOnTime);
 
-    public IEnumerable<NamedFormula> Hamiltonian => [Potential, .. States, .. Couplings.Select(coupling => coupling.Term)];
+    public IEnumerable<NamedFormula> Hamiltonian =>
+        [Potential, .. States, .. Couplings.Select(coupling => coupling.Term), .. Absorber is null ? [] : new[] { Absorber }];
 
     public static Equation Read(Entry root, string[] coordinates, StateNames states, Symbols symbols)
     {

@@ -9,6 +9,7 @@ internal sealed class Symbols
     private readonly Entry _root;
     private readonly FormulaContext _context;
     private readonly List<string> _texts = [];
+    private readonly List<IGrouping<string, Formula>> _pulseArguments = [];
 
     public Symbols(
         Entry root, string[] coordinates, IReadOnlyDictionary<string, double> parameters,
@@ -27,11 +28,23 @@ internal sealed class Symbols
 
     public IReadOnlyDictionary<string, string> Definitions => _context.Definitions;
 
+    /// <summary>What each pulse has been called with. Empty if the time is hidden, which is a doubt of its own.</summary>
+    public ILookup<string, Formula> PulseArguments => _pulseArguments.Where(_ => !HidesTime)
+        .SelectMany(calls => calls, (calls, argument) => (calls.Key, argument)).ToLookup(call => call.Key, call => call.argument);
+
+    private bool HidesTime =>
+        _context.Coordinates.Contains("t") || _context.Parameters.ContainsKey("t") || Definitions.ContainsKey("t");
+
     public NamedFormula Parse(string name, Entry entry)
     {
         string text = TextOf(entry);
         _texts.Add(text);
-        return new(name, text, Located(entry, () => _context.Parse(Typography.Plain(text))));
+        return new(name, text, Located(entry, () =>
+        {
+            Formula formula = _context.Parse(Typography.Plain(text), out var arguments);
+            _pulseArguments.AddRange(arguments);
+            return formula;
+        }));
     }
 
     /// <summary>The formulas of a section, by name.</summary>
@@ -52,8 +65,7 @@ internal sealed class Symbols
             }
         }
 
-        if (_context.Pulses.Count > 0
-            && (_context.Coordinates.Contains("t") || _context.Parameters.ContainsKey("t") || Definitions.ContainsKey("t")))
+        if (_context.Pulses.Count > 0 && HidesTime)
         {
             yield return $"Your own 't' hides the time, so {_context.Pulses.Keys.First()}(t) is not a pulse in time. Rename it.";
         }

@@ -12,8 +12,9 @@ namespace Tstg.Cli.Input.Runs;
 /// <param name="Last">Its final state.</param>
 internal sealed record EarlierRun(Entry Key, string Folder, Job Job, SavedRun Saved, Snapshot Last)
 {
-    /// <summary>The sections that have no effect on the state.</summary>
-    public static string[] Observing { get; } = ["overlaps", "regions", "observables", "output"];
+    /// <summary>The sections that have no effect on the state. With exits, the regions decide what is let go.</summary>
+    public static string[] Observing(bool hasExits) =>
+        hasExits ? ["overlaps", "observables", "output"] : ["overlaps", "regions", "observables", "output"];
 
     public static bool IsSamePlace(string a, string b) => Resolve(a).Equals(
         Resolve(b), OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase);

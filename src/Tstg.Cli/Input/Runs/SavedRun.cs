@@ -73,7 +73,9 @@ internal sealed record SavedRun(
     /// <summary>The state and what it depends on, without what was observed and recorded on the way.</summary>
     public SavedRun Essence()
     {
-        return new(Identity.Where(entry => !EarlierRun.Observing.Contains(Section(entry.Key))).ToDictionary(),
+        string[] observing =
+            EarlierRun.Observing(Identity.Any(entry => entry.Key.Split('.') is ["regions", _, "exit"] && entry.Value == "true"));
+        return new(Identity.Where(entry => !observing.Contains(Section(entry.Key))).ToDictionary(),
             [], 0, new(0, 0), new(0, 0), State);
 
         // A file's key is the name of its copy: inputs/NUMBER-SECTION.…

@@ -19,6 +19,9 @@ internal static class TomlWriter
     public static string Quote(string text) =>
         $"\"{string.Concat(text.Select(c => c is '"' or '\\' ? $"\\{c}" : char.IsControl(c) ? $"\\u{(int)c:X4}" : $"{c}"))}\"";
 
+    public static string Key(string name) =>
+        name.Length > 0 && name.All(c => char.IsAsciiLetterOrDigit(c) || c is '_' or '-') ? name : Quote(name);
+
     private static void Section(StringBuilder text, Entry table, string path, string header)
     {
         var sections = table.Members.Where(member => member.Value.Items is [_, ..] items && items.All(item => item.IsTable))
@@ -45,9 +48,6 @@ internal static class TomlWriter
     }
 
     private static string Pair(KeyValuePair<string, Entry> member) => $"{Key(member.Key)} = {Inline(member.Value)}";
-
-    private static string Key(string name) =>
-        name.Length > 0 && name.All(c => char.IsAsciiLetterOrDigit(c) || c is '_' or '-') ? name : Quote(name);
 
     private static string Inline(Entry entry) => entry.Value switch
     {

@@ -38,6 +38,20 @@ internal sealed record Kind(double EnergyPower, double LengthPower, double TimeP
     public Kind? OfAngle =>
         this == Length ? Number : this == Mass ? Inertia : this == Momentum || this == Width ? Action : null;
 
+    /// <summary>A quantity of this kind, as it may be typed. A pure number that has a unit is an angle.</summary>
+    public string Example =>
+        this == Number ? "90 deg"
+        : this == Length ? "1.5 angstrom"
+        : this == Time ? "1.5 fs"
+        : this == Mass ? "1.5 amu"
+        : this == Momentum ? "1.5 hbar/angstrom"
+        : this == Width ? "1.5 hbar/angstrom^2"
+        : this == Action ? "1.5 hbar"
+        : this == Inertia ? "1.5 amu*angstrom^2"
+        : this == Field ? "1.5 MV/cm"
+        : this == Intensity ? "1.5e13 W/cm^2"
+        : "1.5 eV";
+
     public Kind Times(Kind other, double power) => new(
         EnergyPower + (power * other.EnergyPower),
         LengthPower + (power * other.LengthPower),

@@ -65,7 +65,8 @@ internal sealed class Quantities(double epsilon, bool areNormal = false)
 
         if (!_parsed.TryGetValue(text, out var quantity))
         {
-            _parsed[text] = quantity = Parsed(entry, () => UnitParser.Quantity(text));
+            Kind? expected = coordinate is { } j && IsAngle(j) ? kind?.OfAngle : kind;
+            _parsed[text] = quantity = Parsed(entry, () => UnitParser.Quantity(text, expected));
         }
 
         Admit(entry, quantity.Unit, kind, coordinate);
@@ -80,7 +81,8 @@ internal sealed class Quantities(double epsilon, bool areNormal = false)
     /// </summary>
     public double OfLight(Entry entry, Kind kind, string example)
     {
-        var (value, unit) = entry.Value is string text ? Parsed(entry, () => UnitParser.Quantity(text)) : (0, Unit.None);
+        var (value, unit) =
+            entry.Value is string text ? Parsed(entry, () => UnitParser.Quantity(text, kind)) : (0, Unit.None);
         if (unit.Kind != kind)
         {
             string found = unit.Kind is null ? "" : $", but {Describe(unit)}";

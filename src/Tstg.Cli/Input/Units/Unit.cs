@@ -15,6 +15,9 @@ internal sealed record Unit(string Name, double Size, Kind? Kind, double? AngleP
     /// <summary>Whether an angle is among its factors, as in eV/deg², which is an energy only by its dimension.</summary>
     public bool HasAngle { get; init; } = AnglePower is not (null or 0);
 
+    /// <summary>The unit of a density over this one.</summary>
+    public Unit Inverse => new(Name.Length == 0 ? "" : $"per {Name}", 1 / Size, null);
+
     /// <inheritdoc cref="UnitNames.Find"/>
     public static Unit? Named(string name) => UnitNames.Find(name);
 

@@ -46,7 +46,7 @@ internal sealed class UnitParser
 
     /// <summary>A number followed by a unit, as its value in atomic units and that unit.</summary>
     /// <exception cref="FormatException">The message says what is wrong.</exception>
-    public static (double Value, Unit Unit) Quantity(string text)
+    public static (double Value, Unit Unit) Quantity(string text, Kind? expected = null)
     {
         string plain = Typography.Plain(text).Trim();
         int end = plain.Length - plain.AsSpan().TrimStart("0123456789+-.eEdD").Length;
@@ -54,7 +54,8 @@ internal sealed class UnitParser
         string rest = plain[end..].Trim();
         if (Typography.Number(plain[..end]) is not { } number || rest.StartsWith(','))
         {
-            throw new FormatException("Write a number with a decimal point and then its unit, as in \"1.5 eV\".");
+            throw new FormatException(
+                $"Write a number with a decimal point and then its unit, as in \"{(expected ?? Kind.Energy).Example}\".");
         }
 
         Unit unit = rest.Length == 0 ? Unit.None : Parse(rest);

@@ -25,11 +25,13 @@ function timeCharts(coordinate) {
   const drift = (/** @type {number[]} */ values, /** @type {number} */ start) => values.map(value => Math.abs(value - start));
   const chosen = (/** @type {Variable[]} */ all) => (all.length <= 3 ? all : [all[coordinate]]);
   const frames = data.movie?.frames.filter(frame => frame.ranks.length > 0) ?? [];
+  const isClosed = !data.absorbs && data.exits.regions.length === 0;
   /** @type {Chart[]} */
   const charts = [
     { title: "Populations", y: { name: "population" }, series: columns("population_", states) },
     { title: "Adiabatic populations", y: { name: "population" }, note: "by rising energy",
       series: columns("adiabatic_population_", states.map((_, k) => `${k}`)) },
+    fluxChart(),
     { title: "Field", y: { name: "field", unit: units.field }, series: data.pulses.map(fieldSeries) },
     ...(data.observables.length > OWN_CHARTS ? [data.observables] : data.observables.map(name => [name])).map(names =>
       ({ title: `Mean of ${names.length > 1 ? "each observable" : names[0]}`, y: { name: "mean" },
@@ -48,7 +50,9 @@ function timeCharts(coordinate) {
       { name: "total", values: energy, colour: INK },
       ...["kinetic", "potential"].map((name, n) =>
         ({ name, values: column(`${name}_energy`, units.energy), colour: COLOURS[n] }))] },
-    { title: "Conservation", y: { name: "deviation", log: true }, series: [
+    { title: "Probability still followed", y: { name: "probability" },
+      series: isClosed ? [] : [{ name: "squared norm", values: column("norm").map(norm => norm ** 2) }] },
+    { title: "Conservation", y: { name: "deviation", log: true }, series: !isClosed ? [] : [
       { name: "norm from 1", values: drift(column("norm"), 1) },
       ...(data.driven ? [] : [{ name: "energy from its start", unit: units.energy, values: drift(energy, energy[0]) }])] },
     { title: "Growth of the ranks", y: { name: "rank", whole: true }, times: frames.map(({ time }) => time / units.time.size),
@@ -67,15 +71,19 @@ const columns = (prefix, names) => names.filter(name => data.columns.includes(pr
   .map(name => ({ name, values: column(prefix + name) })).filter(({ values }) => values.some(Number.isFinite));
 
 /**
- * A pulse has times of its own, and is zero beyond them.
+ * A pulse has times of its own, and is zero beyond them. Its cycles can fill an area, so several must show through each other.
  * @param {Sampled & { name: string }} pulse
+ * @param {number} n
  * @returns {Series}
  */
-function fieldSeries(pulse) {
+function fieldSeries(pulse, n) {
   const { axes: [times], values } = surfaceOf(pulse, [units.time], units.field), rows = column("t", units.time);
   const [before, after] = [rows.filter(t => t < times[0]), rows.filter(t => t > times[times.length - 1])];
   const zeros = (/** @type {number[]} */ outside) => outside.map(() => 0);
-  return { name: pulse.name, times: [...before, ...times, ...after], values: [...zeros(before), ...values, ...zeros(after)] };
+  return {
+    name: pulse.name, colour: colourOf(n) + (data.pulses.length > 1 ? "80" : ""),
+    times: [...before, ...times, ...after], values: [...zeros(before), ...values, ...zeros(after)],
+  };
 }
 
 /** @type {(variables: Variable[]) => Chart[]} */

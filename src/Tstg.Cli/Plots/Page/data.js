@@ -6,6 +6,8 @@
  * @typedef {{ axes: number[][], values: number[], peak: number, unit: Unit }} Density The first axis is the slow index.
  * @typedef {{ grid: Grid, values: string }} Sampled
  * @typedef {{ axes: number[][], values: number[] }} Surface
+ * @typedef {{ name: string, state: number | null, min: (number | null)[], max: (number | null)[], flux: string }} Exit
+ * @typedef {{ name: string, energies: string, densities: string, transmissions: string }} ExitSpectrum
  * @typedef {{ frames: Frame[], potentials: Sampled[][], moving: boolean }} Film The potentials at t = 0, by scene and state.
  */
 
@@ -46,6 +48,8 @@
  * @property {string[]} coordinates
  * @property {string[]} overlaps
  * @property {string[]} regions
+ * @property {{ times: string, regions: Exit[], spectra: ExitSpectrum[] }} exits The times are those of the flux.
+ * @property {boolean} absorbs
  * @property {{ atomic: boolean, time: Unit, energy: Unit, field: Unit, length: Unit[], momentum: Unit[] }} units
  * @property {Summary} summary
  * @property {string[]} columns
@@ -62,6 +66,9 @@ const { summary, units, coordinates, states } = data;
 /** @type {(text: string, Type: new (bytes: ArrayBuffer) => ArrayLike<number>) => number[]} */
 const unpack = (text, Type) => Array.from(new Type(Uint8Array.from(atob(text), c => c.charCodeAt(0)).buffer));
 const table = unpack(data.rows, Float64Array);
+
+/** @type {(text: string, unit?: Unit) => number[]} */
+const numbersOf = (text, unit) => unpack(text, Float64Array).map(value => value / (unit?.size ?? 1));
 
 /** @type {(name: string, unit?: Unit) => number[]} */
 const column = (name, unit) => {
@@ -85,8 +92,7 @@ const nodes = ({ min, max, points }, axisUnits) => axisUnits.map((unit, j) =>
   Array.from({ length: points[j] }, (_, i) => along([min[j], max[j]], i / Math.max(1, points[j] - 1)) / unit.size));
 
 /** @type {(sampled: Sampled, axisUnits: Unit[], unit?: Unit) => Surface} */
-const surfaceOf = ({ grid, values }, axisUnits, unit) =>
-  ({ axes: nodes(grid, axisUnits), values: unpack(values, Float64Array).map(value => value / (unit?.size ?? 1)) });
+const surfaceOf = ({ grid, values }, axisUnits, unit) => ({ axes: nodes(grid, axisUnits), values: numbersOf(values, unit) });
 
 /** @type {(field: Packed, axisUnits: Unit[]) => Density} */
 const densityOf = (field, axisUnits) => {

@@ -49,8 +49,8 @@ class Movie {
     const { frame } = view;
     return [
       ...(this.isSpot ? [this.#overview(view)] : []),
-      ...(this.isPlane ? this.mapped.map(state => this.#map(view, state))
-        : [states.length > 1 ? this.#curves(view) : this.#curve(view)]),
+      ...(this.isPlane ? this.mapped.map(state => withExits(this.#map(view, state), [0, 1], state))
+        : [withExits(states.length > 1 ? this.#curves(view) : this.#curve(view), [view.coordinate])]),
       this.#phaseSpace(view),
       ...(frame.momenta.length > 0 ? [this.#momentum(view)] : []),
       ...(frame.ranks.length > 0 ? [this.#ranks(view)] : []),

@@ -58,7 +58,7 @@ function describe() {
 function animate() {
   const slider = byId("slider", HTMLInputElement), follow = byId("follow", HTMLInputElement);
   const chooser = byId("coordinate", HTMLSelectElement), play = part("play");
-  const movie = data.movie && new Movie(data.movie), spectra = spectrumPictures();
+  const movie = data.movie && new Movie(data.movie), spectra = [...exitPictures(), ...spectrumPictures()];
   coordinates.forEach(name => element(chooser, "option", name));
   part("chooser").hidden = coordinates.length < (!movie ? 4 : movie.frames[0].momenta.length > 0 ? 2 : 3);
   part("hint").hidden = false;

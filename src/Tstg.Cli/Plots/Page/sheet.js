@@ -167,6 +167,19 @@ class Sheet {
   }
 
   /**
+   * A tinted box with its name at the top.
+   * @param {number[]} across
+   * @param {number[]} up
+   * @param {string} colour
+   * @param {string} name
+   */
+  box([left, right], [bottom, top], colour, name) {
+    this.line([left, right, right, left, left], [bottom, bottom, top, top, bottom], colour, 1, [4, 4]);
+    Object.assign(this.pen, { fillStyle: `${colour}14` }).fill();
+    this.text(name, this.x((left + right) / 2), this.y(top) + 14, "center");
+  }
+
+  /**
    * @param {number} x
    * @param {number} y
    * @param {number} radius In pixels.

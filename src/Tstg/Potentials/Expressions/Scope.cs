@@ -62,6 +62,8 @@ internal sealed class Scope
 
     public Expansion Expansion { get; } = new();
 
+    public HashSet<(string Name, int Argument)> PulseCalls { get; } = [];
+
     private IEnumerable<string> ValueNames => _values.Keys.Union(_named.Keys).Union(_locals.Keys);
 
     public bool HasValue(string name) =>
@@ -111,7 +113,7 @@ internal sealed class Scope
     public int Call(string function, int a) => function switch
     {
         _ when _functions.GetValueOrDefault(function) is Spline table => _graph.Apply(new(Operation.Table, a, Table: table)),
-        _ when _functions.GetValueOrDefault(function) is Pulse pulse => pulse.Build(_graph, a),
+        _ when _functions.GetValueOrDefault(function) is Pulse pulse => Call(function, pulse, a),
         "exp" => _graph.Apply(Operation.Exp, a),
         "log" => _graph.Apply(Operation.Log, a),
         "sqrt" => _graph.Apply(Operation.Sqrt, a),
@@ -197,6 +199,12 @@ internal sealed class Scope
             ? " A letter with its own accent differs from one with a combining mark: copy the name from its definition."
             : "";
         return token.Error($"'{name}' is neither a coordinate nor a parameter. {remedy}");
+    }
+
+    private int Call(string name, Pulse pulse, int argument)
+    {
+        PulseCalls.Add((name, argument));
+        return pulse.Build(_graph, argument);
     }
 
     private void DefineFunction(string name, object function) =>

@@ -1,0 +1,42 @@
+using Tstg.Grids;
+using Tstg.Potentials;
+
+namespace Tstg.Propagation;
+
+/// <summary>Tests whether a problem's <see cref="Problem.Absorber"/> only absorbs.</summary>
+public static class Absorption
+{
+    // The samples fill boxes about the initial state, each twice as large as the one before.
+    private const int Boxes = 11, PointsPerBox = 256;
+
+    // A growth of the norm by less than this over the run is the rounding of a formula or of a table.
+    private const double Harmless = 1e-6;
+
+    /// <summary>A position and a time at which the absorber is negative, near the start if possible; null for none.</summary>
+    /// <remarks>It takes samples up to a thousand sizes of the initial state away, so it can miss a narrow dip.</remarks>
+    /// <param name="problem">The problem.</param>
+    /// <param name="end">The end of the run.</param>
+    public static (IReadOnlyList<double> Position, double Time)? NegativeAt(Problem problem, double end)
+    {
+        if (problem.Absorber is not { } absorber)
+        {
+            return null;
+        }
+
+        IReadOnlyList<Interval> body = problem.Initial.Extent(0.5).Position;
+        for (int n = 0; n < Boxes * PointsPerBox; n++)
+        {
+            double[] x = [.. body
+                .Select((range, j) => problem.Periods?[j] ?? Interval.Around(range.Centre, range.Length * (1 << (n / PointsPerBox)))
+                    .Intersect(problem.Walls?[j] ?? Interval.Everything))
+                .Select((range, j) => range.Min + (range.Length * Periodicity.Scattered(n, j)))];
+            double time = absorber.IsDriven ? end * Periodicity.Scattered(n, x.Length) : 0;
+            if (absorber.AtTime(time).Value(x) * end < -Harmless * problem.Initial.Epsilon)
+            {
+                return (x, time);
+            }
+        }
+
+        return null;
+    }
+}
