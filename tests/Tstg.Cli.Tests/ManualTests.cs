@@ -168,6 +168,22 @@ public sealed class ManualTests : IDisposable
     }
 
     [Fact]
+    public void AnExitGivesTheTransmission()
+    {
+        var barrier = new Problem(Formula.Parse("8*sech(x)^2", ["x"]), new GaussianPacket([-14], [4], imC: 0.25))
+        {
+            Regions = [[new Interval(10, double.PositiveInfinity)]],
+            Exits = [new ExitRegion(Region: 0)],
+        };
+        Snapshot end = new Simulation(barrier, new OutputTimes(end: 16, every: 16), new SplitOperatorMethod()).Run().Last();
+        ExitSpectrum gone = end.ExitSpectra()[0];
+        double share = gone.Energies.Zip(gone.Transmissions!).First(row => row.First >= 8).Second; // at the barrier's height
+
+        double momentum = Math.Sqrt(2 * gone.Energies.First(energy => energy >= 8));
+        Assert.Equal(1 / (1 + Math.Pow(Math.Cosh(Math.PI / 2 * Math.Sqrt(63)) / Math.Sinh(Math.PI * momentum), 2)), share, 1e-4);
+    }
+
+    [Fact]
     public void ADelegateGetsDerivatives()
     {
         var potential = Potential.FromFunction(2, x => Math.Cos(x[0]) * x[1] * x[1], lengthScale: 1);

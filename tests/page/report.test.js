@@ -222,3 +222,32 @@ for (const fixture of ["kernel", "tensor-train", "literal"]) {
     });
   });
 }
+
+test("exits are marked, with their flux, energies and transmission", async () => visit(await run("barrier", `
+  system = { coordinates = ["x"], potential = "8/cosh(x)^2" }
+  initial = { position = -14, momentum = 4, sigma = 1.5 }
+  time = { end = 16, output_every = 0.125 }
+  method = { name = "split-operator", tolerance = 1e-4 }
+  regions.on = { min = 10, exit = true }`), async page => {
+  const eckart = energy => 1 / (1 + (Math.cosh(Math.PI / 2 * Math.sqrt(63)) / Math.sinh(Math.PI * Math.sqrt(2 * energy))) ** 2);
+  const share = await (await picture(page, "Transmission")).read(10, 0);
+  near(share.on, eckart(share.energy), 3e-3);
+  const { energy, on } = await (await picture(page, "Energies of what has gone out")).read(0, 0), p = Math.sqrt(2 * energy);
+  near(on, eckart(energy) * gaussian(p, 4, 1 / 9) / p, 1e-3);
+  assert.match(await (await picture(page, "Density over the potential")).card.textContent(), /exits/);
+  const shown = await titles(page);
+  assert.ok(shown.includes("Flux into the exits") && !shown.includes("Conservation"));
+  assert.deepEqual(await blankPictures(page), []);
+}));
+
+test("a pulse shows through another", async () => visit(await run("pulses", `
+  system = { coordinates = ["x"], potential = "x^2/2 + x*(A(t) + B(t))" }
+  pulses.A = { shape = "sin2", amplitude = 0.02, frequency = 2000, duration = 1 }
+  pulses.B = { shape = "sin2", amplitude = 0.01, frequency = 1900, duration = 1 }
+  initial.position = 0
+  time = { end = 1, output_every = 0.5 }
+  method = { name = "split-operator", tolerance = 1e-2 }`), async page => {
+  const [inner, outer] = await (await picture(page, "Field")).canvas.evaluate(canvas => [0.45, 0.2].map(share =>
+    canvas.getContext("2d").getImageData(canvas.width / 2 + 10, share * (canvas.height - 28), 1, 1).data[0]));
+  assert.ok(inner > outer + 20, `The red of B is ${inner} under A, and A's own is ${outer}.`);
+}));

@@ -44,8 +44,8 @@ internal static class ExitWarnings
         grid.Zip(box).All(side => side.First.Max > side.Second.Min && side.First.Min < side.Second.Max);
 
     /// <summary>
-    /// The probability between the exits, or in one and on its way in. Behind the start the surface is flat, so what has come back
-    /// there has gone even without an exit.
+    /// The probability between the exits, or in one and on its way in. Behind the start the surface is flat, so what has come
+    /// back there has gone even without an exit.
     /// </summary>
     private static double Undecided(Job job, double[] first, Snapshot last, ExitCurve[] curves)
     {

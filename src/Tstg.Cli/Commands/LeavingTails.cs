@@ -42,8 +42,8 @@ internal sealed class LeavingTails(Job job, Snapshot first)
         double Side(int j, int side)
         {
             bool isClosed = job.Periods?[j] is not null || (job.Walls is { } walls && double.IsFinite(Outer(walls[j], side)));
-            (double Face, double Tip)[] tails =
-                isClosed ? [] : [.. parts.Select(part => Tail(part.State, part.Box, j, side, psi.Time)).Where(tail => tail.Face > 0)];
+            (double Face, double Tip)[] tails = isClosed ? []
+                : [.. parts.Select(part => Tail(part.State, part.Box, j, side, psi.Time)).Where(tail => tail.Face > 0)];
             isPlain |= tails.Any(tail => tail.Tip > 2 * tail.Face);
             return Start[j] + (side * tails.Select(tail => tail.Face).DefaultIfEmpty(double.PositiveInfinity).Max());
         }
@@ -51,7 +51,7 @@ internal sealed class LeavingTails(Job job, Snapshot first)
 
     private static double Outer(Interval range, int side) => side > 0 ? range.Max : -range.Min;
 
-    /// <summary>The distances from the start of the face and of the tail's tip. The face is NaN if the tail does not leave.</summary>
+    /// <summary>The distances of the face and of the tail's tip from the start. A tail that stays has NaN for a face.</summary>
     private (double Face, double Tip) Tail(int state, PhaseBox box, int j, int side, double now)
     {
         double tip = Outer(box.Position[j], side) - (side * Start[j]), body = Outer(Home[j], side) - (side * Start[j]);
@@ -88,8 +88,9 @@ internal sealed class LeavingTails(Job job, Snapshot first)
         double Floor(double distance) =>
             Line(distance).Select(x => own.Sum(term => term.Value(x))).Aggregate(double.NaN, double.MinNumber);
 
-        IEnumerable<double[]> Line(double distance) => box.Position.Index().Aggregate((IEnumerable<double[]>)[[]], (points, axis) =>
-            points.SelectMany(
+        IEnumerable<double[]> Line(double distance) => box.Position.Index().Aggregate(
+            (IEnumerable<double[]>)[[]],
+            (points, axis) => points.SelectMany(
                 _ => axis.Index == j ? [Start[j] + (side * distance)] : Across(axis.Item), (x, next) => (double[])[.. x, next]));
     }
 

@@ -44,7 +44,8 @@ internal static class ExitKeys
             .Where(j => double.IsFinite(exit.Box[j].Min) != double.IsFinite(exit.Box[j].Max))];
         return job.Method is TensorTrainMethod || job.Dimension > Limits.GridCoordinates
                 ? "a tensor train follows the whole state. Use an absorber there."
-            : open.Length == 0 ? "it needs a face on one side and no end on the other. Along one coordinate, give only min or max."
+            : open.Length == 0
+                ? "it needs a face on one side and no end on the other. Along one coordinate, give only min or max."
             : !open.All(j => job.Periods?[j] is not null || IsWalled(j)) ? null
             : job.Periods?[open[0]] is not null ? $"'{job.Coordinates[open[0]]}' is periodic, so all that goes there comes back."
             : $"a wall closes it along '{job.Coordinates[open[0]]}', so all that goes there comes back. Remove that wall.";

@@ -38,7 +38,7 @@ public sealed class FormulaContext(IReadOnlyList<string> coordinates)
 
     /// <inheritdoc cref="Parse(string)"/>
     /// <param name="text">The formula.</param>
-    /// <param name="pulseArguments">For each pulse by name, what it is called with, there or in a definition that is used.</param>
+    /// <param name="pulseArguments">For each pulse by name, what it is called with, also within definitions.</param>
     public Formula Parse(string text, out ILookup<string, Formula> pulseArguments)
     {
         ArgumentOutOfRangeException.ThrowIfZero(Coordinates.Count, nameof(coordinates));

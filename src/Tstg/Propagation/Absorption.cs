@@ -27,8 +27,8 @@ public static class Absorption
         for (int n = 0; n < Boxes * PointsPerBox; n++)
         {
             double[] x = [.. body
-                .Select((range, j) => problem.Periods?[j] ?? Interval.Around(range.Centre, range.Length * (1 << (n / PointsPerBox)))
-                    .Intersect(problem.Walls?[j] ?? Interval.Everything))
+                .Select(range => Interval.Around(range.Centre, range.Length * (1 << (n / PointsPerBox))))
+                .Select((range, j) => problem.Periods?[j] ?? range.Intersect(problem.Walls?[j] ?? range))
                 .Select((range, j) => range.Min + (range.Length * Periodicity.Scattered(n, j)))];
             double time = absorber.IsDriven ? end * Periodicity.Scattered(n, x.Length) : 0;
             if (absorber.AtTime(time).Value(x) * end < -Harmless * problem.Initial.Epsilon)

@@ -20,6 +20,31 @@ public class StatesTests : Workspace
         """;
 
     [Fact]
+    public void CouplingsThatAreAllZeroGiveNoAdiabaticColumns()
+    {
+        Run(Oscillator + "[states]\na = '0'\nb = '1'\n[couplings]\na.b = '0*x'").Exits(0);
+        Assert.DoesNotMatch("adiabatic|NaN", File.ReadAllText(PathOf("out/observables.csv")));
+        Tstg("report", Out).Exits(0);
+    }
+
+    [Theory]
+    [InlineData("[0, 12]")]
+    [InlineData("[0, inf]")]
+    public void AnEmptyOrFaintStateBesideAWallHasFrames(string walls)
+    {
+        Run($$"""
+            system = { coordinates = ["x"], walls.x = {{walls}} }
+            states = { a = "0", b = "0" }
+            couplings.a.b = "1e-4"
+            initial = { position = 5, sigma = 0.5 }
+            time = { end = 0.2, output_every = 0.1 }
+            method = { name = "split-operator", tolerance = 1e-4 }
+            """).Exits(0);
+        Assert.Equal(Math.Pow(Math.Sin(2e-5), 2), Column("population_b")[^1], 1e-13);
+        Assert.True(File.Exists(PathOf("out/frames.h5")));
+    }
+
+    [Fact]
     public void TheColumnsAreThoseOfTheClosedForm()
     {
         Run(Rabi + """
