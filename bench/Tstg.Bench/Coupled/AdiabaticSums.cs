@@ -78,12 +78,12 @@ internal static class AdiabaticSums
     private static double Roughness(double[] values, int stride)
     {
         double sum = 0;
-        for (int i = 0; i + (Order * stride) < values.Length; i++)
+        for (int i = 0; i < values.Length; i++)
         {
             double difference = 0;
             for (int k = 0; k <= Order; k++)
             {
-                difference += Differences[k] * values[i + (k * stride)];
+                difference += Differences[k] * values[(i + (k * stride)) % values.Length];
             }
 
             sum += Math.Abs(difference);

@@ -15,12 +15,12 @@ internal static class CoupledProblems
 
     private static readonly Contender[] Contenders =
     [
-        Loaded("auto", new(3, 1e-9, 8, 12), new(0.7, 1e-5, 3, 3)),
+        Contender.Loaded("auto", new(3, 1e-9, 8, 12), new(0.7, 1e-5, 3, 3)),
         new("kernel", new TstgMethod { Engine = TstgEngine.Kernel }, "name = \"tstg\"\nengine = \"kernel\"",
             [new(4, 1e-8, 6, 8)]),
-        Loaded("adaptive", new(4, 1e-7, 3, 12), new(0.7, 1e-3, 1.5, 3)),
-        Loaded("split-operator", new(4, 1e-9, 8, 12), new(1.3, 1e-6, 3, 3)),
-        Loaded("elements", new Load(3, 1e-8, 6, 8)),
+        Contender.Loaded("adaptive", new(4, 1e-7, 3, 12), new(0.7, 1e-3, 1.5, 3)),
+        Contender.Loaded("split-operator", new(4, 1e-9, 8, 12), new(1.3, 1e-6, 3, 3)),
+        Contender.Loaded("elements", new Load(3, 1e-8, 6, 8)),
     ];
 
     private static readonly Kind[] Kinds =
@@ -46,9 +46,6 @@ internal static class CoupledProblems
 
     public static Subject Subject { get; } =
         new("states", Contenders, Kinds, Draw, (setup, tolerance) => CoupledReference.Solve(setup, tolerance));
-
-    private static Contender Loaded(string name, params Load[] loads) =>
-        Contender.All.Single(contender => contender.Name == name) with { Loads = loads };
 
     private static Setup Draw(Lot lot, Dice dice, double tolerance)
     {

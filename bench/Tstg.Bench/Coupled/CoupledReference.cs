@@ -55,6 +55,8 @@ internal sealed class CoupledReference : Truth
             : null;
     }
 
+    public Spinor Row(int row) => _rows[row];
+
     public override (double Mean, double Sigma, double Range, double Error) EnergyAt(int row) => _energies[row];
 
     public override IDistribution[] Positions(int row) => [.. _rows[row].Windows.Select((_, j) => _rows[row].Positions(j))];

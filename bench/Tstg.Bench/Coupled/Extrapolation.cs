@@ -22,7 +22,7 @@ internal sealed class Extrapolation(Setup setup, double allowed, double fineness
     private const double Margin = 0.1, Room = 1.6;
 
     private const double Safety = 0.8, MostGrowth = 2, MostShrinkage = 0.2;
-    private const int FewestSteps = 20;
+    private const int FewestSteps = 20, FewestCells = 20;
 
     // Work for the copies and the looks at the edges in each step, as so many of Strang's steps.
     private const int Overhead = 8;
@@ -118,6 +118,12 @@ internal sealed class Extrapolation(Setup setup, double allowed, double fineness
         double finest = setup.Entries.Select(entry => entry.Term.Shape).Concat(setup.Factors[0].Terms)
             .Min(term => axis == 0 ? term.Width : term.SecondWidth);
         double spacing = Math.Min(Math.Tau / (high - low), finest) / fineness;
+        if (axis == 0 && setup.Period is var (min, max))
+        {
+            int cells = Stockham.Size(Math.Max(fineness * FewestCells, (max - min) / spacing));
+            return Window.Around(min, (max - min) / cells, cells, (low + high) / 2);
+        }
+
         int points = Stockham.Size((right - left) / spacing);
         return Window.Around((left + right - (points * spacing)) / 2, spacing, points, (low + high) / 2);
     }
@@ -133,6 +139,12 @@ internal sealed class Extrapolation(Setup setup, double allowed, double fineness
             var (first, last) = psi.Positions(axis).Support(_level);
             int points = psi.Windows[axis].Points;
             bool isFast = IsNearEdge(momenta.Support(_level), points);
+            if (axis == 0 && setup.Period is not null)
+            {
+                psi = isFast ? psi.Map(wave => wave.Refined(axis, Stockham.Size(Room * points))) : psi;
+                continue;
+            }
+
             if (isFast || IsNearEdge((first, last), points))
             {
                 int longer = Math.Max(points, Stockham.Size(Room * (last - first))), shift = (first + last - longer) / 2;

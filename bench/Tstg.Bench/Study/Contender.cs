@@ -23,6 +23,10 @@ internal sealed record Contender(string Name, Method Method, string Toml, Load[]
         new("tensor-train", new TensorTrainMethod(), "name = \"tensor-train\"",
             [new(14, 1e-7, 2, 30), new(4, 1e-4, 1, 10), new(2, 1e-4, 0.5, 5), new(3, 1e-3, 0.4, 5)]),
     ];
+
+    /// <summary>One of <see cref="All"/> with other loads.</summary>
+    public static Contender Loaded(string name, params Load[] loads) =>
+        All.Single(contender => contender.Name == name) with { Loads = loads };
 }
 
 /// <summary>What keeps a method's typical run to a fraction of a second.</summary>

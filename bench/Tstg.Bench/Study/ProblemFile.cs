@@ -24,6 +24,11 @@ internal static class ProblemFile
             lines.Add($"walls = {{ {string.Join(", ", ranges)} }}");
         }
 
+        if (setup.Period is { } period && setup.Box([period]) is [var ends])
+        {
+            lines.Add($"periodic = {{ {frame.Names[0]} = {List([ends.Min, ends.Max])} }}");
+        }
+
         if (setup.Table is not null)
         {
             lines.AddRange("", $"[tables.{Term.TableName}]", $"file = \"{Term.TableName}.csv\" # Not written.");

@@ -26,6 +26,9 @@ internal sealed record Scene(Term[] Terms, (double Q, double P)[] Start, double 
     /// <summary>The range of the first coordinate, at whose finite ends ψ vanishes.</summary>
     public (double Min, double Max) Walls { get; init; } = Factor.Open;
 
+    /// <inheritdoc cref="Setup.Period"/>
+    public (double Min, double Max)? Period { get; init; }
+
     /// <inheritdoc cref="Setup.Entries"/>
     public Entry[] Entries { get; init; } = [];
 

@@ -24,6 +24,9 @@ internal sealed record Setup(Frame Frame, Factor[] Factors, OutputTimes Times)
     /// <summary>The functions to take means of.</summary>
     public DrivenTerm[] Observables { get; init; } = [];
 
+    /// <summary>One period of the first coordinate, if it has one. The frame may then not be rotated.</summary>
+    public (double Min, double Max)? Period { get; init; }
+
     public int Surfaces => 1 + Entries.Select(entry => entry.Column).DefaultIfEmpty().Max();
 
     /// <summary>The formula of each surface, if there are several.</summary>
@@ -75,6 +78,7 @@ internal sealed record Setup(Frame Frame, Factor[] Factors, OutputTimes Times)
         {
             Masses = Frame.Masses,
             Walls = Walls,
+            Periods = Period is { } period ? [Box([period])[0], .. new Interval?[Frame.Dimension - 1]] : null,
             States = Array.ConvertAll(States, Parse),
             Couplings = [.. Couplings.Select(at => new StateCoupling(at.Row, at.Column, Parse(at.Text)))],
             Observables = [.. Observables.Select(Text).Select(Parse)],

@@ -35,7 +35,7 @@ internal abstract class Truth(Setup setup)
 
     public abstract IDistribution[] Momenta(int row);
 
-    public Complex Autocorrelation(int row) => setup.Start.Aggregate(
+    public virtual Complex Autocorrelation(int row) => setup.Start.Aggregate(
         Complex.Zero, (sum, term) => sum + (Complex.Conjugate(term.Amplitude) * Overlap(row, term.Packets)));
 
     /// <summary>⟨g|ψ⟩ for the product g of a packet along each u.</summary>

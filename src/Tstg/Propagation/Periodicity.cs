@@ -19,7 +19,7 @@ public static class Periodicity
     /// <summary>The first coordinate along which a term does not repeat; null if there is none.</summary>
     /// <remarks>It compares samples, so it can miss a feature that is narrower than a thousandth of the period.</remarks>
     /// <param name="problem">The problem, for its periods, its walls and the place of its initial state.</param>
-    /// <param name="term">A potential, a surface or a coupling.</param>
+    /// <param name="term">A potential, a surface, a coupling or an absorber.</param>
     /// <param name="end">The end of the run.</param>
     public static int? BrokenAlong(Problem problem, Potential term, double end = 0)
     {
@@ -54,7 +54,7 @@ public static class Periodicity
         }
 
         foreach (Potential term in problem.States.Concat(problem.Couplings.Select(coupling => coupling.Potential))
-            .Prepend(problem.Potential))
+            .Prepend(problem.Potential).Append(problem.Absorber).OfType<Potential>())
         {
             if (BrokenAlong(problem, term, end) is { } j)
             {

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Tstg.Numerics;
 using Tstg.Potentials;
@@ -164,7 +165,14 @@ internal sealed class Kicker
     private static void Add(double factor, ReadOnlySpan<double> source, Span<double> target)
     {
         const double Huge = 1e100;
-        for (int i = 0; i < source.Length; i++)
+        int i = 0;
+        for (; i + Vector<double>.Count <= source.Length; i += Vector<double>.Count)
+        {
+            Vector<double> own = new(source[i..]), isFinite = Vector.LessThan<double>(Vector.Abs(own), new(Huge));
+            (new Vector<double>(target[i..]) + (isFinite & (factor * own))).CopyTo(target[i..]);
+        }
+
+        for (; i < source.Length; i++)
         {
             target[i] += Math.Abs(source[i]) < Huge ? factor * source[i] : 0;
         }

@@ -2,6 +2,7 @@ using Tstg.Elements;
 using Tstg.Grids;
 using Tstg.Propagation.Checkpoints;
 using Tstg.Propagation.Control;
+using Tstg.Propagation.Model;
 using Tstg.Propagation.Planning;
 
 namespace Tstg.Propagation.Methods.SpectralElements;
@@ -17,6 +18,10 @@ internal readonly record struct Energies(double Lowest, double Body, double High
 
     // The share of the tolerance for the steps' error within the range.
     private const double Share = 0.01;
+
+    // A short period has few levels, and two runs can agree by chance on the wrong phase of a lone one beyond the range. So the
+    // range takes in this many more waves.
+    private const double SpareWaves = 4;
 
     public double Centre => Lowest + (CentreShare * (Highest - Lowest));
 
@@ -35,6 +40,12 @@ internal readonly record struct Energies(double Lowest, double Body, double High
             ? EnergyRange.Body / 10
             : Math.Min(run.Goal, EnergyRange.Body);
         Interval body = range.Within(EnergyRange.Body), all = range.Within(level).Union(body);
+        if (run.Hamiltonian.Periods[0] is { } period)
+        {
+            double speed = Math.Sqrt(2 * (all.Max - all.Min)) + (SpareWaves * Math.Tau / period.Length);
+            all = all with { Max = all.Min + Hamiltonian.Kinetic(speed * speed) };
+        }
+
         if (run.Timeline is null)
         {
             return new(all.Min, body.Max, all.Max);

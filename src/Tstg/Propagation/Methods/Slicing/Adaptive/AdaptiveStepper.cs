@@ -133,7 +133,13 @@ internal sealed class AdaptiveStepper : SlicedStepper
     {
         // Nothing is lost here, but the first observation may drop this much.
         _loss = Math.Max(ShareOfLoading * Run.Goal, LiveSlices.SmallestLoss);
-        Oversample(Folding is { } folding ? [.. state.Select(folding.Fold)] : state);
+        if (Folding is { } folding)
+        {
+            state = [.. state.Select(folding.Fold)];
+            Run.Budget.Initial += ShareOfFolding * _loss;
+        }
+
+        Oversample(state);
     }
 
     /// <summary>An interval that is left over takes a single slice if that will need no comparison.</summary>
