@@ -71,7 +71,7 @@ public class PeriodicTests
 
     [Theory]
     [MemberData(nameof(Methods))]
-    public void ARestoredRunOnOtherThreadsRepeatsEveryBit(string name)
+    public void ARestoredRunOnOtherThreadsGivesTheSame(string name)
     {
         var (problem, times, method) = (Rotor("3*cos(x)"), new OutputTimes(1, 0.25), Named(name, 1e-4));
         Simulation whole = new(problem, times, method, new() { Threads = 1 });
@@ -85,12 +85,13 @@ public class PeriodicTests
         Simulation resumed = new(problem, times, method, new() { Threads = 3 });
         resumed.Restore(saved[2]);
 
-        Assert.Equal(rows[^1].Numbers(), resumed.Run().Last().Numbers());
+        // Elements are stored in another basis than they move in.
+        AssertSameObservables(rows[^1], resumed.Run().Last(), name == "elements" ? 1e-13 : 0);
         Assert.Contains("another period", Assert.Throws<RefusedException>(() =>
             new Simulation(problem with { Periods = [new(0, Math.Tau)] }, times, method).Restore(saved[2])).Message);
     }
 
-    /// <summary>The second coordinate is a rotor too, or an oscillator's first odd state beside a wall.</summary>
+    /// <summary>The second coordinate is a rotor too, or is reflected by a wall, which is to subtract its mirror image.</summary>
     [Theory]
     [InlineData("split", true)]
     [InlineData("split", false)]
@@ -98,23 +99,27 @@ public class PeriodicTests
     [InlineData("train", false)]
     public void IndependentCoordinatesMoveAsAProduct(string method, bool hasWall)
     {
-        const double End = 0.4, Near = 0.01;
+        const double End = 0.5, Wall = 7, Speed = 8;
+        Interval open = new(double.NegativeInfinity, double.PositiveInfinity);
         var problem = new Problem(
-            Potential(hasWall ? "3*cos(x) + 2*y^2" : "3*cos(x) + 3*cos(y)", 2),
-            hasWall
-                ? new Superposition([(1, Packet(Near, 0)), (-1, Packet(-Near, 0))])
-                : Packet(Start, Momentum))
+            Potential(hasWall ? "3*cos(x)" : "3*cos(x) + 3*cos(y)", 2),
+            new GaussianPacket([Start, Start], [Momentum, hasWall ? Speed : Momentum], ImC))
         {
             Periods = [Turn, hasWall ? null : Turn],
-            Walls = hasWall ? [new(double.NegativeInfinity, double.PositiveInfinity), new(0, double.PositiveInfinity)] : null,
+            Walls = hasWall ? [open, open with { Max = Wall }] : null,
         };
-        Snapshot[] rows = [.. new Simulation(problem, new(End, End), Named(method, 1e-3)).Run()];
-        Complex other = hasWall ? Complex.FromPolarCoordinates(1, -3 * End) : Exact(3, End)(1) / Exact(3, 0)(1);
+        Snapshot last = problem.Finish(new(End, End), Named(method, 1e-3))[^1];
+        Func<double, Complex> rotor = Exact(3, End), second = hasWall ? y => Free(y) - Free((2 * Wall) - y) : rotor;
+        Axis line = hasWall ? new(0, Wall, 71) : Circle;
+        double square = last.Sample(Circle, line)
+            .Zip(Circle.Nodes().SelectMany(x => line.Nodes().Select(y => rotor(x) * second(y))), (a, b) => (a - b).Magnitude)
+            .Sum(miss => miss * miss);
 
-        Assert.All(((double[])[2, 3.5, -3]).Select(x => (x, Ratio: other * Exact(3, End)(x) / Exact(3, 0)(Start))), at =>
-            Assert.InRange(((rows[1].Value(at.x, 1) / rows[0].Value(Start, 1)) - at.Ratio).Magnitude, 0, 1e-2 * other.Magnitude));
+        Assert.InRange(Math.Sqrt(Circle.Spacing * line.Spacing * square), 0, last.Error.Total);
 
-        static GaussianPacket Packet(double y, double p) => new([Start, y], [Momentum, p], ImC);
+        static Complex Free(double y) => Math.Pow(ImC / Math.PI, 0.25) / Complex.Sqrt(new(1, ImC * End)) * Complex.Exp(
+            new Complex(0, Speed * (y - Start - (Speed * End / 2)))
+            - (ImC * Math.Pow(y - Start - (Speed * End), 2) / new Complex(2, 2 * ImC * End)));
     }
 
     [Fact]
