@@ -49,7 +49,8 @@ internal sealed class LineSeries
     }
 
     public static bool IsWorthwhile(Patch patch, int nodes) =>
-        patch.Axes is [{ Points: >= FewestPoints }] && nodes >= FewestNodes;
+        patch.Axes is [{ Points: >= FewestPoints } axis] && nodes >= FewestNodes
+        && (!axis.IsClosed || Fft.Length(axis.Points) == axis.Points);
 
     /// <summary>The function at some nodes, times exp(−ik(x − origin)) for the wave number and origin of a carrier.</summary>
     [MethodImpl(Lanes.Hot)]

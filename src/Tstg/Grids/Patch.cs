@@ -134,17 +134,17 @@ internal readonly record struct Patch(Band[] Axes, Block Values)
                 axes, Stack(Layers, a => whole.Layer(a) is { Norm: > 0 } own ? own.Project(axes).Values : new(Size(axes), 1)));
         }
 
-        bool isOpen = !axes[0].IsClosed && !Axes[0].IsClosed;
-        if (isOpen && axes is [var line] && line.Spacing == Axes[0].Spacing && line.Carrier == Axes[0].Carrier
+        if (axes is [{ IsClosed: false } line] && !Axes[0].IsClosed && line.Spacing == Axes[0].Spacing && line.Carrier == Axes[0].Carrier
             && (Axes[0].Origin - line.Origin) / line.Spacing is var shift && Math.Abs(shift - Math.Round(shift)) < 1e-11)
         {
             return Shifted(line, (int)Math.Round(shift));
         }
 
         // A cut through the band gives long tails, which only the sinc series has beyond the patch.
-        if (isOpen && LineSeries.IsWorthwhile(this, axes[0].Points) && IsFaintBeyond(axes[0].Momentum))
+        if (LineSeries.IsWorthwhile(this, axes[0].Points) && Ring.Unrolled(axes[0], Axes[0]) is { } nodes
+            && IsFaintBeyond(axes[0].Momentum))
         {
-            return new(axes, new LineSeries(this, axes[0].Momentum).At(axes[0].Nodes(), axes[0].Carrier, axes[0].Origin));
+            return new(axes, new LineSeries(this, axes[0].Momentum).At(nodes, axes[0].Carrier, axes[0].Origin));
         }
 
         // The first axis goes a few rows at a time, as its matrix alone could fill the memory.

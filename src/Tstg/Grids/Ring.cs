@@ -60,6 +60,13 @@ internal static class Ring
         ? x
         : Math.Clamp(x - (period.Length * Math.Floor((x - period.Min) / period.Length)), period.Min, period.Max);
 
+    /// <summary>Where a function on one axis has the values that its images sum to on another; null if images meet.</summary>
+    public static double[]? Unrolled(Band target, Band source) =>
+        target.Period is not { } period || source.IsClosed ? target.Nodes()
+        : source.Position.Widen(source.Spacing).Length < period.Length
+            ? Array.ConvertAll(target.Nodes(), x => Fold(period.Shift(source.Position.Centre - period.Centre), x))
+            : null;
+
     /// <summary>
     /// <see cref="Band.Interpolation"/> for the sum of the images. Its entries are Dirichlet's kernel (h/L) Σ exp(iky), over
     /// those multiples k of 2π/L that pass, at the distance y of a node from a point.

@@ -35,10 +35,10 @@ internal sealed class GridState(Patch patch) : SampledState
         PhaseBox visible = Extent(Invisible);
         Band[] axes = [.. visible.Position.Zip(visible.Momentum, (q, p) => (Q: q.Widen(q.Length / 8), P: p.Widen(p.Length / 8)))
             .Select((side, j) => Ring.Covering(PeriodOf(j), side.Q, side.P))];
-        if (PeriodOf(coordinate) is { } period)
+        if (PeriodOf(coordinate) is not null)
         {
             // The windows reach past the ends of the period.
-            Interval shown = new Interval(position.Min, position.Max).Widen(period.Length / 2);
+            Interval shown = new Interval(position.Min, position.Max).Widen(visible.Position[coordinate].Length / 2);
             axes[coordinate] = Band.Covering(shown, axes[coordinate].Momentum);
             return new GridState(patch.Project(axes)).WindowedDensity(coordinate, position, momentum);
         }

@@ -73,6 +73,7 @@ public partial class ExampleTests : Workspace
     [Theory]
     [InlineData("problem-file.md")]
     [InlineData("outputs.md")]
+    [InlineData("periodic.md")]
     public void TheManualsProblemsPassTheCheck(string page)
     {
         Example("tabulated");

@@ -122,6 +122,23 @@ public class PeriodicTests
             - (ImC * Math.Pow(y - Start - (Speed * End), 2) / new Complex(2, 2 * ImC * End)));
     }
 
+    /// <summary>The images of a broad rotor overlap on the open line, where their norms do not add up to one.</summary>
+    [Fact]
+    public void WhatLeavesBesideAPeriodIsBookedWithItsNormOverThePeriod()
+    {
+        Interval open = new(double.NegativeInfinity, double.PositiveInfinity);
+        var problem = new Problem(Potential("0", 2), new GaussianPacket([Start, 0], [0, 40], imC: 0.3))
+        {
+            Periods = [Turn, null],
+            Regions = [[open, open with { Min = 12 }]],
+            Exits = [new(0)],
+        };
+        Snapshot last = problem.Last(new(1.5, 0.5), Named("adaptive", 1e-2));
+
+        Assert.InRange(last.Norm, 0, 0.5);
+        Assert.Equal(1, last.Probabilities[0], 2 * last.Error.Total);
+    }
+
     [Fact]
     public void SamplesThatSpanThePeriodAreTakenAsPeriodic()
     {

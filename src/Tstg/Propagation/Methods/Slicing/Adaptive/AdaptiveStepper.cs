@@ -191,8 +191,7 @@ internal sealed class AdaptiveStepper : SlicedStepper
                 Blas.Add(-1, parts[n]!.Value.Values, kept[n].Layer(surface).Values);
             }
         });
-        double before = _slices.Norm(Patch.LayerOf(Freeze(), surface), allowed);
-        double after = _slices.Norm(Patch.LayerOf(kept, surface), allowed);
+        double before = NormOf(Patch.LayerOf(Freeze(), surface), allowed), after = NormOf(Patch.LayerOf(kept, surface), allowed);
         Set(kept);
         return new(
             [.. parts.OfType<Patch>()], (before * before) - (after * after), allowed + (before * _slices.Lattice.Aliasing));
@@ -269,6 +268,9 @@ internal sealed class AdaptiveStepper : SlicedStepper
 
         return widthsFollowed;
     }
+
+    private double NormOf(IReadOnlyList<Patch> layer, double loss) =>
+        Run.Hamiltonian.IsPeriodic ? _observer.Closed(layer).Norm : _slices.Norm(layer, loss);
 
     private Errors OnLine(Stride stride)
     {

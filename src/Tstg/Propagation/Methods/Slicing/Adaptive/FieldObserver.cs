@@ -51,13 +51,17 @@ internal sealed class FieldObserver(RunContext run)
     }
 
     /// <summary>Observes the sum of the patches' images, on a grid that closes around each period.</summary>
-    public IMeasurable[] OnPeriods(IReadOnlyList<Patch> sum, double time)
+    public IMeasurable[] OnPeriods(IReadOnlyList<Patch> sum, double time) =>
+        sum.Count > 0 ? OnGrid(Closed(sum), time) : [.. _surfaces.Select(_ => new Vacant(run.Problem.Dimension))];
+
+    /// <summary>That sum.</summary>
+    public Patch Closed(IReadOnlyList<Patch> sum)
     {
         const double BytesPerPoint = 120;
         PhaseBox box = Patch.BoxOf(sum) ?? run.Problem.Initial.Extent(0.1);
         Band[] axes = [.. box.Position.Select((range, j) => Ring.Covering(run.Hamiltonian.Periods[j], range, box.Momentum[j]))];
         return axes.Aggregate(BytesPerPoint * run.Hamiltonian.Surfaces, (bytes, axis) => bytes * axis.Points) < run.MemoryLimit
-            ? OnGrid(Patch.Sum(sum, axes), time)
+            ? Patch.Sum(sum, axes)
             : throw new CannotContinueException(
                 $"With a periodic coordinate the state is observed on one grid, and its "
                 + $"{string.Join(" × ", axes.Select(axis => axis.Points))} points do not fit in the memory. Allow more.");
