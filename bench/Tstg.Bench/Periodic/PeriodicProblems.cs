@@ -46,7 +46,8 @@ internal static class PeriodicProblems
         Scene scene = lot.Kind.Draw(stage).PerhapsRaised(dice);
         scene = d > 1 ? PeriodicScenes.WithOscillator(scene, stage) : scene;
 
-        Packet[] first = [.. scene.Start.Select((at, j) => new Packet(at.Q, at.P, j == 0 ? width : new(0, dice.Scale(0.7, 1.4))))];
+        Packet[] first =
+            [.. scene.Start.Select((at, j) => new Packet(at.Q, at.P, j == 0 ? width : new(0, dice.Scale(0.7, 1.4))))];
         Packet[] second = [.. first.Select(g => new Packet(g.Q + dice.Between(-3, 3), g.P + dice.Between(-2, 2), g.C))];
         Factor factor = dice.Chance(SuperposedShare)
             ? new Factor(scene.Terms, [(1, first), (Complex.FromPolarCoordinates(0.7, dice.Between(0, 6)), second)]).Normalised()

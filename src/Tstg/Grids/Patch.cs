@@ -134,7 +134,8 @@ internal readonly record struct Patch(Band[] Axes, Block Values)
                 axes, Stack(Layers, a => whole.Layer(a) is { Norm: > 0 } own ? own.Project(axes).Values : new(Size(axes), 1)));
         }
 
-        if (axes is [{ IsClosed: false } line] && !Axes[0].IsClosed && line.Spacing == Axes[0].Spacing && line.Carrier == Axes[0].Carrier
+        if (axes is [{ IsClosed: false } line] && !Axes[0].IsClosed
+            && line.Spacing == Axes[0].Spacing && line.Carrier == Axes[0].Carrier
             && (Axes[0].Origin - line.Origin) / line.Spacing is var shift && Math.Abs(shift - Math.Round(shift)) < 1e-11)
         {
             return Shifted(line, (int)Math.Round(shift));
