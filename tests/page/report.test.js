@@ -249,5 +249,5 @@ test("a pulse shows through another", async () => visit(await run("pulses", `
   method = { name = "split-operator", tolerance = 1e-2 }`), async page => {
   const [inner, outer] = await (await picture(page, "Field")).canvas.evaluate(canvas => [0.45, 0.2].map(share =>
     canvas.getContext("2d").getImageData(canvas.width / 2 + 10, share * (canvas.height - 28), 1, 1).data[0]));
-  assert.ok(inner > outer + 20, `The red of B is ${inner} under A, and A's own is ${outer}.`);
+  assert.ok(inner > outer + 50, `The red of B is ${inner} under A, and A's own is ${outer}.`);
 }));

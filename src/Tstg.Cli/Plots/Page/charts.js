@@ -11,8 +11,12 @@ const FLAT = 1e-3;
 // More observables than this share a chart, although their units may differ.
 const OWN_CHARTS = 4;
 
+// A canvas paints a line of one pixel piece by piece, which makes it opaque where it overlaps itself.
+const TRANSLUCENT_WIDTH = 1.25;
+
 /**
- * @typedef {{ name: string, values: number[], unit?: Unit, colour?: string, dash?: number[], times?: number[] }} Series
+ * @typedef {{ colour?: string, width?: number, dash?: number[] }} Stroke
+ * @typedef {Stroke & { name: string, values: number[], unit?: Unit, times?: number[] }} Series
  * @typedef {{ title: string, y: Omit<Scale, "range">, series: Series[], times?: number[], note?: string }} Chart
  */
 
@@ -81,7 +85,7 @@ function fieldSeries(pulse, n) {
   const [before, after] = [rows.filter(t => t < times[0]), rows.filter(t => t > times[times.length - 1])];
   const zeros = (/** @type {number[]} */ outside) => outside.map(() => 0);
   return {
-    name: pulse.name, colour: colourOf(n) + (data.pulses.length > 1 ? "80" : ""),
+    name: pulse.name, ...(data.pulses.length > 1 ? { colour: `${colourOf(n)}80`, width: TRANSLUCENT_WIDTH } : {}),
     times: [...before, ...times, ...after], values: [...zeros(before), ...values, ...zeros(after)],
   };
 }
@@ -140,7 +144,7 @@ function timePicture({ title, y, series, note, times = column("t", units.time) }
     legend: [...lines.map(({ name, unit, colour }) => ({ name: label(name, unit), colour })), ...(note ? [{ name: note }] : [])],
     paint: sheet => {
       for (const line of lines.toReversed()) {
-        sheet.line(line.times, line.heights, line.colour, line.times.length > 500 ? 1 : 1.5, line.dash);
+        sheet.line(line.times, line.heights, line.colour, line.width ?? (line.times.length > 500 ? 1 : 1.5), line.dash);
       }
       if (now !== undefined) sheet.line([now, now].map(t => t / units.time.size), sheet.yRange, GREY, 1);
     },
