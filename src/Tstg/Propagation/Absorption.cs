@@ -1,5 +1,4 @@
 using Tstg.Grids;
-using Tstg.Potentials;
 
 namespace Tstg.Propagation;
 
