@@ -172,6 +172,14 @@ public sealed class Formula : Potential
         return new(new(graph, sum, Dimension), _tables, IsDriven ? _times : other._times);
     }
 
+    /// <summary>−|f|, whose wells are where f is large.</summary>
+    internal Formula NegatedSize()
+    {
+        var graph = new Graph();
+        int size = graph.Unary(Operation.Abs, graph.Import(Graph, Root, graph.Coordinate));
+        return With(new(graph, graph.Scale(-1, size), Dimension));
+    }
+
     /// <summary>One node as a formula in some of the coordinates, with the others held at a point.</summary>
     internal Formula Part(int node, int[] kept, double[]? point = null)
     {
