@@ -11,7 +11,8 @@ namespace Tstg.Cli.Tests;
 public class LayeringTests
 {
     [Theory]
-    [InlineData("src/Tstg", "Numerics Grids Potentials Gaussians Elements PhaseSpace TensorTrains States Propagation")]
+    [InlineData("src/Tstg", "Numerics Grids Potentials Gaussians Elements PhaseSpace TensorTrains States Propagation Levels")]
+    [InlineData("src/Tstg/Levels", "Survey Lines Products Starts")]
     [InlineData("src/Tstg/Propagation", "Model Checkpoints Observables Planning Exits Control Kicking Methods")]
     [InlineData("src/Tstg/Propagation/Methods", "Fourier SpectralElements Slicing Trains")]
     [InlineData("src/Tstg/Propagation/Methods/Slicing", "Adaptive Kernel Literal")]

@@ -4,6 +4,7 @@ using System.Reflection;
 using System.Text.RegularExpressions;
 using Tstg.Gaussians;
 using Tstg.Grids;
+using Tstg.Levels;
 using Tstg.PhaseSpace;
 using Tstg.Potentials;
 using Tstg.Propagation;
@@ -181,6 +182,21 @@ public sealed class ManualTests : IDisposable
 
         double momentum = Math.Sqrt(2 * gone.Energies.First(energy => energy >= 8));
         Assert.Equal(1 / (1 + Math.Pow(Math.Cosh(Math.PI / 2 * Math.Sqrt(63)) / Math.Sinh(Math.PI * momentum), 2)), share, 1e-4);
+    }
+
+    [Fact]
+    public void LevelsGiveAStart()
+    {
+        var curve = new LevelProblem(Formula.Parse("8*(1 - exp(-x/2))^2", ["x"])) { Masses = [4] };
+        var found = new Eigenstates(curve, count: 5, tolerance: 1e-9);
+        Formula dipole = Formula.Parse("x", ["x"]);
+        double fundamental = found.Levels[1].Energy - found.Levels[0].Energy, moment = found.Matrix(dipole)[0, 1];
+        WaveFunction excited = new StateBuilder(Accuracy: 1e-8).Multiply(found.Levels[0].ToWaveFunction(), dipole);
+
+        // Morse's closed forms, with ω = 1 and N = 31.
+        Assert.Equal(1 - (2 / 32.0), fundamental, 1e-12);
+        Assert.Equal(2 * Math.Sqrt(29) / 30, Math.Abs(moment), 1e-9);
+        Assert.Equal(1, excited.Norm, 1e-12);
     }
 
     [Fact]

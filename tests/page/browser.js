@@ -35,9 +35,9 @@ export async function run(name, problem) {
 }
 
 /** Fails if the page throws, logs an error or asks for anything but itself. */
-export async function visit(folder, use, hash = "") {
+export async function visit(folder, use, hash = "", file = "report.html") {
   const page = await browser.newPage({ viewport: { width: 1280, height: 1600 } });
-  const address = pathToFileURL(join(scratch, folder, "report.html")).href, faults = [];
+  const address = pathToFileURL(join(scratch, folder, file)).href, faults = [];
   page.setDefaultTimeout(20_000);
   page.on("pageerror", fault => faults.push(fault.stack));
   page.on("console", message => message.type() === "error" && faults.push(message.text()));

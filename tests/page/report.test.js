@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { cpSync, readFileSync } from "node:fs";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { blankPictures, near, picture, root, run, scratch, titles, tstg, visit } from "./browser.js";
@@ -251,3 +251,13 @@ test("a pulse shows through another", async () => visit(await run("pulses", `
     canvas.getContext("2d").getImageData(canvas.width / 2 + 10, share * (canvas.height - 28), 1, 1).data[0]));
   assert.ok(inner > outer + 50, `The red of B is ${inner} under A, and A's own is ${outer}.`);
 }));
+
+test("the levels are drawn in the potential, and can be read", async () => {
+  writeFileSync(join(scratch, "ladder.toml"), 'system = { coordinates = ["x"], potential = "x^2/2" }');
+  await tstg("levels", "ladder.toml", "--count", "5");
+  await visit("ladder.levels", async page => {
+    assert.deepEqual(await blankPictures(page), []);
+    assert.equal(await page.locator("#levels tr").count(), 6);
+    assert.match(await (await picture(page, "Levels in the potential")).text(0, 0), /level 2 = 2\.5/);
+  }, "", "levels.html");
+});

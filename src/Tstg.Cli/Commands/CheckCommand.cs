@@ -78,7 +78,7 @@ internal static class CheckCommand
             .Where(side => double.IsFinite(side.Item.Min) || double.IsFinite(side.Item.Max))
             .Select(side => Describe(job, side.Item, side.Index))]))),
         .. job.Equation.Observables.Select(observable => ($"observable {observable.Name}", Brief(observable.Text))),
-        ("initial state", Describe(job, job.Problem.Initial)),
+        ("initial state", job.Start ?? Describe(job, job.Problem.Initial)),
     ];
 
     private static string Describe(Job job, WaveFunction state) => state switch

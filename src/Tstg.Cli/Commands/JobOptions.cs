@@ -39,6 +39,8 @@ internal sealed class JobOptions
     public Job Job(ParseResult parsed, params string[] changes) =>
         JobReader.Read(File(parsed), [.. parsed.GetValue(_set) ?? [], .. changes], Resources(parsed));
 
+    public Job System(ParseResult parsed) => JobReader.ReadSystem(File(parsed), parsed.GetValue(_set) ?? []);
+
     public RunOptions Resources(ParseResult parsed)
     {
         RunOptions options = new();

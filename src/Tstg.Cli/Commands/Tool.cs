@@ -14,6 +14,7 @@ internal static class Tool
         {
             RunCommand.Create(terminal, cancellation),
             CheckCommand.Create(terminal),
+            LevelsCommand.Create(terminal, cancellation),
             NewCommand.Create(terminal),
             ReportCommand.Create(terminal),
             PaperCommand.Create(terminal, cancellation),

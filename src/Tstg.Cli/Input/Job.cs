@@ -3,6 +3,7 @@ using Tstg.Cli.Input.Formulas;
 using Tstg.Cli.Input.Runs;
 using Tstg.Cli.Input.Units;
 using Tstg.Grids;
+using Tstg.Levels;
 using Tstg.Potentials;
 using Tstg.Propagation;
 
@@ -40,6 +41,12 @@ internal sealed record Job
     public required IReadOnlyList<Interval>? Walls { get; init; }
 
     public required IReadOnlyList<Interval?>? Periods { get; init; }
+
+    /// <summary>The Hamiltonian, for its levels.</summary>
+    public required LevelProblem System { get; init; }
+
+    /// <summary>The initial state in words, if a level or a formula goes into it.</summary>
+    public required string? Start { get; init; }
 
     [AllowNull]
     public required Problem Problem

@@ -4,6 +4,7 @@ using Tstg.Cli.Input.Toml;
 using Tstg.Cli.Input.Units;
 using Tstg.Gaussians;
 using Tstg.Grids;
+using Tstg.Levels;
 using Tstg.Propagation;
 
 namespace Tstg.Cli.Input;
@@ -36,12 +37,7 @@ internal sealed class JobReader
 
     public static Job Read(string path, IReadOnlyList<string> overrides, RunOptions? resources = null)
     {
-        var (root, text, warnings) = Open(path);
-        foreach (string assignment in overrides)
-        {
-            Overrides.Apply(root, assignment);
-        }
-
+        var (root, text, warnings) = Open(path, overrides);
         return new JobReader(path, root, warnings).Read(overrides.Count == 0 ? text : null, new(resources ?? new()));
     }
 
@@ -60,14 +56,27 @@ internal sealed class JobReader
         return new JobReader(path, root, warnings).Read(null, null) with { Text = text };
     }
 
-    private static (Entry Root, string Text, List<string> Warnings) Open(string path)
+    /// <summary>For finding levels: the file needs no start and no times, and the job has no problem to run.</summary>
+    public static Job ReadSystem(string path, IReadOnlyList<string> overrides)
+    {
+        var (root, text, warnings) = Open(path, overrides);
+        return new JobReader(path, root, warnings).Read(overrides.Count == 0 ? text : null, null, isRun: false);
+    }
+
+    private static (Entry Root, string Text, List<string> Warnings) Open(string path, params IReadOnlyList<string> overrides)
     {
         List<string> warnings = [];
         string text = InputFile.Read(path, Limits.ProblemBytes).Text(warnings.Add);
-        return (TomlReader.Read(path, text), text, warnings);
+        Entry root = TomlReader.Read(path, text);
+        foreach (string assignment in overrides)
+        {
+            Overrides.Apply(root, assignment);
+        }
+
+        return (root, text, warnings);
     }
 
-    private Job Read(string? typed, ChainReader? chain)
+    private Job Read(string? typed, ChainReader? chain, bool isRun = true)
     {
         string[] coordinates = Names.Coordinates(_system.Required("coordinates", "coordinates = [\"x\"]"));
         int d = coordinates.Length;
@@ -78,17 +87,22 @@ internal sealed class JobReader
             : new(
                 _path, coordinates, _epsilon, _units, names, _files, chain, new(chain, method.Tolerance, _warnings.Add),
                 _warnings.Add));
-        WaveFunction? initial = states.Read(_root.Required("initial", "[initial]"));
+        Entry? start = isRun ? _root.Required("initial", "[initial]") : _root["initial"];
+        WaveFunction? initial = start is null ? null : StartKeys.Given(start, states);
         var parameters = ParameterKeys.Read(_root["parameters"], _units);
         var tables = Members("tables", table => TableKeys.Read(table, _units, _files, _warnings.Add));
-        var (times, every) = Times(_root.Required("time", "[time]").Only("end", "output_every"));
+        var (times, every) = isRun || _root["time"] is not null
+            ? Times(_root.Required("time", "[time]").Only("end", "output_every"))
+            : (new(1, 1), 1);
         var pulses = Members("pulses", pulse => PulseKeys.Read(pulse, _units));
         Symbols symbols = new(_root, coordinates, parameters, tables, pulses);
         Equation equation = Equation.Read(_root, coordinates, names, symbols);
-        _warnings.AddRange(symbols.Doubts());
         var (overlaps, regions) = (Names.Members(_root["overlaps"]), Names.Members(_root["regions"]));
         double[]? masses = Masses(d);
-        WaveFunction[] targets = [.. overlaps.Select(overlap => states.Read(overlap.Entry)).OfType<WaveFunction>()];
+        WaveFunction?[] given = [.. overlaps.Select(overlap => StartKeys.Given(overlap.Entry, states))];
+        StartKeys[] starts = [.. overlaps.Select(overlap => overlap.Entry).Prepend(start).OfType<Entry>()
+            .Select(entry => new StartKeys(entry, symbols, names))];
+        _warnings.AddRange(symbols.Doubts());
         Interval[][] boxes = [.. regions.Select(region => GridKeys.Region(region.Entry, d, _units))];
         NamedExit[] exits = ExitKeys.Read(regions, boxes, names);
         Interval[]? walls = _system["walls"] is { } table ? GridKeys.Walls(table, coordinates, _units) : null;
@@ -103,6 +117,19 @@ internal sealed class JobReader
         }
 
         ForgottenScales.Check(_system, states.Packets, masses, times.End, _units, _warnings.Add);
+        LevelProblem system = new(equation.Potential.Formula)
+        {
+            Epsilon = _epsilon,
+            Masses = masses,
+            States = [.. equation.States.Select(state => state.Formula)],
+            Couplings = [.. equation.Couplings.Select(each => new StateCoupling(each.First, each.Second, each.Term.Formula))],
+            Walls = walls,
+            Periods = periods,
+        };
+        WaveFunction[] made = chain is null
+            ? []
+            : new StartMaker(system, starts, names, tables, _units, method.Tolerance, chain.Resources, _warnings.Add)
+                .Complete([initial, .. given]);
         Job job = new()
         {
             Text = typed is not null && _files.Copies.Count == 0 ? typed : TomlWriter.Document(_root),
@@ -118,13 +145,15 @@ internal sealed class JobReader
             Masses = masses,
             Walls = walls,
             Periods = periods,
-            Problem = chain is null ? null : new(equation.Potential.Formula, initial!)
+            System = system,
+            Start = start is null ? null : starts[0].Description,
+            Problem = chain is null ? null : new(equation.Potential.Formula, made[0])
             {
-                States = [.. equation.States.Select(state => state.Formula)],
-                Couplings = [.. equation.Couplings.Select(each => new StateCoupling(each.First, each.Second, each.Term.Formula))],
+                States = system.States,
+                Couplings = system.Couplings,
                 Observables = [.. equation.Observables.Select(observable => observable.Formula)],
                 Masses = masses,
-                Overlaps = targets,
+                Overlaps = made[1..],
                 Regions = boxes,
                 Exits = [.. exits.Select(exit => new ExitRegion(exit.Region, exit.State))],
                 Absorber = equation.Absorber?.Formula,
@@ -137,7 +166,7 @@ internal sealed class JobReader
             Exits = exits,
             Times = times,
             Every = every,
-            HasDefaultInterval = _root["time"]!["output_every"] is null,
+            HasDefaultInterval = _root["time"]?["output_every"] is null,
             Method = chosen,
             Output = output,
             Units = _units,

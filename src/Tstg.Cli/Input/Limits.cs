@@ -12,6 +12,7 @@ internal static class Limits
     public const int States = 32;
     public const int Observables = 1000;
     public const int Packets = 1000;
+    public const int Levels = 2000;
     public const int OutputIntervals = 1_000_000;
     public const int GridPoints = 1 << 25;
     public const int ArrayBytes = (16 * GridPoints) + (1 << 16);

@@ -68,7 +68,12 @@ internal sealed class StateReader(int dimension, double epsilon, Quantities unit
             throw file.Error("cannot be one term of a sum. Add the states up in one file.");
         }
 
-        packet.Only("position", "momentum", "im_c", "re_c", "sigma", "amplitude", "state", "file", "run");
+        if (StartKeys.All.Select(name => packet[name]).FirstOrDefault(key => key is not null) is { } made)
+        {
+            throw made.Error("cannot be part of a sum of packets. Type the whole state as one formula, or remove the key.");
+        }
+
+        packet.Only(["position", "momentum", "im_c", "re_c", "sigma", "amplitude", "state", "file", "run", .. StartKeys.All]);
         double[] position = units.PerCoordinate(packet.Required("position", "position = 0"), dimension, Kind.Length);
         double[] momentum = packet["momentum"] is { } given
             ? units.PerCoordinate(given, dimension, Kind.Momentum)

@@ -15,17 +15,21 @@ internal static class ReportPage
 {
     private const int MostRows = 4096, MostNumbers = 400_000, MostSpectrumPoints = 8192, MostSpectra = 32;
 
-    public static void Write(Stream stream, string folder, Results results, Spectra spectra, JsonObject summary)
+    public static void Write(Stream stream, string folder, Results results, Spectra spectra, JsonObject summary) =>
+        Fill(stream, "report.html", json => Data(json, folder, results, spectra, summary));
+
+    /// <summary>Writes one of the pages in Page/, with its data.</summary>
+    public static void Fill(Stream stream, string template, Action<Utf8JsonWriter> writeData)
     {
         // The template alternates between markup and the {{names}} of what to insert.
-        string[] parts = Encoding.UTF8.GetString(Resources.Read("page/report.html")).Split(["{{", "}}"], StringSplitOptions.None);
+        string[] parts = Encoding.UTF8.GetString(Resources.Read($"page/{template}")).Split(["{{", "}}"], StringSplitOptions.None);
         for (int i = 0; i < parts.Length; i++)
         {
             if (parts[i] == "data")
             {
                 // The default encoder escapes < > & and quotes, so no user's text can leave the script element.
                 using Utf8JsonWriter json = new(stream);
-                Data(json, folder, results, spectra, summary);
+                writeData(json);
             }
             else
             {
@@ -76,7 +80,7 @@ internal static class ReportPage
         }
     }
 
-    private static IEnumerable<string> Formulas(Equation equation) => equation.Hamiltonian.Where(term => term.Text.Length > 0)
+    public static IEnumerable<string> Formulas(Equation equation) => equation.Hamiltonian.Where(term => term.Text.Length > 0)
         .Select(term => ReferenceEquals(term, equation.Potential) ? $"V = {term.Text}"
             : ReferenceEquals(term, equation.Absorber) ? $"W = {term.Text}"
             : $"V[{term.Name}] = {term.Text}");

@@ -40,13 +40,15 @@ public sealed class Eigenstates
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
         int d = problem.Potential.Dimension;
         Tolerance = tolerance ?? (d > MostOnAGrid ? 1e-3 : 1e-6);
-        Require.That(Tolerance is >= LeastTolerance and < 1, $"The tolerance of levels must lie between {LeastTolerance:0e0} and 1, not {Tolerance}.");
+        Require.That(Tolerance is >= LeastTolerance and < 1,
+            $"The tolerance of levels must lie between {LeastTolerance:0e0} and 1, not {Tolerance}.");
         Require.That(
             d <= MostOnAGrid || problem.States.Count < 2,
             $"Levels of several electronic states need at most {MostOnAGrid} coordinates. Take one surface at a time.");
         ScaledProblem scaled = Scaled(problem, options ??= new());
         Space space = Space.Of(d, problem.Walls, problem.Periods);
-        _search = new(scaled, space with { Domain = [.. space.Domain.Select(scaled.Scale)] }, count, Tolerance, options, cancellation);
+        _search = new(
+            scaled, space with { Domain = [.. space.Domain.Select(scaled.Scale)] }, count, Tolerance, options, cancellation);
 
         double[] bottom = _search.Terrain.Bottom();
         (Bottom, Levels) = ([.. bottom.Select(scaled.Unscale)], []);
@@ -103,7 +105,8 @@ public sealed class Eigenstates
     private static ScaledProblem Scaled(LevelProblem problem, RunOptions options)
     {
         var origin = new double[problem.Potential.Dimension];
-        GaussianPacket packet = GaussianPacket.Product(origin, origin, Array.ConvertAll(origin, _ => Complex.ImaginaryOne), problem.Epsilon);
+        GaussianPacket packet =
+            GaussianPacket.Product(origin, origin, Array.ConvertAll(origin, _ => Complex.ImaginaryOne), problem.Epsilon);
         var run = new Problem(AtStart(problem.Potential), packet)
         {
             Masses = problem.Masses,
@@ -117,33 +120,36 @@ public sealed class Eigenstates
 
     private (double Limit, (Estimate[] Levels, Eigenfunctions Functions)? Solution) Solve(double[] bottom)
     {
-        // A well this far out is where a slope has ended in rounding, or nowhere. No well holds a state at this share of it.
+        // A minimum this far out is only where the search has ended. A limit this many quanta up confines every state.
         const double Far = Terrain.Horizon / 1e3, Confining = 1e9;
         Terrain terrain = _search.Terrain;
         double value = terrain.At(bottom);
         if (!(value < double.PositiveInfinity))
         {
-            throw RefusedException.Because($"The potential is not finite anywhere that was tried. Check its formula and the walls.");
+            throw RefusedException.Because(
+                $"The potential is not finite anywhere that was tried. Check its formula and the walls.");
         }
 
-        if (bottom.Any(x => Math.Abs(x) > Far) || value < -Math.Sqrt(double.MaxValue))
+        if (bottom.Any(x => Math.Abs(x) > Far))
         {
             double Nearer(double share) => terrain.At([.. bottom.Select(x => Math.Abs(x) > Far ? share * x : x)]);
-            if (!bottom.Any(x => Math.Abs(x) > Far) || Outskirts.KeepsFalling(Nearer(0.25), Nearer(0.5), value))
-            {
-                throw _search.Unbounded(bottom, isFar: bottom.Any(x => Math.Abs(x) > Far) || !_search.Matrix.MayBreak(
-                    Array.ConvertAll(bottom, x => Interval.Around(x, Math.Sqrt(Terrain.Finest) * (1 + Math.Abs(x))))));
-            }
-
-            return (value, null);
+            return Outskirts.KeepsFalling(Nearer(0.25), Nearer(0.5), value)
+                ? throw _search.Unbounded(bottom, isFar: true)
+                : (value, null);
         }
 
         Well well = Well.At(terrain, bottom);
+        if (well.IsCollapsed)
+        {
+            throw _search.Unbounded(bottom, isFar: !_search.Matrix.MayBreak([.. bottom.Zip(well.Lengths, Interval.Around)]));
+        }
+
         Outskirts outskirts = new(_search, well);
         double limit = outskirts.Limit - well.Floor < Confining * well.Quantum ? outskirts.Limit : double.PositiveInfinity;
         return (limit, outskirts.Limit - value <= Rounding.PerSweep * Math.Abs(value) && double.IsFinite(value) ? null
             : bottom.Length == 1 ? new LineSolver(_search, well, outskirts).Solve()
-            : bottom.Length <= MostOnAGrid ? new GridControl(_search, well, outskirts, new DenseSolver(_search, well)).Solve(_search.Count)
+            : bottom.Length <= MostOnAGrid
+            ? new GridControl(_search, well, outskirts, new DenseSolver(_search, well)).Solve(_search.Count)
             : new GridControl(_search, well, outskirts, new TrainSolver(_search, well)).Solve(1));
     }
 
@@ -151,16 +157,20 @@ public sealed class Eigenstates
     {
         if (Levels.Count < count)
         {
-            _search.Warn(Levels.Count == 0 ? (Message)$"No level is bound: the potential has no well that holds a state below its value far away."
-                : Bottom.Count > MostOnAGrid ? (Message)$"Above {MostOnAGrid} coordinates only the ground state is found, not {count} levels."
-                : (Message)$"Only {Levels.Count} {(Levels.Count == 1 ? "level is" : "levels are")} bound, of the {count} asked for.");
+            _search.Warnings.Add(Levels.Count == 0
+                ? "No level is bound: the potential has no well that holds a state below its value far away."
+                : Bottom.Count > MostOnAGrid
+                ? $"Above {MostOnAGrid} coordinates only the ground state is found, not {count} levels."
+                : $"Only {Levels.Count} {(Levels.Count == 1 ? "level is" : "levels are")} bound, of the {count} asked for.");
         }
 
         if (Levels.Index().Where(at => !(at.Item.Error <= Tolerance)).ToArray() is [_, ..] missed)
         {
             var (index, worst) = missed.MaxBy(at => at.Item.Error);
-            _search.Warn($"The eigenfunctions of {missed.Length} level(s) miss the tolerance ({Tolerance:G2}); that of level {index} "
-                + $"has the error estimate {worst.Error:G2}. Loosen the tolerance, ask for fewer levels, or soften any step or pole.");
+            _search.Warn(
+                $"The eigenfunctions of {missed.Length} level(s) miss the tolerance ({Tolerance:G2}); that of level {index} "
+                + $"has the error estimate {worst.Error:G2}. Loosen the tolerance, ask for fewer levels, or soften any step or "
+                + $"pole.");
         }
     }
 }

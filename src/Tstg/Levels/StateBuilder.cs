@@ -39,7 +39,8 @@ public sealed record StateBuilder(double Accuracy)
         var waveNumbers = new double[d];
         profile.Phase?.Expand(peak, waveNumbers, new double[d * d]);
         waveNumbers = Array.ConvertAll(waveNumbers, k => double.IsFinite(k) ? k : 0);
-        Shaped shaped = Guard(() => d == 1 ? LineShaper.Shape(profile, [.. ((double[])[box[0].Min, peak[0], box[0].Max]).Where((x, n) => n != 1 || IsInner(x, box[0]))], space.IsPeriodic[0], Accuracy)
+        Shaped shaped = Guard(() => d == 1 ? LineShaper.Shape(profile, [.. ((double[])[box[0].Min, peak[0], box[0].Max])
+            .Where((x, n) => n != 1 || IsInner(x, box[0]))], space.IsPeriodic[0], Accuracy)
             : d <= MostOnAGrid ? GridShaper.Shape(profile, box, space, waveNumbers, Accuracy)
             : TrainShaper.OfFormula(profile, peak, box, space, waveNumbers, Accuracy));
         return Normalised([shaped], d, epsilon, 0)[0]!;
@@ -57,7 +58,8 @@ public sealed record StateBuilder(double Accuracy)
         double inherited = (state.InheritedError ?? 0)
             + state.Parts.OfType<SampledWaveFunction>().Sum(part => part.EdgeError + part.ResolutionError);
         WaveFunction?[] parts = Normalised(
-            [.. given.Parts.Select(part => part is null ? null : Guard(() => Product(new(Eigenstates.AtStart(factor), null, part), space)))],
+            [.. given.Parts.Select(part =>
+                part is null ? null : Guard(() => Product(new(Eigenstates.AtStart(factor), null, part), space)))],
             d, state.Epsilon, inherited);
         return state is StateVector ? new StateVector(parts, parts.Max(part => part?.InheritedError)) : parts[0]!;
     }
@@ -77,7 +79,8 @@ public sealed record StateBuilder(double Accuracy)
 
     private Space Checked(int dimension, Potential? other) =>
         !(Accuracy is > 0 and < 1) ? throw new ArgumentException($"The accuracy must lie between 0 and 1, not {Accuracy}.")
-        : other is not null && other.Dimension != dimension ? throw new ArgumentException($"Every function needs {dimension} coordinates.")
+        : other is not null && other.Dimension != dimension
+        ? throw new ArgumentException($"Every function needs {dimension} coordinates.")
         : Space.Of(dimension, Walls, Periods);
 
     private Shaped Product(Profile profile, Space space)
@@ -93,7 +96,8 @@ public sealed record StateBuilder(double Accuracy)
             : state.Panels(j, PanelRadians) is var own ? range.Intersect(new(own[0], own[^1])) : range)];
         return box.Any(range => !(range.Length > 0)) ? throw new ArgumentException("The state lies beyond the walls. Move it.")
             : box is [var line] ? LineShaper.Shape(
-                profile, [line.Min, .. state.Panels(0, PanelRadians).Where(x => x > line.Min && x < line.Max), line.Max], space.IsPeriodic[0], Accuracy)
+                profile, [line.Min, .. state.Panels(0, PanelRadians).Where(x => x > line.Min && x < line.Max), line.Max],
+                    space.IsPeriodic[0], Accuracy)
             : GridShaper.Shape(profile, box, space, [.. state.Extent(0.5).Momentum.Select(range => range.Centre)], Accuracy);
     }
 
@@ -104,11 +108,14 @@ public sealed record StateBuilder(double Accuracy)
         double norm = present.Select(part => part.Norm).Aggregate(double.Hypot);
         if (!double.IsNormal(norm))
         {
-            throw new ArgumentException($"Its norm is {norm}, so it cannot be normalised. Check that the formula does not vanish under it.");
+            throw new ArgumentException(
+                $"Its norm is {norm}, so it cannot be normalised. Check that the formula does not vanish under it.");
         }
 
-        double error = (2 * (present.Sum(part => part.Error) + (inherited * present.Max(part => part.Gain))) / norm) + (Accuracy / 2);
+        double error =
+            (2 * (present.Sum(part => part.Error) + (inherited * present.Max(part => part.Gain))) / norm) + (Accuracy / 2);
         return [.. parts.Select(part => part is null || part.Norm == 0 ? null : new ComputedWaveFunction(
-            part.Times(1 / norm, error), [.. Enumerable.Repeat(1.0, dimension)], new double[dimension], epsilon, part.Norm / norm, error))];
+            part.Times(1 / norm, error), [.. Enumerable.Repeat(1.0, dimension)], new double[dimension], epsilon, part.Norm / norm,
+                error))];
     }
 }

@@ -20,7 +20,8 @@ internal readonly record struct RealMatrix(double[] Data, int Offset, int Rows, 
         get => ref Data[Offset + (row * Stride) + column];
     }
 
-    public static RealMatrix Of(double[] entries, int rows) => new(entries, 0, rows, entries.Length / rows, entries.Length / rows);
+    public static RealMatrix Of(double[] entries, int rows) =>
+        new(entries, 0, rows, entries.Length / rows, entries.Length / rows);
 
     /// <summary>The real part of a block, which shares its storage.</summary>
     public static RealMatrix Of(Block block) => new(block.Re, block.Offset, block.Rows, block.Columns, block.Stride);

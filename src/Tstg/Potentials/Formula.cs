@@ -176,7 +176,7 @@ public sealed class Formula : Potential
     internal Formula NegatedSize()
     {
         var graph = new Graph();
-        int size = graph.Unary(Operation.Abs, graph.Import(Graph, Root, graph.Coordinate));
+        int size = graph.Apply(Operation.Abs, graph.Import(Graph, Root, graph.Coordinate));
         return With(new(graph, graph.Scale(-1, size), Dimension));
     }
 

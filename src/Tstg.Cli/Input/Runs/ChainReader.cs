@@ -13,6 +13,8 @@ internal sealed class ChainReader(RunOptions resources, int depth = 0)
 {
     private readonly Dictionary<string, EarlierRun> _opened = [];
 
+    public RunOptions Resources => resources;
+
     /// <summary>The finished run in a folder. Errors point at the key that names it.</summary>
     public EarlierRun Open(Entry key, string folder)
     {

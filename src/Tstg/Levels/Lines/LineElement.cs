@@ -3,6 +3,7 @@ using Tstg.Elements;
 using Tstg.Grids;
 using Tstg.Levels.Survey;
 using Tstg.Numerics;
+using Tstg.Propagation.Methods.SpectralElements;
 using static Tstg.Elements.Legendre;
 
 namespace Tstg.Levels.Lines;
@@ -25,7 +26,7 @@ internal sealed class LineElement
     public LineElement(LevelSearch search, LineMesher mesher, Interval range)
     {
         int states = search.Matrix.Size, size = states * Size;
-        double h = range.Length, ceiling = Highest * Math.Max(Math.Pow(Degree / h, 2), mesher.Scale), spread = 0;
+        double h = range.Length, ceiling = Highest * Math.Max(Math.Pow(Degree / h, 2), mesher.Scale), spread = 0, misfit = 0;
         double[] nodes = Array.ConvertAll(Gauss.OnPanels([range.Min, range.Max]).Nodes, mesher.Within);
         (Range, Modes, _potential) = (range, states * Element.Modes, new(size, size));
         foreach (var (a, b, entry) in search.Matrix.Entries)
@@ -36,10 +37,16 @@ internal sealed class LineElement
             block.CopyTo(_potential.RowRange(a * Size, Size).ColumnRange(b * Size, Size));
             block.CopyTo(_potential.RowRange(b * Size, Size).ColumnRange(a * Size, Size));
             spread += values.Max() - values.Min();
+            RealMatrix fit = RealGemm.Overlaps(RealMatrix.Of([.. values.Zip(Unit.Weights, (v, w) => v * w)], 1), AtNodes);
+            misfit += fit.Times(AtNodes).Data.Zip(values, (fitted, value) => Math.Abs(fitted - value)).Max();
         }
 
-        // The rule is exact to degree 63, of which a resolved density takes a quarter. No bound holds right at a pole.
-        Aliasing = mesher.Detail(range, 4 * Degree / h) is var detail && mesher.MaySplit(range) && detail < ceiling ? detail : spread;
+        // The rule is exact to degree 63, of which a resolved density takes a quarter. No bound holds right at a pole, and
+        // beside a kink it is that of the kink, so there the samples tell.
+        double detail = mesher.Detail(range, 4 * Degree / h);
+        Aliasing = !mesher.MaySplit(range) || !(detail < ceiling) ? spread
+            : search.Matrix.MayBreak([Mesher.Inside(range)]) ? Math.Min(detail, misfit)
+            : detail;
 
         Basis = new(size, size);
         var kinetic = new RealMatrix(size, size);

@@ -33,8 +33,6 @@ internal sealed class LineFunctions : Eigenfunctions
 
     private int States => _matrix.Width / Size;
 
-    public bool HasPole(LineMesher mesher) => Array.Exists(_matrix.Elements, element => !mesher.MaySplit(element.Range));
-
     /// <summary>Functions on a mesh whose elements are each one or two of these, in this basis.</summary>
     public RealMatrix Holding(LineMatrix coarse, RealMatrix rows)
     {
@@ -139,7 +137,8 @@ internal sealed class LineFunctions : Eigenfunctions
         return (RealGemm.Overlaps(applied, rows), error);
     }
 
-    private RealMatrix Part(RealMatrix rows, int element, int state) => rows.ColumnRange((element * _matrix.Width) + (state * Size), Size);
+    private RealMatrix Part(RealMatrix rows, int element, int state) =>
+        rows.ColumnRange((element * _matrix.Width) + (state * Size), Size);
 
     private Piecewise[] Pieces(int level) => [.. Enumerable.Range(0, States).Select(a =>
     {

@@ -76,9 +76,12 @@ internal sealed class LineMesher(LevelSearch search, Well well, Interval reach)
             seed = search.Matrix.FirstBreak(Math.Max(Domain.Min, seed - near), Math.Min(Domain.Max, seed + near)) is { } found
                 && !IsCovered(new(found, found)) ? Noted(found) : seed;
             edges.Add(seed);
-            double low = March(seed, -1, covered.Select(part => part.Max).Where(x => x < seed).Append(Domain.Min).Max(), energy, edges);
-            double high = March(seed, 1, covered.Select(part => part.Min).Where(x => x > seed).Append(Domain.Max).Min(), energy, edges);
-            Interval joined = covered.Where(part => part.Max == low || part.Min == high).Aggregate(new Interval(low, high), (a, b) => a.Union(b));
+            double low = March(
+                seed, -1, covered.Select(part => part.Max).Where(x => x < seed).Append(Domain.Min).Max(), energy, edges);
+            double high =
+                March(seed, 1, covered.Select(part => part.Min).Where(x => x > seed).Append(Domain.Max).Min(), energy, edges);
+            Interval joined = covered.Where(part =>
+                part.Max == low || part.Min == high).Aggregate(new Interval(low, high), (a, b) => a.Union(b));
             covered.Add(joined);
             if (search.Space.IsPeriodic[0] && (low == Domain.Min || high == Domain.Max))
             {
@@ -106,7 +109,8 @@ internal sealed class LineMesher(LevelSearch search, Well well, Interval reach)
                 && Math.Abs(end - found) > least ? Noted(found) : end;
             for (; ; length *= Shrinking)
             {
-                double gap = Math.Abs(stop - x) / length, to = gap <= 1 ? stop : gap < Sliver ? (x + stop) / 2 : x + (side * length);
+                double gap = Math.Abs(stop - x) / length;
+                double to = gap <= 1 ? stop : gap < Sliver ? (x + stop) / 2 : x + (side * length);
                 var element = new Interval(Math.Min(x, to), Math.Max(x, to));
                 double[] values = Array.ConvertAll(
                     Legendre.Gauss.OnPanels([element.Min, element.Max]).Nodes, node => search.Terrain.At([Within(node)]));
@@ -137,6 +141,7 @@ internal sealed class LineMesher(LevelSearch search, Well well, Interval reach)
     {
         double waveNumber = 2 * Legendre.Degree / element.Length;
         return radians <= Radians + (depth / 2) && Detail(element, waveNumber)
-            <= Math.Min(MostDetail, DetailShare * search.Tolerance * Math.Exp(depth)) * Hamiltonian.Kinetic(waveNumber * waveNumber);
+            <= Math.Min(
+                MostDetail, DetailShare * search.Tolerance * Math.Exp(depth)) * Hamiltonian.Kinetic(waveNumber * waveNumber);
     }
 }

@@ -20,12 +20,14 @@ internal sealed class LineSolver(LevelSearch search, Well well, Outskirts outski
 
     private const int MostRounds = 40, MostIdleRounds = 4;
 
-    // The halves are trusted to be this much better only if their error is seen to fall. At a critical pole it falls as
-    // 1/log(length), and so is about as many times the difference as there have been halvings.
+    // The halves err by at most so many times the difference: as a rule, and at a critical pole, where the error falls only as
+    // 1/log(length).
     private const double Converging = 2, Stalled = 100;
 
     private readonly LineMesher _mesher = new(search, well, outskirts.Reach[0]);
     private readonly Dictionary<Interval, LineElement> _elements = [];
+
+    private double _factor = Converging;
 
     private bool IsRing => search.Space.IsPeriodic[0];
 
@@ -51,19 +53,18 @@ internal sealed class LineSolver(LevelSearch search, Well well, Outskirts outski
             var (rough, roughRows) = coarse.Solve(count, search.Cancellation);
             var functions = new LineFunctions(fine.Matrix, rows, search.Space);
             RealMatrix moved = functions.Holding(coarse.Matrix, roughRows);
-            Estimate[] levels = Compare(Converging);
+            Estimate[] levels = Estimate.Compared(
+                own, rows, ([.. rough.Select(level => level.Energy)], moved), _factor, fine.Spacing(0), search.Tolerance);
             double worst = levels[..wanted].Max(level => level.Error);
             (best, idle) = worst < best / Math.Sqrt(2) ? (worst, 0) : (best, idle + 1);
             double[] next = worst > search.Tolerance ? Refined(edges, functions) : edges;
-            if (next.Length == edges.Length || round == MostRounds || idle == MostIdleRounds || next.Length > LineMesher.MostElements)
+            if (next.Length == edges.Length || round == MostRounds || idle == MostIdleRounds
+                || next.Length > LineMesher.MostElements)
             {
-                return ((worst > search.Tolerance && functions.HasPole(_mesher) ? Compare(Stalled) : levels)[..wanted], functions);
+                return (levels[..wanted], functions);
             }
 
             edges = next;
-
-            Estimate[] Compare(double factor) => Estimate.Compared(
-                own, rows, ([.. rough.Select(level => level.Energy)], moved), factor, fine.Spacing(0), search.Tolerance);
         }
     }
 
@@ -80,7 +81,7 @@ internal sealed class LineSolver(LevelSearch search, Well well, Outskirts outski
                 ? energy + step
                 : limit - ((limit - energy) / Approach);
             double[] edges = _mesher.Edges(energy);
-            RefusePoles();
+            InspectPoles();
             LineSpectrum spectrum = Spectrum(edges.Length > 2 ? edges : Piecewise.Halved(edges));
             int below = spectrum.Matrix.CountBelow(energy);
             if ((below > search.Count && spectrum.Closed(search.Count, below) < below) || limit - energy < least)
@@ -90,8 +91,11 @@ internal sealed class LineSolver(LevelSearch search, Well well, Outskirts outski
         }
     }
 
-    /// <summary>A pole binds without end if it is −1/|x| or worse, and at a wall if it is worse than −1/8x².</summary>
-    private void RefusePoles()
+    /// <summary>
+    /// A pole binds without end if it is −1/|x| or worse, and at a wall if it is worse than −1/8x². With g/x² at a wall, each
+    /// halving divides the energy's error by only 2^√(1 + 8g).
+    /// </summary>
+    private void InspectPoles()
     {
         const double Ratio = 100, Near = 1e-9, Critical = -0.125 * (1 + 1e-4);
         Interval domain = search.Space.Domain[0];
@@ -99,7 +103,8 @@ internal sealed class LineSolver(LevelSearch search, Well well, Outskirts outski
         {
             double near = Near * Math.Max(well.Lengths[0], Math.Abs(place));
             bool isWall = !IsRing && (place - domain.Min < near || domain.Max - place < near);
-            foreach (double step in ((double[])[-near, near]).Where(step => place + step > domain.Min && place + step < domain.Max))
+            foreach (double step in ((double[])[-near, near]).Where(step =>
+                place + step > domain.Min && place + step < domain.Max))
             {
                 double inner = search.Terrain.At([place + step]), outer = search.Terrain.At([place + (Ratio * step)]);
                 double outermost = search.Terrain.At([place + (Ratio * Ratio * step)]);
@@ -108,6 +113,9 @@ internal sealed class LineSolver(LevelSearch search, Well well, Outskirts outski
                 {
                     throw search.Unbounded([place], isFar: false);
                 }
+
+                double gain = Math.Pow(2, Math.Sqrt(Math.Max(0, 1 + (8 * (inner - outermost) * near * near))));
+                _factor = isWall && gain < 2 ? Math.Clamp(Converging / (gain - 1), _factor, Stalled) : _factor;
             }
         }
     }
@@ -116,7 +124,8 @@ internal sealed class LineSolver(LevelSearch search, Well well, Outskirts outski
     private void WarnOfPartition(double[] edges, double top)
     {
         const double Towering = 1e6, Near = 1e-7;
-        if (!IsRing && edges[0] < 0 && edges[^1] > 0 && search.Terrain.At([Near * well.Lengths[0]]) - top > Towering * well.Quantum
+        if (!IsRing && edges[0] < 0 && edges[^1] > 0
+            && search.Terrain.At([Near * well.Lengths[0]]) - top > Towering * well.Quantum
             && search.Matrix.MayBreak([Interval.Around(0, Near * well.Lengths[0])])
             && edges.Any(x => x * well.Point[0] < 0 && search.Terrain.At([x]) < top))
         {
@@ -142,7 +151,9 @@ internal sealed class LineSolver(LevelSearch search, Well well, Outskirts outski
         return new(new(elements, search.Matrix.Size, IsRing), well, outskirts.Limit);
     }
 
-    /// <summary>Without the outer half of an element at each open end, so that what the box does shows in the comparison.</summary>
+    /// <summary>
+    /// Without the outer half of an element at each open end, so that what the box does shows in the comparison.
+    /// </summary>
     private double[] Trimmed(double[] edges) =>
     [
         edges[0] == search.Space.End(0, -1) ? edges[0] : (edges[0] + edges[1]) / 2,
@@ -150,12 +161,16 @@ internal sealed class LineSolver(LevelSearch search, Well well, Outskirts outski
         edges[^1] == search.Space.End(0, 1) ? edges[^1] : (edges[^2] + edges[^1]) / 2,
     ];
 
-    /// <summary>Splits the elements whose halves hold most of what they cannot, or all if that does not explain the error.</summary>
+    /// <summary>
+    /// Splits the elements whose halves hold most of what they cannot, or all if that does not explain the error.
+    /// </summary>
     private double[] Refined(double[] edges, LineFunctions functions)
     {
         const double Share = 0.03;
         double[] misfits = functions.Misfits();
-        double threshold = misfits.Max() > Share * search.Tolerance ? Share * Math.Max(search.Tolerance, Share * misfits.Max()) : -1;
+        double threshold = misfits.Max() > Share * search.Tolerance
+            ? Share * Math.Max(search.Tolerance, Share * misfits.Max())
+            : -1;
         return [.. edges.Concat(Ranges(edges).Where((range, k) => misfits[k] > threshold && _mesher.MaySplit(range))
             .Select(range => range.Centre)).Order()];
     }

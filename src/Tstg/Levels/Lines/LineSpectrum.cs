@@ -76,7 +76,8 @@ internal sealed class LineSpectrum(LineMatrix matrix, Well well, double limit)
     /// <summary>The lowest levels, which must end with a cluster, and a row of Legendre coefficients for each.</summary>
     public (Estimate[] Levels, RealMatrix Rows) Solve(int count, CancellationToken cancellation)
     {
-        var (levels, rows, random) = (new Estimate[count], new RealMatrix(count, matrix.Width * matrix.Elements.Length), new Random(1));
+        var (levels, rows, random) =
+            (new Estimate[count], new RealMatrix(count, matrix.Width * matrix.Elements.Length), new Random(1));
         for (int first = 0, end; first < count; first = end)
         {
             end = Closed(first + 1, count);
@@ -91,7 +92,8 @@ internal sealed class LineSpectrum(LineMatrix matrix, Well well, double limit)
             {
                 double centre = Locate(first);
                 RealMatrix.Create(cluster.Rows, cluster.Rows, (i, j) =>
-                        matrix.Energy(cluster.Row(i), cluster.Row(j)).Value - (centre * RealMatrix.Dot(cluster.Row(i), cluster.Row(j))))
+                        matrix.Energy(cluster.Row(i), cluster.Row(j))
+                            .Value - (centre * RealMatrix.Dot(cluster.Row(i), cluster.Row(j))))
                     .Eigen().Vectors.Times(cluster).CopyTo(cluster);
             }
 

@@ -65,7 +65,8 @@ internal sealed class DenseHamiltonian
 
             var (levels, vectors) = line.Eigen();
             _modes[j] = (vectors, vectors.Transposed());
-            (_heights, separable) = (Sums(_heights, Array.ConvertAll(levels, level => level - levels[0])), Sums(separable, least));
+            (_heights, separable) =
+                (Sums(_heights, Array.ConvertAll(levels, level => level - levels[0])), Sums(separable, least));
         }
 
         _damping = new double[search.Matrix.Size * size];
@@ -88,7 +89,8 @@ internal sealed class DenseHamiltonian
     public double[]? Undefined { get; }
 
     /// <summary>The height at which V is cut on a grid with these spacings.</summary>
-    public static double Ceiling(IEnumerable<double> spacings) => Highest * spacings.Sum(h => Hamiltonian.Kinetic(Math.Pow(Math.PI / h, 2)));
+    public static double Ceiling(IEnumerable<double> spacings) =>
+        Highest * spacings.Sum(h => Hamiltonian.Kinetic(Math.Pow(Math.PI / h, 2)));
 
     [MethodImpl(Lanes.Hot)]
     public void Multiply(RealMatrix source, RealMatrix target)

@@ -22,9 +22,11 @@ internal sealed class DenseSolution(GridAxis[] axes, Estimate[] own, RealMatrix 
 
     public override IEnumerable<GridCell> Cells(int count) => GridForm.Cells(rows.RowRange(0, count), Axes);
 
-    public override Estimate[] Compared(Estimate[] levels, GridSolution coarse, double factor, double spacing, double tolerance) =>
+    public override Estimate[] Compared(Estimate[] levels, GridSolution coarse, double factor, double spacing,
+        double tolerance) =>
         Estimate.Compared(
-            levels, rows, ([.. coarse.Own.Select(level => level.Energy)], ((DenseSolution)coarse).On(Axes, levels.Length)), factor,
+            levels, rows, ([.. coarse.Own.Select(level => level.Energy)], ((DenseSolution)coarse).On(Axes, levels.Length)),
+                factor,
             spacing, tolerance);
 
     public override (State State, double Norm)[] Parts(int level, double noise) => [.. Enumerable.Range(0, States)
@@ -35,7 +37,8 @@ internal sealed class DenseSolution(GridAxis[] axes, Estimate[] own, RealMatrix 
         RealGemm.Transform(rows.RowRange(level, 1), [.. Axes.Select((axis, j) => axis.Interpolation(nodes[j]))]).Data;
 
     public override double[] Density(int level, int axis, double[] nodes) => GridForm.Marginal(
-        GridForm.Along(rows.RowRange(level, 1), Axes, axis, Axes[axis].Interpolation(nodes)), nodes.Length, GridForm.Stride(Axes, axis));
+        GridForm.Along(rows.RowRange(level, 1), Axes, axis, Axes[axis].Interpolation(nodes)), nodes.Length,
+            GridForm.Stride(Axes, axis));
 
     /// <summary>The sum over the grid. The function's detail beyond the grid bounds what that gets wrong.</summary>
     public override (RealMatrix Entries, double Error) Matrix(Potential function, int count, double tolerance)

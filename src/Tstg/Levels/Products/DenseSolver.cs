@@ -25,7 +25,9 @@ internal sealed class DenseSolver(LevelSearch search, Well well) : IGridSolver
     public static double Spacing(IReadOnlyList<double> energies, Well well) =>
         Math.Max(energies[^1] - energies[0], Close * well.Quantum) / energies.Count;
 
-    /// <summary>The number of levels up to the first clear gap after these. One that has no end within the block is cut.</summary>
+    /// <summary>
+    /// The number of levels up to the first clear gap after these. One that has no end within the block is cut.
+    /// </summary>
     public static int Closed(IReadOnlyList<double> energies, int count, Well well)
     {
         while (count < energies.Count - 1 && energies[count] - energies[count - 1] < Close * Spacing(energies, well))
@@ -40,9 +42,10 @@ internal sealed class DenseSolver(LevelSearch search, Well well) : IGridSolver
     {
         const double ProductsPerAxis = 6, ProductsPerVector = 40;
         double block = Block(count), values = GridForm.Size(axes) * search.Matrix.Size;
-        double work = values * ((ProductsPerAxis * axes.Sum(axis => axis.Points)) + (ProductsPerVector * Math.Min(block, UsualBlock)));
+        double work =
+            values * ((ProductsPerAxis * axes.Sum(axis => axis.Points)) + (ProductsPerVector * Math.Min(block, UsualBlock)));
         return Math.Max(
-            Math.Max(UsualBlock * work / MostWork, (double)axes.Max(axis => axis.Points) / MostPoints),
+            Math.Max(UsualBlock * work / MostWork, Math.Pow((double)axes.Max(axis => axis.Points) / MostPoints, 3)),
             sizeof(double) * (Lobpcg.RowsPerVector + 2) * block * values / Math.Min(search.MemoryLimit, 8.0 * int.MaxValue));
     }
 
@@ -63,6 +66,13 @@ internal sealed class DenseSolver(LevelSearch search, Well well) : IGridSolver
                 continue;
             }
 
+            for (int n = 0; n < rows.Rows; n++)
+            {
+                // A ground state comes out positive.
+                double[] row = rows.Row(n).ToArray();
+                RealMatrix.Scale(row.Max() >= -row.Min() ? 1 : -1, rows.Row(n));
+            }
+
             // A residual r leaves the error r/gap in the function, and r²/gap in the energy.
             Estimate[] own = [.. values.Select((value, n) => Gap(values, closed, n) is var gap && residuals[n] < gap
                 ? new Estimate(well.Floor + value, (2 * residuals[n] * residuals[n] / gap) + Rounded(value), residuals[n] / gap)
@@ -77,13 +87,15 @@ internal sealed class DenseSolver(LevelSearch search, Well well) : IGridSolver
         double[] Allowed(double[] values)
         {
             int closed = Closed(values, count, well);
-            return [.. values.Select((_, n) => Math.Max(noise, n < closed ? accuracy * Gap(values, closed, n) : Loose * Spacing(values, well)))];
+            return [.. values.Select((_, n) =>
+                Math.Max(noise, n < closed ? accuracy * Gap(values, closed, n) : Loose * Spacing(values, well)))];
         }
     }
 
     private static int Block(int count) => count + Math.Max(FewestSpares, count / 4);
 
-    private double Gap(double[] values, int closed, int level) => Math.Max(values[closed] - values[level], Close * Spacing(values, well));
+    private double Gap(double[] values, int closed, int level) =>
+        Math.Max(values[closed] - values[level], Close * Spacing(values, well));
 
     /// <summary>Known vectors, and then smooth noise that favours low places.</summary>
     private RealMatrix Start(DenseHamiltonian hamiltonian, RealMatrix known, int block)

@@ -13,6 +13,7 @@ internal sealed class GridAxis
 {
     private readonly Interval _span;
     private readonly double[] _even;
+    private RealMatrix? _toModes;
 
     /// <param name="range">The box, or the period.</param>
     /// <param name="spacing">The most that the points may be apart at the centre.</param>
@@ -55,8 +56,6 @@ internal sealed class GridAxis
     /// <summary>The orthogonal matrix from the values to the modes, by rising wave number.</summary>
     public RealMatrix ToModes => _toModes ??= RealMatrix.Create(Points, Points, (m, i) => Math.Sqrt(Spacing) * Mode(m, _even[i]));
 
-    private RealMatrix? _toModes;
-
     /// <summary>With g = du/dx, −½ d²/dx² becomes −½ g (d²/du²) g + g g″/4 − g′²/8.</summary>
     public RealMatrix Kinetic()
     {
@@ -65,7 +64,8 @@ internal sealed class GridAxis
         RealMatrix kinetic = RealGemm.Overlaps(slopes, slopes);
         for (int i = 0; i < Points; i++)
         {
-            kinetic[i, i] += Math.Pow(Spacing / Weights[i] / Stretch, 2) * ((3 * Math.Pow(Math.Tanh(_even[i] / Stretch), 2)) - 2) / 8;
+            kinetic[i, i] += Math.Pow(Spacing / Weights[i] / Stretch,
+                2) * ((3 * Math.Pow(Math.Tanh(_even[i] / Stretch), 2)) - 2) / 8;
         }
 
         return kinetic;
@@ -105,5 +105,6 @@ internal sealed class GridAxis
 
     private double Mode(int mode, double u) => IsPeriodic && mode == 0
         ? 1 / Math.Sqrt(_span.Length)
-        : Math.Sqrt(2 / _span.Length) * Math.Sin((WaveNumber(mode) * (u - _span.Min)) + (IsPeriodic && mode % 2 == 1 ? Math.PI / 2 : 0));
+        : Math.Sqrt(2 / _span.Length)
+        * Math.Sin((WaveNumber(mode) * (u - _span.Min)) + (IsPeriodic && mode % 2 == 1 ? Math.PI / 2 : 0));
 }

@@ -22,8 +22,9 @@ internal sealed class GridControl(LevelSearch search, Well well, Outskirts outsk
     // The grid of the result is finer by this factor than the one before it, and longer at each end by this share.
     private const double CheckFiner = 1.18, CheckLonger = 0.06;
 
-    // The finer grid errs by at most this many times the difference, unless the error is seen to fall quickly.
-    private const double Slow = 8;
+    // The finer grid errs by at most this many times the difference, unless the error is seen to fall quickly. Where V
+    // slopes into a wall it never falls faster than the fourth power of the spacing.
+    private const double Slow = 8, AtAWall = 3;
 
     // With a step or a pole more points gain little, so only this share of the solver's effort is spent on them.
     private const double RoughLoad = 0.12;
@@ -48,7 +49,8 @@ internal sealed class GridControl(LevelSearch search, Well well, Outskirts outsk
         {
             solution = solver.Solve(axes, count, solution, accuracy);
             GridReading reading = Read(solution, count);
-            if (_others.Beyond([.. axes.Select(axis => axis.Range)], solution.Own[count - 1].Energy) is { } other && Admit(other, count))
+            if (_others.Beyond([.. axes.Select(axis => axis.Range)], solution.Own[count - 1].Energy) is { } other
+                && Admit(other, count))
             {
                 (axes, solution, accuracy) = (First(count), null, Filling);
                 continue;
@@ -57,8 +59,10 @@ internal sealed class GridControl(LevelSearch search, Well well, Outskirts outsk
             int bound = Enumerable.Range(0, count)
                 .TakeWhile(n => solution.Own[n].Energy < outskirts.Limit || reading.Edge(n) < Filling).Count();
             GridAxis[] next = Grown(axes, reading, bound < count ? Filling : target);
-            bool isSpent = round >= MostRounds || solver.Load(Checking(next), count) > (reading.IsRough || bound < count ? RoughLoad : 1);
-            if (bound < count && (isSpent || Enumerable.Range(0, axes.Length).All(j => IsFollowed(axes[j], j, reading.Edges[bound][j]))))
+            bool isSpent =
+                round >= MostRounds || solver.Load(Checking(next), count) > (reading.IsRough || bound < count ? RoughLoad : 1);
+            if (bound < count
+                && (isSpent || Enumerable.Range(0, axes.Length).All(j => IsFollowed(axes[j], j, reading.Edges[bound][j]))))
             {
                 search.Warn($"Level {bound} is left out: it fills the largest box that was tried ("
                     + $"{search.Describe([.. axes.Select(axis => axis.Range)])}), so it is not bound, or too weakly to tell.");
@@ -73,7 +77,8 @@ internal sealed class GridControl(LevelSearch search, Well well, Outskirts outsk
 
             double final = IterationShare * Math.Max(search.Tolerance, isSpent ? IterationShare * reading.Tails.Max() : 0);
             GridSolution coarse = accuracy > final ? solver.Solve(axes, count, solution, final) : solution;
-            if (!isSpent && coarse != solution && Grown(axes, reading = Read(coarse, count), target) is var again && !again.SequenceEqual(axes))
+            if (!isSpent && coarse != solution && Grown(axes, reading = Read(coarse, count), target) is var again
+                && !again.SequenceEqual(axes))
             {
                 (solution, accuracy) = (coarse, final);
                 continue;
@@ -97,7 +102,8 @@ internal sealed class GridControl(LevelSearch search, Well well, Outskirts outsk
     private GridReading Read(GridSolution solution, int count) => new(search, well, solution, solution.Own.Length == 1
         ? 1
         : DenseSolver.Closed([.. solution.Own.Select(level => level.Energy)], count, well) is var closed
-            && solution.Own[closed - 1].Energy - solution.Own[count - 1].Energy < Filling * Math.Abs(outskirts.Limit - solution.Own[count - 1].Energy)
+            && solution.Own[closed - 1].Energy - solution.Own[count - 1]
+            .Energy < Filling * Math.Abs(outskirts.Limit - solution.Own[count - 1].Energy)
         ? closed
         : count);
 
@@ -105,13 +111,17 @@ internal sealed class GridControl(LevelSearch search, Well well, Outskirts outsk
     {
         int count = Math.Min(fine.Count, coarse.Own.Length);
         double ratio = fine.Worst / rough.Worst;
-        double factor = fine.IsRough || !(ratio < 1) ? Slow : Math.Clamp(2 * ratio / (1 - ratio), 1, Slow);
+        double least = solution.Axes.Where((_, j) => GridForm.Walls(solution.Axes, search.Space, j) != Interval.Everything).Any()
+            ? AtAWall
+            : 1;
+        double factor = fine.IsRough || !(ratio < 1) ? Slow : Math.Clamp(2 * ratio / (1 - ratio), least, Slow);
         Estimate[] own = [.. solution.Own.Take(count).Select((level, n) => level with
         {
             EnergyError = level.EnergyError + fine.Aliasing[n],
             Error = level.Error + Math.Min(1, fine.Roughness.Sum() + fine.Edge(n)),
         })];
-        return solution.Compared(own, coarse, fine.Worst < Filling * search.Tolerance ? 1 : factor, fine.Spacing, search.Tolerance);
+        return solution.Compared(own, coarse, fine.Worst < Filling * search.Tolerance ? least
+            : factor, fine.Spacing, search.Tolerance);
     }
 
     private void WarnOfGaps(GridReading reading)
@@ -149,9 +159,11 @@ internal sealed class GridControl(LevelSearch search, Well well, Outskirts outsk
     {
         // More levels reach farther and are finer alike. The box lies a little aside, so that no point meets a pole.
         const double Aside = 0.0137;
-        double growth = Math.Pow(count, 0.25 / well.Point.Length), spacing = FirstSpacing * _wells.Min(each => each.Lengths[j]) / growth;
+        double growth = Math.Pow(count, 0.25 / well.Point.Length);
+        double spacing = FirstSpacing * _wells.Min(each => each.Lengths[j]) / growth;
         Interval domain = search.Space.Domain[j];
-        Interval range = _wells.Select(each => Interval.Around(each.Point[j] + (Aside * spacing), Radius * growth * each.Lengths[j]))
+        Interval range =
+            _wells.Select(each => Interval.Around(each.Point[j] + (Aside * spacing), Radius * growth * each.Lengths[j]))
             .Aggregate((a, b) => a.Union(b)).Intersect(domain);
 
         // A sine series stays smooth across a wall only if the points lie evenly about it.
@@ -159,7 +171,8 @@ internal sealed class GridControl(LevelSearch search, Well well, Outskirts outsk
         bool levelsOff = solver.MayStretch && outskirts.Limits[j] - well.Floor < Math.Pow(Followed, 2) * well.Quantum;
         return search.Space.IsPeriodic[j]
             ? new GridAxis(domain, spacing, isPeriodic: true)
-            : new(range, spacing, false, centre, levelsOff ? Stretch / Radius * range.Shift(-centre).Magnitude : double.PositiveInfinity);
+            : new(range, spacing, false, centre, levelsOff ? Stretch / Radius * range.Shift(-centre).Magnitude
+            : double.PositiveInfinity);
     })];
 
     private bool IsFollowed(GridAxis axis, int j, (double Low, double High) edges) =>
@@ -167,7 +180,8 @@ internal sealed class GridControl(LevelSearch search, Well well, Outskirts outsk
         && (edges.High < Filling || axis.Range.Max - well.Point[j] > Followed * well.Lengths[j]);
 
     private GridAxis[] Checking(GridAxis[] axes) => [.. axes.Select((axis, j) => axis.Grown(
-        axis.Range.Widen((double.IsFinite(axis.Stretch) ? 2 : 1) * CheckLonger * axis.Range.Length).Intersect(search.Space.Domain[j]),
+        axis.Range.Widen((double.IsFinite(axis.Stretch) ? 2 : 1) * CheckLonger * axis.Range.Length)
+            .Intersect(search.Space.Domain[j]),
         CheckFiner))];
 
     /// <summary>An axis that needs nothing stays the same object.</summary>
@@ -178,7 +192,8 @@ internal sealed class GridControl(LevelSearch search, Well well, Outskirts outsk
         // A function that is cut off has high modes for that reason alone.
         double tail = Math.Max(reading.Tails[j] > Math.Max(low, high) / 10 ? reading.Tails[j] : 0, reading.Roughness[j]);
         double finer = 1 + (reading.IsBlind[j] ? Growth(1) : Growth(tail)), reach = double.IsFinite(axis.Stretch) ? 2 : 1;
-        double middle = Math.Clamp(well.Point[j], axis.Range.Min + (axis.Range.Length / 4), axis.Range.Max - (axis.Range.Length / 4));
+        double middle =
+            Math.Clamp(well.Point[j], axis.Range.Min + (axis.Range.Length / 4), axis.Range.Max - (axis.Range.Length / 4));
         Interval range = new Interval(
             axis.Range.Min - (reach * Growth(low) * (middle - axis.Range.Min)),
             axis.Range.Max + (reach * Growth(high) * (axis.Range.Max - middle))).Intersect(search.Space.Domain[j]);

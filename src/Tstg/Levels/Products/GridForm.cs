@@ -40,7 +40,8 @@ internal static class GridForm
         return weights;
     }
 
-    public static double[] Marginal(RealMatrix rows, GridAxis[] axes, int axis) => Marginal(rows, axes[axis].Points, Stride(axes, axis));
+    public static double[] Marginal(RealMatrix rows, GridAxis[] axes, int axis) =>
+        Marginal(rows, axes[axis].Points, Stride(axes, axis));
 
     /// <summary>The same for each mode of the axis.</summary>
     public static double[] Spectrum(RealMatrix rows, GridAxis[] axes, int axis) =>
@@ -53,7 +54,9 @@ internal static class GridForm
     public static double Edge(double[] marginal, GridAxis axis, double end, int side)
     {
         int rim = Math.Max(2, (int)(EdgeShare * marginal.Length));
-        return (side > 0 ? axis.Range.Max : axis.Range.Min) == end ? 0 : Math.Sqrt((side > 0 ? marginal[^rim..] : marginal[..rim]).Sum());
+        return (side > 0 ? axis.Range.Max : axis.Range.Min) == end
+            ? 0
+            : Math.Sqrt((side > 0 ? marginal[^rim..] : marginal[..rim]).Sum());
     }
 
     /// <summary>Boxes of a few points that tile the grid, with the local spacings and each row's squared norm in them.</summary>
@@ -93,7 +96,8 @@ internal static class GridForm
     }
 
     /// <summary>
-    /// The function (first row + i·second row)·exp(i Σ carrierⱼ xⱼ) on even points. Between walls it comes with its mirror images.
+    /// The function (first row + i·second row)·exp(i Σ carrierⱼ xⱼ) on even points. Between walls it comes with its mirror
+    /// images.
     /// </summary>
     /// <param name="rows">One row or two.</param>
     /// <param name="axes">Their grid.</param>
@@ -124,7 +128,8 @@ internal static class GridForm
             turn += carriers[j] * bands[j].Origin;
         }
 
-        var (values, patch, factor) = (RealGemm.Transform(rows, matrices), new Patch(bands), Complex.FromPolarCoordinates(1, turn));
+        var (values, patch, factor) =
+            (RealGemm.Transform(rows, matrices), new Patch(bands), Complex.FromPolarCoordinates(1, turn));
         Block target = patch.Values;
         for (int i = 0; i < values.Columns; i++)
         {

@@ -3,7 +3,9 @@ using Tstg.Propagation.Model;
 
 namespace Tstg.Levels.Products;
 
-/// <summary>What the lowest levels on a grid show of its faults: their edges, their highest modes, and V's detail under them.</summary>
+/// <summary>
+/// What the lowest levels on a grid show of its faults: their edges, their highest modes, and V's detail under them.
+/// </summary>
 internal sealed class GridReading
 {
     // A well between the points can hold a level of its own if it is deeper than this share of their kinetic energy.
@@ -14,8 +16,10 @@ internal sealed class GridReading
         GridAxis[] axes = solution.Axes;
         double[] energies = [.. solution.Own.Select(level => level.Energy)];
         (Count, Spacing) = (count, energies.Length > 1 ? DenseSolver.Spacing(energies, well) : well.Quantum);
-        Edges = [.. Enumerable.Range(0, count).Select(level => axes.Select((axis, j) => solution.Marginal(level, j) is var marginal
-            ? (GridForm.Edge(marginal, axis, search.Space.End(j, -1), -1), GridForm.Edge(marginal, axis, search.Space.End(j, 1), 1))
+        Edges = [.. Enumerable.Range(0, count).Select(level =>
+            axes.Select((axis, j) => solution.Marginal(level, j) is var marginal
+            ? (GridForm.Edge(marginal, axis, search.Space.End(j, -1), -1),
+            GridForm.Edge(marginal, axis, search.Space.End(j, 1), 1))
             : default).ToArray())];
         Tails = [.. axes.Select((_, j) => Enumerable.Range(0, count).Max(level => GridForm.Tail(solution.Spectrum(level, j))))];
         (Aliasing, Roughness, IsBlind) = (new double[count], new double[axes.Length], new bool[axes.Length]);
@@ -68,7 +72,8 @@ internal sealed class GridReading
 
     public double Edge(int level) => Edges[level].Max(ends => Math.Max(ends.Low, ends.High));
 
-    public (double Low, double High) EdgesAlong(int axis) => (Edges.Max(each => each[axis].Low), Edges.Max(each => each[axis].High));
+    public (double Low, double High) EdgesAlong(int axis) =>
+        (Edges.Max(each => each[axis].Low), Edges.Max(each => each[axis].High));
 
     /// <summary>The largest of the signs of error.</summary>
     public double Worst => Math.Max(Enumerable.Range(0, Count).Max(Edge), Math.Max(Tails.Max(), Roughness.Max()));

@@ -18,7 +18,8 @@ internal sealed class OtherWells(LevelSearch search, Well well, Outskirts outski
     {
         Terrain terrain = search.Terrain;
         IEnumerable<double[]> mirrored = Enumerable.Range(0, box.Length + 1).Select(double[] (k) =>
-            [.. well.Point.Select((x, j) => Math.Clamp(k == j || k == box.Length ? -x : x, terrain.Domain[j].Min, terrain.Domain[j].Max))]);
+            [.. well.Point.Select((x, j) =>
+                Math.Clamp(k == j || k == box.Length ? -x : x, terrain.Domain[j].Min, terrain.Domain[j].Max))]);
         foreach (double[] point in mirrored.Where(point => terrain.At(point) < energy && !Holds(point))
             .Concat(terrain.Below(energy, outskirts.Reach, well.Point, well.Lengths, IsInside)).Take(MostTrials))
         {
@@ -51,7 +52,8 @@ internal sealed class OtherWells(LevelSearch search, Well well, Outskirts outski
         double[] between = Slide([.. other.Zip(foot, (a, b) => (a + b) / 2)]);
         return moved > Displaced / 4 && search.Terrain.At(other) <= search.Terrain.At(foot) + (Level * well.Quantum)
             && Distance(between, foot) > Displaced * Displaced * Distance(well.Point, foot)
-            && (moved < 2 * Displaced || search.Terrain.At([.. foot.Select((x, j) => x + (Displaced * Displaced * (other[j] - x)))]) <= search.Terrain.At(foot));
+            && (moved < 2 * Displaced || search.Terrain.At(
+            [.. foot.Select((x, j) => x + (Displaced * Displaced * (other[j] - x)))]) <= search.Terrain.At(foot));
     }
 
     private double Distance(double[] a, double[] b) => a.Select((x, j) => Math.Abs(x - b[j]) / well.Lengths[j]).Max();

@@ -34,7 +34,8 @@ internal sealed class TrainSolution(GridAxis[] axes, Estimate own, SchmidtTrain 
             [(j, axis.Spacing)], [weights.Sum()])));
     }
 
-    public override Estimate[] Compared(Estimate[] levels, GridSolution coarse, double factor, double spacing, double tolerance) =>
+    public override Estimate[] Compared(Estimate[] levels, GridSolution coarse, double factor, double spacing,
+        double tolerance) =>
     [
         new(
             levels[0].Energy, levels[0].EnergyError + (factor * Math.Abs(levels[0].Energy - coarse.Own[0].Energy)),
@@ -61,7 +62,8 @@ internal sealed class TrainSolution(GridAxis[] axes, Estimate own, SchmidtTrain 
         const double Share = 0.01;
         double size = Math.Abs(function.Value([.. Extent(1, 0.5).Select(range => range.Max)]));
         Train values = TrainSolver.Tabulate(
-            function, [.. Axes.Select(axis => axis.Band)], state.Distributions(), Share * tolerance * size, CancellationToken.None);
+            function, [.. Axes.Select(axis => axis.Band)], state.Distributions(), Share * tolerance * size,
+                CancellationToken.None);
         return (RealMatrix.Of([Train.Dot(values.Times(Train)).Real], 1), Cells(1).Sum(cell => cell.Weights[0]
             * function.DetailBeyond(cell.Box, cell.Spacings[0].Axis, GridCell.Aliased(cell.Spacings[0].Spacing))));
     }

@@ -25,7 +25,8 @@ internal sealed class TrainSolver(LevelSearch search, Well well) : IGridSolver
     public bool MayStretch => false;
 
     /// <summary>A function as a train that is accurate well into the tails of these distributions.</summary>
-    public static Train Tabulate(Potential function, Grids.Band[] axes, double[][] distributions, double accuracy, CancellationToken cancellation)
+    public static Train Tabulate(
+        Potential function, Grids.Band[] axes, double[][] distributions, double accuracy, CancellationToken cancellation)
     {
         const double Flattening = 0.25, Least = 1e-3;
         double[][] visited = Array.ConvertAll(distributions, weights =>
@@ -41,7 +42,7 @@ internal sealed class TrainSolver(LevelSearch search, Well well) : IGridSolver
         }
     }
 
-    public double Load(GridAxis[] axes, int count) => (double)axes.Max(axis => axis.Points) / MostPoints;
+    public double Load(GridAxis[] axes, int count) => Math.Pow((double)axes.Max(axis => axis.Points) / MostPoints, 3);
 
     public GridSolution Solve(GridAxis[] axes, int count, GridSolution? earlier, double accuracy)
     {
@@ -51,7 +52,8 @@ internal sealed class TrainSolver(LevelSearch search, Well well) : IGridSolver
         SchmidtTrain state = ((earlier as TrainSolution)?.On(axes) ?? Product(axes, kinetic)).Round(0);
         double misfit = PotentialShare * search.Tolerance * well.Quantum, perBond = 1 / Math.Sqrt(2 * axes.Length);
         Train potential = Tabulate(
-            search.Problem.Hamiltonian.Potential, [.. axes.Select(axis => axis.Band)], state.Distributions(), misfit, search.Cancellation);
+            search.Problem.Hamiltonian.Potential, [.. axes.Select(axis => axis.Band)], state.Distributions(), misfit,
+                search.Cancellation);
         Train trial = state.Train;
         double before = double.PositiveInfinity, cut = CutShare * accuracy * perBond;
         for (int round = 0; ; round++)
@@ -62,12 +64,14 @@ internal sealed class TrainSolver(LevelSearch search, Well well) : IGridSolver
             double norm = Math.Sqrt(Blas.SquaredNorm(residual.Cores[^1].Values)), gap = GapShare * sweep.Gap;
             if (norm < accuracy * gap || round == MostRounds || state.Train.Rank * (potential.Rank + 2) > MostResidualRank)
             {
-                double error = Math.Min(norm, norm * norm / gap) + misfit + (axes.Length * Rounding.PerSweep * Math.Abs(sweep.Energy));
+                double error =
+                    Math.Min(norm, norm * norm / gap) + misfit + (axes.Length * Rounding.PerSweep * Math.Abs(sweep.Energy));
                 return new TrainSolution(axes, new(sweep.Energy, error, Math.Min(1, norm / gap)), state, search.Space);
             }
 
             (cut, before) = (norm > before / 2 ? cut / 3 : cut, norm);
-            trial = state.Train.Plus(SchmidtTrain.Truncate(residual, LeftOut * perBond * norm).Train.Scale(-CutShare * accuracy / norm));
+            trial = state.Train.Plus(SchmidtTrain.Truncate(residual, LeftOut * perBond * norm)
+                .Train.Scale(-CutShare * accuracy / norm));
         }
     }
 

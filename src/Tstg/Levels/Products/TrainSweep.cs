@@ -48,7 +48,8 @@ internal sealed class TrainSweep(Train state, Train potential, RealMatrix[] kine
                 {
                     var (lower, rows) = Factorisation.Best.Lq(_cores[j].Columns.Transposed());
                     _cores[j] = _cores[j] with { Values = rows.Transposed(), Right = rows.Rows };
-                    (_cores[j + 1], left) = (_cores[j + 1].After(lower.Transposed()), left.Past(_cores[j], _potential[j], _kinetic[j]));
+                    (_cores[j + 1], left) =
+                        (_cores[j + 1].After(lower.Transposed()), left.Past(_cores[j], _potential[j], _kinetic[j]));
                 }
             }
         }
@@ -56,7 +57,8 @@ internal sealed class TrainSweep(Train state, Train potential, RealMatrix[] kine
         return new([.. _cores], Array.ConvertAll(_cores, core => Block.Identity(core.Size)));
     }
 
-    private static Core[] OnPoints(Train train) => [.. train.Cores.Zip(train.Bases, (core, basis) => core.Transform(basis.Transposed()))];
+    private static Core[] OnPoints(Train train) =>
+        [.. train.Cores.Zip(train.Bases, (core, basis) => core.Transform(basis.Transposed()))];
 
     private static Core[] Mirrored(Core[] cores) => [.. cores.Reverse().Select(core => core.Mirrored)];
 
@@ -69,7 +71,8 @@ internal sealed class TrainSweep(Train state, Train potential, RealMatrix[] kine
 
         // The preconditioner is the coordinate's own operator, with V averaged over both sides.
         RealMatrix line = _kinetic[j].Copy(), weights = RealMatrix.Of(_potential[j].Columns);
-        RealMatrix before = Densities(start.RowRange(0, 1).Reshape(core.Left)), after = Densities(start.RowRange(0, 1).Reshape(core.Left * core.Size).Transposed());
+        RealMatrix before = Densities(start.RowRange(0, 1).Reshape(core.Left));
+        RealMatrix after = Densities(start.RowRange(0, 1).Reshape(core.Left * core.Size).Transposed());
         double[] ends = Array.ConvertAll(right.Potential, matrix => RealMatrix.Dot(matrix.Data, after.Data));
         for (int row = 0; row < weights.Rows; row++)
         {
@@ -83,7 +86,8 @@ internal sealed class TrainSweep(Train state, Train potential, RealMatrix[] kine
         Precondition(start.RowRange(1, 1), 0);
         var (values, vectors, _) = new Lobpcg(Multiply, Precondition, Workers.Serial, cancellation)
             .Solve(start, found => [accuracy * (found[1] - found[0]), Loose * (found[1] - found[0])], MostRounds);
-        (Energy, Gap, _cores[j]) = (values[0], Math.Min(Gap, values[1] - values[0]), core with { Values = vectors.RowRange(0, 1).ToBlock() });
+        (Energy, Gap, _cores[j]) =
+            (values[0], Math.Min(Gap, values[1] - values[0]), core with { Values = vectors.RowRange(0, 1).ToBlock() });
 
         void Precondition(RealMatrix row, double height) => RealGemm.Along(inverse, inverse, core.Right, row.Copy(), row);
 

@@ -30,7 +30,8 @@ internal static class GridShaper
             GridCell[] cells = [.. GridForm.Cells(rows.Reshape(1), axes)];
             double[] errors = [.. axes.Select((axis, j) => (CutOverTail * GridForm.Tail(GridForm.Spectrum(rows, axes, j)))
                 + Math.Sqrt(cells.Sum(part => Missed(profile, part, j, cell))))];
-            GridAxis[] next = [.. axes.Select((axis, j) => errors[j] < accuracy * norm / axes.Length ? axis : axis.Grown(axis.Range, Finer))];
+            GridAxis[] next =
+                [.. axes.Select((axis, j) => errors[j] < accuracy * norm / axes.Length ? axis : axis.Grown(axis.Range, Finer))];
             if (next.SequenceEqual(axes) || GridForm.Size(next) > MostValues || next.Any(axis => axis.Points > MostPoints))
             {
                 return new(norm, errors.Sum(), profile.Gain(GridForm.Nodes(axes)), (factor, noise) =>
@@ -59,7 +60,8 @@ internal static class GridShaper
         Complex[] values = profile.Sample(GridForm.Nodes(axes));
         for (int j = 0; j < axes.Length; j++)
         {
-            Complex[] turns = Array.ConvertAll(axes[j].Nodes, x => Complex.FromPolarCoordinates(Math.Sqrt(axes[j].Spacing), -carriers[j] * x));
+            Complex[] turns =
+                Array.ConvertAll(axes[j].Nodes, x => Complex.FromPolarCoordinates(Math.Sqrt(axes[j].Spacing), -carriers[j] * x));
             for (int i = 0, stride = GridForm.Stride(axes, j); i < values.Length; i++)
             {
                 values[i] *= turns[i / stride % turns.Length];

@@ -70,7 +70,8 @@ internal static class LineShaper
         }
 
         // No bound holds beside a pole or where a formula overflows, and there the samples have to tell.
-        double height = values.Max(Complex.Abs), detail = profile.Detail([Mesher.Inside(range)], 0, 2 * Degree / range.Length, height);
+        double height = values.Max(Complex.Abs);
+        double detail = profile.Detail([Mesher.Inside(range)], 0, 2 * Degree / range.Length, height);
         return new(range, coefficients, Math.Sqrt(Blas.SquaredNorm(coefficients)),
             Math.Sqrt(misfit) + (Math.Sqrt(range.Length) * (double.IsFinite(detail) ? detail : height)));
     }

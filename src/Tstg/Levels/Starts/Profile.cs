@@ -18,7 +18,9 @@ internal sealed record Profile(Potential Amplitude, Potential? Phase, WaveFuncti
         Complex[] values = State?.Sample(nodes) ?? [.. Enumerable.Repeat(Complex.One, amplitudes.Length)];
         for (int i = 0; i < values.Length; i++)
         {
-            values[i] = values[i] == 0 || amplitudes[i] == 0 ? 0 : values[i] * Complex.FromPolarCoordinates(amplitudes[i], phases?[i] ?? 0);
+            values[i] = values[i] == 0 || amplitudes[i] == 0
+                ? 0
+                : values[i] * Complex.FromPolarCoordinates(amplitudes[i], phases?[i] ?? 0);
         }
 
         return Array.TrueForAll(values, Complex.IsFinite)
@@ -32,7 +34,9 @@ internal sealed record Profile(Potential Amplitude, Potential? Phase, WaveFuncti
     /// </summary>
     public double Detail(Interval[] box, int axis, double waveNumber, double height)
     {
-        double under = State is null ? 1 : State.Sample([.. box.Select(range => (double[])[range.Min, range.Centre, range.Max])]).Max(Complex.Abs);
+        double under = State is null
+            ? 1
+            : State.Sample([.. box.Select(range => (double[])[range.Min, range.Centre, range.Max])]).Max(Complex.Abs);
         return (under == 0 ? 0 : under * Amplitude.DetailBeyond(box, axis, waveNumber))
             + (height * double.MinNumber(Phase?.DetailBeyond(box, axis, waveNumber) ?? 0, 2));
     }
@@ -48,13 +52,16 @@ internal sealed record Profile(Potential Amplitude, Potential? Phase, WaveFuncti
             return 0;
         }
 
-        double[] sizes = Array.ConvertAll(State.Sample(nodes), Complex.Abs), amplitudes = GridPotential.Tabulate(Amplitude, nodes);
+        double[] sizes = Array.ConvertAll(State.Sample(nodes), Complex.Abs);
+        double[] amplitudes = GridPotential.Tabulate(Amplitude, nodes);
         double peak = sizes.Max();
         return amplitudes.Zip(sizes, (amplitude, size) => Math.Abs(amplitude) * Math.Min(1, Math.Sqrt(size / (Body * peak))))
             .Where(double.IsFinite).Max();
     }
 
-    /// <summary>The point at which a formula is largest, and a box beyond which it has less than this share of its norm.</summary>
+    /// <summary>
+    /// The point at which a formula is largest, and a box beyond which it has less than this share of its norm.
+    /// </summary>
     /// <exception cref="ArgumentException">It vanishes, or cannot be normalised.</exception>
     public (double[] Peak, Interval[] Box) Support(Space space, double loss)
     {
@@ -89,8 +96,9 @@ internal sealed record Profile(Potential Amplitude, Potential? Phase, WaveFuncti
 
         double Reach(int j, int side, double level)
         {
-            double away = Terrain.Finest * Math.Max(1, 1e3 * Math.Abs(peak[j])), most = Math.Abs(space.End(j, side) - peak[j]);
-            while (away < Math.Min(most, Terrain.Horizon) && terrain.At([.. peak[..j], peak[j] + (side * away), .. peak[(j + 1)..]]) < -level * height)
+            double away = Well.Shortest(peak[j]), most = Math.Abs(space.End(j, side) - peak[j]);
+            while (away < Math.Min(most, Terrain.Horizon)
+                && terrain.At([.. peak[..j], peak[j] + (side * away), .. peak[(j + 1)..]]) < -level * height)
             {
                 away *= 1 + (2 * Margin);
             }
@@ -101,7 +109,8 @@ internal sealed record Profile(Potential Amplitude, Potential? Phase, WaveFuncti
         // The search has a budget, so it is repeated for as long as it finds anything.
         void Include(double level)
         {
-            for (Interval[] before = []; !before.SequenceEqual(box) && box.Select((range, j) => range.Length / widths[j]).Max() < Widest;)
+            for (Interval[] before =
+                []; !before.SequenceEqual(box) && box.Select((range, j) => range.Length / widths[j]).Max() < Widest;)
             {
                 before = box;
                 foreach (double[] point in terrain.Below(-level * height, terrain.Domain, peak, widths, part =>

@@ -15,10 +15,12 @@ internal static class TrainShaper
     private const double Finer = 1.3, Longer = 0.05, Tightening = 0.03;
 
     /// <summary>A formula, by cross approximation.</summary>
-    public static Shaped OfFormula(Profile profile, double[] peak, Interval[] box, Space space, double[] waveNumbers, double accuracy) =>
+    public static Shaped OfFormula(Profile profile, double[] peak, Interval[] box, Space space, double[] waveNumbers,
+        double accuracy) =>
         Refine(
             [.. box.Select((range, j) => Ring.Covering(
-                space.IsPeriodic[j] ? range : null, range, Interval.Around(waveNumbers[j], FirstPoints * Math.PI / range.Length)))],
+                space.IsPeriodic[j] ? range
+                    : null, range, Interval.Around(waveNumbers[j], FirstPoints * Math.PI / range.Length)))],
             accuracy, 0, (axes, threshold) => Interpolate(profile, peak, axes, threshold));
 
     /// <summary>A state times a formula.</summary>
@@ -49,24 +51,30 @@ internal static class TrainShaper
             double change = before?.On(axes).Train.Distance(now.Train) ?? double.PositiveInfinity;
             if (change <= accuracy * now.Norm || round == MostRounds)
             {
-                return new(now.Norm, ((round == MostRounds ? MostRounds : 1) * change) + now.Dropped + (threshold * now.Norm), gain,
+                return new(now.Norm, ((round == MostRounds ? MostRounds : 1) * change) + now.Dropped + (threshold * now.Norm),
+                    gain,
                     (factor, _) => new TrainState(axes, now.Train.Scale(factor).Round(0)));
             }
 
             before = new(axes, now.Train, 0);
             axes = Array.ConvertAll(axes, axis => Ring.Covering(
-                axis.Period, axis.Position.Widen(Longer * axis.Position.Length), Interval.Around(axis.Carrier, Finer * Math.PI / axis.Spacing)));
+                axis.Period, axis.Position.Widen(Longer * axis.Position.Length),
+                    Interval.Around(axis.Carrier, Finer * Math.PI / axis.Spacing)));
         }
     }
 
-    /// <summary>Suffixes are drawn from the product of the cuts through the peak, and each column is divided by that product.</summary>
+    /// <summary>
+    /// Suffixes are drawn from the product of the cuts through the peak, and each column is divided by that product.
+    /// </summary>
     private static Train Interpolate(Profile profile, double[] peak, Band[] axes, double threshold)
     {
         double height = Math.Abs(profile.Amplitude.Value(peak));
-        double[][] cuts = [.. axes.Select((axis, j) => Array.ConvertAll(Line(j, peak), value => (value.Magnitude / height) + threshold))];
+        double[][] cuts =
+            [.. axes.Select((axis, j) => Array.ConvertAll(Line(j, peak), value => (value.Magnitude / height) + threshold))];
         double[][] densities = Array.ConvertAll(cuts, cut => Draws.Normalised(Array.ConvertAll(cut, size => size * size)));
         Random random = new(1);
-        Train train = Cross.Approximate(Fibres, [.. axes.Select(axis => Train.Ones(axis.Points).Re)], threshold * height, MostRank);
+        Train train =
+            Cross.Approximate(Fibres, [.. axes.Select(axis => Train.Ones(axis.Points).Re)], threshold * height, MostRank);
         return train.Map((basis, j) => basis.ScaleColumns(BlockAlgebra.Create(1, axes[j].Points, (_, i) =>
             Complex.FromPolarCoordinates(Math.Sqrt(axes[j].Spacing), -axes[j].Carrier * i * axes[j].Spacing))));
 
@@ -78,7 +86,8 @@ internal static class TrainShaper
             for (int column = 0; column < suffixes; column++)
             {
                 var (suffix, weight) = Draws.FromProduct(densities[(j + 1)..], random);
-                double scale = suffix.Select((i, k) => cuts[j + 1 + k][i]).Aggregate(Math.Sqrt(weight), (all, size) => all / size);
+                double scale =
+                    suffix.Select((i, k) => cuts[j + 1 + k][i]).Aggregate(Math.Sqrt(weight), (all, size) => all / size);
                 foreach (var (n, prefix) in prefixes.Index())
                 {
                     Complex[] line = Line(j, [.. ((int[])[.. prefix, 0, .. suffix]).Select((i, k) => axes[k][i])]);

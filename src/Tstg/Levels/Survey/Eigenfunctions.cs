@@ -14,7 +14,9 @@ internal abstract class Eigenfunctions
     /// <summary>The box beyond each of whose faces none of the lowest levels has more than this norm.</summary>
     public abstract Interval[] Extent(int count, double loss);
 
-    /// <summary>One of them on each electronic state, with the norm of that part. Detail below the noise may be dropped.</summary>
+    /// <summary>
+    /// One of them on each electronic state, with the norm of that part. Detail below the noise may be dropped.
+    /// </summary>
     public abstract (State State, double Norm)[] Parts(int level, double noise);
 
     /// <summary>One of them on a tensor grid, in C order and state by state.</summary>

@@ -36,10 +36,12 @@ internal sealed class LevelSearch(
 
     public void Warn(Message message) => Warnings.Add(message.ToString());
 
-    public RefusedException Unbounded(double[] point, bool isFar) => RefusedException.Because(isFar
-        ? (Message)$"The potential is unbounded below: it falls without end {Towards(point)}, so it has no lowest level. For the "
-            + $"resonances of a well, close it with walls."
-        : (Message)$"The potential is unbounded below at {problem.Describe(point)}, where a state would fall into the pole. If the "
+    public RefusedException Unbounded(double[] point, bool isFar) => isFar
+        ? RefusedException.Because(
+        $"The potential is unbounded below: it falls without end {Towards(point)}, so it has no lowest level. For the "
+            + $"resonances of a well, close it with walls.")
+        : RefusedException.Because(
+        $"The potential is unbounded below at {problem.Describe(point)}, where a state would fall into the pole. If the "
             + $"coordinate is a distance, end it with a wall, as in walls = {{ r = [0, inf] }}; otherwise soften the pole.");
 
     public RefusedException Undefined(double[] point) => RefusedException.Because(

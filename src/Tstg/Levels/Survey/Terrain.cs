@@ -43,7 +43,8 @@ internal sealed class Terrain(PotentialMatrix matrix, Interval[] domain)
         within ??= Domain;
         double[] x = [.. from], steps = [.. firstSteps];
         double value = At(x);
-        for (int sweep = 0; sweep < MostSweeps && steps.Where((step, j) => Math.Abs(step) > Settled * firstSteps[j]).Any(); sweep++)
+        for (int sweep =
+            0; sweep < MostSweeps && steps.Where((step, j) => Math.Abs(step) > Settled * firstSteps[j]).Any(); sweep++)
         {
             double[] before = x;
             for (int j = 0; j < x.Length; j++)
@@ -111,7 +112,8 @@ internal sealed class Terrain(PotentialMatrix matrix, Interval[] domain)
             // Where the formula overflows, its bounds say nothing however small the box is.
             int j = Enumerable.Range(0, box.Length).MaxBy(k => box[k].Length / lengths[k]);
             bool isVoid = halvings > SampledHalvings / 2 && !double.IsFinite(value)
-                && !double.IsFinite(At([.. box.Select(range => range.Min)])) && !double.IsFinite(At([.. box.Select(range => range.Max)]));
+                && !double.IsFinite(At([.. box.Select(range => range.Min)]))
+                && !double.IsFinite(At([.. box.Select(range => range.Max)]));
             if (!isVoid && point[j] > box[j].Min && point[j] < box[j].Max)
             {
                 open.Enqueue(([.. box[..j], box[j] with { Max = point[j] }, .. box[(j + 1)..]], halvings + 1));
@@ -125,24 +127,29 @@ internal sealed class Terrain(PotentialMatrix matrix, Interval[] domain)
                 Math.Asinh((range.Min - centre[j]) / lengths[j]), Math.Asinh((range.Max - centre[j]) / lengths[j]), OffCentre)));
     }
 
-    /// <summary>A low local minimum: the foot of the best of points at all scales, or of a lower one that a search finds.</summary>
+    /// <summary>
+    /// A low local minimum: the foot of the best of points at all scales, or of a lower one that a search finds.
+    /// </summary>
     public double[] Bottom()
     {
         const int MostImprovements = 4;
         const double Lower = 1e-6;
         int d = Domain.Length;
-        double[] origin = Array.ConvertAll(Domain, range => range.Length < Horizon / 2 ? range.Centre : Math.Clamp(0, range.Min, range.Max));
+        double[] origin =
+            Array.ConvertAll(Domain, range => range.Length < Horizon / 2 ? range.Centre : Math.Clamp(0, range.Min, range.Max));
         List<double[]> ladder = [];
         for (double reach = Finest; reach < Horizon; reach *= -Math.Sqrt(2))
         {
-            ladder.Add([.. origin.Select((x, j) => Math.Clamp(x + (reach * (1 + (OffCentre * j / d))), Domain[j].Min, Domain[j].Max))]);
+            ladder.Add([.. origin.Select((x, j) =>
+                Math.Clamp(x + (reach * (1 + (OffCentre * j / d))), Domain[j].Min, Domain[j].Max))]);
         }
 
         double[] best = Foot(ladder.MinBy(x => double.MinNumber(At(x), double.MaxValue))!);
         for (int n = 0; n < MostImprovements && At(best) is var value && !double.IsNegativeInfinity(value); n++)
         {
             double level = double.IsFinite(value) ? value - (Lower * Math.Abs(value)) : double.MaxValue;
-            if (Below(level, Domain, origin, [.. origin.Select(_ => Math.Sqrt(Finest))], _ => false).FirstOrDefault() is not { } lower)
+            if (Below(level, Domain, origin, [.. origin.Select(_ => Math.Sqrt(Finest))], _ =>
+                false).FirstOrDefault() is not { } lower)
             {
                 break;
             }
@@ -152,7 +159,8 @@ internal sealed class Terrain(PotentialMatrix matrix, Interval[] domain)
 
         return best;
 
-        double[] Foot(double[] x) => Descend(x, [.. Enumerable.Repeat(Finest + (x.Zip(origin, (a, b) => Math.Abs(a - b)).Max() / 8), d)]);
+        double[] Foot(double[] x) =>
+            Descend(x, [.. Enumerable.Repeat(Finest + (x.Zip(origin, (a, b) => Math.Abs(a - b)).Max() / 8), d)]);
     }
 
     private double Lowest(Func<Potential, bool, double> valueOf)

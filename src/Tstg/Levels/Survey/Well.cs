@@ -12,6 +12,10 @@ internal sealed record Well(double[] Point, double[] Lengths, double Floor)
     /// <summary>About the spacing of its lowest levels.</summary>
     public double Quantum => Hamiltonian.Kinetic(Math.Pow(Lengths.Max(), -2));
 
+    /// <summary>Whether V falls faster than the kinetic energy rises, down to the shortest length.</summary>
+    public bool IsCollapsed =>
+        Floor < -Math.Sqrt(double.MaxValue) || Lengths.Where((length, j) => length <= Shortest(Point[j])).Any();
+
     public static Well At(Terrain terrain, double[] point)
     {
         double[] lengths = [.. point.Select((_, j) => Length(terrain, point, j))];
@@ -20,13 +24,16 @@ internal sealed record Well(double[] Point, double[] Lengths, double Floor)
             .Where(double.IsFinite).DefaultIfEmpty(terrain.At(point)).Min());
     }
 
+    /// <summary>The least distance from a position that rounding leaves some digits of.</summary>
+    public static double Shortest(double x) => Terrain.Finest * Math.Max(1, 1e3 * Math.Abs(x));
+
     /// <summary>A well too shallow for any such distance gets the one at which it is strongest.</summary>
     private static double Length(Terrain terrain, double[] point, int j)
     {
         const double Ratio = 1.5;
         Interval range = terrain.Domain[j];
         double best = range.Length / 4, strongest = 0;
-        for (double length = Terrain.Finest * Math.Max(1, 1e3 * Math.Abs(point[j])); length < range.Length / 4; length *= Ratio)
+        for (double length = Shortest(point[j]); length < range.Length / 4; length *= Ratio)
         {
             double strength = double.MaxNumber(Rise(length), Rise(-length)) / Hamiltonian.Kinetic(1 / (length * length));
             if (strength >= 1)
@@ -34,7 +41,9 @@ internal sealed record Well(double[] Point, double[] Lengths, double Floor)
                 return length;
             }
 
-            (best, strongest) = strength > strongest && range.Length > Terrain.Horizon / 2 ? (length, strength) : (best, strongest);
+            (best, strongest) = strength > strongest && range.Length > Terrain.Horizon / 2
+                ? (length, strength)
+                : (best, strongest);
         }
 
         return best;

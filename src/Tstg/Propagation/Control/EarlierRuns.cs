@@ -20,7 +20,7 @@ internal static class EarlierRuns
                 "inherited",
                 $"The initial state brings the error estimate {error:G2} of its own run, which {verdict} the tolerance "
                 + $"({tolerance:G2}). The tolerance holds for the whole chain: loosen it to {2 * error:G1} or more, "
-                + $"or tighten the earlier run's.");
+                + $"or tighten the earlier run's. A level or a formula needs a smoother curve.");
         }
 
         for (int n = 1; n < run.Problem.Targets.Count; n++)

@@ -1,0 +1,100 @@
+using Tstg.Grids;
+using Tstg.Levels;
+using Tstg.Potentials;
+using Tstg.Propagation;
+
+namespace Tstg.Tests.Levels;
+
+public class EigenstateTests
+{
+    private static readonly Interval[] HalfLine = [new(0, double.PositiveInfinity)];
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    [InlineData(4)]
+    [InlineData(5)]
+    [InlineData(6)]
+    public void RandomMorseCurvesGiveEveryLevelWithinItsEstimate(int seed)
+    {
+        Random random = new(seed);
+        double depth = Math.Pow(10, -2 * random.NextDouble()), a = 0.5 + random.NextDouble(), centre = 20 * random.NextDouble();
+        double mass = Math.Pow(1 + (40 * random.NextDouble()), 2) * a * a / (2 * depth), omega = a * Math.Sqrt(2 * depth / mass);
+        LevelProblem problem = Line(FormattableString.Invariant($"{depth:R}*(1 - exp(-{a:R}*(x - {centre:R})))^2"));
+        Eigenstates found = new(problem with { Masses = [mass] }, 50, Math.Pow(10, -3 - (6 * random.NextDouble())));
+        Agree(found, Enumerable.Range(0, (int)((2 * depth / omega) + 0.5)).Select(n => omega * (n + 0.5)).Select(e =>
+            e - (e * e / (4 * depth))));
+        Assert.Contains("bound, of the 50", Assert.Single(found.Warnings));
+    }
+
+    [Fact]
+    public void HydrogenHasItsLevelsAndRadii()
+    {
+        Eigenstates found = new(Line("-1/x") with { Walls = HalfLine }, 6);
+        Agree(found, Enumerable.Range(1, 6).Select(n => -0.5 / (n * n)));
+        Assert.Equal(1.5 * 36, found.Matrix(Formula.Parse("x", ["x"]))[5, 5], 1e-5);
+        Assert.Equal(2 / Math.E, found.Levels[0].Sample(new Axis(1, 1, 1))[0], 1e-7);
+    }
+
+    [Fact]
+    public void ALevelJustUnderTheLimitAndANarrowFarWellAreFound() => Agree(
+        new(Line("-2.001*3.001/2*sech(x)^2 - 100*sech(10*(x + 1e5))^2"), 10),
+            [-50, -2.001 * 2.001 / 2, -1.001 * 1.001 / 2, -0.001 * 0.001 / 2]);
+
+    [Fact]
+    public void ACriticalPoleMissesTheToleranceButNotItsEstimate()
+    {
+        Eigenstates found = new(Line("x^2/2 - 1/(8*x^2)") with { Walls = HalfLine }, 1);
+        Assert.False(found.MeetsTolerance);
+        Assert.InRange(found.Levels[0].Energy - 1, 0, found.Levels[0].EnergyError);
+    }
+
+    [Fact]
+    public void ARotorHasPairsEvenWhereTheCountCutsOne()
+    {
+        Eigenstates found = new(Line("0") with { Periods = [new(0, Math.Tau)] }, 4);
+        Agree(found, [0, 0.5, 0.5, 2]);
+        Assert.Equal([(0, 1), (1, 2), (1, 2), (3, 2)], found.Levels.Select(level => (level.FirstOfSet, level.Degeneracy)));
+    }
+
+    [Fact]
+    public void CoupledOscillatorsAreTwoDisplacedOnes() => Agree(
+        new(Line("x^2/2") with { States = [Line("0.3*x").Potential, Line("-0.3*x").Potential], Couplings =
+            [new(0, 1, Line("0.4*x").Potential)] }, 4),
+        [0.375, 0.375, 1.375, 1.375]);
+
+    [Theory]
+    [InlineData("x^2/2 - x^3/100")]
+    [InlineData("-1/sqrt(x^2 + 2) + 1e-6*x")]
+    [InlineData("-1/abs(x - 1)")]
+    public void APotentialUnboundedBelowIsNamed(string potential) =>
+        Assert.Contains("unbounded below", Assert.Throws<RefusedException>(() => new Eigenstates(Line(potential), 1)).Message);
+
+    [Fact]
+    public void ABarrierBindsNothing() => Assert.Empty(new Eigenstates(Line("exp(-x^2)"), 3).Levels);
+
+    [Theory]
+    [InlineData("(x^2 + y^2)/2", 5, new[] { 1.0, 2, 2, 3, 3 })]
+    [InlineData("min((x^2 + y^2)/2, 2*((x - 15)^2 + (y - 4)^2) - 0.7)", 3, new[] { 1, 1.3, 2 })]
+    [InlineData("-3*sech(x)^2 + 9*y^2/2", 4, new[] { -0.5, 1 })]
+    public void APlaneHasItsSetsAndItsSecondWellButNoBoxStates(string potential, int count, double[] exact) =>
+        Agree(new(new(Formula.Parse(potential, ["x", "y"])), count), exact);
+
+    [Fact]
+    public void ATrainHasTheZeroPointEnergyOfAChain() => Agree(
+        new(new(Formula.Parse("sum(i = 1..4, x[i]^2/2) + sum(i = 1..3, 0.3*x[i]*x[i+1])", ["x1", "x2", "x3", "x4"])), 1),
+        [Enumerable.Range(1, 4).Sum(k => Math.Sqrt(1 + (0.6 * Math.Cos(k * Math.PI / 5))) / 2)]);
+
+    private static LevelProblem Line(string potential) => new(Formula.Parse(potential, ["x"]));
+
+    private static void Agree(Eigenstates found, IEnumerable<double> energies)
+    {
+        double[] exact = [.. energies];
+        Assert.True(found.MeetsTolerance);
+        Assert.Equal(exact.Length, found.Levels.Count);
+        Assert.All(found.Levels.Zip(exact), pair => Assert.InRange(
+            pair.First.EnergyError, Math.Abs(pair.First.Energy - pair.Second) - (4e-16 * Math.Abs(pair.Second)),
+                found.Tolerance));
+    }
+}
