@@ -107,7 +107,7 @@ internal static class LevelsCommand
 
         if (found.Limit is { } limit)
         {
-            output.WriteLine(Terminal.Printable($"Far away the potential tends to {unit.Show(limit)}."));
+            output.WriteLine(Terminal.Printable($"Far away the potential tends to {unit.Show(limit == 0 ? 0 : limit)}."));
         }
 
         string Gap(Level upper, Level lower) => upper.Energy - lower.Energy <= upper.EnergyError + lower.EnergyError

@@ -87,14 +87,16 @@ internal sealed class StartMaker(
         {
             throw key.Error(
                 $"is {keys.Level}, but there is no such level. "
-                + $"{found.Warnings.Last(text => !text.Contains("miss the tolerance", StringComparison.Ordinal))} Levels count from 0.");
+                + $"{found.Warnings.Last(text => !text.Contains("miss the tolerance", StringComparison.Ordinal))} Levels count "
+                + $"from 0.");
         }
 
         Level level = found.Levels[keys.Level!.Value];
         if (level.Degeneracy > 1)
         {
-            warn($"'{key.Path}' is one of the levels {level.FirstOfSet} to {level.FirstOfSet + level.Degeneracy - 1}, which are too "
-                + "close to be told apart, so the state is some combination of them. To choose one, add the key 'potential' "
+            warn($"'{key.Path}' is one of the levels {level.FirstOfSet} to {level.FirstOfSet + level.Degeneracy - 1}, which "
+                + "are too close to be told apart, so the state is some combination of them. To choose one, add the key "
+                + "'potential' "
                 + "with a "
                 + "curve that parts them.");
         }

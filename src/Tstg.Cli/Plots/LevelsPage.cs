@@ -23,7 +23,7 @@ internal static class LevelsPage
         {
             ["title"] = Path.GetFileNameWithoutExtension(job.Source),
             ["problem"] = job.Text,
-            ["formulas"] = Json.List(ReportPage.Formulas(job.Equation), line => line),
+            ["formulas"] = Json.List(ReportPage.Formulas(job.Equation with { Absorber = null }), line => line),
             ["states"] = Json.List(job.States, name => name),
             ["method"] = found.Method,
             ["tolerance"] = found.Tolerance,

@@ -13,7 +13,7 @@ internal sealed record Equation(
     NamedFormula Potential, NamedFormula[] States, Coupling[] Couplings, NamedFormula[] Observables,
     IReadOnlyDictionary<string, string> Definitions)
 {
-    public NamedFormula? Absorber { get; private init; }
+    public NamedFormula? Absorber { get; init; }
 
     /// <summary>Whether the Hamiltonian depends on the time.</summary>
     public bool IsDriven => Hamiltonian.Any(term => term.Formula.DependsOnTime);

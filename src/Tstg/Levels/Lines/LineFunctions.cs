@@ -119,7 +119,7 @@ internal sealed class LineFunctions : Eigenfunctions
                 Interval inside = Mesher.Inside(panel);
                 double[] values = GridPotential.Tabulate(function, [inside.Min, panel.Centre, inside.Max]);
                 double size = values.Select(Math.Abs).Aggregate(double.MinNumber), share = weight * panel.Length / range.Length;
-                double detail = function.DetailBeyond([inside], 0, PanelRadians / panel.Length);
+                double detail = ElementDetail.Of(function, panel, PanelRadians / panel.Length);
                 if (share < Rounding.Unit * Rounding.Unit || detail * Math.Sqrt(share) <= Share * tolerance * size
                     || halvings == MostHalvings || panels.Count > MostPanels)
                 {

@@ -2,7 +2,6 @@ using Tstg.Elements;
 using Tstg.Grids;
 using Tstg.Levels.Survey;
 using Tstg.Propagation;
-using Tstg.Propagation.Methods.SpectralElements;
 using Tstg.Propagation.Model;
 
 namespace Tstg.Levels.Lines;
@@ -42,9 +41,9 @@ internal sealed class LineMesher(LevelSearch search, Well well, Interval reach)
 
     public bool MaySplit(Interval element) => element.Length > Least(element.Centre);
 
-    /// <inheritdoc cref="Potentials.Potential.DetailBeyond"/>
-    public double Detail(Interval element, double waveNumber) => Mesher.Inside(element).Intersect(reach) is { Length: > 0 } part
-        ? search.Matrix.DetailBeyond([part], 0, waveNumber)
+    /// <inheritdoc cref="ElementDetail"/>
+    public double Detail(Interval element, double waveNumber) => element.Intersect(reach) is { Length: > 0 } part
+        ? search.Matrix.Entries.Sum(entry => ElementDetail.Of(entry.Potential, part, waveNumber))
         : 0;
 
     /// <summary>The ascending edges. One element bridges the gap between two wells that no wave crosses.</summary>

@@ -50,7 +50,8 @@ internal static class GridShaper
     private static double Missed(Profile profile, GridCell part, int axis, double cell)
     {
         double volume = part.Box.Aggregate(1.0, (all, range) => all * range.Length), height = Math.Sqrt(part.Weights[0] / cell);
-        double detail = profile.Detail(part.Box, axis, GridCell.Aliased(part.Spacings[axis].Spacing), height);
+        double detail = profile.Detail(
+            part.Box, height, term => term.DetailBeyond(part.Box, axis, GridCell.Aliased(part.Spacings[axis].Spacing)));
         return double.IsFinite(detail) ? detail * detail * volume : part.Weights[0];
     }
 

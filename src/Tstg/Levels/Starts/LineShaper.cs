@@ -1,6 +1,7 @@
 using System.Numerics;
 using Tstg.Elements;
 using Tstg.Grids;
+using Tstg.Levels.Lines;
 using Tstg.Numerics;
 using Tstg.Potentials;
 using Tstg.Propagation.Methods.SpectralElements;
@@ -71,7 +72,7 @@ internal static class LineShaper
 
         // No bound holds beside a pole or where a formula overflows, and there the samples have to tell.
         double height = values.Max(Complex.Abs);
-        double detail = profile.Detail([Mesher.Inside(range)], 0, 2 * Degree / range.Length, height);
+        double detail = profile.Detail([range], height, term => ElementDetail.Of(term, range, 2 * Degree / range.Length));
         return new(range, coefficients, Math.Sqrt(Blas.SquaredNorm(coefficients)),
             Math.Sqrt(misfit) + (Math.Sqrt(range.Length) * (double.IsFinite(detail) ? detail : height)));
     }

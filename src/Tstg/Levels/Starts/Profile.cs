@@ -29,16 +29,16 @@ internal sealed record Profile(Potential Amplitude, Potential? Phase, WaveFuncti
     }
 
     /// <summary>
-    /// The amplitude of what the formulas hold beyond a wave number, in a box in which the function has about this height. It
+    /// The amplitude of some detail of the formulas, in a box in which the function has about this height. It
     /// shows a narrow feature that the samples miss.
     /// </summary>
-    public double Detail(Interval[] box, int axis, double waveNumber, double height)
+    public double Detail(Interval[] box, double height, Func<Potential, double> detail)
     {
         double under = State is null
             ? 1
             : State.Sample([.. box.Select(range => (double[])[range.Min, range.Centre, range.Max])]).Max(Complex.Abs);
-        return (under == 0 ? 0 : under * Amplitude.DetailBeyond(box, axis, waveNumber))
-            + (height * double.MinNumber(Phase?.DetailBeyond(box, axis, waveNumber) ?? 0, 2));
+        return (under == 0 ? 0 : under * detail(Amplitude))
+            + (height * double.MinNumber(Phase is null ? 0 : detail(Phase), 2));
     }
 
     /// <summary>
