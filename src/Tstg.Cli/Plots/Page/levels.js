@@ -50,7 +50,8 @@
           const curve = n < cut.curves.length ? doubles(cut.curves[n]) : [], peak = Math.max(...curve.map(Math.abs));
           const first = curve.findIndex(value => Math.abs(value) > 2e-3 * peak);
           const end = curve.findLastIndex(value => Math.abs(value) > 2e-3 * peak) + 1;
-          sheet.area(xs.slice(first, end), curve.slice(first, end).map(value => energy + height * value / peak), energy, colourOf(n % 2));
+          const raised = curve.slice(first, end).map(value => energy + height * value / peak);
+          sheet.area(xs.slice(first, end), raised, energy, colourOf(n % 2));
         });
         if (limit !== undefined) sheet.line(xs, xs.map(() => limit), GREY, 1, [6, 4]);
         surfaces.forEach((surface, a) => sheet.line(xs, surface, a ? colourOf(a + 1) : INK, 2));

@@ -22,11 +22,13 @@ internal sealed class LineElement
     private static readonly RealMatrix AtNodes = Polynomials(Unit.Nodes);
 
     private readonly RealMatrix _potential;
+    private readonly bool _isSingular;
+    private readonly double _aliasing;
 
     public LineElement(LevelSearch search, LineMesher mesher, Interval range)
     {
         int states = search.Matrix.Size, size = states * Size;
-        double h = range.Length, ceiling = Highest * Math.Max(Math.Pow(Degree / h, 2), mesher.Scale), spread = 0, misfit = 0;
+        double h = range.Length, ceiling = Highest * Math.Max(Math.Pow(Degree / h, 2), mesher.Scale), misfit = 0;
         double[] nodes = Array.ConvertAll(Gauss.OnPanels([range.Min, range.Max]).Nodes, mesher.Within);
         (Range, Modes, _potential) = (range, states * Element.Modes, new(size, size));
         foreach (var (a, b, entry) in search.Matrix.Entries)
@@ -36,15 +38,15 @@ internal sealed class LineElement
             RealMatrix block = Weighted(AtNodes, [.. values.Zip(Unit.Weights, (value, weight) => value * weight)]);
             block.CopyTo(_potential.RowRange(a * Size, Size).ColumnRange(b * Size, Size));
             block.CopyTo(_potential.RowRange(b * Size, Size).ColumnRange(a * Size, Size));
-            spread += values.Max() - values.Min();
             RealMatrix fit = RealGemm.Overlaps(RealMatrix.Of([.. values.Zip(Unit.Weights, (v, w) => v * w)], 1), AtNodes);
             misfit += fit.Times(AtNodes).Data.Zip(values, (fitted, value) => Math.Abs(fitted - value)).Max();
         }
 
-        // The rule is exact to degree 63, of which a resolved density takes a quarter. No bound holds right at a pole, and
-        // beside a kink it is that of the kink, so there the samples tell.
+        // The rule is exact to degree 63, of which a resolved density takes a quarter. Beside a kink the bound is that
+        // of the kink, so there the samples tell. At a pole none holds, and all of the element's potential energy is in doubt.
         double detail = mesher.Detail(range, 4 * Degree / h);
-        Aliasing = !mesher.MaySplit(range) || !(detail < ceiling) ? spread
+        _isSingular = !mesher.MaySplit(range) || !(detail < ceiling);
+        _aliasing = _isSingular ? 0
             : search.Matrix.MayBreak([Mesher.Inside(range)]) ? Math.Min(detail, misfit)
             : detail;
 
@@ -85,9 +87,6 @@ internal sealed class LineElement
     /// <summary>H in that basis: the diagonal for the modes, and the rows of the ends.</summary>
     public RealMatrix Matrix { get; }
 
-    /// <summary>A bound on the part of V that the quadrature gets wrong.</summary>
-    public double Aliasing { get; }
-
     /// <summary>A row for each Legendre polynomial, at these points of [0, 1].</summary>
     public static RealMatrix Polynomials(double[] points)
     {
@@ -105,12 +104,13 @@ internal sealed class LineElement
         RealGemm.Overlaps(RealMatrix.Create(rows.Rows, rows.Columns, (i, q) => rows[i, q] * weights[q]), rows);
 
     /// <summary>
-    /// ⟨f|H|g⟩ from Legendre coefficients, in which nothing large cancels even on a tiny element, and the size of what is
-    /// rounded on the way. Positions are rounded too.
+    /// ⟨f|H|g⟩ from Legendre coefficients, in which nothing large cancels even on a tiny element, and if f is g the error
+    /// from quadrature and rounding. Positions are rounded too.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
-    public (double Value, double Magnitude) Energy(ReadOnlySpan<double> f, ReadOnlySpan<double> g)
+    public (double Value, double Error) Energy(ReadOnlySpan<double> f, ReadOnlySpan<double> g)
     {
+        const double RoundingsPerTerm = 16;
         Span<double> first = stackalloc double[Size], second = stackalloc double[Size];
         double kinetic = 0, potential = 0, magnitude = 0, h = Range.Length;
         for (int at = 0; at < f.Length; at += Size)
@@ -130,6 +130,7 @@ internal sealed class LineElement
             }
         }
 
-        return (kinetic + potential, magnitude + (Math.Abs(kinetic) * (1 + (Range.Magnitude / h))));
+        double rounding = RoundingsPerTerm * Rounding.Unit * (magnitude + (Math.Abs(kinetic) * (1 + (Range.Magnitude / h))));
+        return (kinetic + potential, rounding + (_isSingular ? Math.Abs(potential) : _aliasing * RealMatrix.Dot(f, f)));
     }
 }

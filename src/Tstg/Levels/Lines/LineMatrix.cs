@@ -126,14 +126,11 @@ internal sealed class LineMatrix
     /// <summary>⟨f|H|g⟩, with the errors that rounding and the quadrature of V give it if f is g.</summary>
     public (double Value, double Error) Energy(ReadOnlySpan<double> f, ReadOnlySpan<double> g)
     {
-        const double RoundingsPerTerm = 16;
         double value = 0, error = 0;
         for (int k = 0; k < Elements.Length; k++)
         {
-            ReadOnlySpan<double> part = f.Slice(k * Width, Width);
-            var (own, magnitude) = Elements[k].Energy(part, g.Slice(k * Width, Width));
-            value += own;
-            error += (RoundingsPerTerm * Rounding.Unit * magnitude) + (Elements[k].Aliasing * RealMatrix.Dot(part, part));
+            var (own, doubt) = Elements[k].Energy(f.Slice(k * Width, Width), g.Slice(k * Width, Width));
+            (value, error) = (value + own, error + doubt);
         }
 
         return (value, error);

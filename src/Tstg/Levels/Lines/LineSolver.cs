@@ -82,7 +82,9 @@ internal sealed class LineSolver(LevelSearch search, Well well, Outskirts outski
                 : limit - ((limit - energy) / Approach);
             double[] edges = _mesher.Edges(energy);
             InspectPoles();
-            LineSpectrum spectrum = Spectrum(edges.Length > 2 ? edges : Piecewise.Halved(edges));
+
+            // The count that says how many levels there are at all is made on the finer mesh.
+            LineSpectrum spectrum = Spectrum(edges.Length > 2 && !(limit - energy < least) ? edges : Piecewise.Halved(edges));
             int below = spectrum.Matrix.CountBelow(energy);
             if ((below > search.Count && spectrum.Closed(search.Count, below) < below) || limit - energy < least)
             {
