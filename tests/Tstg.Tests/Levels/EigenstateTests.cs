@@ -82,6 +82,10 @@ public class EigenstateTests
         Agree(new(new(Formula.Parse(potential, ["x", "y"])), count), exact);
 
     [Fact]
+    public void ALatticeWithoutItsPeriodIsRefused() => Assert.Contains("give the period", Assert.Throws<RefusedException>(
+        () => new Eigenstates(new(Formula.Parse("-5*cos(x) - 5*cos(y)", ["x", "y"])), 3)).Message);
+
+    [Fact]
     public void ATrainHasTheZeroPointEnergyOfAChain() => Agree(
         new(new(Formula.Parse("sum(i = 1..4, x[i]^2/2) + sum(i = 1..3, 0.3*x[i]*x[i+1])", ["x1", "x2", "x3", "x4"])), 1),
         [Enumerable.Range(1, 4).Sum(k => Math.Sqrt(1 + (0.6 * Math.Cos(k * Math.PI / 5))) / 2)]);

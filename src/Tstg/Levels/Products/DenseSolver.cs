@@ -82,7 +82,7 @@ internal sealed class DenseSolver(LevelSearch search, Well well) : IGridSolver
             return solution;
         }
 
-        double Rounded(double value) => (noise / 10) + (Rounding.PerSweep * (Math.Abs(value) + Math.Abs(well.Floor)));
+        double Rounded(double value) => noise + (Rounding.PerSweep * (Math.Abs(value) + Math.Abs(well.Floor)));
 
         double[] Allowed(double[] values)
         {

@@ -1,6 +1,7 @@
 using Tstg.Grids;
 using Tstg.Levels.Survey;
 using Tstg.Propagation;
+using Tstg.Propagation.Control;
 
 namespace Tstg.Levels.Products;
 
@@ -29,6 +30,9 @@ internal sealed class GridControl(LevelSearch search, Well well, Outskirts outsk
     // With a step or a pole more points gain little, so only this share of the solver's effort is spent on them.
     private const double RoughLoad = 0.12;
 
+    // The points of an axis on which a state is still followed that is not known to be bound.
+    private const int MostExploring = 128;
+
     // The share of the tolerance for the iteration on the final grids.
     private const double IterationShare = 0.1;
 
@@ -49,8 +53,7 @@ internal sealed class GridControl(LevelSearch search, Well well, Outskirts outsk
         {
             solution = solver.Solve(axes, count, solution, accuracy);
             GridReading reading = Read(solution, count);
-            if (_others.Beyond([.. axes.Select(axis => axis.Range)], solution.Own[count - 1].Energy) is { } other
-                && Admit(other, count))
+            if (Admit(axes, solution.Own[count - 1].Energy, count))
             {
                 (axes, solution, accuracy) = (First(count), null, Filling);
                 continue;
@@ -59,8 +62,8 @@ internal sealed class GridControl(LevelSearch search, Well well, Outskirts outsk
             int bound = Enumerable.Range(0, count)
                 .TakeWhile(n => solution.Own[n].Energy < outskirts.Limit || reading.Edge(n) < Filling).Count();
             GridAxis[] next = Grown(axes, reading, bound < count ? Filling : target);
-            bool isSpent =
-                round >= MostRounds || solver.Load(Checking(next), count) > (reading.IsRough || bound < count ? RoughLoad : 1);
+            bool isSpent = (bound < count && next.Max(axis => axis.Points) > MostExploring)
+                || round >= MostRounds || solver.Load(Checking(next), count) > (reading.IsRough || bound < count ? RoughLoad : 1);
             if (bound < count
                 && (isSpent || Enumerable.Range(0, axes.Length).All(j => IsFollowed(axes[j], j, reading.Edges[bound][j]))))
             {
@@ -134,25 +137,33 @@ internal sealed class GridControl(LevelSearch search, Well well, Outskirts outsk
         }
     }
 
-    /// <summary>Takes a well into the box, if that can be afforded.</summary>
-    private bool Admit(Well other, int count)
+    /// <summary>
+    /// Takes the wells that reach below an energy into the box, as far as is affordable. Says if there are any.
+    /// </summary>
+    private bool Admit(GridAxis[] axes, double energy, int count)
     {
-        const int MostWells = 12;
-        _wells.Add(other);
-        if (_wells.Count <= MostWells && solver.Load(Checking(First(count)), count) < 1)
+        const int MostWells = 16, Lattice = 4;
+        int before = _wells.Count;
+        Interval[] box = [.. axes.Select(axis => axis.Range)];
+        while (!search.IsIncomplete && _wells.Count <= MostWells && _others.Beyond(box, energy) is { } other)
         {
-            return true;
+            _wells.Add(other);
+            box = [.. box.Zip(First(count), (range, axis) => range.Union(axis.Range))];
         }
 
-        _wells.RemoveAt(_wells.Count - 1);
-        if (!search.IsIncomplete)
+        while (_wells.Count > before && (_wells.Count > MostWells || solver.Load(Checking(First(count)), count) > 1))
         {
+            Require.That(
+                _wells.Count < Lattice,
+                $"The potential has more wells than a grid can hold. If they repeat, give the period; otherwise choose among "
+                + $"them with walls.");
             search.IsIncomplete = true;
-            search.Warn($"The potential has another well at {search.Problem.Describe(other.Point)}, for which the grid has no "
-                + $"room, so its levels are missing. Choose between the wells with walls, or give the period if they repeat.");
+            search.Warn($"The potential has another well at {search.Problem.Describe(_wells[^1].Point)}, for which the grid has "
+                + $"no room, so its levels are missing. Choose between the wells with walls.");
+            _wells.RemoveAt(_wells.Count - 1);
         }
 
-        return false;
+        return _wells.Count > before;
     }
 
     private GridAxis[] First(int count) => [.. well.Point.Select((_, j) =>

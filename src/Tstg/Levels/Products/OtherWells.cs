@@ -25,7 +25,7 @@ internal sealed class OtherWells(LevelSearch search, Well well, Outskirts outski
         {
             search.Cancellation.ThrowIfCancellationRequested();
             double[] foot = Slide(point);
-            if (!Holds(foot) && !LeadsOn(foot, Displaced) && !LeadsOn(foot, -Displaced))
+            if (!Holds(foot) && (IsIsolated(foot) || !(LeadsOn(foot, Displaced) || LeadsOn(foot, -Displaced))))
             {
                 return Well.At(terrain, foot);
             }
@@ -40,6 +40,15 @@ internal sealed class OtherWells(LevelSearch search, Well well, Outskirts outski
 
     private double[] Slide(double[] from) =>
         search.Terrain.Descend(from, Array.ConvertAll(well.Lengths, length => length / 64), outskirts.Reach);
+
+    /// <summary>Whether points just beside it slide back, as in one well of a lattice, however level the wells are.</summary>
+    private bool IsIsolated(double[] foot) => ((double[])[-Displaced, Displaced]).All(step =>
+    {
+        double share = step / Distance(well.Point, foot);
+        double[] beside = [.. foot.Select((x, j) => x + (share * (x - well.Point[j])))];
+        return beside.Zip(outskirts.Reach).All(at => at.First > at.Second.Min && at.First < at.Second.Max)
+            && Distance(Slide(beside), foot) < Displaced * Displaced;
+    });
 
     private bool LeadsOn(double[] foot, double share)
     {
