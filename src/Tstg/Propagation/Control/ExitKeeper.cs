@@ -18,6 +18,9 @@ internal sealed class ExitKeeper
     // Nothing is let go that the tolerance has no room for.
     private const double MostUsed = 0.95;
 
+    // While the exits are empty they are looked at so often, however few the outputs.
+    private const int LeastLooks = 50;
+
     private readonly RunContext _run;
     private readonly ExitPlan _plan;
     private double _last;
@@ -42,7 +45,7 @@ internal sealed class ExitKeeper
             return;
         }
 
-        double wait = _run.Times.Every;
+        double wait = Math.Min(_run.Times.Every, _run.Times.End / LeastLooks);
         bool hasLooked = false;
         foreach (var (n, outlet) in _plan.Outlets.Index())
         {

@@ -1,15 +1,10 @@
-using System.Numerics;
-using System.Runtime.CompilerServices;
 using Tstg.Gaussians;
 using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.PhaseSpace.Sparse;
-using Tstg.Potentials;
 using Tstg.Propagation.Control;
-using Tstg.Propagation.Model;
 using Tstg.Propagation.Observables;
 using Tstg.Propagation.Planning;
-using Tstg.States;
 
 namespace Tstg.Propagation.Methods.Slicing.Adaptive;
 

@@ -8,7 +8,6 @@ using Tstg.Potentials;
 using Tstg.Propagation.Control;
 using Tstg.Propagation.Model;
 using Tstg.Propagation.Observables;
-using Tstg.Propagation.Planning;
 using Tstg.States;
 
 namespace Tstg.Propagation.Methods.Slicing.Adaptive;
