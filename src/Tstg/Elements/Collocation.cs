@@ -36,12 +36,12 @@ internal sealed class Collocation
         Gemm.Accumulate(ToValues, mesh.Synthesise(function.On(mesh), _function).Coefficients, Layer(layer));
     }
 
-    /// <summary>The nearest continuous function.</summary>
-    public MeshFunction Unload(int layer, Mesh mesh)
+    /// <summary>The nearest continuous function: about, or exactly.</summary>
+    public MeshFunction Unload(int layer, Mesh mesh, bool exactly = false)
     {
         _function.Coefficients.Clear();
         Gemm.Accumulate(ToCoefficients, Layer(layer), _function.Coefficients);
-        return new(mesh, mesh.Analyse(_function));
+        return new(mesh, exactly ? mesh.Project(_function) : mesh.Analyse(_function));
     }
 
     /// <summary>Subtracts a function with these values at the <see cref="Nodes"/>.</summary>

@@ -79,20 +79,43 @@ internal sealed unsafe class Mesh
         Complex before = 0, first = 0;
         for (int k = 0; k < Count; k++)
         {
-            Complex same = 0, other = 0;
-            for (int n = 0; n < Size; n++)
-            {
-                (same, other) = (other + Scalars.Times(Roots[n], c[n, k]), same);
-            }
-
-            double root = Math.Sqrt(Edges[k + 1] - Edges[k]);
-            ends[0, k] = k > 0 ? Scalars.Times(1 / (Edges[k + 1] - Edges[k - 1]), before + Scalars.Times(root, same - other)) : 0;
-            (before, first) = (Scalars.Times(root, same + other), k == 0 ? Scalars.Times(root, same - other) : first);
+            var (left, right) = WeightedEnds(c, k);
+            ends[0, k] = k > 0 ? Scalars.Times(1 / (Edges[k + 1] - Edges[k - 1]), before + left) : 0;
+            (before, first) = (right, k == 0 ? left : first);
         }
 
         if (IsClosed)
         {
             ends[0, 0] = ends[0, Count] = (before + first) / (Edges[1] - Edges[0] + (Edges[^1] - Edges[^2]));
+        }
+
+        return modal;
+    }
+
+    /// <summary>The orthogonal projection. Each sweep of the edges' equations gains the factor <see cref="Size"/>.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public Modal Project(Piecewise function)
+    {
+        const int Sweeps = 6;
+        Modal modal = Analyse(function);
+        var given = new (Complex Left, Complex Right)[Count];
+        for (int k = 0; k < Count; k++)
+        {
+            given[k] = WeightedEnds(function.Coefficients, k);
+        }
+
+        Block ends = modal.Ends;
+        for (int sweep = 0; sweep < Sweeps; sweep++)
+        {
+            for (int k = IsClosed ? 0 : 1; k < Count; k++)
+            {
+                int last = k > 0 ? k - 1 : Count - 1;
+                double before = Edges[last + 1] - Edges[last], after = Edges[k + 1] - Edges[k];
+                Complex far = given[last].Left + given[k].Right
+                    - Scalars.Times(before, ends[0, last]) - Scalars.Times(after, ends[0, k + 1]);
+                ends[0, k] = ends[0, k > 0 ? k : Count] = Scalars.Times(
+                    1 / (before + after), given[last].Right + given[k].Left + Scalars.Times(SharedMass / OwnMass, far));
+            }
         }
 
         return modal;
@@ -141,6 +164,20 @@ internal sealed unsafe class Mesh
         }
 
         return sum;
+    }
+
+    /// <summary>The values at an element's ends, times its length.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private (Complex Left, Complex Right) WeightedEnds(in Block coefficients, int k)
+    {
+        Complex same = 0, other = 0;
+        for (int n = 0; n < Size; n++)
+        {
+            (same, other) = (other + Scalars.Times(Roots[n], coefficients[n, k]), same);
+        }
+
+        double root = Math.Sqrt(Edges[k + 1] - Edges[k]);
+        return (Scalars.Times(root, same - other), Scalars.Times(root, same + other));
     }
 
     [MethodImpl(Lanes.Hot)]

@@ -30,12 +30,20 @@ internal sealed unsafe class PadeStep
     /// <param name="centre">The energy about which the approximant is taken.</param>
     /// <param name="poles">Their number.</param>
     public PadeStep(Mesh mesh, double step, double centre, int poles)
+        : this(mesh, Array.ConvertAll(Pade.Poles(poles), pole => centre + (pole / step)), -centre * step)
     {
-        (_mesh, _poles) = (mesh, Array.ConvertAll(Pade.Poles(poles), pole => centre + (pole / step)));
-        (_pivots, _phase) = (Array.ConvertAll(_poles, Factorise), -centre * step);
+    }
+
+    private PadeStep(Mesh mesh, Complex[] poles, double phase)
+    {
+        (_mesh, _poles) = (mesh, poles);
+        (_pivots, _phase) = (Array.ConvertAll(_poles, Factorise), phase);
         _seams = mesh.IsClosed ? [.. _poles.Select(SeamOf)] : null;
         _scratch = (new(1, mesh.Padded + 1), new(2, mesh.Padded));
     }
+
+    /// <summary>The one factor −(H − conj σ)/(H − σ).</summary>
+    public static PadeStep Factor(Mesh mesh, Complex pole) => new(mesh, [pole], 0);
 
     /// <summary>The function after some steps, with the phase of a constant that was taken out of V.</summary>
     public MeshFunction Advance(MeshFunction function, long steps, double offsetPhase, CancellationToken cancellation)

@@ -21,6 +21,8 @@ internal sealed class ElementFlow(RunContext run, Mesh[] meshes, double[] offset
 
     private Collocation Points => field ??= new(meshes[0].Edges, meshes.Length);
 
+    private ImplicitFlow Implicit => field ??= new(run, meshes, offsets);
+
     /// <summary>The state after a stride, whose steps are each taken in some parts. A quiet one has no kicks.</summary>
     public MeshFunction[] Advance(MeshFunction[] state, Stride stride, int parts, Energies energies, bool isQuiet)
     {
@@ -35,6 +37,11 @@ internal sealed class ElementFlow(RunContext run, Mesh[] meshes, double[] offset
             long each = Steps.Count(stride.Step, energies.LongestStep(run));
             return Drift(
                 state, stride.Step / (each * parts), each * parts * stride.Steps, energies.PolesFor(run, stride.Step / each));
+        }
+
+        if (ImplicitFlow.StepsFor(run, new(meshes[0].Edges[0], meshes[0].Edges[^1]), stride, energies) is { } steps)
+        {
+            return Implicit.Advance(state, stride, steps * parts, energies);
         }
 
         int poles = kicks.Poles(energies, stride.Step);
