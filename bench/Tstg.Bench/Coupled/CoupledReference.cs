@@ -88,7 +88,8 @@ internal sealed class CoupledReference : Truth
             .Index())
         {
             yield return new($"adiabatic population {k + 1}", r =>
-                r.AdiabaticPopulations[k], value, Error: error) { IsQuadrature = true };
+                r.AdiabaticPopulations[k], value, Error: error)
+            { IsQuadrature = true };
         }
 
         var (kinetic, sigma, range) = new MatrixGrid(Setup, psi.Windows).Energy(psi, time, isKinetic: true);

@@ -55,8 +55,12 @@ internal static class FieldScenes
             ? Signal.Linear(Dice.Rounded(stage.Size * dice.Between(-1, 1)))
             : Signal.Wave(Dice.Rounded(stage.Size * dice.Scale(0.05, 0.7)), dice.Scale(0.5, 10), dice.Between(0, 6));
         Scene still = InWell(stage);
-        return still with { Terms = [Term.Constant(0)], Entries =
-            [.. still.Terms.Select(term => new Entry(0, 0, new DrivenTerm(term, Shift: shift)))] };
+        return still with
+        {
+            Terms = [Term.Constant(0)],
+            Entries =
+            [.. still.Terms.Select(term => new Entry(0, 0, new DrivenTerm(term, Shift: shift)))]
+        };
     }
 
     /// <summary>A barrier sweeps through the well, perhaps in a small part of the run.</summary>

@@ -105,8 +105,11 @@ internal static class StateScenes
         Term[] well = dice.Chance(0.4)
             ? [Term.Harmonic(1)]
             : [Term.Harmonic(1), Term.Power(Dice.Rounded(size * size * dice.Scale(0.003, 0.05)), size, 4)];
-        return new(well, [(size * dice.Between(-1.2, 1.2), size * dice.Between(-0.7, 0.7))], stage.Duration) { Entries =
-            entries };
+        return new(well, [(size * dice.Between(-1.2, 1.2), size * dice.Between(-0.7, 0.7))], stage.Duration)
+        {
+            Entries =
+            entries
+        };
     }
 
     /// <summary>±A tanh(u/ℓ), with Landau and Zener's exponent πc²ℓ/(A·p), and a coupling that is this many ℓ wide.</summary>

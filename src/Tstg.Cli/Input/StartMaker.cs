@@ -70,9 +70,9 @@ internal sealed class StartMaker(
                 : system with { States = [.. system.States.Skip(keys.Surface).Take(1)], Couplings = [] };
             _found[SourceOf(keys)] = found =
                 new(surface, alike.Max(other => other.Level!.Value) + 1, alike.Min(AccuracyOf), resources with
-            {
-                ShowPosition = (position, j) => units.Shown(Kind.Length, j).Show(position),
-            });
+                {
+                    ShowPosition = (position, j) => units.Shown(Kind.Length, j).Show(position),
+                });
 
             // The run itself says if a state's error matters for its tolerance.
             foreach (string warning in found.Warnings.Where(text =>

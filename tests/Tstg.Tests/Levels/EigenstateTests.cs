@@ -60,8 +60,12 @@ public class EigenstateTests
 
     [Fact]
     public void CoupledOscillatorsAreTwoDisplacedOnes() => Agree(
-        new(Line("x^2/2") with { States = [Line("0.3*x").Potential, Line("-0.3*x").Potential], Couplings =
-            [new(0, 1, Line("0.4*x").Potential)] }, 4),
+        new(Line("x^2/2") with
+        {
+            States = [Line("0.3*x").Potential, Line("-0.3*x").Potential],
+            Couplings =
+            [new(0, 1, Line("0.4*x").Potential)]
+        }, 4),
         [0.375, 0.375, 1.375, 1.375]);
 
     [Theory]

@@ -111,6 +111,58 @@ public class CoupledStateTests
         Assert.InRange(last.States[1].Norm, 0, (2 * Coupling / Gap) + last.Error.Total);
     }
 
+    /// <summary>The sum and the difference of the states meet a step up and a step down, each by itself.</summary>
+    [Theory]
+    [InlineData(1e-2)]
+    [InlineData(1e-5)]
+    public void AStepInACouplingKeepsTheEnergy(double tolerance)
+    {
+        Problem problem = Line("0", -6, 4) with
+        {
+            States = [Potential("0"), Potential("0")],
+            Couplings = [new(0, 1, Potential("0.8*step(x)"))],
+        };
+        Snapshot[] rows = problem.Finish(new(2, 0.5), Engines.Named("elements", tolerance));
+        Snapshot[] apart = [.. ((string[])["0.8*step(x)", "-0.8*step(x)"]).Select(text =>
+            Line(text, -6, 4).Finish(new(2, 2), Engines.Named("elements", 1e-7))[^1])];
+        var pairs = apart[0].Sample(Window).Zip(apart[1].Sample(Window)).ToArray();
+
+        rows[^1].AssertWithinEstimate(
+            Window, [.. pairs.Select(p => (p.First + p.Second) / 2), .. pairs.Select(p => (p.First - p.Second) / 2)], 1e-7);
+        Assert.All(rows, row => Assert.Equal(8.25, row.Energy, tolerance));
+    }
+
+    [Theory]
+    [MemberData(nameof(Methods))]
+    public void NeitherThreadsNorAResumeChangeADrivenRun(string method)
+    {
+        Problem problem = Line("x^2/2", 1) with
+        {
+            States = [Potential("0"), Potential("1 - x/2")],
+            Couplings = [new(0, 1, Potential("0.4*sin(t)"))],
+        };
+        Complex[] whole = Start(2).Run().Last().Sample(Window);
+        Simulation first = Start(1), second = Start(1);
+        _ = first.Run().Take(2).Count();
+        second.Restore(first.Save());
+
+        Assert.All(whole.Zip(second.Run().Last().Sample(Window)), pair =>
+            OnGrid.AssertNear(pair.First, pair.Second, method == "elements" ? 1e-12 : 0));
+
+        Simulation Start(int threads) => new(problem, new(2, 1), Engines.Named(method, 1e-4), new() { Threads = threads });
+    }
+
+    [Fact]
+    public void WhatCannotHoldStatesRefusesThem()
+    {
+        Problem problem = Line("x^2/2", 1) with { States = [Potential("0"), Potential("1")] };
+        Assert.Contains("Turn the correction on", Refusal(new TstgMethod { Correction = false }), StringComparison.Ordinal);
+        Assert.Contains("states", Refusal(new TensorTrainMethod()), StringComparison.Ordinal);
+
+        string Refusal(Method method) =>
+            Assert.Throws<RefusedException>(() => new Simulation(problem, new(1, 1), method)).Message;
+    }
+
     /// <summary>The coherent state of x²/2 that starts at rest.</summary>
     private static IEnumerable<Complex> Coherent(double start, double time)
     {

@@ -34,6 +34,20 @@ public class FieldTests
         last.AssertWithinEstimate(Window, Packet(q, p, action, 5), 1e-9);
     }
 
+    /// <summary>Beside a wall in a symmetric potential, a packet moves with its negative mirror image.</summary>
+    [Fact]
+    public void AFieldBesideAWallActsAsOnAnOddState()
+    {
+        const string Driven = "x^2/2*(1 + 0.5*sin(2*t))";
+        Axis half = new(0, 10, 501);
+        Snapshot last = (Line(Driven, 6) with { Walls = [new(0, double.PositiveInfinity)] })
+            .Finish(new(2, 1), Engines.Named("elements", 1e-5))[^1];
+        Complex[] right = Open(6), left = Open(-6);
+        last.AssertWithinEstimate(half, right.Zip(left, Complex.Subtract), 1e-7);
+
+        Complex[] Open(double start) => Line(Driven, start).Finish(new(2, 2), Engines.Named("split", 1e-8))[^1].Sample(half);
+    }
+
     /// <summary>The kick is several times the range of momenta that the state had.</summary>
     [Theory]
     [MemberData(nameof(Methods))]

@@ -52,8 +52,13 @@ internal readonly record struct Estimate(double Energy, double EnergyError, doub
 
             for (int n = first; n < end; n++)
             {
-                all[n] = all[n] with { Error = all[n].Error + (factor * Math.Sqrt(square)), First = first, Members =
-                    end - first };
+                all[n] = all[n] with
+                {
+                    Error = all[n].Error + (factor * Math.Sqrt(square)),
+                    First = first,
+                    Members =
+                    end - first
+                };
             }
         }
 

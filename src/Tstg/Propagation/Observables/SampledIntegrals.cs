@@ -99,8 +99,11 @@ internal static class SampledIntegrals
             var sums = new double[2 * count];
             for (int n = 0; n < cells.Length && budget > 0; n++)
             {
-                var nested = new NestedPanels(states, cells[n], axes[n], integrand, allowed / cells.Length, perPoint) { Budget =
-                    budget };
+                var nested = new NestedPanels(states, cells[n], axes[n], integrand, allowed / cells.Length, perPoint)
+                {
+                    Budget =
+                    budget
+                };
                 nested.Add(sums);
                 budget = nested.Budget;
             }

@@ -45,7 +45,7 @@ internal sealed class KernelKicks
     public double Detour => _scheme.Drifts.Sum(Math.Abs);
 
     /// <summary>The time between the kicks of the last stride; 0 if it had none.</summary>
-    public double Gap { get; private set; }
+    public double Gap { get; set; }
 
     /// <summary>What the last stride has left out.</summary>
     public double Dropped { get; private set; }
@@ -54,8 +54,11 @@ internal sealed class KernelKicks
     public double Unseen { get; private set; }
 
     private StepLimits Limits =>
-        new(_scheme.Order, Aim: 1, LeastFactor: 0.1, Shortest: _run.Times.End / MostKicks) { Following = new(1, 2), Patience =
-            12 };
+        new(_scheme.Order, Aim: 1, LeastFactor: 0.1, Shortest: _run.Times.End / MostKicks)
+        {
+            Following = new(1, 2),
+            Patience = 12,
+        };
 
     public static KernelKicks? Of(RunContext run, Settings settings) =>
         !run.Hamiltonian.Rest.IsEmpty ? new(run, settings) : null;

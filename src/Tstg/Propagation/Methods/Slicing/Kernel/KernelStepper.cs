@@ -230,6 +230,11 @@ internal class KernelStepper : SlicedStepper
     {
         base.Save(fields);
         (fields["kernel"], fields["strides"]) = (1, _strides);
+        if (_kicks is not null)
+        {
+            fields["kicks.gap"] = _kicks.Gap;
+        }
+
         var (box, runs, sum) = (Box, _runs, _sum);
         fields.Defer(() =>
         {
@@ -249,6 +254,7 @@ internal class KernelStepper : SlicedStepper
         _box = BoxFor(new(fields.Ranges("box.position"), fields.Ranges("box.momentum")));
         (_strides, _sum) = ((long)fields["strides"], fields.Has("sum.re") ? fields.Block("sum", size) : null);
         _runs = _next = ComparedRuns.Read(fields, state[0]);
+        _kicks?.Gap = fields["kicks.gap"];
 
         // A later end can lengthen a pinned slice that the old end cut short, and with it the grid's margin.
         if (!Grid.SequenceEqual(State.Axes))
