@@ -5,7 +5,6 @@ using Tstg.Grids;
 using Tstg.Numerics;
 using Tstg.Potentials;
 using Tstg.Propagation.Control;
-using Tstg.Propagation.Model;
 
 namespace Tstg.Propagation.Methods.SpectralElements;
 
