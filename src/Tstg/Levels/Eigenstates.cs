@@ -157,7 +157,9 @@ public sealed class Eigenstates
     {
         if (Levels.Count < count)
         {
-            _search.Warnings.Add(Levels.Count == 0
+            _search.Warnings.Add(_search.HasLeftOut
+                ? $"{Levels.Count} of the {count} levels asked for were found. More may be bound, very weakly."
+                : Levels.Count == 0
                 ? "No level is bound: the potential has no well that holds a state below its value far away."
                 : Bottom.Count > MostOnAGrid
                 ? $"Above {MostOnAGrid} coordinates only the ground state is found, not {count} levels."
@@ -169,8 +171,8 @@ public sealed class Eigenstates
             var (index, worst) = missed.MaxBy(at => at.Item.Error);
             _search.Warn(
                 $"The eigenfunctions of {missed.Length} level(s) miss the tolerance ({Tolerance:G2}); that of level {index} "
-                + $"has the error estimate {worst.Error:G2}. Loosen the tolerance, ask for fewer levels, or soften any step or "
-                + $"pole.");
+                + $"has the error estimate {worst.Error:G2}. A weakly bound level, a step or a pole can need more points than "
+                + $"are affordable. Loosen the tolerance{(count > 1 ? ", or ask for fewer levels" : "")}.");
         }
     }
 }

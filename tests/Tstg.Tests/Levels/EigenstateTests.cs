@@ -9,6 +9,15 @@ public class EigenstateTests
 {
     private static readonly Interval[] HalfLine = [new(0, double.PositiveInfinity)];
 
+    /// <summary>The well has a level at −3.6e-4, which is far larger than any box that is tried.</summary>
+    [Fact]
+    public void ALevelTooWeakToFindIsNotDenied()
+    {
+        Eigenstates found = new(new LevelProblem(Formula.Parse("-0.7*exp(-(x^2 + y^2 + z^2)/2)", ["x", "y", "z"])), 1);
+        Assert.Empty(found.Levels);
+        Assert.Contains("More may be bound", found.Warnings[^1]);
+    }
+
     [Theory]
     [InlineData(1)]
     [InlineData(2)]

@@ -69,6 +69,7 @@ internal sealed class GridControl(LevelSearch search, Well well, Outskirts outsk
             {
                 search.Warn($"Level {bound} is left out: it fills the largest box that was tried ("
                     + $"{search.Describe([.. axes.Select(axis => axis.Range)])}), so it is not bound, or too weakly to tell.");
+                search.HasLeftOut = true;
                 return bound == 0 ? null : Solve(bound);
             }
 

@@ -34,6 +34,9 @@ internal sealed class LevelSearch(
     /// <summary>Whether a level may have been skipped.</summary>
     public bool IsIncomplete { get; set; }
 
+    /// <summary>Whether a state was left out that could not be told from a very weakly bound one.</summary>
+    public bool HasLeftOut { get; set; }
+
     public void Warn(Message message) => Warnings.Add(message.ToString());
 
     public RefusedException Unbounded(double[] point, bool isFar) => isFar
