@@ -36,7 +36,8 @@ internal static class Choice
         }
     }
 
-    private static string Try(Job job, Method method, double limit)
+    /// <summary>The time of one run, or why there is none.</summary>
+    public static string Try(Job job, Method method, double limit)
     {
         using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(limit));
         var clock = System.Diagnostics.Stopwatch.StartNew();

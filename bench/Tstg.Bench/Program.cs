@@ -15,6 +15,7 @@ Dictionary<string, Action> benchmarks = new()
     ["engines"] = Engines.Run,
     ["automatic"] = Automatic.Run,
     ["choice"] = Choice.Run,
+    ["terms"] = Terms.Run,
     ["epsilon"] = SmallEpsilon.Run,
     ["scaling"] = Scaling.Run,
     ["peak"] = Peak.Run,
