@@ -68,7 +68,10 @@ internal static class AdiabaticSums
     {
         if (matrix.GetLength(0) > 2)
         {
-            return Matrix<double>.Build.DenseOfArray(matrix).Evd(Symmetricity.Symmetric).EigenVectors.ToArray();
+            // The solver fails on the subnormal numbers in a pulse's far tails.
+            const double Vanishing = 1e-100;
+            return Matrix<double>.Build.DenseOfArray(matrix).Map(entry => Math.Abs(entry) < Vanishing ? 0 : entry)
+                .Evd(Symmetricity.Symmetric).EigenVectors.ToArray();
         }
 
         var (sin, cos) = Math.SinCos(Math.Atan2(2 * matrix[0, 1], matrix[0, 0] - matrix[1, 1]) / 2);
