@@ -107,8 +107,7 @@ internal static class StateScenes
             : [Term.Harmonic(1), Term.Power(Dice.Rounded(size * size * dice.Scale(0.003, 0.05)), size, 4)];
         return new(well, [(size * dice.Between(-1.2, 1.2), size * dice.Between(-0.7, 0.7))], stage.Duration)
         {
-            Entries =
-            entries
+            Entries = entries,
         };
     }
 

@@ -114,8 +114,7 @@ public class CoupledStudyTests
     private static Setup InWell(double end, params Entry[] entries) =>
         new(new(1, [1], [0], Frame.Rotate()), [new([Term.Harmonic(1)], [(1, [new(0, 0, I)])])], new(end, end))
         {
-            Entries =
-            entries
+            Entries = entries,
         };
 
     private static CoupledReference Solve(Setup setup, double tolerance) =>

@@ -56,8 +56,7 @@ internal readonly record struct Estimate(double Energy, double EnergyError, doub
                 {
                     Error = all[n].Error + (factor * Math.Sqrt(square)),
                     First = first,
-                    Members =
-                    end - first
+                    Members = end - first,
                 };
             }
         }

@@ -101,8 +101,7 @@ internal static class SampledIntegrals
             {
                 var nested = new NestedPanels(states, cells[n], axes[n], integrand, allowed / cells.Length, perPoint)
                 {
-                    Budget =
-                    budget
+                    Budget = budget,
                 };
                 nested.Add(sums);
                 budget = nested.Budget;

@@ -32,8 +32,7 @@ internal static class GaussianSampling
         return new(waveNumber, spacing, Math.Max(speed, LeastSpeed * unit))
         {
             Foresight = Foresight / unit,
-            Resonant =
-            Resonant * waveNumber
+            Resonant = Resonant * waveNumber,
         };
     }
 }

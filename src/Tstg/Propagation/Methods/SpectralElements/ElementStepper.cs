@@ -83,8 +83,7 @@ internal sealed class ElementStepper : Stepper
         ? new(2 * Pade.MostPoles, Aim: 1, LeastFactor: 1)
         : new(_kicks.Scheme.Order, Aim: 0.5, LeastFactor: 0.25, _run.Times.End / MostSteps, LongestStep)
         {
-            Following =
-        new(1, 1.5)
+            Following = new(1, 1.5),
         };
 
     public override double LooksPerStep => _kicks?.LooksPerStep ?? 1;
